@@ -1,0 +1,39 @@
+# Compiler settings, dependencies and the function that declares a layer.
+
+option(APTC_WERROR "Treat warnings as errors" ON)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+add_compile_options(-ffunction-sections -fdata-sections)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  add_link_options(-fuse-ld=lld)
+endif()
+
+find_program(APTC_CCACHE ccache)
+if(APTC_CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER env "CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}" "${APTC_CCACHE}")
+endif()
+
+find_package(LLVM 19.1 REQUIRED CONFIG HINTS /usr/lib/llvm-19/cmake)
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+
+add_library(aptcLLVM INTERFACE)
+target_include_directories(aptcLLVM SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(aptcLLVM INTERFACE LLVM)
+
+add_library(aptcOptions INTERFACE)
+target_include_directories(aptcOptions INTERFACE "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/runtime/include")
+target_compile_options(aptcOptions INTERFACE -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${APTC_WERROR}>:-Werror>)
+
+# aptc_add_library(NAME LIBRARY...) makes a static library of the .cpp files in the current folder.
+function(aptc_add_library name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC aptcOptions ${ARGN})
+endfunction()

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "aptc/IR/Expr.h"
+
+#include <utility>
+
+namespace aptc {
+
+using ActionId = uint32_t;  ///< An index into Module::actions.
+using ProcessId = uint32_t; ///< An index into Module::processes.
+
+enum class TermKind : uint8_t {
+  Action, ///< Action `target` with `exprs` as data, each of exactly the declared type or a Range within it.
+  Tau,
+  Delta,
+  Dead,
+  Call,        ///< Process `target` with `exprs` as arguments.
+  Choice,      ///< `+`, two or more operands.
+  Sequence,    ///< `.`, two or more operands.
+  Merge,       ///< `|||`, two or more operands.
+  Lockstep,    ///< `<>`, two operands.
+  Parallel,    ///< `||`, two operands.
+  Communicate, ///< `|`, two operands.
+  Delay,       ///< exprs[0] is the amount, a time; so too for Timeout and Initialize.
+  Timeout,
+  Initialize,
+  Immediate,
+  Wait,
+  Encap, ///< `actions`; so too for Hide.
+  Hide,
+  Rename, ///< `renames`.
+  Theta,
+  Unless, ///< operands[0] <| operands[1].
+  /// Over `variable`'s type; or, if `exprs` holds a low and a high bound that are not both constant, over the integers
+  /// between them. So too for Par.
+  Sum,
+  Par,
+  Integral, ///< `variable`, a time, over the union of `intervals`.
+  Initial,  ///< Binds `variable`, a time.
+  If,       ///< exprs[0] selects operands[0] or operands[1]. `[c] -> x` has Dead as operands[1].
+  Tail,
+  Discretize,
+  Choose, ///< exprs[i] is the weight of operands[i]; the weights are all integers or all reals.
+  Draw,   ///< Binds `variable` from `distribution` with `exprs` as its arguments.
+};
+
+/// Arguments and results are reals unless stated.
+enum class Distribution : uint8_t {
+  Exponential, ///< (mean)
+  Uniform,     ///< (low, high)
+  UniformInt,  ///< (low, high), integers, both included; gives an integer.
+  Normal,      ///< (mean, standard deviation)
+  Bernoulli,   ///< (probability); gives a bool.
+  LogNormal,   ///< (mean, standard deviation) of the logarithm.
+  Weibull,     ///< (shape, scale)
+  Geometric,   ///< (probability of success); gives the integer number of failures before it.
+};
+
+/// A set of times. A single point is a closed interval.
+struct Interval {
+  const Expr *low = nullptr;
+  const Expr *high = nullptr; ///< Null for `inf`.
+  bool lowClosed = true;
+  bool highClosed = true;
+};
+
+/// A process term. Immutable, so subterms may be shared.
+struct Term {
+  TermKind kind = TermKind::Dead;
+  SourceLoc loc;
+  std::vector<const Term *> operands;
+  std::vector<const Expr *> exprs;
+  uint32_t target = 0;
+  const Variable *variable = nullptr;
+  std::vector<ActionId> actions;
+  std::vector<std::pair<ActionId, ActionId>> renames;
+  std::vector<Interval> intervals;
+  Distribution distribution = Distribution::Exponential;
+};
+
+} // namespace aptc
