@@ -5,7 +5,7 @@ list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(AptcBuild)
 
 # Each layer uses only those before it.
-foreach(layer runtime/Model runtime/Engine runtime/Hot runtime/Simulator runtime/Embed
+foreach(layer runtime/Model runtime/Engine runtime/Hot runtime/Live runtime/Simulator runtime/Embed
     lib/Support lib/IR lib/Frontend lib/Passes lib/Linear lib/Algebra lib/CodeGen lib/Verify lib/View lib/Driver
     tools test)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt")
