@@ -5,9 +5,9 @@ list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(AptcBuild)
 
 # Each layer uses only those before it.
-foreach(layer runtime/Model runtime/Engine runtime/Hot runtime/Live runtime/Simulator runtime/Embed
-    lib/Support lib/IR lib/Frontend lib/Passes lib/Linear lib/Algebra lib/CodeGen lib/Verify lib/View lib/Driver
-    tools test)
+foreach(layer runtime/Model runtime/Base runtime/Engine runtime/Hot runtime/Live runtime/Simulator runtime/Embed
+    runtime/Main lib/Support lib/IR lib/Frontend lib/Passes lib/Linear lib/Algebra lib/CodeGen lib/Embedding lib/Verify
+    lib/View lib/Driver tools test)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt")
     add_subdirectory(${layer})
   endif()

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "aptc/IR/Module.h"
+#include "aptc/Runtime/Program.h"
+
+#include <memory>
+#include <optional>
+
+namespace aptc {
+
+class Session;
+
+struct CompileOptions {
+  /// Parameterless processes that become Model::roots, in this order. Empty for `init`.
+  std::vector<ProcessId> roots;
+  bool optimize = true; ///< False for -O0.
+  bool stepLoop = true; ///< Generate a step loop, which only simulators use.
+  std::string symbol = "aptc_program";
+};
+
+/// A specification compiled into this process.
+class LoadedProgram {
+public:
+  virtual ~LoadedProgram() = default;
+  [[nodiscard]] virtual const rt::Program &program() const = 0;
+};
+
+struct ObjectFile {
+  std::string bytes; ///< Position-independent ELF whose only global definition is CompileOptions::symbol.
+  rt::Model model;
+};
+
+/// These take a module as the front end leaves it and run every pass. They return nothing after reporting an error.
+std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Module &module, const CompileOptions &options);
+std::optional<ObjectFile> compileToObject(Session &session, Module &module, const CompileOptions &options);
+
+/// A file of the runtime's folder: `lib/aptc` beside the folder of the running executable, built or installed.
+std::string runtimeFile(std::string_view name);
+
+} // namespace aptc
