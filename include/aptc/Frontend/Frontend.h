@@ -1,0 +1,44 @@
+#pragma once
+
+#include "aptc/IR/Module.h"
+#include "aptc/Support/Diagnostics.h"
+
+#include <memory>
+#include <optional>
+
+namespace aptc {
+
+/// `NAME=VALUE` from the command line. The value is an expression of the language.
+struct Override {
+  std::string name;
+  std::string value;
+};
+
+struct FrontendOptions {
+  std::vector<Override> defines;  ///< `-D`: new values for constants.
+  std::vector<Override> settings; ///< `--set`: new defaults for params.
+  /// Folds every param away as a constant, leaving Module::params empty.
+  bool fixParams = false;
+  /// In continuous time with no declared resolution, makes the tick the greatest time that divides one unit and every
+  /// time constant, instead of starting from a millionth.
+  bool coarsestGrid = false;
+  /// With coarsestGrid and no declared resolution, splits that tick into this many.
+  int64_t gridSubdivision = 1;
+  bool requireInit = true; ///< If false, Module::init may be null.
+};
+
+/// Reads a file, or standard input for `-`, in any of the encodings that the language accepts.
+std::optional<FileId> loadSource(const std::string &path, SourceManager &sources, Diagnostics &diagnostics);
+/// The same, for the contents of a file that are already in memory.
+std::optional<FileId> addSource(std::string name, std::string_view bytes, SourceManager &sources,
+                                Diagnostics &diagnostics);
+
+/// Parses a file and its imports, resolves names and checks types. Returns null after reporting errors. Recurses as
+/// deep as terms nest, so call it under runOnLargeStack.
+std::unique_ptr<Module> analyze(FileId file, const FrontendOptions &options, SourceManager &sources,
+                                Diagnostics &diagnostics);
+
+/// The syntax tree of one file, a node to a line. Returns nothing after reporting syntax errors.
+std::optional<std::string> dumpAst(FileId file, SourceManager &sources, Diagnostics &diagnostics);
+
+} // namespace aptc
