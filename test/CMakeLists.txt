@@ -1,0 +1,63 @@
+# Everything here is found by globbing; docs/contributing.md describes the layout.
+
+option(BUILD_TESTING "Build the tests" ON)
+if(NOT BUILD_TESTING)
+  return()
+endif()
+
+find_package(GTest REQUIRED)
+find_program(APTC_PYTHON python3 HINTS /usr/bin REQUIRED DOC "The Python that runs lit; it needs psutil")
+find_file(APTC_LIT lit.py HINTS "${LLVM_INSTALL_PREFIX}/build/utils/lit" REQUIRED)
+
+configure_file(lit.site.cfg.py.in lit.site.cfg.py @ONLY)
+configure_file(Unit/lit.site.cfg.py.in Unit/lit.site.cfg.py @ONLY)
+configure_file(Tools/aptc-lit.in "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/aptc-lit" @ONLY)
+
+# The library of the layer that a folder of tests is named after.
+function(aptc_layer_library result folder)
+  cmake_path(GET folder FILENAME layer)
+  if(TARGET aptc${layer})
+    set(${result} aptc${layer} PARENT_SCOPE)
+  else()
+    set(${result} aptcRuntime${layer} PARENT_SCOPE)
+  endif()
+endfunction()
+
+file(GLOB unit_sources CONFIGURE_DEPENDS Unit/*/*.cpp)
+foreach(source IN LISTS unit_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME layer)
+  if(NOT TARGET ${layer}Tests)
+    aptc_layer_library(library "${folder}")
+    add_executable(${layer}Tests)
+    target_link_libraries(${layer}Tests PRIVATE ${library} GTest::gtest_main)
+    set_target_properties(${layer}Tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/Unit")
+  endif()
+  target_sources(${layer}Tests PRIVATE "${source}")
+endforeach()
+
+# Without libFuzzer a target gets a main that replays files, so that every build runs the findings as tests.
+option(APTC_FUZZ "Link the fuzz targets with libFuzzer" OFF)
+add_library(aptcFuzzReplay STATIC Fuzz/Replay.cpp)
+target_link_libraries(aptcFuzzReplay PRIVATE aptcOptions)
+add_custom_target(fuzzers)
+file(GLOB fuzz_sources CONFIGURE_DEPENDS Fuzz/*/*.cpp)
+foreach(source IN LISTS fuzz_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET source STEM name)
+  string(TOLOWER "fuzz-${name}" target)
+  aptc_layer_library(library "${folder}")
+  add_executable(${target} "${source}")
+  target_link_libraries(${target} PRIVATE ${library} $<IF:$<BOOL:${APTC_FUZZ}>,-fsanitize=fuzzer,aptcFuzzReplay>)
+  add_dependencies(fuzzers ${target})
+endforeach()
+
+# A folder has a CMakeLists.txt only to build a program for its tests, or to link more than its layer.
+file(GLOB_RECURSE extras CONFIGURE_DEPENDS CMakeLists.txt)
+list(FILTER extras EXCLUDE REGEX "/Inputs/")
+list(REMOVE_ITEM extras "${CMAKE_CURRENT_LIST_FILE}")
+foreach(extra IN LISTS extras)
+  cmake_path(GET extra PARENT_PATH folder)
+  cmake_path(RELATIVE_PATH folder OUTPUT_VARIABLE relative)
+  add_subdirectory("${folder}" "extras/${relative}")
+endforeach()
