@@ -1,0 +1,29 @@
+// The actions and default parameters of the specifications in examples/ that have peers.
+#pragma once
+
+#include <array>
+
+namespace peer {
+
+struct Par {
+  enum Action { Get, Put, Expired, Send, Frame, Reply, Ack };
+  static constexpr std::array Names = {"get", "put", "expired", "send", "frame", "reply", "ack"};
+  static constexpr unsigned Timeout = 12, FrameTime = 4, ReplyTime = 3, DeliverTime = 1, AckTime = 1;
+  static constexpr unsigned LoseOneIn = 10;
+};
+
+struct Ring {
+  enum Action { Pass };
+  static constexpr std::array Names = {"pass"};
+  static constexpr unsigned Nodes = 1000;
+  static constexpr unsigned holdTime(unsigned node) { return 1 + node % 7; }
+  static constexpr bool startsWithToken(unsigned node) { return node % 10 == 0; }
+};
+
+struct Queue {
+  enum Action { Arrive, Serve, Depart };
+  static constexpr std::array Names = {"arrive", "serve", "depart"};
+  static constexpr double Gap = 1.0, Service = 0.8;
+};
+
+} // namespace peer

@@ -1,0 +1,71 @@
+// What the peers share: a generator as cheap as any, and the report by which their work is compared with aptc's.
+#pragma once
+
+#include <array>
+#include <cinttypes>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+
+namespace peer {
+
+/// SplitMix64.
+class Random {
+public:
+  /// Uniform below `count`.
+  uint64_t below(uint64_t count) { return (next() >> 32) * count >> 32; }
+  double unit() { return static_cast<double>(static_cast<int64_t>(next() >> 11)) * 0x1p-53; }
+  double exponential(double mean) { return -mean * std::log(1 - unit()); }
+
+private:
+  uint64_t next() {
+    uint64_t mixed = state += 0x9E3779B97F4A7C15ULL;
+    mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9ULL;
+    mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EBULL;
+    return mixed ^ (mixed >> 31);
+  }
+
+  uint64_t state = 1;
+};
+
+/// The ticks in a unit of continuous time.
+constexpr double Resolution = 1e6;
+
+inline uint64_t toTicks(double time) {
+  return static_cast<int64_t>(time * Resolution + 0.5); // NOLINT(bugprone-incorrect-roundings): never negative
+}
+
+/// Counts steps by their action. `Model` has an enumeration `Action` and the array `Names`.
+template <typename Model>
+class Tally {
+public:
+  /// A peer's one argument is the number of steps to take. It finishes the event in hand, so it may take a few more.
+  Tally(int argc, char **argv) : limit(argc == 2 ? std::strtoull(argv[1], nullptr, 10) : 0) {
+    if (limit == 0) {
+      std::fprintf(stderr, "usage: %s STEPS\n", argv[0]);
+      std::exit(2);
+    }
+  }
+
+  void step(typename Model::Action action) {
+    ++steps;
+    ++counts[action];
+  }
+  void tau() { ++steps; }
+  [[nodiscard]] bool done() const { return steps >= limit; }
+
+  /// Prints the fields of `--stats json` that apply.
+  void report(double time) const {
+    std::printf(R"({"steps":%)" PRIu64 R"(,"time":%f,"actions":{)", steps, time);
+    for (size_t i = 0; i < counts.size(); ++i)
+      std::printf(R"(%s"%s":{"count":%)" PRIu64 "}", i > 0 ? "," : "", Model::Names[i], counts[i]);
+    std::puts("}}");
+  }
+
+private:
+  uint64_t limit;
+  uint64_t steps = 0;
+  std::array<uint64_t, Model::Names.size()> counts = {};
+};
+
+} // namespace peer

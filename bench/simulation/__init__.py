@@ -1,0 +1,5 @@
+"""The speed of simulators and of the compiler. Importing a module registers its sections, in this order."""
+
+from . import speed, scaling, compiling
+
+__all__ = ["speed", "scaling", "compiling"]

@@ -1,0 +1,49 @@
+// The fastest style that SystemC has: every process is a statically sensitive SC_METHOD, so no thread is switched,
+// and a rendezvous is a call of the partner's method, so it takes no delta cycle. Only time goes through the kernel.
+#pragma once
+
+#include "../Models.h"
+#include "../Peer.h"
+
+#include <systemc>
+
+namespace peer {
+
+/// A module with one timer.
+template <typename Model>
+class Component : public sc_core::sc_module {
+public:
+  SC_HAS_PROCESS(Component);
+
+  Component(const sc_core::sc_module_name &name, Tally<Model> &tally) : sc_module(name), tally(tally) {
+    SC_METHOD(fire);
+    sensitive << timer;
+    dont_initialize();
+  }
+
+protected:
+  virtual void expire() = 0;
+  void after(uint64_t ticks) { timer.notify(sc_core::sc_time::from_value(ticks)); }
+  void cancel() { timer.cancel(); }
+
+  Tally<Model> &tally;
+
+private:
+  void fire() {
+    expire();
+    if (tally.done())
+      sc_core::sc_pause();
+  }
+
+  sc_core::sc_event timer;
+};
+
+/// Simulates until the tally is done, and reports it.
+template <typename Model>
+int simulate(const Tally<Model> &tally, double ticksPerUnit = 1) {
+  sc_core::sc_start();
+  tally.report(static_cast<double>(sc_core::sc_time_stamp().value()) / ticksPerUnit);
+  return 0;
+}
+
+} // namespace peer
