@@ -1,0 +1,29 @@
+#pragma once
+
+#include "aptc/Runtime/Options.h"
+
+namespace aptc::rt {
+
+inline constexpr size_t MostSweepPoints = 100'000;
+
+/// One occurrence of a flag.
+struct FlagUse {
+  const Model &model;
+  Options &options;
+  std::string_view value;
+};
+
+enum class FlagGroup : uint8_t { Run, Output, Statistics, RealClock, Environment, Limits };
+
+struct Flag {
+  FlagGroup group;
+  const char *name;
+  const char *argument; ///< Null for a switch.
+  const char *help;
+  void (*apply)(const FlagUse &use); ///< Throws ParseError.
+};
+
+/// In the order of --help.
+std::span<const Flag> allFlags();
+
+} // namespace aptc::rt

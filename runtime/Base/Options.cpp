@@ -1,0 +1,200 @@
+#include "aptc/Runtime/Options.h"
+
+#include "Flags.h"
+
+#include <algorithm>
+#include <ctime>
+#include <getopt.h>
+#include <unistd.h>
+
+namespace aptc::rt {
+namespace {
+
+/// getopt returns a flag's position plus this, which no letter reaches.
+constexpr int FirstFlagCode = 256;
+constexpr Ticks DefaultMaxWaitUnits = 10;
+
+/// Short enough to type again, and for a JSON reader that keeps numbers in doubles.
+uint64_t drawSeed() {
+  uint64_t seed = 0;
+  if (::getentropy(&seed, sizeof seed) != 0)
+    seed = static_cast<uint64_t>(std::time(nullptr)) << 40 ^ static_cast<uint64_t>(::getpid()) << 16;
+  return seed >> 16;
+}
+
+class OptionParser {
+public:
+  explicit OptionParser(const Model &model) : model(model) {}
+
+  Options parse(int argc, char **argv) {
+    readFlags(argc, argv);
+    if (options.help || options.version)
+      return options;
+    chooseDefaults();
+    chooseOutputs();
+    checkCombinations();
+    if (!options.live.replay.empty())
+      openReplay();
+    return options;
+  }
+
+private:
+  void readFlags(int argc, char **argv) {
+    const std::span<const Flag> flags = allFlags();
+    std::vector<option> table;
+    for (const Flag &flag : flags) {
+      const int code = FirstFlagCode + static_cast<int>(table.size());
+      table.push_back({flag.name, flag.argument ? required_argument : no_argument, nullptr, code});
+    }
+    table.push_back({});
+
+    optind = 0;
+    for (int word = 1, code = 0; (code = ::getopt_long(argc, argv, "+:hj:", table.data(), nullptr)) != -1;
+         word = optind) {
+      if (code == '?' || code == ':')
+        refuse(argv[word], code == ':');
+      if (code == 'h' || code == 'j')
+        apply(*std::ranges::find(flags, std::string_view(code == 'h' ? "help" : "jobs"), &Flag::name));
+      else
+        apply(flags[code - FirstFlagCode]);
+    }
+    if (optind < argc)
+      throw ParseError("unexpected argument " + inQuotes(argv[optind]));
+  }
+
+  [[noreturn]] static void refuse(std::string_view word, bool valueMissing) {
+    const std::string_view name = word.substr(0, word.find('='));
+    if (valueMissing)
+      throw ParseError(inQuotes(name) + " needs a value");
+    if (optopt >= FirstFlagCode)
+      throw ParseError(inQuotes(name) + " takes no value");
+    if (name.starts_with("-D"))
+      throw ParseError("a const is fixed when the simulator is built; give -D to aptc, or use a param and --set");
+    std::vector<std::string> names;
+    for (const Flag &flag : allFlags())
+      names.push_back(std::string("--") + flag.name);
+    throw ParseError("there is no flag " + inQuotes(name) + suggestion(name, names));
+  }
+
+  void apply(const Flag &flag) {
+    try {
+      flag.apply({model, options, flag.argument ? optarg : ""});
+    } catch (const ParseError &error) {
+      throw ParseError(std::string("--") + flag.name + ": " + error.what());
+    }
+    used.push_back(&flag);
+  }
+
+  [[nodiscard]] bool given(std::string_view name) const {
+    return std::ranges::find(used, name, &Flag::name) != used.end();
+  }
+
+  void chooseDefaults() {
+    options.freshSeed = !given("seed");
+    if (options.freshSeed)
+      options.seed = drawSeed();
+    if (!given("max-wait")) {
+      const __int128 ticks = __int128{DefaultMaxWaitUnits} * model.tickDenominator / model.tickNumerator;
+      options.engine.maxWait = static_cast<Ticks>(std::clamp<__int128>(ticks, 1, Never / 2));
+    }
+    if (given("precision") && !given("runs"))
+      options.runs = INT64_MAX;
+  }
+
+  void chooseOutputs() {
+    std::string &file = options.statisticsFile;
+    if (!given("stats") && (options.severalRuns() || given("latency") || given("stats-file"))) {
+      options.statistics = StatisticsFormat::Text;
+      if (options.points() > 1 || file.ends_with(".csv"))
+        options.statistics = StatisticsFormat::Csv;
+      if (given("shard") || file.ends_with(".json"))
+        options.statistics = StatisticsFormat::Json;
+    }
+    constexpr std::string_view Placeholder = "{shard}";
+    for (size_t at = 0; (at = file.find(Placeholder)) != std::string::npos;)
+      file.replace(at, Placeholder.size(), std::to_string(options.shard.index));
+
+    options.traceAskedFor = given("trace") || given("trace-file");
+    if (!given("trace") && options.traceFile.ends_with(".jsonl"))
+      options.trace = TraceFormat::Jsonl;
+    if (!options.traceAskedFor && (options.severalRuns() || options.statistics != StatisticsFormat::None))
+      options.trace = TraceFormat::None;
+  }
+
+  void checkCombinations() const {
+    for (const Flag *flag : used)
+      if (flag->group == FlagGroup::RealClock && !options.live.realClock)
+        throw ParseError(std::string("--") + flag->name + " needs --clock real");
+    if (given("precision") && options.shard.count > 1)
+      throw ParseError("--precision cannot be used with --shard, as no shard sees the whole interval");
+    if (options.traceFile != "-" && options.traceFile == options.statisticsFile && options.traceFile != "/dev/null")
+      throw ParseError("--trace-file and --stats-file name the same file");
+    if (options.severalRuns())
+      checkClosed();
+  }
+
+  void checkClosed() const {
+    const std::string reason = " is for a single run, so not for --runs, --precision, --shard or a sweep";
+    if (options.live.realClock)
+      throw ParseError("--clock real" + reason);
+    for (const Flag *flag : used)
+      if (flag->group == FlagGroup::Environment)
+        throw ParseError(std::string("--") + flag->name + reason);
+    for (const Action &action : model.actions)
+      if (action.direction == Direction::Input)
+        throw ParseError("a specification with an input action ('" + action.name + "')" + reason);
+  }
+
+  void openReplay() {
+    try {
+      options.replayTrace = std::make_shared<TraceReader>(options.live.replay);
+    } catch (const ParseError &error) {
+      throw ParseError(std::string("--replay: ") + error.what());
+    }
+    const TraceHeader &header = options.replayTrace->header();
+    if (header.seed && !given("seed")) {
+      options.seed = *header.seed;
+      options.freshSeed = false;
+    }
+    if (header.schedule && !given("schedule"))
+      options.engine.schedule = *header.schedule;
+    if (header.maxWait && header.digest == model.digest && !given("max-wait"))
+      options.engine.maxWait = *header.maxWait;
+    // The specification may have been edited since, so only the params that it still has are taken over.
+    for (const std::string &setting : header.settings) {
+      const std::string name = setting.substr(0, setting.find('='));
+      if (std::ranges::count(model.params, name, &Param::name) &&
+          !std::ranges::count(options.settings, name, &Setting::name))
+        options.settings.push_back({name, {setting.substr(name.size() + 1)}});
+    }
+  }
+
+  const Model &model;
+  Options options;
+  std::vector<const Flag *> used;
+};
+
+} // namespace
+
+int64_t Options::points() const {
+  int64_t count = 1;
+  for (const Setting &setting : settings)
+    count *= static_cast<int64_t>(setting.values.size());
+  return count;
+}
+
+std::vector<std::string> Options::settingsAt(int64_t point) const {
+  std::vector<std::string> result(settings.size());
+  for (size_t i = settings.size(); i-- > 0;) {
+    const auto choices = static_cast<int64_t>(settings[i].values.size());
+    result[i] = settings[i].name + "=" + settings[i].values[point % choices];
+    point /= choices;
+  }
+  return result;
+}
+
+Options parseOptions(const Model &model, int argc, char **argv) {
+  return OptionParser(model).parse(argc, argv);
+}
+
+} // namespace aptc::rt
