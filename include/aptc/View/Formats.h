@@ -1,0 +1,20 @@
+#pragma once
+
+#include "aptc/Runtime/OutputFile.h"
+#include "aptc/View/Run.h"
+
+#include <span>
+
+namespace aptc::view {
+
+struct Format {
+  std::string_view name;
+  std::string_view extension;
+  size_t maxSteps; ///< More would be too much for memory, or for the program that opens the file.
+  void (*write)(const Run &run, rt::ByteSink &sink);
+};
+
+/// The first is the default.
+std::span<const Format> formats();
+
+} // namespace aptc::view
