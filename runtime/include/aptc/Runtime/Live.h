@@ -8,6 +8,7 @@ namespace aptc::rt {
 
 class Clock;
 class Machine;
+class TraceReader;
 
 /// Whether a run needs a LiveRunner: it follows the real clock, a trace or a person, or has inputs or outputs.
 bool isLive(const Model &model, const LiveOptions &options);
@@ -18,6 +19,7 @@ struct LiveHost {
   int input = 0; ///< A file descriptor.
   ByteSink *output = nullptr;
   ByteSink *messages = nullptr;
+  TraceReader *replay = nullptr; ///< The trace of --replay at its first step, if it is open already.
 };
 
 /// Why a live run is over when neither the specification nor the observer ended it.
