@@ -3,8 +3,10 @@
 #include "Flags.h"
 
 #include <algorithm>
+#include <charconv>
 #include <ctime>
 #include <getopt.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 namespace aptc::rt {
@@ -12,7 +14,12 @@ namespace {
 
 /// getopt returns a flag's position plus this, which no letter reaches.
 constexpr int FirstFlagCode = 256;
-constexpr Ticks DefaultMaxWaitUnits = 10;
+
+/// Ten time units.
+Ticks defaultMaxWait(const Model &model) {
+  const __int128 ticks = __int128{10} * model.tickDenominator / model.tickNumerator;
+  return static_cast<Ticks>(std::clamp<__int128>(ticks, 1, Never / 2));
+}
 
 /// Short enough to type again, and for a JSON reader that keeps numbers in doubles.
 uint64_t drawSeed() {
@@ -35,6 +42,8 @@ public:
     checkCombinations();
     if (!options.live.replay.empty())
       openReplay();
+    if (!options.live.inputs.empty() && options.freshSeed)
+      takeSeedFromInputs();
     return options;
   }
 
@@ -93,10 +102,8 @@ private:
     options.freshSeed = !given("seed");
     if (options.freshSeed)
       options.seed = drawSeed();
-    if (!given("max-wait")) {
-      const __int128 ticks = __int128{DefaultMaxWaitUnits} * model.tickDenominator / model.tickNumerator;
-      options.engine.maxWait = static_cast<Ticks>(std::clamp<__int128>(ticks, 1, Never / 2));
-    }
+    if (!given("max-wait"))
+      options.engine.maxWait = defaultMaxWait(model);
     if (given("precision") && !given("runs"))
       options.runs = INT64_MAX;
   }
@@ -129,6 +136,16 @@ private:
       throw ParseError("--precision cannot be used with --shard, as no shard sees the whole interval");
     if (options.traceFile != "-" && options.traceFile == options.statisticsFile && options.traceFile != "/dev/null")
       throw ParseError("--trace-file and --stats-file name the same file");
+    if (options.live.interactive && options.live.realClock)
+      throw ParseError("--interactive cannot be used with --clock real");
+    constexpr std::pair<const char *, const char *> Exclusive[] = {{"interactive", "replay"},
+                                                                   {"interactive", "inputs"},
+                                                                   {"interactive", "record"},
+                                                                   {"replay", "inputs"},
+                                                                   {"replay", "record"}};
+    for (const auto &[first, second] : Exclusive)
+      if (given(first) && given(second))
+        throw ParseError(std::string("--") + first + " cannot be used with --" + second);
     if (options.severalRuns())
       checkClosed();
   }
@@ -145,10 +162,24 @@ private:
         throw ParseError("a specification with an input action ('" + action.name + "')" + reason);
   }
 
+  /// A file that --record wrote names the seed of its session. Whatever is wrong with the file is for the run to say.
+  void takeSeedFromInputs() {
+    struct stat status{};
+    const std::string &path = options.live.inputs;
+    if (path == "-" || ::stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode))
+      return;
+    LineReader lines(path);
+    std::string line;
+    constexpr std::string_view Prefix = "# seed ";
+    if (lines.next(line) && line.starts_with("# aptc inputs") && lines.next(line) && line.starts_with(Prefix))
+      options.freshSeed =
+          std::from_chars(line.data() + Prefix.size(), line.data() + line.size(), options.seed).ec != std::errc();
+  }
+
   void openReplay() {
     try {
       options.replayTrace = std::make_shared<TraceReader>(options.live.replay);
-    } catch (const ParseError &error) {
+    } catch (const FileError &error) {
       throw ParseError(std::string("--replay: ") + error.what());
     }
     const TraceHeader &header = options.replayTrace->header();
@@ -191,6 +222,37 @@ std::vector<std::string> Options::settingsAt(int64_t point) const {
     point /= choices;
   }
   return result;
+}
+
+std::vector<std::pair<std::string, std::string>> runFlags(const Model &model, const Options &options) {
+  std::vector<std::pair<std::string, std::string>> flags;
+  const auto addPatterns = [&](const char *name, const std::vector<ActionPattern> &patterns) {
+    std::string list;
+    for (const ActionPattern &pattern : patterns)
+      list += (list.empty() ? "" : ",") + pattern.text;
+    if (!list.empty())
+      flags.emplace_back(name, list);
+  };
+  const auto addLimit = [&](const char *name, int64_t value, int64_t usual) {
+    if (value != usual)
+      flags.emplace_back(name, std::to_string(value));
+  };
+  if (options.steps)
+    flags.emplace_back("steps", std::to_string(*options.steps));
+  if (options.until != Never)
+    flags.emplace_back("until", spellTime(model, options.until));
+  addPatterns("stop-on", options.stopOn);
+  addPatterns("never", options.never);
+  if (options.engine.schedule != Schedule::Earliest)
+    flags.emplace_back("schedule", nameOf(options.engine.schedule));
+  if (options.engine.maxWait != defaultMaxWait(model))
+    flags.emplace_back("max-wait", spellTime(model, options.engine.maxWait));
+  const Options usual;
+  addLimit("zeno", options.zenoSteps, usual.zenoSteps);
+  addLimit("max-processes", options.engine.maxProcesses, usual.engine.maxProcesses);
+  addLimit("max-stack", options.engine.maxStack, usual.engine.maxStack);
+  addLimit("max-unfoldings", options.engine.maxUnfoldings, usual.engine.maxUnfoldings);
+  return flags;
 }
 
 Options parseOptions(const Model &model, int argc, char **argv) {

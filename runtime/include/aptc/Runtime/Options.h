@@ -73,8 +73,12 @@ struct Options {
   [[nodiscard]] bool severalRuns() const { return runs > 1 || shard.count > 1 || points() > 1; }
 };
 
-/// Throws ParseError, or FileError for a trace to replay. Uses getopt, so one thread at a time.
+/// Throws ParseError. Uses getopt, so one thread at a time.
 Options parseOptions(const Model &model, int argc, char **argv);
+
+/// The flags besides --seed and --set that decide what a run does and are not at their default, each with its value
+/// spelt canonically.
+std::vector<std::pair<std::string, std::string>> runFlags(const Model &model, const Options &options);
 
 /// The flags, grouped, for --help.
 std::string describeFlags();
