@@ -1,0 +1,148 @@
+#include "aptc/Runtime/Reactor.h"
+
+#include "aptc/Runtime/Labels.h"
+
+#include <algorithm>
+#include <set>
+
+namespace aptc::rt {
+namespace {
+
+/// Groups of queued inputs that are tried, oldest first, for each kind of step that takes several at once.
+constexpr int64_t GroupBudget = 100'000;
+constexpr size_t OptionLimit = 100'000;
+
+} // namespace
+
+Reactor::Reactor(const Program &program, std::span<const Word> params, const EngineOptions &options)
+    : model(program.model), engine(program, params, options) {}
+
+void Reactor::start(uint64_t runSeed) {
+  seed = runSeed;
+  pending.clear();
+  decided.reset();
+  engine.start(seed);
+}
+
+void Reactor::offer(Input input) {
+  pending.push_back(std::move(input));
+  decided.reset();
+}
+
+Input Reactor::dropOldest() {
+  Input oldest = std::move(pending.front());
+  pending.pop_front();
+  decided.reset();
+  return oldest;
+}
+
+Prospect Reactor::prospect() {
+  if (!decided)
+    decided = decide();
+  return *decided;
+}
+
+Prospect Reactor::decide() {
+  // The machine plans once in every state, so what it draws does not depend on when inputs turn up.
+  const Plan plan = engine.plan();
+  match = {};
+  if (plan.kind == Plan::Kind::Terminated)
+    return {Prospect::Kind::Terminated};
+  const bool stuck = plan.kind != Plan::Kind::Step;
+  const bool listening = (stuck || !pending.empty()) && engine.awaitsInput();
+  if (listening) {
+    matchSingles();
+    matchGroups();
+  }
+
+  if (!stuck) {
+    const bool tied = match.time == plan.time;
+    if (tied ? Random(seed + static_cast<uint64_t>(engine.steps()) + 1).below(2) == 0 : plan.time < match.time)
+      match = {{}, plan.time};
+  }
+  if (match.time != Never)
+    return {Prospect::Kind::Step, match.time};
+  if (plan.kind == Plan::Kind::Timelock)
+    return {Prospect::Kind::Timelock, listening ? plan.time + 1 : plan.time};
+  return {listening ? Prospect::Kind::Waiting : Prospect::Kind::Deadlock};
+}
+
+void Reactor::matchSingles() {
+  std::set<std::pair<Index, std::vector<Word>>> tried;
+  for (size_t place = 0; place < pending.size(); ++place) {
+    const Input &input = pending[place];
+    if (match.time <= std::max(input.arrival, engine.now()))
+      return;
+    if (tried.emplace(input.value.action, input.value.data).second)
+      consider({place});
+  }
+}
+
+void Reactor::matchGroups() {
+  if (pending.size() < 2 || match.time == engine.now())
+    return;
+  std::set<std::vector<Index>> kinds;
+  for (const Option &option : engine.options(OptionLimit)) {
+    std::vector<Index> inputs = option.label.actions;
+    std::erase_if(inputs, [this](Index action) { return model.actions[action].direction != Direction::Input; });
+    std::ranges::sort(inputs);
+    if (inputs.size() > 1 && option.first < match.time)
+      kinds.insert(std::move(inputs));
+  }
+  for (const std::vector<Index> &actions : kinds) {
+    std::vector<size_t> places;
+    int64_t budget = GroupBudget;
+    extendGroup(actions, places, budget);
+  }
+}
+
+void Reactor::extendGroup(std::span<const Index> actions, std::vector<size_t> &places, int64_t &budget) {
+  if (places.size() == actions.size()) {
+    consider(places);
+    return;
+  }
+  const Index action = actions[places.size()];
+  const bool repeated = !places.empty() && actions[places.size() - 1] == action;
+  std::set<std::vector<Word>> tried;
+  for (size_t place = repeated ? places.back() + 1 : 0; place < pending.size() && budget > 0; ++place) {
+    const Input &input = pending[place];
+    if (match.time <= std::max(input.arrival, engine.now()))
+      return;
+    if (input.value.action != action || !tried.insert(input.value.data).second)
+      continue;
+    --budget;
+    places.push_back(place);
+    extendGroup(actions, places, budget);
+    places.pop_back();
+  }
+}
+
+void Reactor::consider(std::vector<size_t> places) {
+  std::ranges::sort(places);
+  const std::optional<Ticks> time = engine.firstTimeFor(labelOf(places), pending[places.back()].arrival);
+  if (time && *time < match.time)
+    match = {std::move(places), *time};
+}
+
+Label Reactor::labelOf(std::span<const size_t> places) const {
+  Label label;
+  for (const size_t place : places)
+    append(label, pending[place].value);
+  return label;
+}
+
+bool Reactor::step() {
+  prospect();
+  decided.reset();
+  if (match.places.empty())
+    return engine.takePlanned();
+
+  const Label inputs = labelOf(match.places);
+  for (auto place = match.places.rbegin(); place != match.places.rend(); ++place)
+    pending.erase(pending.begin() + static_cast<ptrdiff_t>(*place));
+  if (!engine.takeInput(inputs, match.time))
+    throw RunError("", "internal error: the process refused an input that it was ready for");
+  return !engine.observerStopped();
+}
+
+} // namespace aptc::rt
