@@ -1,0 +1,70 @@
+# The functions that aptcConfig.cmake describes.
+
+cmake_policy(VERSION 3.20...3.25)
+
+# A specification and all that it imports. An edit may change the imports, so it also configures the project again.
+function(_aptc_sources result specification)
+  set(sources "")
+  set(pending "${specification}")
+  while(NOT pending STREQUAL "")
+    list(POP_FRONT pending file)
+    if(file IN_LIST sources OR NOT EXISTS "${file}")
+      continue()
+    endif()
+    list(APPEND sources "${file}")
+    cmake_path(GET file PARENT_PATH folder)
+    file(READ "${file}" text)
+    string(REGEX MATCHALL "import[ \t\r\n]*\"[^\"\n]+\"" imports "${text}")
+    foreach(import IN LISTS imports)
+      string(REGEX REPLACE "^[^\"]*\"(.*)\"$" "\\1" path "${import}")
+      cmake_path(ABSOLUTE_PATH path BASE_DIRECTORY "${folder}" NORMALIZE)
+      list(APPEND pending "${path}")
+    endforeach()
+  endwhile()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
+  set(${result} "${sources}" PARENT_SCOPE)
+endfunction()
+
+# The rule for `outputs`, the first of which is given to `aptc build`.
+function(_aptc_add_rule outputs flags specification)
+  cmake_parse_arguments(PARSE_ARGV 3 given "" "" "DEFINES;OPTIONS")
+  if(DEFINED given_UNPARSED_ARGUMENTS)
+    message(FATAL_ERROR "Expected DEFINES or OPTIONS after the specification, not: ${given_UNPARSED_ARGUMENTS}")
+  endif()
+  foreach(definition IN LISTS given_DEFINES)
+    list(APPEND flags -D "${definition}")
+  endforeach()
+  cmake_path(ABSOLUTE_PATH specification NORMALIZE)
+  cmake_path(GET specification FILENAME name)
+  _aptc_sources(sources "${specification}")
+  list(GET outputs 0 output)
+  add_custom_command(
+    OUTPUT ${outputs}
+    COMMAND aptc::aptc build "${specification}" -o "${output}" ${flags} ${given_OPTIONS}
+    DEPENDS "$<TARGET_FILE:aptc::aptc>" "${specification}" ${sources}
+    COMMENT "Compiling ${name}"
+    VERBATIM)
+endfunction()
+
+function(aptc_add_simulator name specification)
+  set(program "${CMAKE_CURRENT_BINARY_DIR}/${name}")
+  _aptc_add_rule("${program}" "" "${specification}" ${ARGN})
+  # Ninja refuses a target with the name of a file that is built.
+  add_custom_target(${name}-aptc ALL DEPENDS "${program}")
+  add_executable(${name}::simulator IMPORTED GLOBAL)
+  set_target_properties(${name}::simulator PROPERTIES IMPORTED_LOCATION "${program}")
+  add_dependencies(${name}::simulator ${name}-aptc)
+endfunction()
+
+function(aptc_add_model_library name specification)
+  set(folder "${CMAKE_CURRENT_BINARY_DIR}/${name}.aptc.d")
+  file(MAKE_DIRECTORY "${folder}")
+  _aptc_add_rule("${folder}/lib${name}.a;${folder}/${name}.h" "--emit;lib" "${specification}" ${ARGN})
+  add_custom_target(${name}-aptc ALL DEPENDS "${folder}/lib${name}.a")
+  add_library(${name} STATIC IMPORTED GLOBAL)
+  set_target_properties(${name} PROPERTIES
+    IMPORTED_LOCATION "${folder}/lib${name}.a"
+    INTERFACE_INCLUDE_DIRECTORIES "${folder}"
+    INTERFACE_LINK_LIBRARIES "stdc++;m")
+  add_dependencies(${name} ${name}-aptc)
+endfunction()
