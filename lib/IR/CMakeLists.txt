@@ -1,1 +1,1 @@
-aptc_add_library(aptcIR)
+aptc_add_library(aptcIR aptcSupport)

@@ -24,6 +24,7 @@ struct FrontendOptions {
   bool coarsestGrid = false;
   /// With coarsestGrid and no declared resolution, splits that tick into this many.
   int64_t gridSubdivision = 1;
+  std::string resolution;  ///< Unless empty, stands in for the `resolution` declaration.
   bool requireInit = true; ///< If false, Module::init may be null.
 };
 

@@ -17,6 +17,8 @@ std::string printExpr(const Module &module, const Expr *expr);
 
 /// Its name, or how it is written in place.
 std::string printType(const Type *type);
+/// How it is written in place, even if it has a name.
+std::string printTypeDefinition(const Type *type);
 
 /// As in traces, without spaces.
 std::string printValue(const Timing &timing, const Type *type, std::span<const int64_t> words);

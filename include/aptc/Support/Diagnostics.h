@@ -63,7 +63,7 @@ enum class DiagnosticFormat : uint8_t { Text, Json };
 /// Collects diagnostics until `flush` prints them in source order.
 class Diagnostics {
 public:
-  /// Errors past this many are counted but not shown, and so are warnings.
+  /// Errors past this many are not shown, and so are warnings.
   static constexpr size_t MaxShown = 50;
 
   explicit Diagnostics(const SourceManager &sources) : sources(sources) {}
@@ -73,6 +73,10 @@ public:
   Diagnostic &report(const DiagnosticKind &kind, SourceLoc loc, const Arguments &...arguments) {
     return add({&kind, loc, fmt::vformat(kind.format, fmt::make_format_args(arguments...))});
   }
+
+  Diagnostic &add(Diagnostic diagnostic);
+  /// Hands over, unprinted, what was reported since the last flush.
+  std::vector<Diagnostic> drain();
 
   /// Counts every report that is not a warning, repeats included.
   [[nodiscard]] size_t errorCount() const { return errors; }
@@ -90,15 +94,12 @@ public:
   bool showWarnings = true;
 
 private:
-  Diagnostic &add(Diagnostic diagnostic);
-
   std::vector<Diagnostic> pending;
   std::set<std::pair<SourceLoc, std::string>> seen;
   Diagnostic dropped;
   size_t errors = 0;
   size_t shownErrors = 0;
   size_t shownWarnings = 0;
-  size_t omitted = 0;
   unsigned severities = 0;
 };
 

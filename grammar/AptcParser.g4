@@ -1,0 +1,140 @@
+// The syntax of a specification. Chains of operators are loops, so their length costs no stack, and no decision looks
+// more than four tokens ahead. The front end builds no parse tree: it reads the labels.
+parser grammar AptcParser;
+
+options { tokenVocab = AptcLexer; }
+
+// The front end calls `declaration` once for each, so that an error spoils only one.
+specification: declaration* EOF;
+
+// The value of -D or --set.
+setting: value=expression EOF;
+
+declaration
+  : ( 'import' path=STRING
+    | 'timing' names+=dataName names+=dataName
+    | 'unit' amount=NUMBER names+=dataName
+    | 'resolution' value=expression
+    | 'type' names+=dataName '=' declaredType=type
+    | ('const' | 'param') names+=dataName ':' declaredType=type '=' value=expression
+    | 'func' names+=dataName formals=parameters? ':' declaredType=type '=' value=expression
+    | ('input' | 'output')? 'act' actions+=actionSignature (',' actions+=actionSignature)*
+    | 'comm' relations+=communication (',' relations+=communication)*
+    | 'conflict' related+=declaredName '#' related+=declaredName (',' related+=declaredName '#' related+=declaredName)*
+    | 'order' related+=declaredName '<=' related+=declaredName (',' related+=declaredName '<=' related+=declaredName)*
+    | 'proc' process=declaredName formals=parameters? '=' body=term
+    | 'init' body=term
+    ) ';'
+  ;
+
+actionSignature: name=declaredName ('(' (types+=type (',' types+=type)*)? ')')?;
+communication: left=declaredName '|' right=declaredName '->' result=declaredName;
+parameters: '(' (items+=binding (',' items+=binding)*)? ')';
+binding: name=dataName ':' declaredType=type;
+
+// Types
+
+type
+  : '{' members+=dataName (',' members+=dataName)* ','? '}'
+  | 'struct' '{' fields+=binding (',' fields+=binding)* ','? '}'
+  | ('array' | 'list') '[' size=type ']' 'of' element=type
+  | low=bound ('..' high=bound)? // Alone, `low` is the name of a type or the size of an array.
+  ;
+
+// Arithmetic without field access, so that a '.' ends it.
+bound: operands+=boundProduct (operators+=('+' | '-') operands+=boundProduct)*;
+boundProduct: operands+=boundFactor (operators+=('*' | '/' | 'div' | 'mod') operands+=boundFactor)*;
+boundFactor: NUMBER | name=dataName actuals=arguments? | '(' inner=expression ')' | '-' negated=boundFactor;
+
+// Terms, loosest first
+
+term: operands+=merge (operators+='+' operands+=merge)*;
+merge: operands+=parallel (operators+='|||' operands+=parallel)*;
+parallel: operands+=unless (operators+=('<>' | '||' | '|') operands+=unless)*;
+unless: operands+=sequence (operators+='<|' operands+=sequence)*;
+sequence: last=prefixForm | operands+=atom (operators+='.' operands+=atom)* (operators+='.' last=prefixForm)?;
+
+prefixForm
+  : ('sum' | 'par') binders+=binding (',' binders+=binding)* '.' body=sequence
+  | 'integral' variable=dataName 'in' sets+=timeSet ('union' sets+=timeSet)* '.' body=sequence
+  | 'initial' variable=dataName '.' body=sequence
+  | 'draw' variable=dataName '~' distribution=dataName actuals=arguments '.' body=sequence
+  | '[' condition=expression ']' '->' body=sequence
+  | 'if' condition=expression 'then' body=sequence 'else' otherwise=sequence
+  ;
+
+timeSet
+  : ('[' | '(') low=expression ',' high=expression (']' | ')')
+  | '{' (points+=expression (',' points+=expression)*)? '}'
+  ;
+
+atom
+  : '(' inner=term ')'
+  | ('tau' | 'delta' | 'dead')
+  | applied=operation
+  | name=termName actuals=arguments?
+  | operatorWord // Without operands, `timeout` and the like are names.
+  ;
+
+operation
+  : ('delay' | 'timeout' | 'initialize') ('(' amount=expression ',' | '^' power=superscript '(') operands+=term ')'
+  | ('wait' | 'immediate' | 'theta' | 'tail' | 'discretize') '(' operands+=term ')'
+  | ('encap' | 'hide') ('(' actions=actionSet ',' | actions=actionSet '(') operands+=term ')'
+  | 'rename' ('(' renames=renameSet ',' | renames=renameSet '(') operands+=term ')'
+  | 'choose' '{' weights+=expression ':' operands+=term (',' weights+=expression ':' operands+=term)* ','? '}'
+  ;
+
+superscript: NUMBER | name=dataName | '(' inner=expression ')' | '{' inner=expression '}';
+actionSet: '{' (names+=declaredName (',' names+=declaredName)* ','?)? '}';
+renameSet: '{' (names+=declaredName '->' names+=declaredName (',' names+=declaredName '->' names+=declaredName)* ','?)? '}';
+arguments: '(' (items+=expression (',' items+=expression)*)? ')';
+
+// Expressions, loosest first
+
+expression: operands+=conjunction (operators+='or' operands+=conjunction)*;
+conjunction: operands+=comparison (operators+='and' operands+=comparison)*;
+comparison: operands+=addition (operators+=('==' | '!=' | '<' | '<=' | '>' | '>=') operands+=addition)*;
+addition: operands+=product (operators+=('+' | '-') operands+=product)*;
+product: operands+=factor (operators+=('*' | '/' | 'div' | 'mod') operands+=factor)*;
+
+// `not` and `if` reach as far to the right as they can.
+factor
+  : (NUMBER | 'true' | 'false')
+  | '-' negated=factor
+  | 'not' denied=comparison
+  | 'if' condition=expression 'then' chosen=expression 'else' otherwise=expression
+  | (compound=compoundValue | name=dataName actuals=application?) selectors+=selector*
+  ;
+
+compoundValue
+  : '(' items+=expression (':' declaredType=type)? ')'
+  | '[' (items+=expression (over=generator | (',' items+=expression)* ','?))? ']'
+  | '{' names+=dataName ':' items+=expression (',' names+=dataName ':' items+=expression)* ','? '}'
+  | 'fold' '(' accumulator=binding '=' items+=expression ',' items+=expression over=generator ')'
+  ;
+
+application: '(' (items+=expression (over=generator | (',' items+=expression)*))? ')';
+generator: 'for' variable=dataName (':' domain=type | 'in' container=expression) ('if' filter=expression)?;
+
+selector
+  : '.' names+=dataName
+  | '[' index=expression (':=' values+=expression)? ']'
+  | '{' names+=dataName ':=' values+=expression (',' names+=dataName ':=' values+=expression)* '}'
+  ;
+
+// Names. A keyword is reserved only where it could be mistaken for one.
+
+dataName: NAME | ('tau' | 'delta' | 'dead') | operatorWord | contextualWord;
+termName: NAME | ('and' | 'or' | 'not' | 'div' | 'mod' | 'true' | 'false') | contextualWord;
+declaredName: termName | operatorWord;
+
+operatorWord
+  : 'delay' | 'timeout' | 'initialize' | 'wait' | 'immediate' | 'theta' | 'tail' | 'discretize' | 'encap' | 'hide'
+  | 'rename'
+  ;
+
+contextualWord
+  : 'act' | 'comm' | 'conflict' | 'const' | 'func' | 'import' | 'init' | 'input' | 'order' | 'output' | 'param' | 'proc'
+  | 'resolution' | 'timing' | 'type' | 'unit' | 'choose' | 'draw' | 'initial' | 'integral' | 'par' | 'sum' | 'array'
+  | 'fold' | 'for' | 'in' | 'list' | 'of' | 'struct' | 'union'
+  ;

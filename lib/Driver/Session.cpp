@@ -1,0 +1,95 @@
+#include "aptc/Driver/Session.h"
+
+#include "aptc/Runtime/OutputFile.h"
+
+#include <unistd.h>
+
+#include <cstdlib>
+
+namespace aptc {
+namespace diag {
+#include "SessionDiagnostics.def"
+} // namespace diag
+
+namespace {
+
+bool terminalWantsColor() {
+  const char *refusal = std::getenv("NO_COLOR");
+  const char *terminal = std::getenv("TERM");
+  const bool refused = (refusal && *refusal != '\0') || (terminal && std::string_view(terminal) == "dumb");
+  return !refused && isatty(STDERR_FILENO) != 0;
+}
+
+void addOverrides(const char *flag, const std::vector<std::string> &texts, std::vector<Override> &overrides,
+                  Diagnostics &diagnostics) {
+  for (const std::string &text : texts) {
+    const size_t equals = text.find('=');
+    if (equals == 0 || equals == std::string::npos)
+      diagnostics.report(diag::MalformedOverride, {}, flag, text);
+    else
+      overrides.push_back({text.substr(0, equals), text.substr(equals + 1)});
+  }
+}
+
+} // namespace
+
+void Session::declare(CommandLine &line) {
+  line.option("FILE", file, "FILE", "The specification, or - for standard input").required();
+  line.option("-D,--define", defines, "CONST=VALUE", "Override a constant");
+  line.option("--diagnostics", diagnosticFormat, "FORMAT", "Print errors as text, or as one JSON object a line")
+      .oneOf({"text", "json"});
+  line.option("--color", colorMode, "WHEN", "Colour errors; auto does so on a terminal")
+      .oneOf({"auto", "always", "never"});
+  line.flag("-w,--no-warnings", noWarnings, "Print no warnings");
+}
+
+void Session::declareSettings(CommandLine &line) {
+  line.option("--set", settings, "PARAM=VALUE", "Set a param");
+  options.fixParams = true;
+}
+
+void Session::configureDiagnostics() {
+  diagnostics.format = diagnosticFormat == "json" ? DiagnosticFormat::Json : DiagnosticFormat::Text;
+  diagnostics.color = colorMode == "auto" ? terminalWantsColor() : colorMode == "always";
+  diagnostics.showWarnings = !noWarnings;
+}
+
+std::optional<FileId> Session::read() {
+  configureDiagnostics();
+  if (!mainFile)
+    mainFile = loadSource(file, sources, diagnostics);
+  return mainFile;
+}
+
+std::unique_ptr<Module> Session::load() {
+  FrontendOptions all = options;
+  addOverrides("-D", defines, all.defines, diagnostics);
+  addOverrides("--set", settings, all.settings, diagnostics);
+  std::unique_ptr<Module> module;
+  if (read() && !diagnostics.has(Severity::Usage))
+    module = analyze(*mainFile, all, sources, diagnostics);
+  diagnostics.flush();
+  return module;
+}
+
+ExitCode Session::finish() {
+  diagnostics.flush();
+  if (diagnostics.has(Severity::Usage))
+    return ExitCode::BadCommandLine;
+  if (diagnostics.has(Severity::Error))
+    return ExitCode::BadSpecification;
+  return diagnostics.has(Severity::Limit) ? ExitCode::Failure : ExitCode::Success;
+}
+
+bool Session::write(const std::string &path, std::string_view text) {
+  std::fflush(stdout);
+  try {
+    rt::writeFile(path.empty() ? "-" : path, text);
+    return true;
+  } catch (const rt::FileError &error) {
+    diagnostics.report(diag::CannotWrite, {}, error.what());
+    return false;
+  }
+}
+
+} // namespace aptc

@@ -1,0 +1,328 @@
+#include "aptc/IR/Printer.h"
+
+#include "ExprPrinter.h"
+
+namespace aptc {
+namespace {
+
+/// How tightly a term binds, loosest first.
+enum class Level : uint8_t { Choice, Merge, Parallel, Unless, Prefix, Sequence, Atom };
+
+struct Spelling {
+  const char *text;
+  Level level = Level::Atom;
+};
+
+Spelling spellingOf(TermKind kind) {
+  switch (kind) {
+    // clang-format off
+  case TermKind::Action:
+  case TermKind::Call:        return {""};
+  case TermKind::Tau:         return {"tau"};
+  case TermKind::Delta:       return {"delta"};
+  case TermKind::Dead:        return {"dead"};
+  case TermKind::Choice:      return {" + ", Level::Choice};
+  case TermKind::Sequence:    return {" . ", Level::Sequence};
+  case TermKind::Merge:       return {" ||| ", Level::Merge};
+  case TermKind::Lockstep:    return {" <> ", Level::Parallel};
+  case TermKind::Parallel:    return {" || ", Level::Parallel};
+  case TermKind::Communicate: return {" | ", Level::Parallel};
+  case TermKind::Unless:      return {" <| ", Level::Unless};
+  case TermKind::Delay:       return {"delay"};
+  case TermKind::Timeout:     return {"timeout"};
+  case TermKind::Initialize:  return {"initialize"};
+  case TermKind::Immediate:   return {"immediate"};
+  case TermKind::Wait:        return {"wait"};
+  case TermKind::Encap:       return {"encap"};
+  case TermKind::Hide:        return {"hide"};
+  case TermKind::Rename:      return {"rename"};
+  case TermKind::Theta:       return {"theta"};
+  case TermKind::Tail:        return {"tail"};
+  case TermKind::Discretize:  return {"discretize"};
+  case TermKind::Choose:      return {"choose"};
+  case TermKind::Sum:         return {"sum", Level::Prefix};
+  case TermKind::Par:         return {"par", Level::Prefix};
+  case TermKind::Integral:    return {"integral", Level::Prefix};
+  case TermKind::Initial:     return {"initial", Level::Prefix};
+  case TermKind::Draw:        return {"draw", Level::Prefix};
+  case TermKind::If:          return {"if", Level::Prefix};
+    // clang-format on
+  }
+  return {""};
+}
+
+std::string printUnit(int64_t nanoseconds) {
+  constexpr std::pair<int64_t, const char *> Units[] = {
+      {3'600'000'000'000, "h"}, {60'000'000'000, "min"}, {1'000'000'000, "s"}, {1'000'000, "ms"}, {1'000, "us"}};
+  for (const auto &[size, name] : Units)
+    if (nanoseconds % size == 0)
+      return std::to_string(nanoseconds / size) + " " + name;
+  return std::to_string(nanoseconds) + " ns";
+}
+
+class Printer {
+public:
+  Printer(const Module &module, bool wholeModule) : module(module), names(module, wholeModule) {}
+
+  void printModule() {
+    printHeader();
+    section([&] { printData(); });
+    section([&] { printActions(); });
+    section([&] {
+      for (ProcessId id = 0; id < module.processes.size(); ++id)
+        printProcess(id);
+    });
+    if (module.init)
+      section([&] {
+        out += "init";
+        printBody(module.init);
+      });
+  }
+
+  void printTerm(const Term *term, Level least = Level::Choice) {
+    const Spelling spelling = spellingOf(term->kind);
+    out += spelling.level < least ? "(" : "";
+    if (spelling.level == Level::Atom)
+      printAtom(*term);
+    else if (term->kind == TermKind::If)
+      printCondition(*term);
+    else if (spelling.level == Level::Prefix)
+      printBinder(*term);
+    else
+      printChain(*term, spelling.text);
+    out += spelling.level < least ? ")" : "";
+  }
+
+  const Module &module;
+  std::string out;
+  Names names;
+  ExprPrinter exprs{module, names, out};
+
+private:
+  static constexpr size_t LineWidth = 120;
+
+  /// Sets what `print` writes, if anything, apart by a blank line.
+  template <typename Print>
+  void section(Print print) {
+    out += '\n';
+    const size_t start = out.size();
+    print();
+    if (out.size() == start)
+      out.pop_back();
+  }
+
+  template <typename Items, typename Print>
+  void printEach(const Items &items, const char *separator, Print print) {
+    for (const auto &item : items) {
+      out += &item == &items.front() ? "" : separator;
+      print(item);
+    }
+  }
+
+  [[nodiscard]] const std::string &action(ActionId id) const { return module.actions[id].name; }
+
+  void printHeader() {
+    const Timing &timing = module.timing;
+    out += timing.discrete ? "timing discrete" : "timing continuous";
+    out += timing.relative ? " relative;\n" : " absolute;\n";
+    if (timing.unitNanoseconds != Timing().unitNanoseconds)
+      out += "unit " + printUnit(timing.unitNanoseconds) + ";\n";
+    if (timing.resolutionDeclared && !timing.discrete)
+      out += "resolution " + printTime(timing, 1) + ";\n";
+  }
+
+  void printData() {
+    for (const Type *type : module.declaredTypes)
+      out += "type " + type->name + " = " + printTypeDefinition(type) + ";\n";
+    for (const Param &param : module.params) {
+      out += "param " + param.name + ": " + printType(param.type) + " = ";
+      exprs.print(param.initial, param.type);
+      out += ";\n";
+    }
+    for (size_t i = 0; i < module.functions.size(); ++i) {
+      const Function &function = module.functions[i];
+      out += "func " + names.function(i);
+      enterParameters(function.parameters);
+      out += ": " + printType(function.result) + " = ";
+      exprs.print(function.body, function.result);
+      out += ";\n";
+      leaveParameters(function.parameters);
+    }
+  }
+
+  void printActions() {
+    for (const Action &declared : module.actions) {
+      const Direction direction = declared.direction;
+      out += direction == Direction::Input ? "input " : direction == Direction::Output ? "output " : "";
+      out += "act " + declared.name + (declared.parameters.empty() ? "" : "(");
+      printEach(declared.parameters, ", ", [&](const Type *type) { out += printType(type); });
+      out += declared.parameters.empty() ? ";\n" : ");\n";
+    }
+    for (const Communication &pair : module.communications)
+      out += "comm " + action(pair.left) + " | " + action(pair.right) + " -> " + action(pair.result) + ";\n";
+    for (const auto &[left, right] : module.conflicts)
+      out += "conflict " + action(left) + " # " + action(right) + ";\n";
+    for (const auto &[left, right] : module.order)
+      out += "order " + action(left) + " <= " + action(right) + ";\n";
+  }
+
+  void enterParameters(const std::vector<const Variable *> &parameters) {
+    out += parameters.empty() ? "" : "(";
+    printEach(parameters, ", ", [&](const Variable *one) { out += names.enter(one) + ": " + printType(one->type); });
+    out += parameters.empty() ? "" : ")";
+  }
+
+  void leaveParameters(const std::vector<const Variable *> &parameters) {
+    for (size_t i = 0; i < parameters.size(); ++i)
+      names.leave();
+  }
+
+  void printProcess(ProcessId id) {
+    const Process &process = module.processes[id];
+    out += "proc " + names.process(id);
+    enterParameters(process.parameters);
+    out += " =";
+    printBody(process.body);
+    leaveParameters(process.parameters);
+  }
+
+  /// A choice that does not fit on its line gets a line for each summand.
+  void printBody(const Term *body) {
+    const size_t lineStart = out.rfind('\n') + 1;
+    const size_t bodyStart = out.size();
+    out += ' ';
+    printTerm(body);
+    if (body->kind == TermKind::Choice && out.size() - lineStart >= LineWidth) {
+      out.resize(bodyStart);
+      out += "\n    ";
+      printChain(*body, "\n  + ");
+    }
+    out += ";\n";
+  }
+
+  /// A nested `+`, `.` or `|||` keeps its parentheses: without them it would be read as part of one chain.
+  void printChain(const Term &term, const char *separator) {
+    const Level level = spellingOf(term.kind).level;
+    const auto tighter = static_cast<Level>(static_cast<int>(level) + 1);
+    const bool isBinary = level == Level::Parallel || level == Level::Unless;
+    printEach(term.operands, separator, [&](const Term *const &operand) {
+      if (isBinary && &operand == &term.operands.front())
+        return printTerm(operand, level);
+      const bool endsInPrefix = &operand == &term.operands.back() && spellingOf(operand->kind).level == Level::Prefix;
+      printTerm(operand, level == Level::Sequence && endsInPrefix ? Level::Prefix : tighter);
+    });
+  }
+
+  void printAtom(const Term &term) {
+    out += spellingOf(term.kind).text;
+    if (term.kind == TermKind::Action || term.kind == TermKind::Call)
+      return printApplication(term);
+    if (term.kind == TermKind::Choose)
+      return printBranches(term);
+    if (term.operands.empty())
+      return;
+    out += '(';
+    if (term.kind == TermKind::Encap || term.kind == TermKind::Hide || term.kind == TermKind::Rename) {
+      out += '{';
+      printEach(term.actions, ", ", [&](ActionId id) { out += action(id); });
+      printEach(term.renames, ", ", [&](const auto &pair) { out += action(pair.first) + " -> " + action(pair.second); });
+      out += "}, ";
+    } else if (!term.exprs.empty()) {
+      exprs.print(term.exprs[0], module.timeType);
+      out += ", ";
+    }
+    printTerm(term.operands[0]);
+    out += ')';
+  }
+
+  void printApplication(const Term &term) {
+    const bool isAction = term.kind == TermKind::Action;
+    out += isAction ? action(term.target) : names.process(term.target);
+    if (!term.exprs.empty())
+      exprs.printArguments(term.exprs, [&](size_t i) {
+        return isAction ? module.actions[term.target].parameters[i] : module.processes[term.target].parameters[i]->type;
+      });
+  }
+
+  void printBranches(const Term &term) {
+    for (size_t i = 0; i < term.operands.size(); ++i) {
+      out += i == 0 ? " { " : ", ";
+      exprs.print(term.exprs[i], term.exprs[i]->op == Op::Literal ? term.exprs[i]->type : nullptr);
+      out += ": ";
+      printTerm(term.operands[i]);
+    }
+    out += " }";
+  }
+
+  void printCondition(const Term &term) {
+    const bool isGuard = term.operands[1]->kind == TermKind::Dead;
+    out += isGuard ? "[" : "if ";
+    exprs.print(term.exprs[0]);
+    out += isGuard ? "] -> " : " then ";
+    printTerm(term.operands[0], Level::Prefix);
+    if (!isGuard) {
+      out += " else ";
+      printTerm(term.operands[1], Level::Prefix);
+    }
+  }
+
+  void printBinder(const Term &term) {
+    // The variable is not in scope in what it ranges over, but its name comes first.
+    out += std::string(spellingOf(term.kind).text) + " " + names.enter(term.variable);
+    names.leave();
+    if (term.kind == TermKind::Integral) {
+      out += term.intervals.empty() ? " in {}" : " in ";
+      printEach(term.intervals, " union ", [&](const Interval &interval) { printInterval(interval); });
+    } else if (term.kind == TermKind::Draw) {
+      out += std::string(" ~ ") + distributionName(term.distribution);
+      const Type *argument = term.distribution == Distribution::UniformInt ? module.intType : module.realType;
+      exprs.printArguments(term.exprs, [&](size_t) { return argument; });
+    } else if (!term.exprs.empty()) {
+      out += ": ";
+      exprs.printBounds(term.exprs[0], term.exprs[1]);
+    } else if (term.kind != TermKind::Initial) {
+      out += ": " + printType(term.variable->type);
+    }
+    out += " . ";
+    names.enter(term.variable);
+    printTerm(term.operands[0], Level::Prefix);
+    names.leave();
+  }
+
+  void printInterval(const Interval &interval) {
+    const bool isPoint = interval.low == interval.high && interval.lowClosed && interval.highClosed;
+    out += isPoint ? '{' : interval.lowClosed ? '[' : '(';
+    exprs.print(interval.low, module.timeType);
+    if (isPoint) {
+      out += '}';
+    } else if (interval.high) {
+      out += ", ";
+      exprs.print(interval.high, module.timeType);
+      out += interval.highClosed ? ']' : ')';
+    } else {
+      out += ", inf)";
+    }
+  }
+};
+
+} // namespace
+
+std::string printModule(const Module &module) {
+  Printer printer(module, true);
+  printer.printModule();
+  return std::move(printer.out);
+}
+
+std::string printTerm(const Module &module, const Term *term) {
+  Printer printer(module, false);
+  printer.printTerm(term);
+  return std::move(printer.out);
+}
+
+std::string printExpr(const Module &module, const Expr *expr) {
+  Printer printer(module, false);
+  printer.exprs.print(expr, expr->type);
+  return std::move(printer.out);
+}
+
+} // namespace aptc

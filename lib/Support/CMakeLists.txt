@@ -1,0 +1,1 @@
+aptc_add_library(aptcSupport aptcRuntimeBase fmt::fmt Threads::Threads)

@@ -1,0 +1,2 @@
+add_executable(aptc Main.cpp)
+target_link_libraries(aptc PRIVATE aptcCommands)
