@@ -1,7 +1,7 @@
 #include "ExprPrinter.h"
 
-#include "aptc/IR/Printer.h"
 #include "TypeRelations.h"
+#include "aptc/IR/Printer.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
-#include "aptc/IR/Evaluate.h"
 #include "TypeRelations.h"
+#include "aptc/IR/Evaluate.h"
 
 #include <algorithm>
 
@@ -110,8 +110,8 @@ const Expr *constant(Module &module, const Type *type, std::span<const int64_t> 
     parts.push_back(constant(module, part, words.subspan(offset, part->width)));
     offset += part->width;
   };
-  if (type->kind == TypeKind::Array && std::ranges::equal(words.subspan(type->element->width),
-                                                          words.first(words.size() - type->element->width))) {
+  if (type->kind == TypeKind::Array &&
+      std::ranges::equal(words.subspan(type->element->width), words.first(words.size() - type->element->width))) {
     takePart(type->element);
     return module.expr(Op::Fill, type, std::move(parts));
   }

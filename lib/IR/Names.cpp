@@ -9,8 +9,7 @@ namespace {
 constexpr const char *TermKeywords[] = {"if",    "then",    "else",       "tau",  "delta",     "dead",
                                         "delay", "timeout", "initialize", "wait", "immediate", "theta",
                                         "tail",  "encap",   "discretize", "hide", "rename"};
-constexpr const char *DataKeywords[] = {"if",  "then", "else", "and",   "or", "not",
-                                        "div", "mod",  "true", "false", "inf"};
+constexpr const char *DataKeywords[] = {"if", "then", "else", "and", "or", "not", "div", "mod", "true", "false", "inf"};
 /// The built-in functions that printed expressions call, which a function of the same name would hide.
 constexpr const char *Builtins[] = {"min",    "max",    "int", "real",  "time", "fill", "len",
                                     "append", "remove", "sl",  "sl_gt", "pt",   "pt_gt"};

@@ -225,7 +225,8 @@ private:
     if (term.kind == TermKind::Encap || term.kind == TermKind::Hide || term.kind == TermKind::Rename) {
       out += '{';
       printEach(term.actions, ", ", [&](ActionId id) { out += action(id); });
-      printEach(term.renames, ", ", [&](const auto &pair) { out += action(pair.first) + " -> " + action(pair.second); });
+      printEach(term.renames, ", ",
+                [&](const auto &pair) { out += action(pair.first) + " -> " + action(pair.second); });
       out += "}, ";
     } else if (!term.exprs.empty()) {
       exprs.print(term.exprs[0], module.timeType);

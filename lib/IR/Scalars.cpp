@@ -13,7 +13,9 @@ constexpr const char *DivisionByZero = "division by zero";
 
 [[noreturn]] void failOverflow(const Expr &expr) {
   const TypeKind kind = expr.type->kind;
-  failAt(expr, kind == TypeKind::Time ? "time overflow" : kind == TypeKind::Real ? "real overflow" : "integer overflow");
+  failAt(expr, kind == TypeKind::Time   ? "time overflow"
+               : kind == TypeKind::Real ? "real overflow"
+                                        : "integer overflow");
 }
 
 int64_t narrow(const Expr &expr, __int128 value) {

@@ -50,7 +50,8 @@ bool isWellTypedArithmetic(const Expr &expr) {
                                    : result == TypeKind::Time && expr.op != Op::Mul && expr.op != Op::Div;
   const bool timeFirst = isKind(operands[0], TypeKind::Time) && isInteger(operands[1]->type);
   const bool timeLast = isInteger(operands[0]->type) && isKind(operands[1], TypeKind::Time);
-  return result == TypeKind::Time && ((expr.op == Op::Mul && (timeFirst || timeLast)) || (expr.op == Op::Div && timeFirst));
+  return result == TypeKind::Time &&
+         ((expr.op == Op::Mul && (timeFirst || timeLast)) || (expr.op == Op::Div && timeFirst));
 }
 
 bool isWellTypedConstruction(const Expr &expr) {

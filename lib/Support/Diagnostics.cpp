@@ -3,6 +3,7 @@
 #include "Render.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 namespace aptc {
@@ -32,7 +33,7 @@ std::vector<Diagnostic> Diagnostics::drain() {
 
 void Diagnostics::flush(std::FILE *stream) {
   std::vector<Diagnostic> batch = drain();
-  std::ranges::stable_sort(batch, {}, &Diagnostic::loc);
+  std::ranges::sort(batch, {}, [](const Diagnostic &one) { return std::tie(one.loc, one.message); });
   if (!batch.empty() && saturated())
     batch.push_back({&TooManyErrors, {}, fmt::format(fmt::runtime(TooManyErrors.format), MaxShown)});
   for (const Diagnostic &diagnostic : batch) {

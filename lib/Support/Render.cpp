@@ -127,7 +127,8 @@ std::string jsonObject(const Diagnostic &diagnostic, const SourceManager &source
     const SourceRange range = underlinedRange(diagnostic, sources);
     const SourcePosition begin = sources.position(range.begin);
     const SourcePosition end = sources.position(range.end);
-    text += fmt::format(R"(,"file":{},"line":{},"column":{})", rt::jsonString(sources.name(at.file)), at.line, at.column);
+    text +=
+        fmt::format(R"(,"file":{},"line":{},"column":{})", rt::jsonString(sources.name(at.file)), at.line, at.column);
     text += fmt::format(R"(,"range":{{"line":{},"column":{},"end_line":{},"end_column":{}}})", begin.line, begin.column,
                         end.line, end.column);
   }
