@@ -7,7 +7,7 @@ include(AptcBuild)
 # Each layer uses only those before it.
 foreach(layer runtime/Model runtime/Base runtime/Engine runtime/Hot runtime/Live runtime/Simulator runtime/Embed
     runtime/Main lib/Support lib/IR lib/Frontend lib/Passes lib/Linear lib/Algebra lib/CodeGen lib/Embedding lib/Verify
-    lib/View lib/Driver tools test)
+    lib/View lib/Driver tools test bench)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt")
     add_subdirectory(${layer})
   endif()

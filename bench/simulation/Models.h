@@ -26,4 +26,11 @@ struct Queue {
   static constexpr double Gap = 1.0, Service = 0.8;
 };
 
+struct SlidingWindow {
+  enum Action { Get, Put, Lost, Frame, Ack, Restart, Expire };
+  static constexpr std::array Names = {"get", "put", "lost", "frame", "ack", "restart", "expire"};
+  static constexpr unsigned Window = 4, Timeout = 6;
+  static constexpr double Loss = 0.1;
+};
+
 } // namespace peer

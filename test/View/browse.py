@@ -13,7 +13,7 @@ from pathlib import Path
 
 # The script sees the page as a user does: through its elements, and by events on its controls.
 DRIVER = """
-<pre id="log"></pre>
+<pre id="log" hidden></pre>
 <script>
 {
   const log = (...words) => document.getElementById("log").append(words.join(" ") + "\\n");
@@ -39,7 +39,7 @@ with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
     as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
     result = subprocess.run(["chromium", *FLAGS, *as_root, f"--user-data-dir={folder}/profile", "--dump-dom",
                              driven.as_uri()], capture_output=True, text=True, env={**os.environ, "HOME": folder})
-logged = re.search(r'<pre id="log">(.*?)</pre>', result.stdout, re.DOTALL)
+logged = re.search(r'<pre id="log" hidden="">(.*?)</pre>', result.stdout, re.DOTALL)
 if not logged:
     sys.exit(f"Chromium did not show the page:\n{result.stderr}")
 print(html.unescape(logged[1]))

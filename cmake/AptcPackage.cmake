@@ -1,0 +1,48 @@
+# What `cmake --install` copies, and the Debian package that `cpack` makes of it. The runtime installs itself.
+
+include(CMakePackageConfigHelpers)
+set(package_source "${PROJECT_SOURCE_DIR}/cmake/package")
+set(package_build "${PROJECT_BINARY_DIR}/package")
+
+# The compiler finds its runtime in ../lib/aptc, so these folders are fixed and the installation can move.
+set_target_properties(aptc PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS aptc EXPORT aptcTargets DESTINATION bin)
+
+write_basic_package_version_file("${package_build}/aptcConfigVersion.cmake" COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
+install(EXPORT aptcTargets NAMESPACE aptc:: DESTINATION lib/cmake/aptc)
+install(FILES "${package_source}/aptcConfig.cmake" "${package_source}/aptcFunctions.cmake"
+  "${package_build}/aptcConfigVersion.cmake" DESTINATION lib/cmake/aptc)
+
+add_custom_command(
+  OUTPUT "${package_build}/aptc.1.gz"
+  COMMAND "${CMAKE_COMMAND}" "-DAPTC=$<TARGET_FILE:aptc>" "-DVERSION=${PROJECT_VERSION}"
+    "-DOUTPUT=${package_build}/aptc.1" -P "${package_source}/ManPage.cmake"
+  COMMAND gzip --force --best --no-name "${package_build}/aptc.1"
+  DEPENDS aptc "${package_source}/ManPage.cmake" "${package_source}/aptc.1.in"
+  COMMENT "Writing the manual page"
+  VERBATIM)
+add_custom_target(man ALL DEPENDS "${package_build}/aptc.1.gz")
+install(FILES "${package_build}/aptc.1.gz" DESTINATION share/man/man1)
+
+install(FILES "${package_source}/aptc.bash" DESTINATION share/bash-completion/completions RENAME aptc)
+install(DIRECTORY editors DESTINATION share/aptc)
+install(DIRECTORY docs examples DESTINATION share/doc/aptc USE_SOURCE_PERMISSIONS)
+install(FILES README.md DESTINATION share/doc/aptc OPTIONAL)
+install(FILES LICENSE DESTINATION share/doc/aptc RENAME copyright)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The aptc authors")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "compiler for a timed, truly concurrent process algebra")
+set(CPACK_PACKAGE_DESCRIPTION "aptc compiles specifications of protocols and real-time controllers to native
+simulators and C libraries. It also explores their state spaces, decides
+bisimilarity and draws traces as message sequence charts.")
+set(CPACK_PACKAGE_DIRECTORY "${PROJECT_BINARY_DIR}")
+set(CPACK_RESOURCE_FILE_LICENSE "${PROJECT_SOURCE_DIR}/LICENSE")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION devel)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# `aptc build` runs the linker; dpkg-shlibdeps adds the shared libraries.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS lld-19)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "graphviz, gtkwave")
+include(CPack)
