@@ -4,6 +4,7 @@
 
 #include <array>
 #include <bit>
+#include <charconv>
 #include <cstring>
 
 /// Printing for traces, where every nanosecond counts. Each `put` returns the new end of the text, and may scribble on
@@ -27,10 +28,11 @@ public:
   }
 
   char *put(char *out) const {
+    char *const end = out + length;
     std::memcpy(out, head, Head);
-    if (length > Head) [[unlikely]]
+    if (end > out + Head) [[unlikely]]
       rt::put(out + Head, tail);
-    return out + length;
+    return end;
   }
 
   [[nodiscard]] size_t size() const { return length; }
@@ -60,26 +62,42 @@ inline char *putDigits(char *out, uint64_t digits, int count) {
   return out + count;
 }
 
-inline char *putBelowEightDigitLimit(char *out, uint32_t value) {
-  const uint64_t digits = eightDigits(value);
-  const int leadingZeros = std::countr_zero(digits | uint64_t{1} << 56) / 8;
-  return putDigits(out, digits >> (8 * leadingZeros), 8 - leadingZeros);
-}
+/// The digits of a number below 10^16, worked out once to be put any number of times.
+class Numeral {
+public:
+  static constexpr uint64_t Limit = uint64_t{EightDigitLimit} * EightDigitLimit;
 
-inline char *putUnsigned(char *out, uint64_t value) {
-  if (value < EightDigitLimit)
-    return putBelowEightDigitLimit(out, static_cast<uint32_t>(value));
-  const uint64_t high = value / EightDigitLimit;
-  if (high < EightDigitLimit) {
-    out = putBelowEightDigitLimit(out, static_cast<uint32_t>(high));
-  } else {
-    out = putBelowEightDigitLimit(out, static_cast<uint32_t>(high / EightDigitLimit));
-    out = putDigits(out, eightDigits(high % EightDigitLimit), 8);
+  explicit Numeral(uint64_t value) {
+    if (value < 10'000) {
+      leading = uint64_t{FourDigits[value]} << 32;
+    } else if (value < EightDigitLimit) {
+      leading = eightDigits(static_cast<uint32_t>(value));
+    } else {
+      leading = eightDigits(static_cast<uint32_t>(value / EightDigitLimit));
+      trailing = eightDigits(value % EightDigitLimit);
+      trailingCount = 8;
+    }
+    const int zeros = std::countr_zero(leading | uint64_t{1} << 56) / 8;
+    leading >>= 8 * zeros;
+    leadingCount = 8 - zeros;
   }
-  return putDigits(out, eightDigits(value % EightDigitLimit), 8);
+
+  char *put(char *out) const { return putDigits(putDigits(out, leading, leadingCount), trailing, trailingCount); }
+
+private:
+  uint64_t leading = 0;
+  uint64_t trailing = 0;
+  int leadingCount = 0;
+  int trailingCount = 0;
+};
+
+[[gnu::always_inline]] inline char *putUnsigned(char *out, uint64_t value) {
+  if (value >= Numeral::Limit) [[unlikely]]
+    return std::to_chars(out, out + LongestNumber, value).ptr;
+  return Numeral(value).put(out);
 }
 
-inline char *putInteger(char *out, int64_t value) {
+[[gnu::always_inline]] inline char *putInteger(char *out, int64_t value) {
   *out = '-';
   const auto bits = static_cast<uint64_t>(value);
   return putUnsigned(out + (value < 0), value < 0 ? -bits : bits);
@@ -90,7 +108,7 @@ class TimePrinter {
 public:
   TimePrinter(Tick tick, bool asNumber);
 
-  char *put(char *out, Ticks time) const {
+  [[gnu::always_inline]] char *put(char *out, Ticks time) const {
     if (static_cast<uint64_t>(time) >= fastLimit) [[unlikely]]
       return putExactly(out, time);
     const uint64_t scaled = static_cast<uint64_t>(time) * multiplier;
@@ -122,7 +140,7 @@ public:
   /// `before` and `after` go around the action.
   ActionPrinter(const Model &model, const Action &action, std::string_view before, std::string_view after);
 
-  char *put(char *out, const Word *data) const {
+  [[gnu::always_inline]] char *put(char *out, const Word *data) const {
     for (const Piece &piece : pieces) {
       const Word word = data[piece.offset];
       if (static_cast<uint64_t>(word) < piece.spelt.size())

@@ -43,7 +43,7 @@ protected:
 
   void writeLine(const std::string &line) { commit(put(reserve(line.size() + 1), line + "\n")); }
 
-  char *putActions(char *out, const Step &step) {
+  [[gnu::always_inline]] char *putActions(char *out, const Step &step) {
     if (step.actions.size() == 1) [[likely]]
       return actions[step.actions[0]].put(out, step.data);
     return step.actions.empty() ? out : putSorted(out, step);
@@ -159,16 +159,11 @@ public:
   bool onStep(const Step &step) override {
     constexpr size_t LongestFrame = 2 * LongestNumber + 64;
     char *out = reserve(LongestFrame + step.actions.size() * longestAction + step.components.size() * longestComponent);
-    out = put(out, "{\"time\":");
-    if (!ticksAreUnits)
-      out = times.put(out, step.time);
-    else
-      out = putUnsigned(out, step.time);
-    out = putUnsigned(put(out, ",\"ticks\":"), step.time);
+    out = putTimes(put(out, "{\"time\":"), step.time);
     // Each element is followed by a comma, and the closing bracket overwrites the last.
     out = putActions(put(out, ",\"step\":["), step) - !step.actions.empty();
     out = put(out, "],\"by\":[");
-    for (const Component &component : step.components) {
+    for (const Component component : step.components) {
       out = components[component.name].put(out);
       if (component.number != Never)
         out = put(putInteger(put(out, "["), component.number), "]");
@@ -188,6 +183,14 @@ public:
   }
 
 private:
+  char *putTimes(char *out, Ticks time) const {
+    constexpr std::string_view Between = ",\"ticks\":";
+    if (!ticksAreUnits || static_cast<uint64_t>(time) >= Numeral::Limit)
+      return putUnsigned(put(times.put(out, time), Between), time);
+    const Numeral ticks(time);
+    return ticks.put(put(ticks.put(out), Between));
+  }
+
   TimePrinter times;
   bool ticksAreUnits;
   std::vector<Fragment> components; ///< Each with its opening quote.
