@@ -1,37 +1,71 @@
-// Confidence intervals. The only file that includes Boost.Math.
+// Confidence intervals. Boost.Math would link iostreams and locales into every simulator and double its size, so the
+// one function needed is here, and the tests hold it against Boost's.
 
 #include "aptc/Runtime/Statistics.h"
 
-#include <boost/math/special_functions/beta.hpp>
+#include <algorithm>
+#include <cmath>
 
 namespace aptc::rt {
 namespace {
 
-namespace policies = boost::math::policies;
-
-/// The arguments are always valid. Throwing would link iostreams and locales into every simulator.
-using Policy =
-    policies::policy<policies::promote_double<false>, policies::domain_error<policies::ignore_error>,
-                     policies::pole_error<policies::ignore_error>, policies::overflow_error<policies::ignore_error>,
-                     policies::evaluation_error<policies::ignore_error>,
-                     policies::rounding_error<policies::ignore_error>>;
-
 constexpr double Tail = 0.025;
+constexpr double NormalQuantile = 1.959963984540054; ///< At 1 - Tail.
 
-/// The x at which the beta distribution's cumulative probability is `level`. Bisection needs only the distribution
-/// function, which keeps the library's much larger inverse out of simulators.
+long double logGamma(long double x) {
+  int sign = 0;
+  return ::lgammal_r(x, &sign);
+}
+
+/// The regularised incomplete beta function, from its continued fraction by Lentz's method.
+long double betaDistribution(long double a, long double b, long double x) {
+  // The fraction converges quickly only below the mean.
+  const bool mirrored = x > (a + 1) / (a + b + 2);
+  const long double logFront = a * std::log(x) + b * std::log1p(-x) + logGamma(a + b) - logGamma(a) - logGamma(b);
+  if (mirrored) {
+    std::swap(a, b);
+    x = 1 - x;
+  }
+  long double fraction = 1;
+  long double numerators = 1;
+  long double denominators = 0;
+  const auto extend = [&](long double term) {
+    numerators = 1 + term / numerators;
+    denominators = 1 / (1 + term * denominators);
+    fraction *= numerators * denominators;
+    return std::abs(numerators * denominators - 1);
+  };
+  for (int m = 0; m < 10'000; ++m) {
+    const long double odd = extend(-(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1)));
+    const long double even = extend((m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2)));
+    if (odd + even < 1e-12L)
+      break;
+  }
+  const long double tail = std::exp(logFront) / (a * fraction);
+  return mirrored ? 1 - tail : tail;
+}
+
+/// The x at which the beta distribution reaches `level`, which is Tail or 1 - Tail.
 double betaQuantile(double a, double b, double level) {
-  // By Cantelli's inequality no quantile from 2.5% to 97.5% is seven deviations from the mean.
   const double mean = a / (a + b);
-  const double reach = 7 * std::sqrt(mean * (b / (a + b)) / (a + b + 1));
-  double low = std::max(0.0, mean - reach);
-  double high = std::min(1.0, mean + reach);
-  // Here the distribution is normal to more digits than are printed, and the series converge slowly.
-  if (std::min(a, b) > 1e7)
-    return mean + std::copysign(1.959963984540054, level - 0.5) * reach / 7;
-  for (int round = 0; round < 44; ++round) {
+  const double deviation = std::sqrt(mean * (b / (a + b)) / (a + b + 1));
+  if (std::min(a, b) > 1e5) {
+    // Cornish and Fisher's expansion, whose next term is 1e-5 of a deviation at most.
+    const double skew = 2 * (b - a) * std::sqrt(a + b + 1) / ((a + b + 2) * std::sqrt(a * b));
+    const double z = std::copysign(NormalQuantile, level - 0.5);
+    return mean + deviation * (z + skew * (z * z - 1) / 6);
+  }
+  // Past this the logarithms cancel, and the quantile is inversely proportional to b.
+  constexpr double Vast = 1e11;
+  if (b > Vast)
+    return betaQuantile(a, Vast, level) * (a + Vast) / (a + b);
+
+  // By Cantelli's inequality no such quantile is seven deviations from the mean.
+  double low = std::max(0.0, mean - 7 * deviation);
+  double high = std::min(1.0, mean + 7 * deviation);
+  for (int round = 0; round < 36; ++round) {
     const double middle = (low + high) / 2;
-    (boost::math::ibeta(a, b, middle, Policy()) < level ? low : high) = middle;
+    (betaDistribution(a, b, middle) < level ? low : high) = middle;
   }
   return (low + high) / 2;
 }
