@@ -136,10 +136,15 @@ public:
   /// `after` lasts until the visitor returns; it may be encoded, examined or copied. `processes` are the equations that
   /// the step went through or entered. Return false to stop.
   using Visitor = std::function<bool(const Step &step, std::span<const Index> processes, Machine &after)>;
+  /// Told of an outcome that cannot be computed, in place of the exception. Return false to stop.
+  using FailureVisitor = std::function<bool(const Step &step, const RunError &error)>;
   /// Visits every step at `time` with each of its outcomes, perhaps some twice, and leaves this machine as it is. The
   /// environment offers every input. With `label`, only steps with exactly that label, whose data then fixes binders.
   /// The observer is not called. A binder with more than `valueLimit` values counts as infinite.
-  Coverage successors(Ticks time, const Label *label, const Visitor &visitor, int64_t valueLimit = 1 << 20);
+  Coverage successors(Ticks time, const Label *label, const Visitor &visitor, int64_t valueLimit = 1 << 20,
+                      const FailureVisitor &onFailure = {});
+  /// Of a visitor's `after`: the actions in its step at any level, from the components' own to those seen outside.
+  [[nodiscard]] std::span<const Index> actionsInvolved() const noexcept;
 
   /// Whether the state can idle until `time`. The terminated state can.
   bool alive(Ticks time);

@@ -1,0 +1,237 @@
+#include "Chooser.h"
+
+#include "Offers.h"
+#include "TypeValues.h"
+
+#include "aptc/Runtime/Sample.h"
+
+namespace aptc::rt::engine {
+
+namespace {
+
+std::optional<Word> firstOf(Interval interval) {
+  return interval.empty() ? std::nullopt : std::optional(interval.first);
+}
+
+double real(Word word) {
+  return std::bit_cast<double>(word);
+}
+
+/// The values that have a chance, as words; unbounded if there are infinitely many.
+Interval supportOf(Distribution distribution, Word first, Word second, Word drawn) {
+  const auto onlyIf = [&](bool certain) { return certain ? Interval{drawn, drawn} : Interval(); };
+  switch (distribution) {
+  case Distribution::UniformInt:
+    return {first, second};
+  case Distribution::Bernoulli:
+    return {real(first) >= 1, real(first) > 0};
+  case Distribution::Uniform:
+    return onlyIf(real(first) == real(second));
+  case Distribution::Normal:
+  case Distribution::LogNormal:
+  case Distribution::Weibull:
+    return onlyIf(real(second) == 0);
+  case Distribution::Exponential:
+    return onlyIf(real(first) == 0);
+  case Distribution::Geometric:
+    return onlyIf(real(first) >= 1);
+  }
+  __builtin_unreachable();
+}
+
+} // namespace
+
+int64_t sizeOf(Interval interval) {
+  if (interval.empty())
+    return 0;
+  if (!interval.bounded())
+    return Never;
+  return static_cast<int64_t>(std::min<__int128>(__int128{interval.last} - interval.first + 1, Never - 1));
+}
+
+Interval Chooser::domainOf(const Move &move, const Part &part, size_t binder, Ticks time) {
+  const Index type = part.summand->binders[binder].type;
+  if (isAggregate(code.model().types[type])) {
+    const int64_t count = countValues(code.model(), type);
+    return {0, count == Never ? Never : count - 1};
+  }
+  if (code.model().types[type].kind == TypeKind::Real)
+    return {};
+  call(move, part, Bounds + static_cast<int64_t>(binder), time);
+  return {code.out()[0], code.out()[1]};
+}
+
+void Chooser::noteInfinite(const Binder &binder) {
+  if (coverage.kind == Coverage::Kind::Complete)
+    coverage = {Coverage::Kind::Infinite, binder.name, binder.position};
+}
+
+void Chooser::countAttempt(Position position) {
+  if (mode == Mode::Sample && ++attempts > code.options().maxUnfoldings)
+    code.exceed(position, code.options().maxUnfoldings,
+                "attempts to find a time or value at which the data of this communication agrees", "--max-unfoldings");
+}
+
+Interval Chooser::cut(Interval range) const {
+  const Ticks maxWait = code.options().maxWait;
+  if (range.first == Always)
+    range.first = range.last == Never ? 0 : -cutAfter(-range.last, maxWait);
+  if (range.last == Never)
+    range.last = cutAfter(range.first, maxWait);
+  return range;
+}
+
+bool Chooser::overRange(const Binder &binder, Interval range, Least least, Word *value, Visit visit) {
+  const auto visitAll = [&](Interval part) {
+    for (std::optional<Word> next = least(part); next; next = least({*next + 1, part.last})) {
+      *value = *next;
+      if (!visit())
+        return false;
+    }
+    return true;
+  };
+  if (range.empty())
+    return true;
+  if (mode != Mode::Sample && sizeOf(range) <= valueLimit)
+    return visitAll(range);
+  const Interval likely = cut(range);
+  const Word start = likely.first == likely.last ? likely.first : random.between(likely.first, likely.last);
+  if (mode == Mode::Sample)
+    return visitAll({start, likely.last}) && visitAll({likely.first, start - 1}) &&
+           visitAll({likely.last + 1, range.last});
+  noteInfinite(binder);
+  const std::optional<Word> one = least({start, range.last});
+  return !one || visitAll({*one, *one});
+}
+
+bool Chooser::overAggregate(const Binder &binder, int64_t count, Word *value, Visit visit) {
+  const Model &model = code.model();
+  if (mode != Mode::Sample && count > valueLimit) {
+    noteInfinite(binder);
+    if (count == Never)
+      return true;
+    randomValue(model, binder.type, random, value);
+    return visit();
+  }
+  if (count == Never)
+    failUnbounded(code, binder);
+  if (mode == Mode::Sample)
+    randomValue(model, binder.type, random, value);
+  else
+    firstValue(model, binder.type, value);
+  for (; count > 0; --count, nextValue(model, binder.type, value))
+    if (!visit())
+      return false;
+  return true;
+}
+
+bool Chooser::overDomain(const Binder &binder, Interval domain, Word *value, Visit visit) {
+  if (isAggregate(code.model().types[binder.type]))
+    return overAggregate(binder, sizeOf(domain), value, visit);
+  return overRange(binder, domain, [](Interval part) { return firstOf(part); }, value, visit);
+}
+
+bool Chooser::forEachPatternValue(const Binder &binder, Interval domain, bool indifferent, Word *value, Visit visit) {
+  if (mode != Mode::Sample)
+    return overDomain(binder, domain, value, visit);
+  // An integral over times with no end is cut like any other wait.
+  const bool isWait = indifferent && code.model().types[binder.type].kind == TypeKind::Time;
+  if (sizeOf(domain) == Never && !isWait)
+    failUnbounded(code, binder);
+  bool more = true;
+  overDomain(binder, domain, value, [&] {
+    more = visit();
+    return more && !indifferent;
+  });
+  return more;
+}
+
+bool Chooser::overSolutions(Move &move, const Part &part, size_t binder, Ticks time, Visit visit) {
+  const std::vector<Binder> &binders = part.summand->binders;
+  Word *values = move.words.data() + part.words;
+  LinearSystem system = rowsOf(move, {&part, 1});
+  system.fix(0, time);
+  int variable = 1;
+  for (size_t earlier = 0; earlier < binder; ++earlier)
+    if (binders[earlier].kind == BinderKind::Solved)
+      system.fix(variable++, values[binders[earlier].offset]);
+
+  Word *value = values + binders[binder].offset;
+  const LinearSystem::Shadow shadow = system.project(variable);
+  if (shadow.exact)
+    return overDomain(binders[binder], shadow.range, value, visit);
+  const std::optional<Word> first = system.least(variable, {});
+  if (!first)
+    return true;
+  const Interval range = {*first, *system.greatest(variable, {})};
+  return overRange(
+      binders[binder], range, [&](Interval within) { return system.least(variable, within); }, value, visit);
+}
+
+bool Chooser::overWeights(const Binder &binder, Word *value, Visit visit) {
+  SmallVector<Word, 8> weights;
+  weights.assign(code.out(), binder.count);
+  if (mode != Mode::Sample) {
+    for (*value = 0; *value < binder.count; ++*value)
+      if (real(weights[*value]) > 0 && !visit())
+        return false;
+    return true;
+  }
+  double total = 0;
+  for (const Word weight : weights)
+    total += real(weight);
+  // If rounding leaves something over, it goes to the last branch that has a weight.
+  double remaining = random.unit() * total;
+  for (int32_t branch = 0; branch < binder.count && remaining >= 0; ++branch)
+    if (real(weights[branch]) > 0) {
+      *value = branch;
+      remaining -= real(weights[branch]);
+    }
+  return visit();
+}
+
+bool Chooser::overDraws(const Binder &binder, Word *value, Visit visit) {
+  const Word first = code.out()[0];
+  const Word second = code.out()[1];
+  *value = sample(random, binder.distribution, first, second);
+  if (mode == Mode::Sample)
+    return visit();
+  const Interval support = supportOf(binder.distribution, first, second, *value);
+  if (sizeOf(support) <= valueLimit)
+    return overDomain(binder, support, value, visit);
+  noteInfinite(binder);
+  return visit();
+}
+
+bool Chooser::forEachValue(Move &move, const Part &part, size_t index, Ticks time, Visit visit) {
+  const Binder &binder = part.summand->binders[index];
+  Word *value = move.words.data() + part.words + binder.offset;
+  if (binder.kind == BinderKind::Solved)
+    return overSolutions(move, part, index, time, visit);
+  if (binder.kind == BinderKind::Range)
+    return overDomain(binder, domainOf(move, part, index, time), value, visit);
+  call(move, part, Bounds + static_cast<int64_t>(index), time);
+  return binder.kind == BinderKind::Weighted ? overWeights(binder, value, visit) : overDraws(binder, value, visit);
+}
+
+void Chooser::computeData(Move &move, const Part &part, Ticks time) {
+  const auto isLateArgument = [](const Argument &argument) { return argument.kind == ArgumentKind::Late; };
+  for (const ActionUse &use : part.summand->actions)
+    if (std::any_of(use.arguments.begin(), use.arguments.end(), isLateArgument)) {
+      call(move, part, Data, time);
+      std::copy_n(code.out(), part.summand->dataWords, move.words.data() + part.data());
+      return;
+    }
+}
+
+void Chooser::complete(Move &move, Ticks time) {
+  for (const Part &part : move.parts) {
+    const std::vector<Binder> &binders = part.summand->binders;
+    for (size_t binder = 0; binder < binders.size(); ++binder)
+      if (isChosenWithTime(binders[binder]))
+        forEachValue(move, part, binder, time, [] { return false; });
+    computeData(move, part, time);
+  }
+}
+
+} // namespace aptc::rt::engine

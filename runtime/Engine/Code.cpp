@@ -1,0 +1,41 @@
+#include "Code.h"
+
+#include "aptc/Runtime/Values.h"
+
+namespace aptc::rt::engine {
+
+namespace {
+
+std::string where(const Model &model, Position position) {
+  return position.file < 0 ? std::string() : describe(model, position);
+}
+
+} // namespace
+
+Code::Code(const Program &program, std::span<const Word> params, const EngineOptions &options)
+    : context(), functions(program.code.functions), settings(options), scratch(program.model.scratchWords + 2) {
+  context.params = params.data();
+  context.program = &program;
+}
+
+void Code::fail(Position position, const std::string &message) const {
+  throw RunError(where(model(), position), message);
+}
+
+void Code::exceed(Position position, int64_t limit, const char *what, const char *flag) const {
+  fail(position, "more than " + std::to_string(limit) + " " + what + "; " + flag + " raises the limit");
+}
+
+} // namespace aptc::rt::engine
+
+void aptc_fail(AptcContext *context, int64_t site, int64_t value) {
+  using namespace aptc::rt;
+  const Model &model = static_cast<Context *>(context)->program->model;
+  const Failure &failure = model.failures[site];
+  std::string message = failure.message;
+  const size_t hole = message.find("{}");
+  if (failure.type >= 0 && hole != std::string::npos)
+    message.replace(hole, 2, spellValue(model, failure.type, &value));
+  context->callDepth = 0;
+  throw RunError(engine::where(model, failure.position), message);
+}

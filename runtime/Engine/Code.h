@@ -1,0 +1,41 @@
+#pragma once
+
+#include "aptc/Runtime/Program.h"
+#include "aptc/Runtime/Step.h"
+
+namespace aptc::rt::engine {
+
+/// Calls the generated functions of a program.
+class Code {
+public:
+  Code(const Program &program, std::span<const Word> params, const EngineOptions &options);
+
+  [[nodiscard]] const Program &program() const { return *context.program; }
+  [[nodiscard]] const Model &model() const { return context.program->model; }
+  [[nodiscard]] const EngineOptions &options() const { return settings; }
+
+  Word call(Index function, int64_t request, const Word *variables, const Word *binders = nullptr, Ticks time = 0) {
+    context.callDepth = 0;
+    return functions[function](&context, request, variables, binders, time, scratch.data());
+  }
+  /// What the last call wrote.
+  [[nodiscard]] const Word *out() const { return scratch.data(); }
+
+  /// Directs the aptc_build calls on the result, and those of later calls, to `builder`.
+  AptcContext &buildInto(AptcBuilder &builder) {
+    context.builder = &builder;
+    return context;
+  }
+
+  [[noreturn]] void fail(Position position, const std::string &message) const;
+  /// Reports "more than `limit` `what`", and the flag that raises the limit.
+  [[noreturn]] void exceed(Position position, int64_t limit, const char *what, const char *flag) const;
+
+private:
+  Context context;
+  const AptcFunction *functions;
+  EngineOptions settings;
+  std::vector<Word> scratch;
+};
+
+} // namespace aptc::rt::engine

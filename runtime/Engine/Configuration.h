@@ -1,0 +1,118 @@
+#pragma once
+
+#include "Builder.h"
+#include "MoveSet.h"
+
+namespace aptc::rt::engine {
+
+/// A state at a moment: its tree, and what is known about each node. A change to the tree forgets what was known about
+/// the nodes concerned, and `settle` works it out again.
+class Configuration {
+public:
+  struct Facts {
+    bool known = false;
+    bool ownsDomain = false;
+    bool provisional = false; ///< As Part::provisional.
+    ImageId image = Identity; ///< From inside the node's frames to its member's domain.
+    Member member;
+    DomainId inner = None; ///< Of a parallel node: the domain of its operands.
+    NodeId choice = None;  ///< The outermost choice above the node.
+
+    // Leaves, and all nodes from a choice down.
+    Ticks life = Never;
+    Ticks potential = Never; ///< No unfolding can extend the life past this.
+    Ticks nextUnfolding = Never;
+    Interval limit;      ///< The times at which the choices above let it act.
+    Ticks reach = Never; ///< No unfolding can extend the limit past this.
+
+    // An outermost choice.
+    int32_t leaves = 0;
+    int32_t tidyAt = 0; ///< The number of leaves at which to look for dead and equal alternatives.
+  };
+
+  Configuration(const Program &program, std::span<const Word> params, const EngineOptions &options)
+      : code(program, params, options), tree(program.model) {}
+
+  // Building
+
+  AptcContext &beginState();
+  void endState(Ticks time);
+  /// Takes over the tree and the time of `other`, but none of its facts.
+  void copyTree(const Configuration &other);
+
+  // Stepping
+
+  /// Takes a move all of whose binders have values. It must not be one of `moves`.
+  void apply(const Move &move, Ticks time);
+  void advance(Ticks time);
+  /// Makes the facts and moves right for the present. Everything below needs it.
+  void settle() {
+    if (!stale.empty())
+      learnStale();
+    if (unfoldings.topKey() <= now)
+      unfoldUntil(now);
+  }
+
+  /// The last time at which the state is known to be alive. Unfolding may extend it.
+  [[nodiscard]] Ticks life() const { return lives.topKey(); }
+  [[nodiscard]] const Facts &facts(NodeId id) const { return known[id]; }
+
+  // Unfolding
+
+  /// The next time at which a leaf gains alternatives; Never if none does or the state cannot get there. The moves
+  /// and the life are complete for all earlier times.
+  [[nodiscard]] Ticks nextUnfolding() const {
+    const Ticks time = unfoldings.topKey();
+    return time <= now || time - 1 <= life() ? time : Never;
+  }
+  /// Whether the choice that the next unfolding would add to has at least so many live leaves. If not, there still is
+  /// a next unfolding.
+  bool crowdedAhead(int64_t leaves);
+  [[nodiscard]] size_t unfoldingLeaves() const { return unfoldings.entries().size(); }
+  void unfoldNext();
+  void unfoldUntil(Ticks time);
+  /// Promises that no step will be taken before `time`, so that alternatives that die sooner can go.
+  void skipTo(Ticks time) { skipped = std::max(skipped, time); }
+
+  Code code;
+  Tree tree;
+  AptcBuilder builder;
+  MoveSet moves;
+  Ticks now = 0;
+  std::vector<Index> resumed; ///< The continuations that the last step started.
+
+private:
+  void forgetAll();
+  [[nodiscard]] bool isKnown(NodeId id) const { return static_cast<size_t>(id) < known.size() && known[id].known; }
+  void forgetNode(NodeId id);
+  void forget(NodeId id);
+  void learnStale();
+  void learn(NodeId id);
+  void measure(NodeId id);
+  void place(NodeId id);
+  void offer(NodeId leaf);
+  void scheduleUnfolding(NodeId leaf);
+  void checkLimits(Position position) const;
+
+  void commit(NodeId leaf);
+  void fire(const Move &move, const Part &part);
+  void terminate(NodeId leaf);
+  void collapse(NodeId parallel);
+  void substitute(NodeId leaf, NodeId successor);
+
+  NodeId choiceAround(NodeId leaf);
+  void addAlternative(NodeId leaf, const Move &move, Ticks time);
+  void learnAlternative(NodeId outermost, NodeId alternative);
+  void tidy(NodeId outermost);
+  void tidyChoice(NodeId choice);
+
+  std::vector<Facts> known;
+  /// Each largest subtree without facts has a node here. The descendants of such a node have none either.
+  std::vector<NodeId> stale;
+  Queues<1> lives;      ///< The leaves and choices outside all choices, by life.
+  Queues<1> unfoldings; ///< Leaves, by their next unfolding.
+  Ticks skipped = 0;
+  int64_t unfoldingCount = 0; ///< Since the last step.
+};
+
+} // namespace aptc::rt::engine

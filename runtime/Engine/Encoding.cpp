@@ -1,0 +1,269 @@
+#include "Encoding.h"
+
+#include "Offers.h"
+
+namespace aptc::rt::engine {
+
+namespace {
+
+/// An item starts with a word that holds its tag and a number.
+enum class Tag : uint8_t {
+  Leaf,          ///< A location; its variables follow.
+  UnfoldingLeaf, ///< As Leaf, then the first time for which it has not been unfolded.
+  Then,          ///< As Leaf.
+  Relabel,       ///< One of the model's images, or Identity and then an image in full.
+  Merge,         ///< A count of operands.
+  Binary,        ///< A Composition.
+  Choice,        ///< A count of operands.
+  Clip,          ///< The ends of an interval follow.
+};
+
+constexpr Word TagCount = 8;
+/// The last word of an UnfoldingLeaf that is unfolded exactly up to the present.
+constexpr Word UpToDate = 1;
+
+Word item(Tag tag, int64_t number) {
+  return number * TagCount + static_cast<Word>(tag);
+}
+
+Ticks shifted(Ticks time, Ticks amount) {
+  return time == Never ? Never : static_cast<Ticks>(std::clamp<__int128>(__int128{time} + amount, Always + 1, Never));
+}
+
+class Encoder {
+public:
+  Encoder(Configuration &configuration, Ticks time, Encoding &out)
+      : configuration(configuration), tree(configuration.tree), time(time), out(out) {}
+
+  [[nodiscard]] bool isDeadAlternative(NodeId id) const {
+    const NodeId parent = tree[id].parent;
+    return parent != None && tree[parent].kind == NodeKind::Choice &&
+           std::min(configuration.facts(id).potential, tree[id].clip.last) < time;
+  }
+
+  void subtree(NodeId root) {
+    for (NodeId id = root;;) {
+      open.push({out.size(), alternatives.size(), 0});
+      if (const NodeId child = firstLive(tree[id].firstChild); child != None) {
+        id = child;
+        continue;
+      }
+      for (;; id = tree[id].parent) {
+        close(id, id == root);
+        if (id == root)
+          return;
+        if (const NodeId sibling = firstLive(tree[id].next); sibling != None) {
+          id = sibling;
+          break;
+        }
+      }
+    }
+  }
+
+  /// Returns whether the clip restricts the alternative at all.
+  bool clip(NodeId id) {
+    const Interval window = tree[id].clip;
+    const Ticks first = window.first <= time ? 0 : window.first - time;
+    const Ticks last = window.last >= configuration.facts(id).potential ? Never : window.last - time;
+    if (first == 0 && last == Never)
+      return false;
+    out.insert(out.end(), {item(Tag::Clip, 0), first, last});
+    return true;
+  }
+
+private:
+  /// A node whose children are being written.
+  struct Open {
+    size_t start;
+    size_t firstAlternative;
+    int64_t operands;
+  };
+  struct Alternative {
+    size_t start;
+    size_t end;
+    bool clipped;
+  };
+
+  [[nodiscard]] NodeId firstLive(NodeId id) const {
+    while (id != None && isDeadAlternative(id))
+      id = tree[id].next;
+    return id;
+  }
+
+  void close(NodeId id, bool outermost) {
+    const Node &node = tree[id];
+    const Open closed = open.back();
+    open.pop();
+    if (!outermost && extendsParent(tree, id)) {
+      open.back().operands = closed.operands;
+      return;
+    }
+    if (node.kind == NodeKind::Leaf)
+      leaf(id);
+    else if (node.kind == NodeKind::Choice)
+      choice(closed);
+    else if (node.isMerge())
+      out.push_back(item(Tag::Merge, closed.operands));
+    else
+      out.push_back(item(Tag::Binary, static_cast<int64_t>(node.composition)));
+    for (FrameId at = node.frames; at != None; at = tree.frame(at).outer)
+      frame(tree.frame(at));
+    if (outermost)
+      return;
+    ++open.back().operands;
+    if (tree[node.parent].kind == NodeKind::Choice) {
+      const bool clipped = clip(id);
+      alternatives.push({closed.start, out.size(), clipped});
+    }
+  }
+
+  /// `+` is commutative and idempotent, so the alternatives are sorted and merged.
+  void choice(const Open &closed) {
+    const Encoding written(out.begin() + static_cast<ptrdiff_t>(closed.start), out.end());
+    const auto wordsOf = [&](const Alternative &one) {
+      return std::span(written).subspan(one.start - closed.start, one.end - one.start);
+    };
+    Alternative *first = alternatives.begin() + closed.firstAlternative;
+    std::sort(first, alternatives.end(), [&](const Alternative &one, const Alternative &other) {
+      return std::ranges::lexicographical_compare(wordsOf(one), wordsOf(other));
+    });
+    Alternative *last = std::unique(first, alternatives.end(), [&](const Alternative &one, const Alternative &other) {
+      return std::ranges::equal(wordsOf(one), wordsOf(other));
+    });
+    out.resize(closed.start);
+    for (const Alternative &one : std::span(first, last))
+      out.insert(out.end(), wordsOf(one).begin(), wordsOf(one).end());
+    if (last - first != 1 || first->clipped)
+      out.push_back(item(Tag::Choice, last - first));
+    alternatives.truncate(closed.firstAlternative);
+  }
+
+  void leaf(NodeId id) {
+    const Node &node = tree[id];
+    if (!hasUnfoldSummands(configuration.code.model().locations[node.location]))
+      return located(Tag::Leaf, node.location, node.variables.data(), true);
+    const Ticks next = configuration.facts(id).nextUnfolding;
+    const Ticks pending = next <= time ? next : std::max(node.unfolded, time + 1);
+    located(Tag::UnfoldingLeaf, node.location, node.variables.data(), pending - time == UpToDate);
+    out.push_back(shifted(pending, -time));
+  }
+
+  void frame(const Frame &frame) {
+    if (frame.location >= 0)
+      return located(Tag::Then, frame.location, frame.variables.data(), true);
+    const bool declared = frame.relabeling < tree.alphabet().declaredImages();
+    out.push_back(item(Tag::Relabel, declared ? frame.relabeling : Identity));
+    if (!declared)
+      out.insert(out.end(), tree.alphabet().image(frame.relabeling).begin(),
+                 tree.alphabet().image(frame.relabeling).end());
+  }
+
+  /// Writes the instants as ages, reduced as Location describes.
+  void located(Tag tag, Index index, const Word *variables, bool reducible) {
+    const Location &location = configuration.code.model().locations[index];
+    out.push_back(item(tag, index));
+    out.insert(out.end(), variables, variables + location.width);
+    if (location.start < 0 && location.origin < 0)
+      return;
+    const bool waiting = tag == Tag::Then;
+    const Ticks horizon =
+        reducible && location.horizon >= 0 ? configuration.code.call(location.horizon, waiting, variables) : Never;
+    const auto reduce = [&](Ticks age) {
+      return age <= horizon ? age : horizon + 1 + (age - horizon - 1) % location.period;
+    };
+    Word *ages = out.data() + out.size() - location.width;
+    if (location.start >= 0)
+      ages[location.start] = waiting ? 0 : reduce(time - variables[location.start]);
+    if (location.origin < 0)
+      return;
+    const bool fromStart = !waiting && location.start >= 0;
+    const Ticks distance = (fromStart ? variables[location.start] : time) - variables[location.origin];
+    const bool exact = location.exactGap && (waiting || fromStart);
+    ages[location.origin] = (fromStart ? ages[location.start] : 0) + (exact ? distance : reduce(distance));
+  }
+
+  Configuration &configuration;
+  const Tree &tree;
+  Ticks time;
+  Encoding &out;
+  SmallVector<Open, 8> open;
+  SmallVector<Alternative, 8> alternatives;
+};
+
+} // namespace
+
+bool extendsParent(const Tree &tree, NodeId id) {
+  const Node &node = tree[id];
+  return node.isMerge() && node.frames == None && node.previous == None && node.parent != None &&
+         tree[node.parent].isMerge();
+}
+
+void encodeTree(Configuration &configuration, NodeId id, Ticks time, Encoding &out) {
+  if (id != None)
+    Encoder(configuration, time, out).subtree(id);
+}
+
+bool encodeAlternative(Configuration &configuration, NodeId id, Ticks time, Encoding &out) {
+  Encoder encoder(configuration, time, out);
+  if (encoder.isDeadAlternative(id))
+    return false;
+  encoder.subtree(id);
+  encoder.clip(id);
+  return true;
+}
+
+void decodeTree(Configuration &configuration, std::span<const Word> encoding, Ticks time) {
+  const Model &model = configuration.code.model();
+  AptcBuilder &builder = configuration.builder;
+  const Word *next = encoding.data();
+  SmallVector<Word, 16> variables;
+  const auto readVariables = [&](Index index) {
+    const Location &location = model.locations[index];
+    variables.assign(next, location.width);
+    next += location.width;
+    for (const int32_t instant : {location.start, location.origin})
+      if (instant >= 0)
+        variables[instant] = time - variables[instant];
+    return variables.data();
+  };
+  const auto readImage = [&] {
+    next += model.actions.size();
+    return configuration.tree.alphabet().intern(std::vector<Index>(next - model.actions.size(), next));
+  };
+
+  while (next != encoding.data() + encoding.size()) {
+    const auto tag = static_cast<Tag>(*next % TagCount);
+    const auto number = static_cast<Index>(*next++ / TagCount);
+    switch (tag) {
+    case Tag::Leaf:
+      builder.leaf(number, readVariables(number));
+      break;
+    case Tag::UnfoldingLeaf: {
+      const NodeId leaf = builder.leaf(number, readVariables(number));
+      configuration.tree[leaf].unfolded = shifted(*next++, time);
+      break;
+    }
+    case Tag::Then:
+      builder.then(number, readVariables(number));
+      break;
+    case Tag::Relabel:
+      builder.relabel(number == Identity ? readImage() : number);
+      break;
+    case Tag::Merge:
+      builder.parallel(Composition::Merge, number);
+      break;
+    case Tag::Binary:
+      builder.parallel(static_cast<Composition>(number), 2);
+      break;
+    case Tag::Choice:
+      builder.choice(number);
+      break;
+    case Tag::Clip:
+      builder.clip({shifted(next[0], time), shifted(next[1], time)});
+      next += 2;
+      break;
+    }
+  }
+}
+
+} // namespace aptc::rt::engine

@@ -1,0 +1,152 @@
+// Every successor of a machine's state, and the state as words.
+
+#include "Encoding.h"
+#include "MachineState.h"
+
+namespace aptc::rt {
+
+using namespace engine;
+
+namespace {
+
+void listActions(const Move &move, std::vector<Index> &actions) {
+  actions.assign(move.consumed.begin(), move.consumed.end());
+  for (const Event &event : move.events)
+    actions.push_back(event.action);
+  for (const Part &part : move.parts)
+    for (const ActionUse &use : part.summand->actions)
+      actions.push_back(use.action);
+}
+
+void listProcesses(const Configuration &after, const Move &move, std::vector<Index> &processes) {
+  processes.clear();
+  const auto add = [&](const std::vector<Index> &more) { processes.insert(processes.end(), more.begin(), more.end()); };
+  for (const Part &part : move.parts)
+    add(part.summand->processes);
+  for (const Index location : after.resumed)
+    add(after.code.model().locations[location].processes);
+}
+
+} // namespace
+
+Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visitor, int64_t valueLimit,
+                             const FailureVisitor &onFailure) {
+  Configuration &source = state->unfoldedTo(time);
+  if (time < now() || source.life() < time)
+    return {};
+  if (!state->successor)
+    state->successor = std::make_unique<Machine>(program(), state->params, source.code.options());
+  Machine &after = *state->successor;
+  Random random = state->random;
+  Chooser chooser(source.code, source.tree, random, Chooser::Mode::Exhaust, std::min(valueLimit, Never - 1));
+
+  const auto visit = [&](const Move &move) {
+    State &next = *after.state;
+    next.configuration.copyTree(source);
+    next.actionCounts = state->actionCounts;
+    next.steps = state->steps;
+    next.stepsAtThisInstant = state->stepsAtThisInstant;
+    next.random = random;
+    next.observer = state->observer;
+    next.observesAll = state->observesAll;
+    next.observed = state->observed;
+    next.count(move, time);
+    listActions(move, next.involved);
+    const Step step = state->buffer.fill(source, move, time);
+    try {
+      next.configuration.apply(move, time);
+    } catch (const RunError &error) {
+      if (!onFailure)
+        throw;
+      return onFailure(step, error);
+    }
+    listProcesses(next.configuration, move, state->entered);
+    return visitor(step, state->entered, after);
+  };
+  const bool complete = source.moves.forEachOuter([&](const Move &move) {
+    const auto withDemands = [&](std::span<const Demand> demands) {
+      return Unifier(chooser, move, time, demands).run(visit);
+    };
+    if (!firstTime(move, {time, time}))
+      return true;
+    return label ? forEachMatch(state->model(), move, *label, nullptr, false, withDemands) : withDemands({});
+  });
+  if (!complete)
+    chooser.coverage.kind = Coverage::Kind::Stopped;
+  return chooser.coverage;
+}
+
+std::span<const Index> Machine::actionsInvolved() const noexcept {
+  return state->involved;
+}
+
+void Machine::markProcesses(std::vector<bool> &reached) {
+  const Configuration &configuration = state->unfolds ? state->unfoldedTo(now()) : state->configuration;
+  const Tree &tree = configuration.tree;
+  const auto mark = [&](const std::vector<Index> &processes) {
+    for (const Index process : processes)
+      reached[process] = true;
+  };
+  for (NodeId id = tree.root(); id != None; id = tree.nextPreorder(id, tree.root())) {
+    if (tree[id].kind != NodeKind::Leaf)
+      continue;
+    const Location &location = state->model().locations[tree[id].location];
+    mark(location.processes);
+    for (const Summand &summand : location.summands)
+      if (summand.kind == SummandKind::Unfold && tree[id].unfolded != Always)
+        mark(summand.processes);
+  }
+}
+
+void Machine::encode(Encoding &out, Ticks time) {
+  Configuration &configuration = state->unfolds ? state->unfoldedTo(time) : state->configuration;
+  out.clear();
+  encodeTree(configuration, configuration.tree.root(), time, out);
+}
+
+void Machine::decode(std::span<const Word> encoding, Ticks now) {
+  beginState();
+  decodeTree(state->configuration, encoding, now);
+  state->configuration.endState(now);
+}
+
+Network Machine::split(Ticks time) {
+  Configuration &configuration = state->unfolds ? state->unfoldedTo(time) : state->configuration;
+  const Tree &tree = configuration.tree;
+  const NodeId root = tree.root();
+  Network network;
+  const auto add = [&](NodeId id) { encodeTree(configuration, id, time, network.components.emplace_back()); };
+  const bool continues = root != None && tree[root].frames != None && tree.frame(tree[root].frames).depth > 0;
+  if (root == None || tree[root].kind != NodeKind::Parallel || continues) {
+    network.image = tree.alphabet().image(Identity);
+    add(root);
+    return network;
+  }
+  network.image = tree.alphabet().image(tree.image(tree[root].frames));
+  network.composition = tree[root].composition;
+  for (NodeId id = tree[root].firstChild; id != None;) {
+    if (extendsParent(tree, id)) {
+      id = tree[id].firstChild;
+    } else {
+      add(id);
+      id = tree.nextSkipping(id, root);
+    }
+  }
+  return network;
+}
+
+void Machine::join(const Network &network, Ticks now) {
+  beginState();
+  Configuration &configuration = state->configuration;
+  int64_t count = 0;
+  for (const Encoding &component : network.components) {
+    decodeTree(configuration, component, now);
+    count += !component.empty();
+  }
+  configuration.builder.parallel(network.composition, count);
+  if (count > 0)
+    configuration.builder.relabel(configuration.tree.alphabet().intern(network.image));
+  configuration.endState(now);
+}
+
+} // namespace aptc::rt

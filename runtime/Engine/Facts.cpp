@@ -1,0 +1,168 @@
+// How a configuration works out, and forgets, the facts and moves of its nodes.
+
+#include "Configuration.h"
+#include "Offers.h"
+
+namespace aptc::rt::engine {
+
+void Configuration::forgetAll() {
+  known.clear();
+  stale.clear();
+  lives.clear();
+  unfoldings.clear();
+  moves.clear();
+  unfoldingCount = 0;
+  if (tree.root() != None)
+    stale.push_back(tree.root());
+}
+
+void Configuration::forgetNode(NodeId id) {
+  Facts &facts = known[id];
+  facts.known = false;
+  if (facts.ownsDomain)
+    moves.removeDomain(facts.inner);
+  moves.retract(id);
+  lives.remove(id);
+  unfoldings.remove(id);
+}
+
+void Configuration::forget(NodeId id) {
+  for (NodeId at = id; at != None;) {
+    if (isKnown(at)) {
+      forgetNode(at);
+      at = tree.nextPreorder(at, id);
+    } else {
+      at = tree.nextSkipping(at, id);
+    }
+  }
+}
+
+void Configuration::learnStale() {
+  for (NodeId id : stale) {
+    if (tree[id].kind == NodeKind::Free || isKnown(id))
+      continue;
+    while (tree[id].parent != None && !isKnown(tree[id].parent))
+      id = tree[id].parent;
+    learn(id);
+  }
+  stale.clear();
+}
+
+void Configuration::learn(NodeId id) {
+  if (known.size() < static_cast<size_t>(tree.extent()))
+    known.resize(tree.extent());
+  for (NodeId at = tree.firstPostorder(id); at != None; at = tree.nextPostorder(at, id))
+    measure(at);
+  for (NodeId at = id; at != None; at = tree.nextPreorder(at, id))
+    place(at);
+}
+
+/// The facts that come from below: a parallel term lives while all its operands do, and a choice while any does.
+void Configuration::measure(NodeId id) {
+  const Node &node = tree[id];
+  Facts &facts = known[id];
+  if (node.kind == NodeKind::Leaf) {
+    const Prospects prospects = prospectsOf(code, tree, id);
+    facts.life = prospects.life;
+    facts.nextUnfolding = prospects.nextUnfolding;
+    facts.potential = prospects.nextUnfolding == Never ? prospects.life : Never;
+    facts.leaves = 1;
+    return;
+  }
+  const bool choice = node.kind == NodeKind::Choice;
+  facts.life = facts.potential = choice ? Always : Never;
+  facts.leaves = facts.tidyAt = 0;
+  for (NodeId child = node.firstChild; child != None; child = tree[child].next) {
+    const auto merge = [&](Ticks &whole, Ticks part) {
+      whole = choice ? std::max(whole, std::min(part, tree[child].clip.last)) : std::min(whole, part);
+    };
+    merge(facts.life, known[child].life);
+    merge(facts.potential, known[child].potential);
+    facts.leaves += known[child].leaves;
+  }
+}
+
+/// The facts that come from above.
+void Configuration::place(NodeId id) {
+  const Node &node = tree[id];
+  Facts &facts = known[id];
+  facts.known = true;
+  facts.ownsDomain = false;
+  facts.image = tree.image(node.frames);
+  bool inMerge = false;
+  if (node.parent == None) {
+    facts.provisional = false;
+    facts.member = {};
+    facts.choice = None;
+    facts.limit = {};
+    facts.reach = Never;
+  } else {
+    const Node &parent = tree[node.parent];
+    const Facts &above = known[node.parent];
+    facts.choice = above.choice;
+    facts.limit = above.limit;
+    facts.reach = above.reach;
+    if (parent.kind == NodeKind::Choice) {
+      facts.provisional = true;
+      facts.image = tree.alphabet().compose(facts.image, above.image);
+      facts.member = above.member;
+      facts.choice = above.choice == None ? node.parent : above.choice;
+      facts.limit &= node.clip & Interval{Always, facts.life};
+      facts.reach = std::min({facts.reach, node.clip.last, facts.potential});
+    } else {
+      inMerge = parent.isMerge();
+      facts.provisional = above.provisional || (!inMerge && parent.composition != Composition::Lockstep);
+      facts.member = {above.inner, inMerge ? moves.newMember() : node.rank};
+    }
+  }
+
+  if (node.kind == NodeKind::Parallel) {
+    facts.ownsDomain = !(inMerge && node.isMerge() && facts.image == Identity);
+    facts.inner = facts.ownsDomain ? moves.addDomain(tree.alphabet(), node.composition, facts.image, facts.member)
+                                   : facts.member.domain;
+    return;
+  }
+  if (facts.choice == None && facts.life != Never)
+    lives.put(id, facts.life);
+  if (node.kind == NodeKind::Leaf) {
+    scheduleUnfolding(id);
+    offer(id);
+  }
+}
+
+void Configuration::scheduleUnfolding(NodeId leaf) {
+  const Facts &facts = known[leaf];
+  if (facts.nextUnfolding != Never && facts.nextUnfolding <= facts.reach)
+    unfoldings.put(leaf, facts.nextUnfolding);
+}
+
+void Configuration::offer(NodeId leaf) {
+  const Facts &facts = known[leaf];
+  const Alphabet &alphabet = tree.alphabet();
+  const ScopeId scope = moves.scopeOf(facts.member.domain);
+  const Interval limit = facts.limit & Interval{now, Never};
+  const auto useful = [&](const ActionUse &use) { return alphabet.useful(scope, facts.image, use.action); };
+  for (const Summand &summand : code.model().locations[tree[leaf].location].summands) {
+    if (summand.kind != SummandKind::Step || !std::all_of(summand.actions.begin(), summand.actions.end(), useful))
+      continue;
+    const Part part = {&summand, leaf, 0, hasPatterns(summand), facts.provisional};
+    forEachOffer(code, tree[leaf], summand, [&](const Word *binders) {
+      if ((limit & Interval{code.out()[0], code.out()[1]}).empty())
+        return true;
+      const MoveId id = moves.allocate(code, summand.position);
+      Move &move = moves[id];
+      makeMove(move, part, binders, code.out());
+      move.window &= limit;
+      if (move.window.empty()) {
+        moves.discard(id);
+        return true;
+      }
+      if (facts.image != Identity)
+        relabel(move, alphabet.image(facts.image));
+      moves.publish(code, tree, id, facts.member, now);
+      return true;
+    });
+  }
+}
+
+} // namespace aptc::rt::engine

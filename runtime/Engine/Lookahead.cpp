@@ -1,0 +1,43 @@
+#include "Encoding.h"
+#include "Scheduler.h"
+
+namespace aptc::rt::engine {
+
+namespace {
+
+/// Most searches end sooner than this, and need not pay for encoding the state.
+constexpr int64_t RoundsBeforeCycleCheck = 8;
+/// Recursion that has this many alternatives at once is taken to go on for ever.
+constexpr int64_t AlternativesAhead = 64;
+
+} // namespace
+
+bool Lookahead::advance(bool idle) {
+  const Ticks time = configuration.nextUnfolding();
+  // An input may come at any time, and then needs the alternatives of that time.
+  if (configuration.moves.agenda.empty(Inputs))
+    configuration.skipTo(time - 1);
+  configuration.unfoldUntil(time);
+  if (!idle || ++rounds < RoundsBeforeCycleCheck)
+    return true;
+  // Brent's method: compare with the state at the last power of two.
+  present.clear();
+  encodeTree(configuration, configuration.tree.root(), time, present);
+  if (present == earlier)
+    return false;
+  if (std::has_single_bit(static_cast<uint64_t>(rounds)))
+    earlier.swap(present);
+  return true;
+}
+
+Ticks Lookahead::widen(Ticks soonest) {
+  int64_t budget = AlternativesAhead * static_cast<int64_t>(configuration.unfoldingLeaves());
+  for (Ticks time = configuration.nextUnfolding(); time != Never; time = configuration.nextUnfolding()) {
+    if (time > soonest && (--budget < 0 || configuration.crowdedAhead(AlternativesAhead)))
+      return std::min(time - 1, cutAfter(soonest, configuration.code.options().maxWait));
+    configuration.unfoldNext();
+  }
+  return Never;
+}
+
+} // namespace aptc::rt::engine

@@ -1,0 +1,90 @@
+#pragma once
+
+#include "LinearSystem.h"
+#include "Tree.h"
+
+namespace aptc::rt::engine {
+
+using MoveId = int32_t;
+
+/// One leaf's share in a move. Its words are the summand's binders, then its data, then the constants of its rows.
+struct Part {
+  const Summand *summand;
+  NodeId leaf;
+  int32_t words;    ///< In Move::words.
+  bool open;        ///< It has Pattern binders without a value.
+  bool provisional; ///< Acting resolves a choice above the leaf, or turns a `||` or `|` there into `<>`.
+
+  [[nodiscard]] int32_t data() const { return words + summand->binderWords; }
+  [[nodiscard]] int32_t constants() const { return data() + summand->dataWords; }
+};
+
+/// An action of a move.
+struct Event {
+  Index action;
+  int32_t part;
+  int32_t data;              ///< In Move::words.
+  const Argument *arguments; ///< Null if all are Known.
+};
+
+/// Two actions that have communicated, so their data must turn out equal.
+struct Link {
+  Event left;
+  Event right;
+};
+
+/// A step of some leaves together, at any time in a window, with some of its data perhaps still to be decided.
+struct Move {
+  Interval window;
+  bool open = false;   ///< Some part is.
+  bool sparse = false; ///< Rows rule out some of the times in the window.
+  bool late = false;   ///< Whether its data agrees depends on the time, or on binders chosen after it.
+  SmallVector<Part, 2> parts;
+  SmallVector<Event, 1> events;
+  SmallVector<Word, 6> words;
+  SmallVector<Index, 4> consumed; ///< The operands and results of its communications.
+  SmallVector<Link, 1> links;
+
+  /// Whether it is possible at every time in its window.
+  [[nodiscard]] bool regular() const { return !sparse && !late; }
+};
+
+/// Makes `move` a move of one summand. `out` is what Offer or Window wrote.
+void makeMove(Move &move, Part part, const Word *binders, const Word *out);
+/// Applies a relabeling that blocks none of the actions.
+void relabel(Move &move, const std::vector<Index> &image);
+
+/// The rows of some parts, none of them open. Variable 0 is the time, and the Solved binders follow in order.
+LinearSystem rowsOf(const Move &move, std::span<const Part> parts);
+/// Shrinks `window` to what the rows of a part allow. Returns whether they allow every time in it.
+bool narrow(Interval &window, const Move &move, const Part &part);
+/// The first and last time within `range` that the window and the rows allow.
+std::optional<Ticks> firstTime(const Move &move, Interval range);
+std::optional<Ticks> lastTime(const Move &move, Interval range);
+
+inline bool hasPatterns(const Summand &summand) {
+  return std::any_of(summand.binders.begin(), summand.binders.end(),
+                     [](const Binder &binder) { return binder.kind == BinderKind::Pattern; });
+}
+
+inline bool isKnown(const Event &event, size_t argument) {
+  return !event.arguments || event.arguments[argument].kind == ArgumentKind::Known;
+}
+
+inline bool isLate(const Event &event, size_t argument) {
+  return event.arguments && event.arguments[argument].kind == ArgumentKind::Late;
+}
+
+/// Visits the number, the offset in the data and the width of each argument of an action.
+template <typename Visit>
+void forEachArgument(const Model &model, Index action, Visit visit) {
+  const std::vector<Index> &parameters = model.actions[action].parameters;
+  int32_t offset = 0;
+  for (size_t argument = 0; argument < parameters.size(); ++argument) {
+    const int32_t width = model.types[parameters[argument]].width;
+    visit(argument, offset, width);
+    offset += width;
+  }
+}
+
+} // namespace aptc::rt::engine

@@ -1,0 +1,128 @@
+#include "aptc/Runtime/Sample.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace aptc::rt {
+
+namespace {
+
+/// Marsaglia and Tsang's ziggurat: layers of equal area under a falling density. Layer i is `edge[i]` wide and spans
+/// the heights from `height[i]` to `height[i + 1]`. Layer 0 stands for the base and the tail beyond `edge[1]`.
+struct Ziggurat {
+  static constexpr unsigned Layers = 256;
+
+  Ziggurat(double tailStart, double area, double (*density)(double), double (*inverse)(double)) {
+    edge[0] = area / density(tailStart);
+    edge[1] = tailStart;
+    for (unsigned layer = 2; layer < Layers; ++layer)
+      edge[layer] = inverse(density(edge[layer - 1]) + area / edge[layer - 1]);
+    for (unsigned layer = 0; layer <= Layers; ++layer)
+      height[layer] = density(edge[layer]);
+  }
+
+  /// A point across the layer, from the bits that did not choose the layer or the sign.
+  [[nodiscard]] double across(unsigned layer, uint64_t bits) const {
+    return static_cast<double>(static_cast<int64_t>(bits >> 11)) * 0x1p-53 * edge[layer];
+  }
+
+  [[nodiscard]] double heightWithin(unsigned layer, Random &random) const {
+    return height[layer] + random.unit() * (height[layer + 1] - height[layer]);
+  }
+
+  double edge[Layers + 1] = {};
+  double height[Layers + 1] = {};
+};
+
+double exponentialDensity(double x) {
+  return std::exp(-x);
+}
+
+double normalDensity(double x) {
+  return std::exp(-0.5 * x * x);
+}
+
+double exponential(Random &random) {
+  static const Ziggurat table(7.69711747013104972, 3.9496598225815571993e-3, exponentialDensity,
+                              [](double y) { return -std::log(y); });
+  for (double shift = 0;;) {
+    const uint64_t bits = random.next();
+    const unsigned layer = bits % Ziggurat::Layers;
+    const double x = table.across(layer, bits);
+    if (x < table.edge[layer + 1]) [[likely]]
+      return shift + x;
+    if (layer == 0)
+      shift += table.edge[1]; // The tail is the whole distribution again.
+    else if (table.heightWithin(layer, random) < exponentialDensity(x))
+      return shift + x;
+  }
+}
+
+double normalTail(Random &random, double start) {
+  for (;;) {
+    const double beyond = exponential(random) / start;
+    if (2 * exponential(random) > beyond * beyond)
+      return start + beyond;
+  }
+}
+
+double normal(Random &random) {
+  static const Ziggurat table(3.6541528853610088, 4.92867323397465519e-3, normalDensity,
+                              [](double y) { return std::sqrt(-2 * std::log(y)); });
+  for (;;) {
+    const uint64_t bits = random.next();
+    const unsigned layer = bits % Ziggurat::Layers;
+    const double sign = (bits & Ziggurat::Layers) != 0 ? -1 : 1;
+    const double x = table.across(layer, bits);
+    if (x < table.edge[layer + 1]) [[likely]]
+      return sign * x;
+    if (layer == 0)
+      return sign * normalTail(random, table.edge[1]);
+    if (table.heightWithin(layer, random) < normalDensity(x))
+      return sign * x;
+  }
+}
+
+double uniform(Random &random, double low, double high) {
+  // Unlike `high - low`, neither term can overflow.
+  const double share = random.unit();
+  return std::clamp(low * (1 - share) + high * share, low, high);
+}
+
+Word geometric(Random &random, double success) {
+  const double failures = success >= 1 ? 0 : std::floor(exponential(random) / -std::log1p(-success));
+  return failures < 0x1p63 ? static_cast<Word>(failures) : INT64_MAX;
+}
+
+/// Adding zero turns -0 into 0: equal values must have equal words.
+Word wordOf(double value) {
+  return std::bit_cast<Word>(value + 0.0);
+}
+
+} // namespace
+
+Word sample(Random &random, Distribution distribution, Word first, Word second) {
+  const auto a = std::bit_cast<double>(first);
+  const auto b = std::bit_cast<double>(second);
+  switch (distribution) {
+  case Distribution::Exponential:
+    return wordOf(a * exponential(random));
+  case Distribution::Uniform:
+    return wordOf(uniform(random, a, b));
+  case Distribution::UniformInt:
+    return random.between(first, second);
+  case Distribution::Normal:
+    return wordOf(a + b * normal(random));
+  case Distribution::Bernoulli:
+    return random.unit() < a;
+  case Distribution::LogNormal:
+    return wordOf(std::exp(a + b * normal(random)));
+  case Distribution::Weibull:
+    return wordOf(b * std::pow(exponential(random), 1 / a));
+  case Distribution::Geometric:
+    return geometric(random, a);
+  }
+  __builtin_unreachable();
+}
+
+} // namespace aptc::rt

@@ -1,0 +1,151 @@
+// How a configuration takes Unfold summands, and keeps the choices that they make small.
+
+#include "Configuration.h"
+#include "Encoding.h"
+#include "Offers.h"
+#include "Unifier.h"
+
+#include <set>
+
+namespace aptc::rt::engine {
+
+namespace {
+
+/// A run of unfoldings at one time passes each location once, unless its delays are zero by accident of the data.
+constexpr int64_t SpareInstantCalls = 1000;
+constexpr int32_t SmallestChoiceToTidy = 8;
+
+} // namespace
+
+void Configuration::unfoldUntil(Ticks time) {
+  for (Ticks next = nextUnfolding(); next != Never && next <= time; next = nextUnfolding())
+    unfoldNext();
+}
+
+void Configuration::unfoldNext() {
+  const NodeId leaf = unfoldings.top();
+  const Ticks time = unfoldings.topKey();
+  const Location &location = code.model().locations[tree[leaf].location];
+  unfoldings.remove(leaf);
+  const NodeId choice = choiceAround(leaf);
+  const NodeId outermost = known[leaf].choice;
+  const NodeId lastOld = tree[choice].lastChild;
+
+  Random unused;
+  Chooser chooser(code, tree, unused, Chooser::Mode::Exhaust, code.options().maxUnfoldings);
+  for (const Summand &summand : location.summands)
+    if (summand.kind == SummandKind::Unfold)
+      forEachMove(code, tree, leaf, summand, [&](const Move &offered) {
+        return !firstTime(offered, {time, time}) || Unifier(chooser, offered, time).run([&](const Move &move) {
+          addAlternative(leaf, move, time);
+          return true;
+        });
+      });
+  if (chooser.coverage.kind == Coverage::Kind::Infinite)
+    code.fail(chooser.coverage.position, "'" + chooser.coverage.binder +
+                                             "' has too many values to unfold this term for each; a finite number "
+                                             "may be allowed with --max-unfoldings");
+  tree[leaf].unfolded = time + 1;
+
+  if (choice == outermost) {
+    measure(leaf);
+    scheduleUnfolding(leaf);
+    for (NodeId added = tree[lastOld].next; added != None; added = tree[added].next)
+      learnAlternative(outermost, added);
+  } else {
+    // The life of the enclosing alternative may have grown, and with it the windows of all its moves.
+    NodeId alternative = choice;
+    while (tree[alternative].parent != outermost)
+      alternative = tree[alternative].parent;
+    known[outermost].leaves -= known[alternative].leaves;
+    forget(alternative);
+    learnAlternative(outermost, alternative);
+  }
+  if (known[outermost].leaves >= std::max(known[outermost].tidyAt, SmallestChoiceToTidy))
+    tidy(outermost);
+  checkLimits(location.position);
+}
+
+/// Makes the leaf an alternative, if it is not one yet.
+NodeId Configuration::choiceAround(NodeId leaf) {
+  if (const NodeId parent = tree[leaf].parent; parent != None && tree[parent].kind == NodeKind::Choice)
+    return parent;
+  forgetNode(leaf);
+  const NodeId choice = tree.addNode(NodeKind::Choice);
+  tree.replace(leaf, choice);
+  std::swap(tree[choice].frames, tree[leaf].frames);
+  tree.appendChild(choice, leaf);
+  learn(choice);
+  unfoldings.remove(leaf);
+  return choice;
+}
+
+void Configuration::addAlternative(NodeId leaf, const Move &move, Ticks time) {
+  const Summand &summand = *move.parts[0].summand;
+  const Node &source = tree[leaf];
+  if (++unfoldingCount > code.options().maxUnfoldings)
+    code.exceed(summand.position, code.options().maxUnfoldings, "recursive calls with no step between them",
+                "--max-unfoldings");
+  const int32_t instantCalls = time == source.builtAt ? source.instantCalls + 1 : 0;
+  if (instantCalls > std::ssize(code.model().locations) + SpareInstantCalls)
+    code.fail(summand.position, "unguarded recursion: '" + code.model().locations[source.location].name +
+                                    "' keeps being called with no action and no time in between");
+
+  builder.begin(tree, code);
+  code.call(summand.function, Fire, source.variables.data(), move.words.data(), time);
+  const Interval clip = source.clip & Interval{std::max(time, code.out()[0]), code.out()[1]};
+  const NodeId added = builder.finish(source.frames, source.component);
+  for (NodeId id = added; id != None; id = tree.nextPreorder(id, added)) {
+    tree[id].builtAt = time;
+    tree[id].instantCalls = instantCalls;
+  }
+  tree[added].clip = clip;
+  tree.appendChild(source.parent, added);
+}
+
+void Configuration::learnAlternative(NodeId outermost, NodeId alternative) {
+  learn(alternative);
+  Facts &whole = known[outermost];
+  whole.leaves += known[alternative].leaves;
+  whole.life = std::max(whole.life, std::min(known[alternative].life, tree[alternative].clip.last));
+  if (whole.life == Never)
+    lives.remove(outermost);
+  else
+    lives.put(outermost, whole.life);
+}
+
+bool Configuration::crowdedAhead(int64_t leaves) {
+  const NodeId outermost = known[unfoldings.top()].choice;
+  if (outermost == None || known[outermost].leaves < leaves)
+    return false;
+  tidy(outermost);
+  return known[outermost].leaves >= leaves || nextUnfolding() == Never;
+}
+
+void Configuration::tidy(NodeId outermost) {
+  for (NodeId id = tree.firstPostorder(outermost); id != None; id = tree.nextPostorder(id, outermost)) {
+    if (tree[id].kind == NodeKind::Choice)
+      tidyChoice(id);
+    known[id].leaves = tree[id].kind == NodeKind::Leaf;
+    for (NodeId child = tree[id].firstChild; child != None; child = tree[child].next)
+      known[id].leaves += known[child].leaves;
+  }
+  known[outermost].tidyAt = 2 * known[outermost].leaves;
+}
+
+/// x + dead = x and x + x = x, judged from the first time at which a step can come.
+void Configuration::tidyChoice(NodeId choice) {
+  std::set<Encoding> seen;
+  for (NodeId id = tree[choice].firstChild; id != None;) {
+    const NodeId next = tree[id].next;
+    Encoding encoding;
+    if (!encodeAlternative(*this, id, skipped, encoding) || !seen.insert(std::move(encoding)).second) {
+      forget(id);
+      tree.unlink(id);
+      tree.destroy(id);
+    }
+    id = next;
+  }
+}
+
+} // namespace aptc::rt::engine
