@@ -41,7 +41,7 @@ std::optional<StoredStep> StateTracker::follow(const RecordedRun::Record &record
     try {
       const Coverage coverage = visitOutcomes(states[index], record.time, action.label, seed, followed, keep);
       if (coverage.kind == Coverage::Kind::Stopped) {
-        missing = "more than " + std::to_string(stateLimit) + " states fit the trace (--replay-states)";
+        missing = "more states fit the trace than --replay-states " + std::to_string(stateLimit) + " allows";
         break;
       }
       if (coverage.kind == Coverage::Kind::Infinite && missing.empty()) {

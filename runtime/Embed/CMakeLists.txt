@@ -1,0 +1,27 @@
+aptc_add_library(aptcRuntimeEmbed aptcRuntimeLive)
+
+# embed.o is all that a library needs besides the specification: the C API, the calls of generated code, and what they
+# reach in the runtime and in the C++ library. So a C program links it without knowing of C++.
+set(interfaces Api.h ../include/aptc/Runtime/Abi.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${interfaces})
+foreach(interface IN LISTS interfaces)
+  file(READ ${interface} text)
+  string(REGEX MATCHALL "aptc_[a-z_]+\\(" functions "${text}")
+  list(TRANSFORM functions REPLACE "(.*)\\(" "--require-defined=\\1")
+  list(APPEND roots ${functions})
+endforeach()
+
+find_program(APTC_PARTIAL_LINKER ld.bfd REQUIRED DOC "GNU ld, which can drop unused sections from a partial link")
+execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a OUTPUT_VARIABLE standard_library
+  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+
+set(layers aptcRuntimeEmbed aptcRuntimeLive aptcRuntimeEngine aptcRuntimeBase aptcRuntimeModel)
+list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
+set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
+add_custom_command(OUTPUT "${folder}/embed.o"
+  COMMAND "${APTC_PARTIAL_LINKER}" --relocatable --gc-sections --force-group-allocation --strip-debug ${roots}
+    --start-group ${archives} "${standard_library}" --end-group -o "${folder}/embed.o"
+  DEPENDS ${layers} VERBATIM)
+add_custom_target(aptcEmbedRuntime ALL DEPENDS "${folder}/embed.o")
+configure_file(Api.h "${folder}/embed.h" COPYONLY)
+install(FILES "${folder}/embed.o" "${folder}/embed.h" DESTINATION lib/aptc)

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "Api.h"
+#include "aptc/Runtime/Clock.h"
+#include "aptc/Runtime/Labels.h"
+#include "aptc/Runtime/Reactor.h"
+
+/// The run behind a handle of the C API. Its members throw; the functions of the API catch.
+struct aptc_embed_instance {
+  struct Listener {
+    aptc_embed_unpacker unpacker = nullptr;
+    aptc_embed_any_function callback = nullptr;
+    void *user = nullptr;
+  };
+
+  explicit aptc_embed_instance(const AptcProgram &code);
+
+  void start(const aptc_embed_options &options);
+  aptc_embed_status advance(aptc::rt::Ticks time);
+  aptc_embed_status offer(aptc::rt::Ticks time, aptc::rt::Index action, const aptc::rt::Word *words);
+  aptc::rt::Ticks nextDeadline();
+  aptc_embed_status refuse(aptc_embed_status reason, std::string text);
+
+  aptc::rt::Program program;
+  aptc::rt::Timeline timeline;
+  std::vector<aptc::rt::Word> params;
+  aptc::rt::LastStep lastStep;
+  std::optional<aptc::rt::Reactor> reactor; ///< There whenever the status is RUNNING.
+  size_t queueCapacity = 1024;
+  int64_t zenoSteps = 1'000'000;
+
+  std::vector<Listener> listeners; ///< For each action.
+  void (*tracer)(void *, aptc_embed_time, const char *) = nullptr;
+  void *tracerUser = nullptr;
+
+  aptc_embed_status status = APTC_EMBED_RUNNING;
+  std::string message;
+  aptc::rt::Ticks now = 0;
+  bool inCallback = false;
+  bool freed = false; ///< By a callback; the outermost call deletes the instance.
+
+private:
+  void takeStep();
+  void deliver();
+  void conclude(aptc_embed_status end, const std::string &headline, const std::string &explanation);
+};
