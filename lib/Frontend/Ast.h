@@ -1,0 +1,148 @@
+#pragma once
+
+#include "aptc/IR/Module.h"
+#include "aptc/Support/SourceManager.h"
+
+#include <deque>
+#include <unordered_set>
+
+/// A specification as written: names are not resolved, and parentheses are gone.
+namespace aptc::ast {
+
+struct Expr;
+struct Type;
+
+struct Name {
+  std::string text;
+  SourceRange range;
+};
+
+struct Binding {
+  Name name;
+  const Type *type = nullptr;
+};
+
+enum class TypeKind : uint8_t {
+  Plain, ///< `low` alone: the name of a type, or a size.
+  Range,
+  Enum,
+  Struct,
+  Array,
+  List,
+};
+
+struct Type {
+  TypeKind kind = TypeKind::Plain;
+  SourceRange range;
+  const Expr *low = nullptr;
+  const Expr *high = nullptr;
+  std::vector<Name> members;
+  std::vector<Binding> fields;
+  const Type *size = nullptr; ///< Between the brackets of an array or list.
+  const Type *element = nullptr;
+};
+
+/// `for variable: domain if filter`, or `for variable in container if filter`.
+struct Generator {
+  Name variable;
+  const Type *domain = nullptr;
+  const Expr *container = nullptr;
+  const Expr *filter = nullptr;
+};
+
+enum class ExprKind : uint8_t {
+  Number, ///< `name` is the text; so too for Bool.
+  Bool,
+  Name,
+  Apply, ///< `name(operands)`
+  Negate,
+  Not,
+  Binary, ///< `name` is the operator, in its ASCII spelling.
+  If,
+  Field,         ///< `operand.name`
+  Index,         ///< `operand[index]`
+  SetIndex,      ///< `operand[index := value]`
+  SetFields,     ///< `operand{field := value, ...}`
+  Elements,      ///< `[a, b]`
+  Fields,        ///< `{field: value, ...}`
+  Typed,         ///< `(operand : type)`
+  Comprehension, ///< `[operand for ...]`
+  Reduction,     ///< `name(operand for ...)`
+  Fold,          ///< `fold(name: type = initial, next for ...)`
+};
+
+struct Expr {
+  ExprKind kind = ExprKind::Number;
+  SourceRange range;
+  Name name; ///< Its range is also that of the bracket of an Index or SetIndex.
+  std::vector<const Expr *> operands;
+  std::vector<Name> fields;
+  const Type *type = nullptr;
+  const Generator *generator = nullptr;
+};
+
+struct Interval {
+  const Expr *low = nullptr;
+  const Expr *high = nullptr; ///< Equal to `low` for a single point.
+  bool lowClosed = true;
+  bool highClosed = true;
+};
+
+/// As aptc::Term, but an action is still a Call.
+struct Term {
+  TermKind kind = TermKind::Dead;
+  Name name; ///< What is called, or the operator's keyword.
+  SourceRange range;
+  std::vector<const Term *> operands; ///< A guard has only one.
+  std::vector<const Expr *> exprs;
+  Binding binder;            ///< Only Sum and Par give a type.
+  std::vector<Name> actions; ///< For Rename, in pairs.
+  std::vector<Interval> intervals;
+  Name distribution;
+};
+
+enum class DeclarationKind : uint8_t {
+  Import,
+  Timing,
+  Unit,
+  Resolution,
+  Type,
+  Const,
+  Param,
+  Func,
+  Action,
+  Comm,
+  Conflict,
+  Order,
+  Proc,
+  Init,
+};
+
+/// `act a, b` is two declarations, and so on.
+struct Declaration {
+  DeclarationKind kind = DeclarationKind::Init;
+  Name name;                       ///< What is declared, the path of an import, or else the keyword.
+  std::vector<Name> words;         ///< Of Timing, Unit, Comm, Conflict and Order.
+  std::vector<Binding> parameters; ///< An action's have no names.
+  Direction direction = Direction::Internal;
+  const Type *type = nullptr;
+  const Expr *value = nullptr;
+  const Term *body = nullptr;
+};
+
+/// Owns the nodes of every file of a specification.
+struct Tree {
+  std::vector<Declaration> declarations;
+  /// The names in declarations that did not parse. Using one is not a further error.
+  std::unordered_set<std::string> doubtfulNames;
+  size_t tokenCount = 0;
+
+  std::deque<Type> types;
+  std::deque<Generator> generators;
+  std::deque<Expr> exprs;
+  std::deque<Term> terms;
+};
+
+std::string dump(const Tree &tree, const SourceManager &sources);
+
+} // namespace aptc::ast

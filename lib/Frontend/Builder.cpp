@@ -1,0 +1,151 @@
+#include "Builder.h"
+
+#include "FrontendDiagnostics.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace aptc {
+namespace {
+
+/// What one operation that need not be constant may cost; beyond that it is left for run time.
+constexpr int64_t MostOptionalFuel = 1'000'000;
+constexpr int64_t LeastFuel = 16;
+/// The cost of turning one word of a value into an expression.
+constexpr int64_t WordCost = 12;
+
+} // namespace
+
+std::optional<Rational> Operand::exact() const {
+  const bool isInteger = is(TypeKind::Int) || is(TypeKind::Range);
+  return isInteger && expr->op == Op::Literal ? Rational::make(expr->value, denominator) : std::nullopt;
+}
+
+Builder::Shape Builder::shapeOver(const Expr &expr) {
+  Shape shape{.isConstant = expr.op == Op::Literal || expr.op == Op::Construct || expr.op == Op::Fill};
+  for (const Expr *operand : expr.operands) {
+    const Shape inner = shapeOf(operand);
+    shape.size = std::min(shape.size + inner.size, limits::ExpressionSize + 1);
+    shape.height = std::max(shape.height, inner.height + 1);
+    shape.isConstant &= inner.isConstant;
+  }
+  return shape;
+}
+
+Builder::Shape Builder::shapeOf(const Expr *expr) {
+  if (expr->id >= shapes.size())
+    shapes.resize(expr->id + 1);
+  if (!shapes[expr->id])
+    shapes[expr->id] = shapeOver(*expr);
+  return *shapes[expr->id];
+}
+
+const Expr *Builder::make(Expr expr, SourceRange range) {
+  if (!expr.type || std::ranges::find(expr.operands, nullptr) != expr.operands.end())
+    return nullptr;
+  const Shape shape = shapeOver(expr);
+  if (shape.size > limits::ExpressionSize) {
+    diagnostics.report(diag::ExpressionTooLarge, range.begin, limits::ExpressionSize);
+    return nullptr;
+  }
+  if (shape.height > limits::Depth) {
+    diagnostics.report(diag::NestingTooDeep, range.begin, limits::Depth);
+    return nullptr;
+  }
+
+  const bool isData = expr.op == Op::Construct || expr.op == Op::Fill || expr.op == Op::Param;
+  const auto inputsEnd = expr.operands.end() - (expr.op == Op::Fold ? 1 : 0);
+  const bool isClosed =
+      std::all_of(expr.operands.begin(), inputsEnd, [&](auto *one) { return shapeOf(one).isConstant; });
+  if (isClosed && !isData && expr.op < Op::Sl)
+    return compute(expr, range);
+  return expr.op <= Op::Convert && expr.op != Op::Eq && expr.op != Op::Ne ? fold(module, std::move(expr))
+                                                                          : module.expr(std::move(expr));
+}
+
+const Expr *Builder::make(Op op, const Type *type, std::vector<const Expr *> operands, const Site &site) {
+  return make({.op = op, .type = type, .operands = std::move(operands), .loc = site.loc}, site.range);
+}
+
+const Expr *Builder::compute(const Expr &expr, SourceRange range) {
+  if (mode.unreachable && (expr.op == Op::Call || expr.op == Op::Fold) && !mode.constant)
+    return module.expr(expr);
+  // An entry of a table is at hand without building the table.
+  if (const Expr *table = expr.op == Op::Index ? expr.operands[0] : nullptr; table && table->op == Op::Construct) {
+    const __int128 entry = __int128{expr.operands[1]->value} - (table->type->index ? table->type->index->low : 0);
+    if (entry >= 0 && entry < table->operands.size())
+      return table->operands[static_cast<size_t>(entry)];
+  }
+
+  int64_t &budget = mode.constant ? constantFuel : optionalFuel;
+  const int64_t fuel = std::clamp(budget, LeastFuel, mode.constant ? limits::ConstantFuel : MostOptionalFuel);
+  const int64_t resultCost = WordCost * (expr.type->width - 1);
+  Evaluator evaluator(module, fuel - resultCost);
+  const std::optional<Value> value = evaluator.evaluate(&expr);
+  budget -= fuel - evaluator.fuel - (value ? 0 : resultCost);
+  if (value)
+    return constant(module, expr.type, *value);
+
+  const EvaluationFailure &failure = evaluator.failure();
+  if (failure.kind == EvaluationFailure::Kind::Error)
+    return fail(expr.type, failure.loc, range, failure.message);
+  const bool nestsTooDeeply = evaluator.fuel >= 0;
+  if (failure.kind == EvaluationFailure::Kind::NotConstant || (!nestsTooDeeply && !mode.constant))
+    return module.expr(expr);
+  const std::string tooLong = fmt::format("constants take more operations than the limit of {}", limits::ConstantFuel);
+  diagnostics.report(diag::EndlessEvaluation, range.begin, nestsTooDeeply ? failure.message : tooLong).highlight(range);
+  return nullptr;
+}
+
+const Expr *Builder::fail(const Type *type, SourceLoc loc, SourceRange range, const std::string &message) {
+  if (mode.unreachable)
+    return someValueOf(type);
+  const bool isElsewhere = loc.valid() && (loc < range.begin || loc >= range.end);
+  Diagnostic &diagnostic = diagnostics.report(diag::ConstantFails, loc.valid() ? loc : range.begin, message);
+  if (isElsewhere)
+    diagnostic.note(diag::WhileComputing, range.begin).notes.back().highlight(range);
+  else
+    diagnostic.highlight(range);
+  return nullptr;
+}
+
+const Expr *Builder::real(double value) {
+  return module.literal(module.realType, std::bit_cast<int64_t>(value + 0.0));
+}
+
+const Expr *Builder::someValueOf(const Type *type) {
+  if (type->isScalar())
+    return module.literal(type, std::clamp<int64_t>(0, type->low, type->high));
+  if (type->kind == TypeKind::Array)
+    return module.expr(Op::Fill, type, {someValueOf(type->element)});
+  std::vector<const Expr *> fields;
+  for (const Type *field : type->fields)
+    fields.push_back(someValueOf(field));
+  return module.expr(Op::Construct, type, std::move(fields));
+}
+
+bool Builder::requireConstant(const Expr *expr, SourceRange range) {
+  if (!expr || shapeOf(expr).isConstant)
+    return expr != nullptr;
+  Evaluator evaluator(module, std::max(constantFuel, LeastFuel));
+  const bool knowsWhy = !evaluator.evaluate(expr) && evaluator.failure().kind == EvaluationFailure::Kind::NotConstant;
+  constantFuel = evaluator.fuel;
+  diagnostics
+      .report(diag::NotConstant, range.begin, knowsWhy ? evaluator.failure().message : "it is known only at run time")
+      .highlight(range);
+  return false;
+}
+
+Operand Builder::operand(const Expr *expr, SourceRange range) {
+  // While the tick is wrong, a count of ticks may have been rounded, and must not pass for an exact constant.
+  if (expr && expr->op == Op::Literal && expr->type == module.timeType && grid.isExact())
+    if (const auto time = multiply({expr->value}, {module.timing.tickNumerator, module.timing.tickDenominator}))
+      return number(*time, range, true);
+  return {expr, range};
+}
+
+Operand Builder::number(Rational value, SourceRange range, bool isTime) {
+  return {integer(value.numerator), range, value.denominator, isTime};
+}
+
+} // namespace aptc

@@ -1,0 +1,211 @@
+#include "Checker.h"
+#include "aptc/IR/Printer.h"
+#include "aptc/IR/Verifier.h"
+
+#include <algorithm>
+
+namespace aptc {
+namespace {
+
+using Kind = ast::DeclarationKind;
+
+std::string describeData(const Action &action) {
+  std::string text;
+  for (const Type *type : action.parameters)
+    text += (text.empty() ? "" : ", ") + printType(type);
+  return text;
+}
+
+} // namespace
+
+void Checker::run() {
+  declareAll();
+  checkTiming();
+  checkGrid();
+  if (module.timing.resolutionDeclared && grid.wanted() != grid.tick())
+    return;
+
+  // Constants come before functions, so that a function is complete before a constant calls it.
+  for (const bool functions : {false, true})
+    for (const ast::Declaration &declaration : tree.declarations)
+      if (Symbol *symbol = symbolOf(declaration); symbol && symbol->is(Kind::Func) == functions)
+        resolve(*symbol, declaration.name);
+
+  for (const ast::Declaration &declaration : tree.declarations) {
+    const Symbol *symbol = symbolOf(declaration);
+    if (declaration.kind == Kind::Comm)
+      checkCommunication(declaration);
+    else if (declaration.kind == Kind::Conflict || declaration.kind == Kind::Order)
+      checkRelation(declaration);
+    else if (symbol && symbol->is(Kind::Proc))
+      checkProcess(*symbol);
+    else if (symbol && symbol->is(Kind::Type) && symbol->type && symbol->type->name == declaration.name.text)
+      module.declaredTypes.push_back(symbol->type);
+  }
+  for (const ast::Declaration *declaration : findSettings(Kind::Init))
+    module.init = checkTerm(*declaration->body);
+}
+
+bool Checker::resolve(Symbol &symbol, const Name &use) {
+  if (symbol.state == Symbol::State::Resolving) {
+    reportCycle(symbol, use);
+    return false;
+  }
+  if (symbol.state == Symbol::State::Unresolved) {
+    Context own{&symbol};
+    const Scoped inOwnContext(context, &own);
+    const Scoped inOwnMode(build.mode, Builder::Mode{});
+    symbol.state = Symbol::State::Resolving;
+    resolving.push_back(&symbol);
+    if (symbol.is(Kind::Type))
+      symbol.type = checkType(*symbol.declaration->type, symbol.declaration->name.text);
+    else if (symbol.is(Kind::Const) || symbol.is(Kind::Param))
+      resolveValue(symbol);
+    else if (symbol.is(Kind::Func))
+      resolveFunction(symbol);
+    else
+      resolveSignature(symbol);
+    resolving.pop_back();
+    symbol.state = Symbol::State::Resolved;
+  }
+  return symbol.type != nullptr;
+}
+
+void Checker::reportCycle(const Symbol &symbol, const Name &use) {
+  constexpr ptrdiff_t MostShown = 20;
+  std::string path;
+  if (!diagnostics.saturated()) {
+    const auto first = std::ranges::find(resolving, &symbol);
+    for (auto step = first; step != resolving.end() && step - first <= MostShown; ++step)
+      path += (step - first < MostShown ? (*step)->declaration->name.text : "...") + " -> ";
+  }
+  error(diag::CyclicDefinition, use.range, use.text, path + use.text);
+}
+
+void Checker::resolveValue(Symbol &symbol) {
+  const ast::Declaration &declaration = *symbol.declaration;
+  const Type *type = checkType(*declaration.type);
+  if (!type)
+    return;
+  const bool isParam = symbol.is(Kind::Param);
+  build.mode.constant = !isParam;
+
+  const ast::Expr *source = declaration.value;
+  if (const auto found = overrides.values.find(declaration.name.text); found != overrides.values.end()) {
+    const Scoped replaced(build.mode, Builder::Mode{.unreachable = true});
+    checkAs(*source, type);
+    source = found->second;
+  }
+  const Operand value = build.ascribe(check(*source, type), type);
+  if (!value || (!isParam && !build.requireConstant(value.expr, source->range)))
+    return;
+  const Expr *initial = build.convert(value, type);
+  if (isParam && type == module.timeType && !requireNotNegative(initial, source->range, "a time param"))
+    return;
+
+  symbol.type = type;
+  symbol.value = value;
+  if (isParam && !options.fixParams) {
+    symbol.value = {module.expr({.op = Op::Param, .type = type, .value = std::ssize(module.params)})};
+    module.params.push_back({declaration.name.text, type, initial, declaration.name.range.begin});
+  }
+}
+
+std::vector<const Variable *> Checker::checkParameters(const ast::Declaration &declaration) {
+  std::vector<Name> names;
+  std::vector<const Variable *> parameters;
+  for (const ast::Binding &binding : declaration.parameters) {
+    names.push_back(binding.name);
+    parameters.push_back(module.addVariable(binding.name.text, checkType(*binding.type), binding.name.range.begin));
+  }
+  requireDistinct(names);
+  return parameters;
+}
+
+void Checker::bindParameters(const ast::Declaration &declaration, const std::vector<const Variable *> &parameters) {
+  for (size_t i = 0; i < parameters.size(); ++i)
+    context->locals[declaration.parameters[i].name.text] = {parameters[i]->type ? module.use(parameters[i]) : nullptr};
+}
+
+void Checker::resolveFunction(Symbol &symbol) {
+  const ast::Declaration &declaration = *symbol.declaration;
+  Function &function = module.functions[symbol.index];
+  function.parameters = checkParameters(declaration);
+  function.result = checkType(*declaration.type);
+
+  // With its signature known, the function may be called from its own body.
+  symbol.type = function.result;
+  symbol.state = Symbol::State::Resolved;
+  bindParameters(declaration, function.parameters);
+  function.body = checkAs(*declaration.value, function.result);
+  if (!function.body)
+    symbol.type = nullptr;
+}
+
+void Checker::resolveSignature(Symbol &symbol) {
+  if (symbol.is(Kind::Proc)) {
+    module.processes[symbol.index].parameters = checkParameters(*symbol.declaration);
+    return;
+  }
+  for (const ast::Binding &parameter : symbol.declaration->parameters)
+    module.actions[symbol.index].parameters.push_back(checkType(*parameter.type));
+}
+
+void Checker::checkProcess(const Symbol &symbol) {
+  Context own{&symbol};
+  const Scoped inOwnContext(context, &own);
+  Process &process = module.processes[symbol.index];
+  bindParameters(*symbol.declaration, process.parameters);
+  process.body = checkTerm(*symbol.declaration->body);
+}
+
+const Checker::Symbol *Checker::checkActionName(const Name &name) {
+  if (const Symbol *symbol = lookUp(termNames, name); symbol && symbol->is(Kind::Action))
+    return symbol;
+  reportUnknown("action", name, [&](SpellingCorrector &corrector) {
+    for (const Action &action : module.actions)
+      corrector.consider(action.name);
+  });
+  return nullptr;
+}
+
+bool Checker::requireSameData(const Symbol &first, const Symbol &second, const Name &at) {
+  const Action &a = module.actions[first.index];
+  const Action &b = module.actions[second.index];
+  if (std::ranges::count(a.parameters, nullptr) > 0 || std::ranges::count(b.parameters, nullptr) > 0)
+    return false;
+  const auto isSame = [](const Type *x, const Type *y) { return isSubtype(x, y) && isSubtype(y, x); };
+  if (std::ranges::equal(a.parameters, b.parameters, isSame))
+    return true;
+  error(diag::SignatureMismatch, at.range, a.name, b.name, describeData(a), describeData(b));
+  return false;
+}
+
+void Checker::checkCommunication(const ast::Declaration &declaration) {
+  const std::vector<Name> &names = declaration.words;
+  const Symbol *left = checkActionName(names[0]);
+  const Symbol *right = checkActionName(names[1]);
+  const Symbol *result = checkActionName(names[2]);
+  if (!left || !right || !result || !requireSameData(*left, *right, names[1]) ||
+      !requireSameData(*left, *result, names[2]))
+    return;
+
+  const auto [entry, isNew] =
+      communicationOf.emplace(std::minmax(left->index, right->index), module.communications.size());
+  if (isNew) {
+    module.communications.push_back({left->index, right->index, result->index, names[0].range.begin});
+  } else if (const Communication &earlier = module.communications[entry->second]; earlier.result != result->index) {
+    error(diag::ConflictingCommunication, {names[0].range.begin, names[2].range.end}, names[0].text, names[1].text,
+          module.actions[earlier.result].name)
+        .note(diag::EarlierOne, earlier.loc);
+  }
+}
+
+void Checker::checkRelation(const ast::Declaration &declaration) {
+  const Symbol *left = checkActionName(declaration.words[0]);
+  const Symbol *right = checkActionName(declaration.words[1]);
+  if (left && right)
+    (declaration.kind == Kind::Conflict ? module.conflicts : module.order).emplace_back(left->index, right->index);
+}
+
+} // namespace aptc

@@ -1,0 +1,262 @@
+#include "Checker.h"
+#include "aptc/IR/Printer.h"
+
+#include <algorithm>
+#include <charconv>
+
+namespace aptc {
+namespace {
+
+using ast::ExprKind;
+using Kind = ast::DeclarationKind;
+
+struct Operator {
+  std::string_view spelling;
+  Op op;
+  bool swapsOperands = false;
+};
+
+constexpr Operator Operators[] = {{"+", Op::Add},        {"-", Op::Sub},   {"*", Op::Mul},      {"/", Op::Div},
+                                  {"div", Op::FloorDiv}, {"mod", Op::Mod}, {"==", Op::Eq},      {"!=", Op::Ne},
+                                  {"<", Op::Lt},         {"<=", Op::Le},   {">", Op::Lt, true}, {">=", Op::Le, true}};
+
+std::string countOfArguments(size_t count) {
+  return count == 0 ? "no arguments" : count == 1 ? "1 argument" : fmt::format("{} arguments", count);
+}
+
+/// The type of one operand, where it tells what the other one's literals mean.
+const Type *hintFrom(const Operand &other, const Type *otherwise) {
+  return other && !other.isNumeric() ? other.expr->type : otherwise;
+}
+
+} // namespace
+
+Site Checker::siteOf(const ast::Expr &node) {
+  return {node.name.text, node.name.range.begin.valid() ? node.name.range.begin : node.range.begin, node.range};
+}
+
+Operand Checker::check(const ast::Expr &node, const Type *hint) {
+  const Scoped nested(depth, depth + 1);
+  if (!withinDepth(node.range))
+    return {};
+  Operand result = checkKind(node, hint);
+  result.range = node.range;
+  return result;
+}
+
+const Expr *Checker::checkAs(const ast::Expr &node, const Type *type) {
+  return type ? build.convert(check(node, type), type) : nullptr;
+}
+
+Operand Checker::checkKind(const ast::Expr &node, const Type *hint) {
+  switch (node.kind) {
+  case ExprKind::Number:
+    return checkNumber(node, false);
+  case ExprKind::Bool:
+    return {module.literal(module.boolType, node.name.text == "true" ? 1 : 0)};
+  case ExprKind::Name:
+    return checkName(node, hint);
+  case ExprKind::Apply:
+    return checkApplication(node, hint);
+  case ExprKind::Negate:
+    return checkNegation(node, hint);
+  case ExprKind::Not:
+    return {build.make(Op::Not, module.boolType, {checkAs(*node.operands[0], module.boolType)}, siteOf(node))};
+  case ExprKind::Binary:
+    return node.name.text == "and" || node.name.text == "or" ? checkLogical(node) : checkBinary(node, hint);
+  case ExprKind::If:
+    return checkConditional(node, hint);
+  case ExprKind::Field:
+  case ExprKind::SetFields:
+    return checkFieldAccess(node, hint);
+  case ExprKind::Index:
+  case ExprKind::SetIndex:
+    return checkIndexing(node, hint);
+  case ExprKind::Elements:
+    return checkElements(node, hint);
+  case ExprKind::Fields:
+    return checkFields(node, hint);
+  case ExprKind::Typed: {
+    const Type *type = checkType(*node.type);
+    return type ? build.ascribe(check(*node.operands[0], type), type) : Operand{};
+  }
+  case ExprKind::Comprehension:
+    return checkComprehension(node, hint);
+  case ExprKind::Reduction:
+    return checkReduction(node, hint);
+  case ExprKind::Fold:
+    return checkFold(node);
+  }
+  return {};
+}
+
+/// A literal is exact if it can be. One with a point or an exponent may also be a real.
+Operand Checker::checkNumber(const ast::Expr &node, bool negative) {
+  const std::string &text = node.name.text;
+  if (const std::optional<Rational> value = Rational::parse(text, negative))
+    return build.number(*value, node.range);
+  const bool isInteger = text.find_first_of(".eE") == std::string::npos;
+  double value = 0;
+  if (!isInteger && std::from_chars(text.data(), text.data() + text.size(), value).ec == std::errc())
+    return {build.real(negative ? -value : value)};
+  error(diag::NumberTooLarge, node.range, isInteger ? "64 bits" : "a real");
+  return {};
+}
+
+Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
+  const Name &name = node.name;
+  if (const auto local = context->locals.find(name.text); local != context->locals.end() && !local->second.empty())
+    return build.operand(local->second.back(), node.range);
+  if (Symbol *symbol = lookUp(dataNames, name)) {
+    if (symbol->is(Kind::Func))
+      return checkCall(node, *symbol);
+    if (symbol->is(Kind::Param) && build.mode.constant) {
+      error(diag::NotConstant, name.range, "'" + name.text + "' is a param, which is set when the simulator starts")
+          .note(diag::DeclaredHere, symbol->declaration->name.range.begin, name.text);
+      return {};
+    }
+    return resolve(*symbol, name) ? symbol->value : Operand{};
+  }
+  if (const auto found = members.find(name.text); found != members.end())
+    return checkMember(name, found->second, hint);
+
+  reportUnknown("name", name, [&](SpellingCorrector &corrector) {
+    for (const auto &[local, meanings] : context->locals)
+      if (!meanings.empty())
+        corrector.consider(local);
+    considerNames(corrector, dataNames);
+    considerNames(corrector, members);
+    corrector.consider("true");
+    corrector.consider("false");
+  });
+  return {};
+}
+
+Operand Checker::checkMember(const Name &name, const std::vector<Member> &candidates, const Type *hint) {
+  auto member = candidates.size() == 1 ? candidates.begin() : std::ranges::find(candidates, hint, &Member::type);
+  if (member == candidates.end() && hint)
+    member = candidates.begin(); // None fits, which the conversion reports.
+  if (member == candidates.end()) {
+    error(diag::AmbiguousMember, name.range, name.text, printType(candidates[0].type));
+    return {};
+  }
+  usedEnumerations.insert(member->type);
+  return {module.literal(member->type, member->index)};
+}
+
+Operand Checker::checkApplication(const ast::Expr &node, const Type *hint) {
+  const Name &name = node.name;
+  if (Symbol *symbol = lookUp(dataNames, name); symbol && symbol->is(Kind::Func))
+    return checkCall(node, *symbol);
+  if (Symbol *symbol = lookUp(typeNames, name)) {
+    if (!resolve(*symbol, name))
+      return {};
+    const Type *type = symbol->type;
+    if (type->kind == TypeKind::Struct)
+      return {build.make(Op::Construct, type, checkArguments(name, node.operands, type->fields, symbol), siteOf(node))};
+    if (!requireArgumentCount(name, node.operands.size(), 1, 1, symbol))
+      return {};
+    return build.ascribe(check(*node.operands[0], type), type);
+  }
+  if (const std::optional<Operand> result = checkBuiltin(node, hint))
+    return *result;
+  reportUnknown("function", name, [&](SpellingCorrector &corrector) {
+    for (const Function &function : module.functions)
+      corrector.consider(function.name);
+    considerNames(corrector, typeNames);
+    considerBuiltins(corrector);
+  });
+  return {};
+}
+
+Operand Checker::checkCall(const ast::Expr &node, Symbol &function) {
+  if (!resolve(function, node.name))
+    return {};
+  std::vector<const Type *> types;
+  for (const Variable *parameter : module.functions[function.index].parameters)
+    types.push_back(parameter->type);
+  Expr call{.op = Op::Call, .type = function.type, .value = function.index, .loc = node.range.begin};
+  call.operands = checkArguments(node.name, node.operands, types, &function);
+  return build.operand(build.make(std::move(call), node.range), node.range);
+}
+
+bool Checker::requireArgumentCount(const Name &name, size_t given, size_t least, size_t most, const Symbol *callee) {
+  if (given >= least && given <= most)
+    return true;
+  Diagnostic &diagnostic =
+      error(diag::ArgumentCount, name.range, name.text, (least == most ? "" : "at least ") + countOfArguments(least),
+            given == 0 ? "none" : std::to_string(given));
+  if (callee)
+    diagnostic.note(diag::DeclaredHere, callee->declaration->name.range.begin, name.text);
+  return false;
+}
+
+std::vector<const Expr *> Checker::checkArguments(const Name &name, const Arguments &arguments,
+                                                  const std::vector<const Type *> &types, const Symbol *callee) {
+  if (!requireArgumentCount(name, arguments.size(), types.size(), types.size(), callee))
+    return {nullptr};
+  std::vector<const Expr *> values;
+  values.reserve(types.size());
+  for (size_t i = 0; i < types.size(); ++i)
+    values.push_back(checkAs(*arguments[i], types[i]));
+  return values;
+}
+
+Operand Checker::checkNumeric(const ast::Expr &node, const Type *hint) {
+  const Operand operand = check(node, hint);
+  if (!operand || operand.isNumeric())
+    return operand;
+  build.reportMismatch(operand, "a number");
+  return {};
+}
+
+Operand Checker::checkNegation(const ast::Expr &node, const Type *hint) {
+  const ast::Expr &inner = *node.operands[0];
+  if (inner.kind == ExprKind::Number)
+    return checkNumber(inner, true);
+  return build.binary(Op::Sub, build.number({0}, node.range), checkNumeric(inner, hint), siteOf(node), hint);
+}
+
+bool Checker::needsHint(const ast::Expr &node) const {
+  if (node.kind == ExprKind::Name)
+    return members.contains(node.name.text);
+  return node.kind == ExprKind::Elements || node.kind == ExprKind::Fields || node.kind == ExprKind::Comprehension ||
+         (node.kind == ExprKind::Apply && node.name.text == "fill");
+}
+
+Operand Checker::checkBinary(const ast::Expr &node, const Type *hint) {
+  const Operator &symbol = *std::ranges::find(Operators, node.name.text, &Operator::spelling);
+  if (symbol.op > Op::Div)
+    hint = nullptr;
+  const size_t first = needsHint(*node.operands[0]) && !needsHint(*node.operands[1]) ? 1 : 0;
+  Operand operands[2];
+  operands[first] = check(*node.operands[first], hint);
+  if (!operands[first] && needsHint(*node.operands[1 - first]))
+    return {};
+  // What divides a time is not a time.
+  const bool isDivisor = symbol.op == Op::Div && first == 0 && hint == module.timeType;
+  operands[1 - first] = check(*node.operands[1 - first], hintFrom(operands[first], isDivisor ? nullptr : hint));
+  const size_t left = symbol.swapsOperands ? 1 : 0;
+  return build.binary(symbol.op, operands[left], operands[1 - left], siteOf(node), hint);
+}
+
+Operand Checker::checkLogical(const ast::Expr &node) {
+  const bool isAnd = node.name.text == "and";
+  const Expr *left = checkAs(*node.operands[0], module.boolType);
+  const Expr *right = checkBranch(left, isAnd, [&] { return checkAs(*node.operands[1], module.boolType); });
+  return {build.make(isAnd ? Op::And : Op::Or, module.boolType, {left, right}, siteOf(node))};
+}
+
+Operand Checker::checkConditional(const ast::Expr &node, const Type *hint) {
+  const Expr *condition = checkAs(*node.operands[0], module.boolType);
+  const auto checkArm = [&](size_t arm, const Type *armHint) {
+    return checkBranch(condition, arm == 0, [&] { return check(*node.operands[1 + arm], armHint); });
+  };
+  const size_t first = !hint && needsHint(*node.operands[1]) ? 1 : 0;
+  Operand arms[2];
+  arms[first] = checkArm(first, hint);
+  arms[1 - first] = checkArm(1 - first, hint ? hint : hintFrom(arms[first], nullptr));
+  return build.conditional(condition, arms[0], arms[1], siteOf(node), hint);
+}
+
+} // namespace aptc

@@ -1,0 +1,132 @@
+#include "Ast.h"
+
+#include <fmt/core.h>
+
+namespace aptc::ast {
+namespace {
+
+// In the order of their enumerations.
+constexpr const char *TypeKinds[] = {"Type", "Range", "Enum", "Struct", "Array", "List"};
+constexpr const char *ExprKinds[] = {"Number",   "Bool",   "Name",  "Apply",         "Negate",    "Not",
+                                     "Binary",   "If",     "Field", "Index",         "SetIndex",  "SetFields",
+                                     "Elements", "Fields", "Typed", "Comprehension", "Reduction", "Fold"};
+constexpr const char *TermKinds[] = {"Action",   "Tau",        "Delta",     "Dead",       "Call",        "Choice",
+                                     "Sequence", "Merge",      "Lockstep",  "Parallel",   "Communicate", "Delay",
+                                     "Timeout",  "Initialize", "Immediate", "Wait",       "Encap",       "Hide",
+                                     "Rename",   "Theta",      "Unless",    "Sum",        "Par",         "Integral",
+                                     "Initial",  "If",         "Tail",      "Discretize", "Choose",      "Draw"};
+constexpr const char *DeclarationKinds[] = {"Import", "Timing", "Unit", "Resolution", "Type",  "Const", "Param",
+                                            "Func",   "Act",    "Comm", "Conflict",   "Order", "Proc",  "Init"};
+static_assert(std::size(TypeKinds) == static_cast<size_t>(TypeKind::List) + 1);
+static_assert(std::size(ExprKinds) == static_cast<size_t>(ExprKind::Fold) + 1);
+static_assert(std::size(TermKinds) == static_cast<size_t>(TermKind::Draw) + 1);
+static_assert(std::size(DeclarationKinds) == static_cast<size_t>(DeclarationKind::Init) + 1);
+
+std::string spelled(const Name &name) {
+  return name.text.empty() ? "" : " " + name.text;
+}
+
+std::string spelled(const std::vector<Name> &names) {
+  std::string text;
+  for (const Name &name : names)
+    text += spelled(name);
+  return text;
+}
+
+class Dumper {
+public:
+  explicit Dumper(const SourceManager &sources) : sources(sources) {}
+
+  void dump(const Declaration &declaration) {
+    const Direction direction = declaration.direction;
+    const std::string kind = DeclarationKinds[static_cast<size_t>(declaration.kind)];
+    const bool isNamed = declaration.kind == DeclarationKind::Import ||
+                         (declaration.kind >= DeclarationKind::Type && declaration.kind <= DeclarationKind::Action) ||
+                         declaration.kind == DeclarationKind::Proc;
+    node(kind +
+             (direction == Direction::Input    ? " input"
+              : direction == Direction::Output ? " output"
+                                               : "") +
+             (isNamed ? spelled(declaration.name) : spelled(declaration.words)),
+         declaration.name.range, declaration.parameters, declaration.type, declaration.value, declaration.body);
+  }
+
+  std::string out;
+
+private:
+  /// Past this depth lines give their depth instead of growing longer.
+  static constexpr size_t MaxIndent = 60;
+
+  template <typename... Children>
+  void node(const std::string &heading, SourceRange range, const Children &...children) {
+    const SourcePosition position = sources.position(range.begin);
+    out.append(2 * std::min(depth, MaxIndent), ' ');
+    out += depth > MaxIndent ? fmt::format("[{}] ", depth) : "";
+    out += fmt::format("{} <{}:{}>\n", heading, position.line, position.column);
+    ++depth;
+    (dump(children), ...);
+    --depth;
+  }
+
+  template <typename Node>
+  void dump(const Node *child) {
+    if (child)
+      dump(*child);
+  }
+
+  template <typename Node>
+  void dump(const std::vector<Node> &children) {
+    for (const Node &child : children)
+      dump(child);
+  }
+
+  void dump(const Binding &binding) {
+    if (binding.name.text.empty())
+      dump(binding.type);
+    else
+      node("Binding" + spelled(binding.name), binding.name.range, binding.type);
+  }
+
+  void dump(const Type &type) {
+    if (type.kind == TypeKind::Plain)
+      return dump(type.low);
+    node(TypeKinds[static_cast<size_t>(type.kind)] + spelled(type.members), type.range, type.low, type.high,
+         type.fields, type.size, type.element);
+  }
+
+  void dump(const Generator &over) {
+    node("For" + spelled(over.variable), over.variable.range, over.domain, over.container, over.filter);
+  }
+
+  void dump(const Expr &expr) {
+    node(ExprKinds[static_cast<size_t>(expr.kind)] + spelled(expr.name) + spelled(expr.fields), expr.range, expr.type,
+         expr.operands, expr.generator);
+  }
+
+  void dump(const Interval &interval) {
+    if (interval.low == interval.high)
+      return node("Point", interval.low->range, interval.low);
+    node(fmt::format("Interval {}{}", interval.lowClosed ? '[' : '(', interval.highClosed ? ']' : ')'),
+         interval.low->range, interval.low, interval.high);
+  }
+
+  void dump(const Term &term) {
+    const std::string callee = term.kind == TermKind::Call ? spelled(term.name) : "";
+    node(TermKinds[static_cast<size_t>(term.kind)] + callee + spelled(term.actions) + spelled(term.distribution),
+         term.range, term.binder, term.intervals, term.exprs, term.operands);
+  }
+
+  const SourceManager &sources;
+  size_t depth = 0;
+};
+
+} // namespace
+
+std::string dump(const Tree &tree, const SourceManager &sources) {
+  Dumper dumper(sources);
+  for (const Declaration &declaration : tree.declarations)
+    dumper.dump(declaration);
+  return std::move(dumper.out);
+}
+
+} // namespace aptc::ast

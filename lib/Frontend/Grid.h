@@ -1,0 +1,56 @@
+#pragma once
+
+#include "Rational.h"
+#include "aptc/Frontend/Frontend.h"
+
+namespace aptc {
+
+/// Finds the tick of continuous time.
+///
+/// Times are stored in ticks, yet the tick depends on every time constant. So a specification is checked under a guess
+/// while its constants are collected here, and checked again if they call for another tick. Requirements are never
+/// withdrawn, so the guesses converge.
+class Grid {
+public:
+  static constexpr Rational DefaultTick{1, 1'000'000};
+
+  explicit Grid(const FrontendOptions &options)
+      : coarsest(options.coarsestGrid), subdivision(options.gridSubdivision) {}
+
+  /// The guess that the present check works with.
+  [[nodiscard]] Rational tick() const { return guess; }
+  [[nodiscard]] const std::optional<Rational> &resolution() const { return declared; }
+  /// Whether the tick is to be made as long as the constants allow.
+  [[nodiscard]] bool isCoarse() const { return coarsest && !declared && !hasRounding; }
+  /// Whether the guess is on course: every constant so far has a whole number of ticks.
+  [[nodiscard]] bool isExact() const { return exact; }
+
+  // Each of these returns false, and changes nothing, if the tick would be too fine.
+  bool declare(Rational resolution);
+  bool requireConstant(Rational time);
+  /// Some time that is not constant gets divided by this.
+  bool requireDivisor(int64_t divisor);
+  /// Some time is rounded to the grid at run time, or divided by an unknown amount, so no coarse grid is exact.
+  void requireFine() { hasRounding = true; }
+
+  /// The tick that the requirements so far call for.
+  [[nodiscard]] Rational wanted() const { return computeTick().value_or(guess); }
+  /// Starts the next check. Returns false if the last one had the right tick.
+  bool refine();
+
+private:
+  [[nodiscard]] std::optional<Rational> computeTick() const;
+  template <typename Field>
+  bool tryChange(Field &field, std::optional<Rational> value);
+
+  bool coarsest;
+  int64_t subdivision;
+  bool hasRounding = false;
+  bool exact = true;
+  std::optional<Rational> declared;
+  Rational constants{0}; ///< Divides every time constant.
+  Rational fractions{1}; ///< Divides 1/d for every divisor d.
+  Rational guess = DefaultTick;
+};
+
+} // namespace aptc

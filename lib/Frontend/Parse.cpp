@@ -1,0 +1,251 @@
+#include "Parse.h"
+
+#include "AstBuilder.h"
+#include "FrontendDiagnostics.h"
+#include "Limits.h"
+#include "SyntaxErrors.h"
+
+namespace aptc {
+namespace {
+
+using antlr4::ParserRuleContext;
+using antlr4::Token;
+using P = AptcParser;
+
+/// Ends the parse of one declaration.
+struct Mismatch {
+  const Token *found;
+  std::string expected;
+  const ParserRuleContext *context;
+};
+
+struct TooDeep {
+  const Token *at;
+};
+
+/// What stands where a rule fails to start, or fails between its alternatives.
+const char *describeRule(size_t rule) {
+  switch (rule) {
+  case P::RuleDeclaration:
+    return "a declaration";
+  case P::RuleType:
+    return "a type";
+  case P::RuleBoundFactor:
+    return "a number or a name";
+  case P::RuleSequence:
+  case P::RuleAtom:
+    return "a process term";
+  case P::RuleOperation:
+    return "the operator's arguments";
+  case P::RuleTimeSet:
+    return "an interval or a set of times";
+  case P::RuleDeclaredName:
+  case P::RuleDataName:
+  case P::RuleActionSet:
+  case P::RuleRenameSet:
+    return "a name";
+  default:
+    return "an expression";
+  }
+}
+
+std::string describeTokens(const antlr4::misc::IntervalSet &types) {
+  std::string text;
+  for (const ssize_t type : types.toList()) {
+    text += text.empty() ? "" : " or ";
+    text += type == P::NUMBER   ? "a number"
+            : type == P::STRING ? "a file name in quotes"
+            : type < 0          ? "nothing more"
+                                : "'" + std::string(Tokens::spellingOf(type)) + "'";
+  }
+  return text;
+}
+
+/// Gives up at the first error, instead of guessing what was meant.
+class StopAtError final : public antlr4::DefaultErrorStrategy {
+public:
+  void reportError(antlr4::Parser *parser, const antlr4::RecognitionException &error) override {
+    const ParserRuleContext *context = parser->getContext();
+    const Token *found = error.getOffendingToken();
+    const bool afterGenerator = context->getRuleIndex() == P::RuleGenerator;
+    const bool inCompound =
+        context->getRuleIndex() == P::RuleCompoundValue || context->getRuleIndex() == P::RuleApplication;
+    const bool atStart = found == context->start || parser->getCurrentToken() != found;
+    throw Mismatch{found,
+                   afterGenerator           ? "':' or 'in'"
+                   : inCompound && !atStart ? (context->start->getType() == P::LEFT_BRACKET ? "']'" : "')'")
+                                            : describeRule(context->getRuleIndex()),
+                   context};
+  }
+
+  Token *recoverInline(antlr4::Parser *parser) override {
+    throw Mismatch{parser->getCurrentToken(), describeTokens(parser->getExpectedTokens()), parser->getContext()};
+  }
+
+  void sync(antlr4::Parser *) override {}
+};
+
+/// Brackets are bounded before parsing; this bounds the forms that nest without them.
+class BoundedParser final : public AptcParser {
+public:
+  explicit BoundedParser(antlr4::TokenStream &tokens) : AptcParser(&tokens) {
+    removeErrorListeners();
+    setErrorHandler(std::make_shared<StopAtError>());
+    setBuildParseTree(false);
+    getInterpreter<antlr4::atn::ParserATNSimulator>()->setPredictionMode(antlr4::atn::PredictionMode::SLL);
+  }
+
+  void enterRule(ParserRuleContext *context, size_t state, size_t rule) override {
+    // Every cycle of rules goes through one of these.
+    const bool nests = rule == RuleSequence || rule == RuleFactor || rule == RuleBoundFactor || rule == RuleType;
+    while (!open.empty() && open.back()->stop != nullptr)
+      open.pop_back();
+    if (nests)
+      open.push_back(context);
+    if (open.size() > limits::Depth)
+      throw TooDeep{getCurrentToken()};
+    AptcParser::enterRule(context, state, rule);
+  }
+
+  /// Frees the contexts of the last declaration.
+  void forget() {
+    open.clear();
+    getTreeTracker().reset();
+  }
+
+private:
+  std::vector<ParserRuleContext *> open;
+};
+
+const ParserRuleContext *parentOf(const ParserRuleContext *context) {
+  return static_cast<const ParserRuleContext *>(context->parent);
+}
+
+class FileParser {
+public:
+  FileParser(FileId file, ast::Tree &tree, Diagnostics &diagnostics)
+      : tree(tree), diagnostics(diagnostics), tokens(file, diagnostics.sources), parser(tokens.stream()),
+        builder(tokens, tree) {}
+
+  /// Calls `parse` until the file ends, or at least once if `once`.
+  template <typename Parse>
+  bool run(bool once, Parse parse) {
+    if (!tokens.read(tree.tokenCount, diagnostics))
+      return false;
+    antlr4::TokenStream &stream = tokens.stream();
+    bool checkable = true;
+    while (once || stream.LA(1) != Token::EOF) {
+      const size_t first = stream.index();
+      try {
+        parse(parser, builder);
+      } catch (const Mismatch &mismatch) {
+        stream.seek(first + recover(first, mismatch));
+        checkable &= tokens[first]->getType() != P::TIMING && tokens[first]->getType() != P::IMPORT &&
+                     mismatch.found->getType() != P::UNCLOSED_COMMENT;
+      } catch (const TooDeep &excess) {
+        diagnostics.report(diag::NestingTooDeep, tokens.range(excess.at).begin, limits::Depth);
+        return false;
+      }
+      parser.forget();
+      if (once || diagnostics.saturated())
+        return false;
+    }
+    return checkable;
+  }
+
+private:
+  [[nodiscard]] Word wordAt(size_t index) const {
+    const Token *token = tokens[index];
+    const std::string_view text = tokens.spelling(token);
+    Word word{Word::Kind::Symbol, text, tokens.range(token),
+              index == 0 || tokens[index - 1]->getLine() < token->getLine()};
+    switch (token->getType()) {
+    case Token::EOF:
+      word.kind = Word::Kind::End;
+      break;
+    case P::NUMBER:
+      word.kind = Word::Kind::Number;
+      break;
+    case P::STRING:
+      word.kind = Word::Kind::String;
+      break;
+    case P::UNCLOSED_COMMENT:
+      word.kind = Word::Kind::UnclosedComment;
+      break;
+    case P::UNCLOSED_STRING:
+      word.kind = Word::Kind::UnclosedString;
+      break;
+    case P::UNKNOWN:
+      word.kind = Word::Kind::Unknown;
+      break;
+    default:
+      if (token->getType() == P::NAME || std::isalpha(text[0] & 0xFF) != 0)
+        word.kind = Word::Kind::Name;
+    }
+    return word;
+  }
+
+  /// Reports an error in the declaration that starts at token `first`. Returns how many tokens to skip.
+  size_t recover(size_t first, const Mismatch &mismatch) {
+    const size_t at = mismatch.found->getTokenIndex() - first;
+    std::vector<Word> words;
+    do
+      words.push_back(wordAt(first + words.size()));
+    while (words.back().kind != Word::Kind::End && (words.size() <= at || words.back().text != ";"));
+
+    SyntaxError error{words, at, mismatch.expected};
+    describePlace(mismatch.context, error);
+    const size_t skipped = reportSyntaxError(error, diagnostics);
+    for (size_t i = 0; i < skipped; ++i)
+      if (words[i].kind == Word::Kind::Name)
+        tree.doubtfulNames.insert(builder.name(tokens[first + i]).text);
+    return std::min(skipped, words.size() - (words.back().kind == Word::Kind::End ? 1 : 0));
+  }
+
+  void describePlace(const ParserRuleContext *context, SyntaxError &error) const {
+    const auto isIn = [&](std::initializer_list<size_t> rules) {
+      return context && std::ranges::find(rules, context->getRuleIndex()) != rules.end();
+    };
+    while (isIn({P::RuleDataName, P::RuleDeclaredName, P::RuleBinding, P::RuleParameters, P::RuleActionSignature,
+                 P::RuleCommunication, P::RuleActionSet, P::RuleRenameSet, P::RuleTimeSet}))
+      context = parentOf(context);
+    if (isIn({P::RuleDeclaration, P::RulePrefixForm, P::RuleOperation}))
+      error.construct = tokens.spelling(context->start);
+    if (isIn({P::RuleDeclaration})) {
+      const auto *declaration = static_cast<const P::DeclarationContext *>(context);
+      error.inTerm = declaration->body != nullptr;
+      if (declaration->body || declaration->value)
+        error.construct = {};
+    } else if (isIn({P::RulePrefixForm})) {
+      error.inTerm = static_cast<const P::PrefixFormContext *>(context)->body != nullptr;
+    } else if (isIn({P::RuleOperation})) {
+      error.inTerm = !static_cast<const P::OperationContext *>(context)->operands.empty();
+    } else {
+      error.inTerm = isIn({P::RuleSequence, P::RuleAtom});
+    }
+  }
+
+  ast::Tree &tree;
+  Diagnostics &diagnostics;
+  Tokens tokens;
+  BoundedParser parser;
+  AstBuilder builder;
+};
+
+} // namespace
+
+bool parseFile(FileId file, ast::Tree &tree, Diagnostics &diagnostics) {
+  return FileParser(file, tree, diagnostics).run(false, [](P &parser, AstBuilder &builder) {
+    builder.add(parser.declaration());
+  });
+}
+
+const ast::Expr *parseExpression(FileId file, ast::Tree &tree, Diagnostics &diagnostics) {
+  const ast::Expr *value = nullptr;
+  FileParser(file, tree, diagnostics).run(true, [&](P &parser, AstBuilder &builder) {
+    value = builder.expr(parser.setting()->value);
+  });
+  return value;
+}
+
+} // namespace aptc

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "Ast.h"
+#include "aptc/Support/Diagnostics.h"
+
+namespace aptc {
+
+/// Adds a file's declarations to the tree, skipping those with syntax errors. Returns false if too much is missing for
+/// the rest to be checked.
+bool parseFile(FileId file, ast::Tree &tree, Diagnostics &diagnostics);
+
+/// As parseFile, followed by each file that it imports, once. The `init` of an imported file is dropped.
+bool parseWithImports(FileId file, ast::Tree &tree, SourceManager &sources, Diagnostics &diagnostics);
+
+/// Parses a file that is one expression. Returns null after a syntax error.
+const ast::Expr *parseExpression(FileId file, ast::Tree &tree, Diagnostics &diagnostics);
+
+} // namespace aptc

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "aptc/Support/Diagnostics.h"
+
+#include <span>
+
+namespace aptc {
+
+struct Word {
+  enum class Kind : uint8_t { Name, Symbol, Number, String, End, UnclosedComment, UnclosedString, Unknown };
+
+  Kind kind = Kind::Symbol; ///< Keywords count as names.
+  std::string_view text;    ///< In its ASCII spelling.
+  SourceRange range;
+  bool startsLine = false;
+};
+
+struct SyntaxError {
+  std::span<const Word> words; ///< From the start of the declaration to the next `;` or the end of the file.
+  size_t at = 0;               ///< The word that does not fit.
+  std::string expected;        ///< `')'`, or `an expression`.
+  std::string_view construct;  ///< The keyword of the form that was being read, if the word is directly part of it.
+  bool inTerm = false;         ///< Between process terms, as opposed to within data.
+};
+
+bool isDeclarationKeyword(std::string_view word);
+/// Whether the word is an operator when an opening parenthesis follows it.
+bool isOperatorWord(std::string_view word);
+/// An example of the declaration or operator with this keyword; empty if there is none.
+std::string_view usualForm(std::string_view keyword);
+
+/// Reports the error in the user's words. Returns the index of the word at which the next declaration seems to start.
+size_t reportSyntaxError(const SyntaxError &error, Diagnostics &diagnostics);
+
+} // namespace aptc
