@@ -1,20 +1,26 @@
 #include "aptc/Driver/Session.h"
+#include "aptc/Passes/Passes.h"
 
 namespace aptc {
 namespace {
 
 class Check final : public Command {
 public:
-  void declare(CommandLine &line) override { session.declare(line); }
+  void declare(CommandLine &line) override {
+    session.declare(line);
+    line.flag("--library", isLibrary, "Accept a file that has no init, such as one that is only imported");
+  }
 
   ExitCode run() override {
-    session.options.requireInit = false;
-    session.load();
+    session.options.requireInit = !isLibrary;
+    if (const std::unique_ptr<Module> module = session.load())
+      static_cast<void>(PassManager().runChecks(*module, session.diagnostics));
     return session.finish();
   }
 
 private:
   Session session;
+  bool isLibrary = false;
 };
 
 const RegisterCommand<Check> registration({
