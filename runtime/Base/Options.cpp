@@ -15,12 +15,6 @@ namespace {
 /// getopt returns a flag's position plus this, which no letter reaches.
 constexpr int FirstFlagCode = 256;
 
-/// Ten time units.
-Ticks defaultMaxWait(const Model &model) {
-  const __int128 ticks = __int128{10} * model.tickDenominator / model.tickNumerator;
-  return static_cast<Ticks>(std::clamp<__int128>(ticks, 1, Never / 2));
-}
-
 /// Short enough to type again, and for a JSON reader that keeps numbers in doubles.
 uint64_t drawSeed() {
   uint64_t seed = 0;
@@ -206,6 +200,11 @@ private:
 };
 
 } // namespace
+
+Ticks defaultMaxWait(const Model &model) {
+  const __int128 ticks = __int128{10} * model.tickDenominator / model.tickNumerator;
+  return static_cast<Ticks>(std::clamp<__int128>(ticks, 1, Never / 2));
+}
 
 int64_t Options::points() const {
   int64_t count = 1;

@@ -45,7 +45,7 @@ double probabilityOf(const ActionStatistics &action, const Statistics &statistic
 
 Interval meanIntervalOf(const LatencyStatistics &latency, const Statistics &statistics) {
   const Interval ticks = latency.meanInterval().value_or(Interval{NAN, NAN});
-  return {statistics.inUnits(ticks.low), statistics.inUnits(ticks.high)};
+  return {statistics.inUnits(ticks.low < 0 ? 0 : ticks.low), statistics.inUnits(ticks.high)};
 }
 
 std::string rounded(double value, int digits) {

@@ -76,6 +76,9 @@ struct Options {
 /// Throws ParseError. Uses getopt, so one thread at a time.
 Options parseOptions(const Model &model, int argc, char **argv);
 
+/// EngineOptions::maxWait without --max-wait: ten time units.
+Ticks defaultMaxWait(const Model &model);
+
 /// The flags besides --seed and --set that decide what a run does and are not at their default, each with its value
 /// spelt canonically.
 std::vector<std::pair<std::string, std::string>> runFlags(const Model &model, const Options &options);
