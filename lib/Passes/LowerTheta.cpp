@@ -1,3 +1,4 @@
+#include "Rebuild.h"
 #include "aptc/Passes/Conflicts.h"
 #include "aptc/Passes/Passes.h"
 
@@ -13,12 +14,7 @@ public:
   void run() {
     for (const Process &process : module.processes)
       written.push_back(process.body);
-    if (module.init)
-      module.init = lower(module.init);
-    for (size_t id = 0; id < written.size(); ++id) {
-      const Term *body = lower(written[id]);
-      module.processes[id].body = body;
-    }
+    mapBodies(module, [&](const Term *body) { return lower(body); });
     // Filling in one copy may ask for more.
     for (size_t i = 0; i < copied.size(); ++i) {
       const Term *body = theta(written[copied[i]]);
@@ -28,23 +24,6 @@ public:
 
 private:
   using Silenced = Conflicts::Silenced;
-  using Translation = const Term *(ThetaLowering::*)(const Term *);
-
-  const Term *withOperands(const Term *term, std::vector<const Term *> operands) {
-    if (operands == term->operands)
-      return term;
-    Term copy = *term;
-    copy.operands = std::move(operands);
-    return module.addTerm(std::move(copy));
-  }
-
-  const Term *mapOperands(const Term *term, Translation translate) {
-    std::vector<const Term *> operands;
-    operands.reserve(term->operands.size());
-    for (const Term *operand : term->operands)
-      operands.push_back((this->*translate)(operand));
-    return withOperands(term, std::move(operands));
-  }
 
   const Term *hide(const Term *term, Silenced silenced) {
     if (!silenced)
@@ -62,7 +41,7 @@ private:
       return result = theta(term->operands[0]);
     if (term->kind == TermKind::Unless)
       return result = hide(lower(term->operands[0]), conflicts.silencedBy(term->operands[1]));
-    return result = mapOperands(term, &ThetaLowering::lower);
+    return result = mapOperands(module, term, [&](const Term *operand) { return lower(operand); });
   }
 
   /// The lowered form of theta(term). Where no name silences another, theta changes nothing (by A3).
@@ -91,7 +70,7 @@ private:
     case TermKind::Communicate:
       return eliminateInParallel(term);
     default:
-      return mapOperands(term, &ThetaLowering::theta);
+      return mapOperands(module, term, [&](const Term *operand) { return theta(operand); });
     }
   }
 
@@ -123,7 +102,7 @@ private:
       operands.push_back(hide(theta(summands[i]), conflicts.both(byEarlier, byLater[i])));
       byEarlier = conflicts.both(byEarlier, conflicts.silencedBy(summands[i]));
     }
-    return withOperands(term, std::move(operands));
+    return withOperands(module, term, std::move(operands));
   }
 
   /// CE29, once for each operator of a chain that associates to the left.

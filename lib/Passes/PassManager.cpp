@@ -9,10 +9,12 @@
 namespace aptc {
 
 std::span<const Pass> allPasses() {
-  static constexpr std::array<Pass, 3> passes{{
+  static constexpr std::array<Pass, 5> passes{{
       {"guardedness", "Refuse recursion that no visible action or delay guards", checkGuardedness},
       {"unbound-sums", "Refuse sums over infinite types whose variable nothing fixes", checkUnboundSums},
       {"lower-theta", "Replace theta and <| by choice and hiding", lowerTheta},
+      {"embed-absolute", "Embed relative timing into absolute timing", embedAbsolute},
+      {"embed-continuous", "Embed discrete absolute timing into continuous absolute timing", embedContinuous},
   }};
   return passes;
 }
