@@ -1,0 +1,61 @@
+#include "aptc/Algebra/Normalize.h"
+
+#include "Diagnostics.h"
+#include "NormalForms.h"
+#include "Notation.h"
+#include "aptc/IR/Printer.h"
+#include "aptc/Passes/Analysis.h"
+
+namespace aptc {
+namespace {
+
+using namespace algebra;
+
+bool reachesRecursion(const Module &module) {
+  const Graph calls = callGraph(module);
+  const Components groups = stronglyConnectedComponents(calls);
+  const std::vector<bool> reached = reachableFrom(calls, calledBy(module.init));
+  for (ProcessId id = 0; id < calls.size(); ++id) {
+    if (reached[id] && groups.onCycle(id))
+      return true;
+  }
+  return false;
+}
+
+std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, Diagnostics &diagnostics) {
+  Terms terms(module, options.maxSize);
+  std::vector<Equality> derivation;
+  Problem problem{terms, {}, diagnostics, options.explain ? &derivation : nullptr};
+  Specification result = reachesRecursion(module) ? linearize(problem) : nameSharedTerms(terms, eliminate(problem));
+  restoreWaits(terms, result);
+
+  std::string text;
+  if (options.explain)
+    text = (options.latex ? derivationAsLatex : derivationAsComments)(terms, problem.source, derivation);
+  if (options.latex)
+    text += specificationAsLatex(terms, result);
+  exportModule(result, module);
+  if (options.latex)
+    return "% Needs the packages amsmath and amssymb. Long displays break across pages with \\allowdisplaybreaks.\n" +
+           text;
+  return text + printModule(module);
+}
+
+} // namespace
+
+std::optional<std::string> normalize(Module &module, const NormalizeOptions &options, Diagnostics &diagnostics) {
+  const SourceLoc initLoc = module.init->loc;
+  bool hasMerge = false;
+  forEachSubterm(module,
+                 [&](const Term &term) { hasMerge |= term.kind == TermKind::Merge || term.kind == TermKind::Par; });
+  try {
+    return normalizeOrRefuse(module, options, diagnostics);
+  } catch (const Refusal &refusal) {
+    Diagnostic &error = diagnostics.report(*refusal.kind, refusal.loc.valid() ? refusal.loc : initLoc, refusal.detail);
+    if (refusal.kind == &diag::NormalFormTooLarge && hasMerge)
+      error.note(diag::NormalFormGrowth, {});
+    return std::nullopt;
+  }
+}
+
+} // namespace aptc
