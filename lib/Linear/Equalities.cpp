@@ -1,0 +1,98 @@
+#include "Solve.h"
+
+#include <algorithm>
+
+namespace aptc::linear {
+namespace {
+
+bool addConjuncts(Expressions &expressions, const Expr *guard, Exprs &out) {
+  if (guard->op == Op::Literal)
+    return guard->value != 0;
+  if (guard->op == Op::And)
+    return addConjuncts(expressions, guard->operands[0], out) && addConjuncts(expressions, guard->operands[1], out);
+  auto isStruct = [](const Expr *x) { return x->op == Op::Construct && x->type->kind == TypeKind::Struct; };
+  if (guard->op == Op::Eq && std::ranges::any_of(guard->operands, isStruct)) {
+    auto field = [&](const Expr *x, size_t i) {
+      return isStruct(x) ? x->operands[i]
+                         : expressions.make({Op::Field, x->type->fields[i], {x}, static_cast<int64_t>(i)});
+    };
+    for (size_t i = 0; i < guard->operands[0]->type->fields.size(); ++i)
+      if (!addConjuncts(expressions,
+                        expressions.compare(Op::Eq, field(guard->operands[0], i), field(guard->operands[1], i)), out))
+        return false;
+    return true;
+  }
+  if (std::ranges::find(out, guard) == out.end())
+    out.push_back(guard);
+  return true;
+}
+
+bool splitGuards(Expressions &expressions, Summand &summand) {
+  Exprs conjuncts;
+  for (const Expr *guard : summand.guards)
+    if (!addConjuncts(expressions, guard, conjuncts))
+      return false;
+  summand.guards = std::move(conjuncts);
+  return true;
+}
+
+/// Whether the binder can give way to `value` and leave the other binders in an order in which they can be chosen.
+bool canReplace(Expressions &expressions, const Summand &summand, const Binder &binder, const Expr *value) {
+  if (binder.kind != BinderKind::Enumerated || expressions.mentions(value, binder.variable))
+    return false;
+  if (!mentionsBinder(expressions, value, summand, [&](const Binder &other) { return &other > &binder; }))
+    return true;
+  return std::ranges::none_of(summand.binders, [&](const Binder &other) {
+    return expressions.mentions(other.low, binder.variable) || expressions.mentions(other.high, binder.variable);
+  });
+}
+
+void replace(Kernel &kernel, Summand &summand, size_t binderIndex, size_t equation, const Expr *value) {
+  Expressions &expressions = kernel.expressions;
+  const Binder binder = summand.binders[binderIndex];
+  summand.binders.erase(summand.binders.begin() + static_cast<ptrdiff_t>(binderIndex));
+  // Guards that read the variable move behind those that may protect its value.
+  Exprs &guards = summand.guards;
+  const auto position = guards.erase(guards.begin() + static_cast<ptrdiff_t>(equation));
+  const auto readers = std::stable_partition(
+      guards.begin(), position, [&](const Expr *guard) { return !expressions.mentions(guard, binder.variable); });
+  Exprs inRange;
+  const Bounds possible = expressions.ranges.bounds(value);
+  if (binder.low != nullptr && possible.low < expressions.ranges.bounds(binder.low).high)
+    inRange.push_back(expressions.compare(Op::Le, binder.low, value));
+  if (binder.high != nullptr && possible.high > expressions.ranges.bounds(binder.high).low)
+    inRange.push_back(expressions.compare(Op::Le, value, binder.high));
+  guards.insert(readers, inRange.begin(), inRange.end());
+  substitute(kernel, summand, {{binder.variable, value}});
+}
+
+bool bindOne(Kernel &kernel, Summand &summand) {
+  for (size_t equation = 0; equation < summand.guards.size(); ++equation) {
+    const Expr *guard = summand.guards[equation];
+    if (guard->op != Op::Eq)
+      continue;
+    for (size_t i = summand.binders.size(); i-- > 0;) {
+      for (size_t side = 0; side < 2; ++side) {
+        const Expr *value = guard->operands[1 - side];
+        if (guard->operands[side] == kernel.expressions.use(summand.binders[i].variable) &&
+            canReplace(kernel.expressions, summand, summand.binders[i], value)) {
+          replace(kernel, summand, i, equation, value);
+          return true;
+        }
+      }
+    }
+  }
+  return false;
+}
+
+} // namespace
+
+bool bindEqualities(Kernel &kernel, Summand &summand) {
+  do {
+    if (!splitGuards(kernel.expressions, summand))
+      return false;
+  } while (bindOne(kernel, summand));
+  return true;
+}
+
+} // namespace aptc::linear

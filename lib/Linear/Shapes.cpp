@@ -1,0 +1,215 @@
+#include "Shapes.h"
+
+#include <algorithm>
+
+namespace aptc::linear {
+namespace {
+
+constexpr size_t MaxCalls = 24;
+constexpr size_t MaxUnrolled = 12;
+constexpr size_t MaxBranches = 512;
+
+bool isMerge(const Node *tree) {
+  return tree->kind == NodeKind::Parallel && tree->target == static_cast<int32_t>(rt::Composition::Merge);
+}
+
+} // namespace
+
+/// Replaces the values of a tree by slots.
+class Abstraction {
+public:
+  explicit Abstraction(ShapeTable &table) : table(table), kernel(table.kernel), expressions(kernel.expressions) {}
+
+  const Node *abstract(const Node *node, bool waiting = false) {
+    key.insert(key.end(),
+               {static_cast<int64_t>(node->kind), node->target, static_cast<int64_t>(node->operands.size())});
+    Node copy{.kind = node->kind, .loc = node->loc, .target = node->target};
+    if (node->kind == NodeKind::Call)
+      return kernel.add(call(*node, waiting));
+    for (size_t i = 0; i < node->operands.size(); ++i) {
+      // The running part of a sequence has the place of the whole, which its continuation will take over.
+      const bool moves = node->kind == NodeKind::Parallel || i > 0;
+      if (moves)
+        path.push_back(node->kind == NodeKind::Parallel ? static_cast<int32_t>(i) : -1 - depth(node->operands[0]));
+      copy.operands.push_back(abstract(node->operands[i], node->kind == NodeKind::Sequence && i > 0));
+      if (moves)
+        path.pop_back();
+    }
+    return kernel.add(std::move(copy));
+  }
+
+  std::vector<int64_t> key;
+  Shape shape;
+  Exprs values;
+
+private:
+  static int32_t depth(const Node *node) {
+    if (node->kind == NodeKind::Relabel)
+      return depth(node->operands[0]);
+    return node->kind == NodeKind::Sequence ? 1 + depth(node->operands[0]) : 0;
+  }
+
+  const Expr *slot(const std::string &name, const Type *type, int32_t ordinal, const Expr *value) {
+    const Variable *&variable = table.slots[{path, type, ordinal}];
+    if (variable == nullptr) {
+      const std::string unique = name + "_" + std::to_string(table.slots.size() - 1);
+      const bool isInstant = ordinal < 0 && type->kind == TypeKind::Time;
+      variable = isInstant ? expressions.addTemporal(unique, type) : kernel.module.addVariable(unique, type);
+      if (isInstant)
+        table.automaton.instants.push_back(variable);
+    }
+    shape.slots.push_back(variable);
+    values.push_back(value);
+    return expressions.use(variable);
+  }
+
+  bool isPresent(const Expr *instant) { return instant == table.present || instant == expressions.use(kernel.now); }
+
+  /// Whether the location dies as soon as time passes.
+  bool isUrgent(const Node &call) {
+    auto endsNow = [&](const Expr *last) {
+      return (last == expressions.use(kernel.start) && isPresent(call.time)) ||
+             (last == expressions.use(kernel.origin) && isPresent(call.origin));
+    };
+    return std::ranges::all_of(table.form.locationOf(&call).summands, [&](const Summand &summand) {
+      return summand.kind == SummandKind::Step || summand.trap || std::ranges::any_of(summand.latest, endsNow);
+    });
+  }
+
+  Node call(Node node, bool waiting) {
+    if (++calls > MaxCalls)
+      throw Unsupported{"one automaton would hold too many processes"};
+    const bool urgent = !waiting && isUrgent(node);
+    shape.urgent |= urgent;
+    const Variables &parameters = kernel.definitions[node.target].parameters;
+    std::unordered_map<const Type *, int32_t> ordinals;
+    for (size_t i = 0; i < parameters.size(); ++i)
+      if (node.exprs[i] != nullptr)
+        node.exprs[i] = slot(parameters[i]->name, parameters[i]->type, ordinals[parameters[i]->type]++, node.exprs[i]);
+    for (const Expr **instant : {&node.time, &node.origin}) {
+      const bool isStart = instant == &node.time;
+      const bool isNow = urgent && isPresent(*instant);
+      key.push_back(isNow ? 1 : 0);
+      if (isNow)
+        *instant = expressions.use(kernel.now);
+      else if (*instant != nullptr)
+        *instant = slot(isStart ? "start" : "origin", kernel.module.timeType, isStart ? -1 : -2, *instant);
+    }
+    const Expr *&number = node.component.number;
+    const bool fixed = number != nullptr && number->op == Op::Literal && !table.automaton.isNetwork;
+    key.insert(key.end(), {node.component.name, number == nullptr ? 0 : fixed ? 1 : 2, fixed ? number->value : 0});
+    if (number != nullptr && !fixed)
+      number = slot("number", kernel.module.intType, -1, number);
+    return node;
+  }
+
+  ShapeTable &table;
+  Kernel &kernel;
+  Expressions &expressions;
+  std::vector<int32_t> path;
+  size_t calls = 0;
+};
+
+std::vector<const Node *> runningCalls(const Node *tree) {
+  if (tree->kind == NodeKind::Call)
+    return {tree};
+  std::vector<const Node *> calls;
+  for (size_t i = 0; i < (tree->kind == NodeKind::Sequence ? 1 : tree->operands.size()); ++i)
+    std::ranges::copy(runningCalls(tree->operands[i]), std::back_inserter(calls));
+  return calls;
+}
+
+const Node *ShapeTable::settle(const Node *tree) {
+  std::vector<int64_t> processes;
+  tree = settler.settle(tree, processes);
+  forEachNode(tree, [&](const Node *node) {
+    if (node->kind == NodeKind::Call && !form.locationIds.contains(node->target))
+      throw Unsupported{"a process is unfolded at run time"};
+  });
+  return tree;
+}
+
+Outcome ShapeTable::outcome(const Node *tree, const Expr *time, const Component *component) {
+  present = time;
+  actor = component;
+  branches = 0;
+  return automaton.isNetwork ? split(tree, actor == nullptr) : enter(tree, false);
+}
+
+void ShapeTable::count() {
+  if (++branches > MaxBranches)
+    throw Unsupported{"a step has too many outcomes"};
+}
+
+Outcome ShapeTable::split(const Node *tree, bool spawns) {
+  Outcome result{.exprs = tree->exprs, .variable = tree->variable, .loc = tree->loc};
+  if (tree->kind == NodeKind::If || tree->kind == NodeKind::Checked) {
+    result.kind = tree->kind == NodeKind::If ? Outcome::Kind::Branch : Outcome::Kind::Checked;
+    for (const Node *operand : tree->operands)
+      result.parts.push_back(split(operand, spawns));
+    return result;
+  }
+  if (tree->kind == NodeKind::Family) {
+    result.kind = Outcome::Kind::Family;
+    result.parts = {split(tree->operands[0], true)};
+    return spawns ? result : Outcome{.kind = Outcome::Kind::All, .parts = {result, {}}};
+  }
+  if (!isMerge(tree))
+    return enter(tree, spawns);
+
+  // The operand that bears the actor's name stays in its instance.
+  const auto stays = std::ranges::find_if(tree->operands, [&](const Node *operand) {
+    return !spawns && runningCalls(operand)[0]->component.name == actor->name;
+  });
+  result.kind = Outcome::Kind::All;
+  for (auto operand = tree->operands.begin(); operand != tree->operands.end(); ++operand)
+    if (operand != stays)
+      result.parts.push_back(split(*operand, true));
+  if (!spawns)
+    result.parts.push_back(stays == tree->operands.end() ? Outcome{} : split(*stays, false));
+  return result;
+}
+
+const Node *ShapeTable::unroll(const Node *tree) {
+  if (tree->kind == NodeKind::Family) {
+    const std::vector<const Node *> members = kernel.members(tree, MaxUnrolled);
+    if (members.empty())
+      throw Unsupported{"a par is too large for one automaton"};
+    return unroll(kernel.parallel(rt::Composition::Merge, members));
+  }
+  return kernel.mapOperands(tree, [&](const Node *operand) { return unroll(operand); });
+}
+
+const Node *ShapeTable::replace(const Node *tree, const Node *part, const Node *with) {
+  return tree == part ? with : kernel.mapOperands(tree, [&](const Node *x) { return replace(x, part, with); });
+}
+
+Outcome ShapeTable::enter(const Node *tree, bool spawns) {
+  if (tree->kind == NodeKind::Done)
+    return {};
+  tree = unroll(tree);
+  const Node *decision = nullptr;
+  forEachNode(tree, [&](const Node *node) {
+    if (decision == nullptr && (node->kind == NodeKind::If || node->kind == NodeKind::Checked))
+      decision = node;
+  });
+  if (decision != nullptr) {
+    count();
+    Outcome result{.kind = decision->kind == NodeKind::If ? Outcome::Kind::Branch : Outcome::Kind::Checked,
+                   .exprs = decision->exprs};
+    for (const Node *operand : decision->operands)
+      result.parts.push_back(enter(replace(tree, decision, operand), spawns));
+    return result;
+  }
+
+  Abstraction abstraction(*this);
+  abstraction.shape.tree = abstraction.abstract(tree);
+  abstraction.key.push_back(abstraction.shape.urgent ? 1 : 0);
+  const auto [entry, added] = shapeIds.try_emplace(std::move(abstraction.key), automaton.shapes.size());
+  if (added)
+    automaton.shapes.push_back(std::move(abstraction.shape));
+  return {
+      .kind = Outcome::Kind::Enter, .shape = entry->second, .spawns = spawns, .exprs = std::move(abstraction.values)};
+}
+
+} // namespace aptc::linear

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "Settle.h"
+#include "aptc/Linear/Automaton.h"
+
+namespace aptc::linear {
+
+/// Thrown where a specification is beyond one kind of step loop.
+struct Unsupported {
+  const char *reason;
+};
+
+/// Turns state trees into outcomes, and collects the shapes that those enter.
+class ShapeTable {
+public:
+  ShapeTable(LinearForm &form, Automaton &automaton)
+      : form(form), kernel(form.kernel), automaton(automaton), horizons(kernel), settler(kernel, horizons) {}
+
+  /// Unfolds the calls of a successor down to locations.
+  const Node *settle(const Node *tree);
+
+  /// `present` is how the tree writes the time of the step. In a network the outermost merges are split into instances;
+  /// `actor` is the component that took the step, or null at the start.
+  Outcome outcome(const Node *tree, const Expr *present, const Component *actor);
+
+private:
+  friend class Abstraction;
+
+  Outcome split(const Node *tree, bool spawns);
+  Outcome enter(const Node *tree, bool spawns);
+  const Node *unroll(const Node *tree);
+  const Node *replace(const Node *tree, const Node *part, const Node *with);
+  void count();
+
+  LinearForm &form;
+  Kernel &kernel;
+  Automaton &automaton;
+  Horizons horizons;
+  Settler settler;
+  std::map<std::vector<int64_t>, int32_t> shapeIds;
+  /// By the place of the call in the tree, the type, and the ordinal among those of that type; so a component that does
+  /// not act keeps its slots, and one that passes a value on need not move it.
+  std::map<std::tuple<std::vector<int32_t>, const Type *, int32_t>, const Variable *> slots;
+
+  const Expr *present = nullptr;
+  const Component *actor = nullptr;
+  size_t branches = 0;
+};
+
+/// The calls of a tree that are running.
+std::vector<const Node *> runningCalls(const Node *tree);
+
+} // namespace aptc::linear

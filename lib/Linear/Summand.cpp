@@ -1,0 +1,85 @@
+#include "aptc/Linear/Summand.h"
+
+#include <algorithm>
+
+namespace aptc::linear {
+
+Exprs Binder::inputs() const {
+  Exprs result = arguments;
+  for (const Expr *bound : {low, high})
+    if (bound != nullptr)
+      result.push_back(bound);
+  return result;
+}
+
+Wide Binder::size() const {
+  if (low != nullptr && high != nullptr && low->op == Op::Literal && high->op == Op::Literal)
+    return Wide{high->value} - low->value + 1;
+  return variable->type->cardinality();
+}
+
+Exprs Summand::conditions() const {
+  Exprs result = guards;
+  for (const Constraint &constraint : constraints)
+    for (const Affine::Term &term : constraint.form.terms)
+      result.push_back(term.atom);
+  result.insert(result.end(), earliest.begin(), earliest.end());
+  result.insert(result.end(), latest.begin(), latest.end());
+  return result;
+}
+
+Exprs Summand::arguments() const {
+  Exprs result;
+  for (const ActionUse &use : actions)
+    result.insert(result.end(), use.arguments.begin(), use.arguments.end());
+  return result;
+}
+
+void substitute(Kernel &kernel, Summand &summand, const Substitution &substitution) {
+  auto replace = [&](const Expr *&expr) { expr = expr ? kernel.expressions.substitute(expr, substitution) : nullptr; };
+  for (Binder &binder : summand.binders) {
+    replace(binder.low);
+    replace(binder.high);
+    std::ranges::for_each(binder.arguments, replace);
+  }
+  std::ranges::for_each(summand.guards, replace);
+  std::ranges::for_each(summand.checks, replace);
+  for (Constraint &constraint : summand.constraints)
+    constraint.form = substitute(kernel.expressions, constraint.form, substitution);
+  for (Exprs *times : {&summand.earliest, &summand.latest, &summand.actsFrom, &summand.actsUntil})
+    for (const Expr *&time : *times)
+      time = kernel.instant(time, substitution);
+  for (ActionUse &use : summand.actions)
+    std::ranges::for_each(use.arguments, replace);
+  for (Component &component : summand.components)
+    replace(component.number);
+  if (summand.next != nullptr)
+    summand.next = kernel.substitute(summand.next, substitution);
+}
+
+bool mentionsBinder(Expressions &expressions, const Expr *expr, const Summand &summand,
+                    const std::function<bool(const Binder &)> &select) {
+  return std::ranges::any_of(summand.binders, [&](const Binder &binder) {
+    return select(binder) && expressions.mentions(expr, binder.variable);
+  });
+}
+
+Exprs decidableGuards(Expressions &expressions, const Summand &summand,
+                      const std::function<bool(const Binder &)> &isUnknown) {
+  Exprs result;
+  bool skipped = false;
+  for (const Expr *guard : summand.guards) {
+    if (mentionsBinder(expressions, guard, summand, isUnknown) || (skipped && expressions.ranges.mayFail(guard)))
+      skipped = true;
+    else
+      result.push_back(guard);
+  }
+  return result;
+}
+
+bool isLate(Kernel &kernel, const Expr *expr, const Summand &summand) {
+  return kernel.expressions.mentions(expr, kernel.time) ||
+         mentionsBinder(kernel.expressions, expr, summand, &Binder::isLate);
+}
+
+} // namespace aptc::linear
