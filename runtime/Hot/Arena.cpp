@@ -1,0 +1,129 @@
+#include "Arena.h"
+
+#include "aptc/Runtime/Program.h"
+#include "aptc/Runtime/Wheel.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <sys/mman.h>
+
+namespace aptc::rt {
+namespace {
+
+constexpr size_t CellsPerLine = 64 / sizeof(Cell);
+constexpr size_t MaxCells = UINT32_MAX;
+
+Word *slotsOf(Instance &instance) {
+  return reinterpret_cast<Word *>(&instance + 1);
+}
+
+} // namespace
+
+Arena::Arena(const LoopPlan &plan, int64_t maxInstances) : plan(plan), freeInstances(plan.roles.size()) {
+  used = first = (Scheduler::FirstSlot + 2 * plan.rendezvousSlots + CellsPerLine - 1) / CellsPerLine * CellsPerLine;
+  size_t cells = 0;
+  for (size_t role = 0; role < plan.roles.size(); ++role)
+    cells += cellsOf(static_cast<Index>(role));
+  capacity = std::min(first + cells * std::min<size_t>(maxInstances, MaxCells), MaxCells);
+  // Under a limit on address space, take what there is: most runs need little of it.
+  void *memory = nullptr;
+  while ((memory = mmap(nullptr, capacity * sizeof(Cell), PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)) == MAP_FAILED)
+    if ((capacity /= 2) < first)
+      throw std::bad_alloc();
+  network.arena = static_cast<Cell *>(memory);
+  network.freeInstances = freeInstances.data();
+  network.maxLive = maxInstances;
+}
+
+Arena::~Arena() {
+  munmap(network.arena, capacity * sizeof(Cell));
+  std::free(network.ready.items);
+  for (const CellList &bucket : network.buckets)
+    std::free(bucket.items);
+}
+
+Index Arena::roleOf(const Instance &instance) const {
+  return instance.shape >= Instance::Free ? static_cast<Index>(instance.shape - Instance::Free)
+                                          : plan.shapes[instance.shape].role;
+}
+
+Cell Arena::cellsOf(Index role) const {
+  const LoopRole &layout = plan.roles[role];
+  return (sizeof(Instance) + layout.slotWords * sizeof(Word) + layout.offers * sizeof(PostedOffer)) / sizeof(Cell);
+}
+
+void Arena::reset() {
+  for (size_t cell = first; cell < used;) {
+    Instance &instance = instanceAt(network.arena, cell);
+    const Index role = roleOf(instance);
+    const auto *offers = reinterpret_cast<PostedOffer *>(slotsOf(instance) + plan.roles[role].slotWords);
+    for (const PostedOffer &offer : std::span(offers, plan.roles[role].offers))
+      network.arena[offer.slot] = 0;
+    cell += cellsOf(role);
+  }
+  std::memset(network.arena + first, 0, (used - first) * sizeof(Cell));
+  used = first;
+  std::ranges::fill(freeInstances, 0);
+  for (int level = 0; level < Scheduler::Levels; ++level)
+    for (uint64_t &bits = network.occupied[level]; bits != 0; bits &= bits - 1)
+      network.buckets[level * 64 + std::countr_zero(bits)].size = 0;
+  network.ready.size = 0;
+  network.clock = network.urgent = network.dead = network.live = 0;
+}
+
+Cell Arena::allocate(Index role) {
+  if (network.live >= network.maxLive)
+    throw RunError({}, "more than " + std::to_string(network.maxLive) +
+                           " processes are alive at once; raise the limit with --max-processes");
+  if (used + cellsOf(role) > capacity)
+    throw RunError({}, "out of memory for processes");
+  const auto cell = static_cast<Cell>(used);
+  used += cellsOf(role);
+  instanceAt(network.arena, cell).shape = Instance::Free + role;
+  return cell;
+}
+
+void Arena::forEachInstance(const std::function<void(const LoopShape &, const Word *)> &visit) {
+  for (size_t cell = first; cell < used;) {
+    Instance &instance = instanceAt(network.arena, cell);
+    if (instance.shape < Instance::Free)
+      visit(plan.shapes[instance.shape], slotsOf(instance));
+    cell += cellsOf(roleOf(instance));
+  }
+}
+
+} // namespace aptc::rt
+
+using namespace aptc::rt;
+
+void aptc_network_grow(CellList *list) {
+  const uint32_t capacity = std::max(2 * list->capacity, 8U);
+  void *items = std::realloc(list->items, size_t{capacity} * sizeof(Cell));
+  if (items == nullptr)
+    throw std::bad_alloc();
+  *list = {static_cast<Cell *>(items), list->size, capacity};
+}
+
+int64_t aptc_network_cascade(AptcLoop *loop) {
+  Scheduler &network = *loop->network;
+  uint64_t *bits = std::ranges::find_if(network.occupied, [](uint64_t word) { return word != 0; });
+  if (bits == std::end(network.occupied))
+    return APTC_NEVER;
+  CellList &bucket = network.buckets[(bits - network.occupied) * 64 + std::countr_zero(*bits)];
+  const std::span timers(bucket.items, bucket.size);
+  int64_t next = APTC_NEVER;
+  for (const Cell cell : timers)
+    next = std::min(next, instanceAt(network.arena, cell).wake);
+  if (next > loop->limit)
+    return next;
+  network.clock = next;
+  *bits &= *bits - 1;
+  bucket.size = 0;
+  for (const Cell cell : timers) {
+    Instance &instance = instanceAt(network.arena, cell);
+    setTimer(network, cell, instance, instance.wake);
+  }
+  return next;
+}

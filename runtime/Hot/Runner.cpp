@@ -1,0 +1,112 @@
+#include "aptc/Runtime/Runner.h"
+
+#include "StepLoop.h"
+
+namespace aptc::rt {
+
+struct Runner::State {
+  const Program &program;
+  std::span<const Word> params;
+  EngineOptions options;
+  std::optional<StepLoop> loop;
+  std::optional<Machine> machine; ///< Made when it is first needed.
+  bool inLoop = false;
+  Observer *observer = nullptr;
+  std::optional<std::vector<Index>> observed; ///< Nothing for every step.
+
+  Machine &engine() {
+    if (!machine) {
+      machine.emplace(program, params, options);
+      attach();
+    }
+    return *machine;
+  }
+
+  void attach() {
+    if (observer == nullptr)
+      return;
+    if (machine && observed)
+      machine->observe(*observer, *observed);
+    else if (machine)
+      machine->observeAll(*observer);
+    if (loop) {
+      std::vector<bool> wanted(observed ? program.model.actions.size() + 1 : 0);
+      for (const Index action : observed.value_or(std::vector<Index>{}))
+        wanted[action] = true;
+      loop->observe(*observer, wanted);
+    }
+  }
+};
+
+Runner::Runner(const Program &program, std::span<const Word> params, const EngineOptions &options)
+    : state(new State{program, params, options}) {
+  if (StepLoop::applies(program, params, options))
+    state->loop.emplace(program, params, options);
+  else
+    state->engine();
+  state->inLoop = state->loop.has_value();
+}
+
+Runner::~Runner() = default;
+
+void Runner::start(uint64_t seed) {
+  state->inLoop = state->loop.has_value();
+  if (state->inLoop)
+    state->loop->start(seed);
+  else
+    state->machine->start(seed);
+}
+
+void Runner::observeAll(Observer &observer) {
+  state->observer = &observer;
+  state->observed.reset();
+  state->attach();
+}
+
+void Runner::observe(Observer &observer, std::span<const Index> actions) {
+  state->observer = &observer;
+  state->observed.emplace(actions.begin(), actions.end());
+  state->attach();
+}
+
+Pause Runner::run(int64_t steps, Ticks until) {
+  if (state->inLoop) {
+    if (until <= LoopTimeLimit)
+      return state->loop->run(steps, until);
+    const int64_t before = state->loop->steps();
+    const Pause pause = state->loop->run(steps, LoopTimeLimit);
+    if (pause != Pause::Until)
+      return pause;
+    steps -= state->loop->steps() - before;
+  }
+  return machine().run(steps, until);
+}
+
+Ticks Runner::now() const {
+  return state->inLoop ? state->loop->now() : state->machine->now();
+}
+
+int64_t Runner::steps() const {
+  return state->inLoop ? state->loop->steps() : state->machine->steps();
+}
+
+int64_t Runner::stepsAtThisInstant() const {
+  return state->inLoop ? state->loop->stepsAtThisInstant() : state->machine->stepsAtThisInstant();
+}
+
+void Runner::addActionCounts(std::span<int64_t> counts) const {
+  if (state->loop)
+    state->loop->addActionCounts(counts);
+  if (!state->inLoop)
+    state->machine->addActionCounts(counts);
+}
+
+Machine &Runner::machine() {
+  if (state->inLoop) {
+    state->loop->handOver(state->engine());
+    state->inLoop = false;
+  }
+  return *state->machine;
+}
+
+} // namespace aptc::rt

@@ -1,0 +1,164 @@
+#include "StepLoop.h"
+
+#include <algorithm>
+
+namespace aptc::rt {
+namespace {
+
+/// Keeps the loops of two jobs off each other's cache lines.
+constexpr size_t Padding = 16;
+/// A fused loop does not count its processes and continuations, of which it has fewer than this.
+constexpr int64_t FusedSize = 32;
+
+} // namespace
+
+bool StepLoop::applies(const Program &program, std::span<const Word> params, const EngineOptions &options) {
+  const Model &model = program.model;
+  return program.code.stepLoop != nullptr && options.schedule == Schedule::Earliest &&
+         std::min(options.maxProcesses, options.maxStack) >= FusedSize &&
+         std::ranges::none_of(model.params, [&](const Param &param) {
+           return model.types[param.type].kind == TypeKind::Time && params[param.offset] > LoopParamLimit;
+         });
+}
+
+StepLoop::StepLoop(const Program &program, std::span<const Word> params, const EngineOptions &options)
+    : program(program), plan(deserializeLoopPlan(program.model.loopPlan)),
+      memory(2 * Padding + sizeof(AptcLoop) / sizeof(Word) + plan.counters + 2 * plan.records.size()),
+      loop(new(memory.data() + Padding) AptcLoop{}), words(reinterpret_cast<Word *>(loop + 1)) {
+  std::ranges::copy(params, words);
+  context.params = words;
+  context.program = &program;
+  loop->context = &context;
+  loop->owner = this;
+  if (plan.isNetwork)
+    loop->network = &arena.emplace(plan, options.maxProcesses).network;
+  for (const StepRecord &record : plan.records) {
+    std::vector<Component> &named = components.emplace_back();
+    for (size_t i = 0; i < record.components.size(); ++i)
+      named.push_back({record.components[i], record.numbers[i]});
+  }
+}
+
+void StepLoop::start(uint64_t seed) {
+  for (size_t record = 0; record < plan.records.size(); ++record)
+    count(record) = 0;
+  if (arena)
+    arena->reset();
+  context.callDepth = 0;
+  loop->random = Random(seed);
+  loop->now = loop->budget = loop->mark = 0;
+  loop->shape = NotStarted;
+  program.code.stepLoop(loop);
+}
+
+void StepLoop::observe(Observer &newObserver, const std::vector<bool> &wanted) {
+  observer = &newObserver;
+  for (size_t record = 0; record < plan.records.size(); ++record)
+    (&count(record))[1] =
+        wanted.empty() || std::ranges::any_of(plan.records[record].actions, [&](Index a) { return wanted[a]; }) ? 1 : 0;
+}
+
+Pause StepLoop::run(int64_t steps, Ticks until) {
+  steps = std::clamp<int64_t>(steps, 0, INT64_MAX / 2);
+  loop->mark += steps - loop->budget;
+  loop->budget = steps;
+  loop->limit = until;
+  observerStopped = false;
+  if (loop->shape == Finished)
+    return Pause::Terminated;
+  // The loop takes steps at the present without a look at the limit.
+  if (until < loop->now && steps > 0)
+    return Pause::Until;
+  const int64_t exit = program.code.stepLoop(loop);
+  if (observerStopped)
+    return Pause::Observer;
+  if (exit == LoopTerminated)
+    return Pause::Terminated;
+  if (exit == OutOfBudget)
+    return Pause::Steps;
+  if (loop->deadline < loop->nextStep && loop->deadline <= until)
+    return Pause::Timelock;
+  return loop->nextStep == Never && loop->deadline == Never ? Pause::Deadlock : Pause::Until;
+}
+
+void StepLoop::report(int64_t record) {
+  const StepRecord &known = plan.records[record];
+  std::vector<Component> &named = components[record];
+  for (size_t i = 0; i < named.size(); ++i)
+    if (known.numbers[i] == StepRecord::Written)
+      named[i].number = words[plan.numbers + i];
+  if (observer->onStep({loop->now, known.actions, words + plan.data, named}))
+    return;
+  observerStopped = true;
+  loop->mark -= loop->budget - 1;
+  loop->budget = 1;
+}
+
+int64_t StepLoop::steps() const {
+  int64_t total = 0;
+  for (size_t record = 0; record < plan.records.size(); ++record)
+    total += count(record);
+  return total;
+}
+
+void StepLoop::addActionCounts(std::span<int64_t> counts) const {
+  for (size_t record = 0; record < plan.records.size(); ++record)
+    for (const Index action : plan.records[record].actions)
+      counts[action] += count(record);
+}
+
+void StepLoop::describe(AptcContext &builder, const LoopShape &shape, const Word *slots) const {
+  std::vector<Word> variables;
+  for (const BuildCall &call : shape.calls) {
+    variables.clear();
+    for (const auto [offset, count] : call.variables) {
+      const Word *first = offset == BuildCall::Now ? &loop->now : slots + offset;
+      variables.insert(variables.end(), first, first + count);
+    }
+    switch (call.kind) {
+    case BuildCall::Kind::Leaf:
+      aptc_build_leaf(&builder, call.target, variables.data());
+      break;
+    case BuildCall::Kind::Then:
+      aptc_build_then(&builder, call.target, variables.data());
+      break;
+    case BuildCall::Kind::Relabel:
+      aptc_build_relabel(&builder, call.target);
+      break;
+    case BuildCall::Kind::Parallel:
+      aptc_build_parallel(&builder, call.target, call.argument);
+      break;
+    case BuildCall::Kind::Component:
+      aptc_build_component(&builder, call.target, call.argument);
+      break;
+    case BuildCall::Kind::NumberedComponent:
+      aptc_build_component(&builder, call.target, slots[call.argument]);
+      break;
+    }
+  }
+}
+
+void StepLoop::handOver(Machine &machine) {
+  AptcContext &builder = machine.beginState();
+  if (loop->shape == Finished) {
+    aptc_build_done(&builder);
+  } else if (arena) {
+    arena->forEachInstance([&](const LoopShape &shape, const Word *slots) { describe(builder, shape, slots); });
+    aptc_build_parallel(&builder, static_cast<int64_t>(Composition::Merge), arena->network.live);
+    if (plan.relabeling >= 0)
+      aptc_build_relabel(&builder, plan.relabeling);
+  } else {
+    describe(builder, plan.shapes[loop->shape], words + plan.slots);
+  }
+  machine.adopt(loop->now, loop->random, steps(), stepsAtThisInstant());
+}
+
+} // namespace aptc::rt
+
+void aptc_loop_observe(AptcLoop *loop, int64_t record) {
+  static_cast<aptc::rt::StepLoop *>(loop->owner)->report(record);
+}
+
+aptc::rt::Cell aptc_network_allocate(AptcLoop *loop, int64_t role) {
+  return static_cast<aptc::rt::StepLoop *>(loop->owner)->allocate(static_cast<aptc::rt::Index>(role));
+}

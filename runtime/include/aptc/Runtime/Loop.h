@@ -1,0 +1,107 @@
+#pragma once
+
+#include "aptc/Runtime/Abi.h"
+#include "aptc/Runtime/Random.h"
+
+/// The memory of a generated step loop. The compiler takes its offsets from here.
+namespace aptc::rt {
+
+/// Step loops leave sums of instants and delays unchecked, and hand a run to the tree engine beyond these.
+inline constexpr int64_t LoopTimeLimit = int64_t{1} << 62;
+inline constexpr int64_t LoopParamLimit = int64_t{1} << 56;
+
+enum LoopExit : int64_t {
+  OutOfBudget,
+  LoopTerminated,
+  LoopStuck, ///< AptcLoop::nextStep is after AptcLoop::limit or AptcLoop::deadline.
+};
+
+/// Values of AptcLoop::shape that are no shape.
+inline constexpr int64_t NotStarted = -1;
+inline constexpr int64_t Finished = -2;
+
+/// Instances and rendezvous slots live in one arena, and are named by the number of their first 32-bit cell.
+using Cell = uint32_t;
+
+/// An instance is this header, its slots and its offers.
+struct Instance {
+  static constexpr uint32_t NoTimer = UINT32_MAX;
+  static constexpr uint32_t Urgent = UINT32_MAX - 1; ///< Time cannot pass until it takes a step.
+  static constexpr uint32_t Free = 1U << 31;         ///< In `shape`, with the role.
+
+  uint32_t shape;
+  uint32_t timer; ///< Its place in the bucket for `wake`. In a free instance, the next free one.
+  int64_t wake;
+};
+
+/// All zero while it is not made.
+struct PostedOffer {
+  Cell next; ///< A circular list of the offers in one slot, oldest first.
+  Cell previous;
+  Cell slot;      ///< Holds the oldest. Its neighbour, `slot ^ 1`, is the other side. 0 for a step alone.
+  uint32_t ready; ///< One more than its place in Scheduler::ready, or 0.
+  uint32_t kind;  ///< The offer's number in the plan.
+  Cell owner;
+};
+
+struct CellList {
+  Cell *items;
+  uint32_t size;
+  uint32_t capacity;
+};
+
+/// The scheduler of a network. Its timers are in a wheel of wheels: a timer sits at the level of the highest base-64
+/// digit in which it differs from `clock`, so any delay costs about the same.
+struct Scheduler {
+  static constexpr int Levels = 11;
+  static constexpr Cell FirstSlot = 2;
+
+  Cell *arena;
+  /// Steps alone, and offers that found the other side occupied. Of any two offers that match, one is in here.
+  CellList ready;
+  int64_t clock;  ///< The instant under examination, which may have no step.
+  int64_t urgent; ///< How many instances are.
+  int64_t dead;   ///< Not zero once an instance has died before the present.
+  int64_t live;
+  int64_t maxLive;
+  Cell *freeInstances; ///< For each role.
+  uint64_t occupied[Levels];
+  CellList buckets[Levels * 64];
+};
+
+} // namespace aptc::rt
+
+/// Followed by words at the offsets that LoopPlan gives.
+struct AptcLoop {
+  AptcContext *context;
+  int64_t now;    ///< The time of the last step.
+  int64_t limit;  ///< No step is taken after it.
+  int64_t budget; ///< Steps left.
+  int64_t mark;   ///< The budget when time last passed.
+  int64_t shape;
+  int64_t nextStep;
+  int64_t deadline;
+  aptc::rt::Random random{0};
+  aptc::rt::Scheduler *network;
+  void *owner;
+};
+
+// The runtime's services to step loops.
+extern "C" {
+/// Shows the observer a step whose data and component numbers the loop has written. It may cut `budget` to 1.
+void aptc_loop_observe(AptcLoop *loop, int64_t record);
+uint64_t aptc_loop_bits(AptcLoop *loop);
+int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high);
+int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);
+/// One of the bits of `mask`, at random.
+uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask);
+/// The index of one of the `count` flags that are 1, at random.
+int64_t aptc_loop_select(AptcLoop *loop, const int64_t *flags, int64_t count);
+
+void aptc_network_grow(aptc::rt::CellList *list);
+/// Room for an instance, all zero. Throws RunError past the limit on processes.
+aptc::rt::Cell aptc_network_allocate(AptcLoop *loop, int64_t role);
+/// With no timer in the lowest wheel: the time of the next one, or APTC_NEVER. Unless that is after the limit, it
+/// becomes the clock, and its timers move down.
+int64_t aptc_network_cascade(AptcLoop *loop);
+}
