@@ -2,7 +2,7 @@ aptc_add_library(aptcRuntimeEmbed aptcRuntimeLive)
 
 # embed.o is all that a library needs besides the specification: the C API, the calls of generated code, and what they
 # reach in the runtime and in the C++ library. So a C program links it without knowing of C++.
-set(interfaces Api.h ../include/aptc/Runtime/Abi.h)
+set(interfaces Api.h "${PROJECT_SOURCE_DIR}/runtime/include/aptc/Runtime/Abi.h")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${interfaces})
 foreach(interface IN LISTS interfaces)
   file(READ ${interface} text)

@@ -1,1 +1,2 @@
 aptc_add_library(aptcRuntimeMain aptcRuntimeSimulator)
+include(AptcSimulatorRuntime)

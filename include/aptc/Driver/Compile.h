@@ -1,6 +1,6 @@
 #pragma once
 
-#include "aptc/IR/Module.h"
+#include "aptc/Passes/Passes.h"
 #include "aptc/Runtime/Program.h"
 
 #include <memory>
@@ -8,6 +8,7 @@
 
 namespace aptc {
 
+class CommandLine;
 class Session;
 
 struct CompileOptions {
@@ -16,6 +17,19 @@ struct CompileOptions {
   bool optimize = true; ///< False for -O0.
   bool stepLoop = true; ///< Generate a step loop, which only simulators use.
   std::string symbol = "aptc_program";
+  std::string engine = "auto"; ///< The kind of step loop to try: `auto`, `fused`, `network`, or `tree` for none.
+  PassOptions passes;
+};
+
+/// Declares -O, --engine, --print-after, --print-after-all and --time-passes.
+class CompileFlags {
+public:
+  void declare(CommandLine &line);
+  [[nodiscard]] CompileOptions options() const;
+
+private:
+  CompileOptions given;
+  std::string level = "2";
 };
 
 /// A specification compiled into this process.

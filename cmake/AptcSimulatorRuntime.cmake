@@ -1,0 +1,44 @@
+# Fills lib/aptc with what `aptc build` links a specification with. simulator.o holds the runtime and all that it needs
+# of the C and C++ libraries, so building needs no development packages and a simulator needs nothing at all.
+# simulator.link is the link command, a word to a line: OBJECT is the specification, and @NAME a file of this folder.
+
+set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
+set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeHot aptcRuntimeEngine aptcRuntimeBase
+  aptcRuntimeModel)
+list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
+aptc_runtime_functions(roots Abi.h Loop.h)
+list(APPEND roots main)
+find_program(APTC_LINKER ld.lld HINTS "${LLVM_TOOLS_BINARY_DIR}" REQUIRED DOC "The linker that `aptc build` runs")
+find_program(APTC_PARTIAL_LINKER ld.bfd REQUIRED DOC "GNU ld, which can drop unused sections from a partial link")
+
+function(toolchain_files variable)
+  foreach(name IN LISTS ARGN)
+    execute_process(COMMAND "${CMAKE_CXX_COMPILER}" "-print-file-name=${name}" OUTPUT_VARIABLE path
+      OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+    list(APPEND paths "${path}")
+  endforeach()
+  set(${variable} ${paths} PARENT_SCOPE)
+endfunction()
+
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  # The sanitizers' own libraries come from the compiler, and cannot be linked statically.
+  separate_arguments(flags UNIX_COMMAND "${CMAKE_CXX_FLAGS}")
+  set(command "${CMAKE_CXX_COMPILER}" ${flags} -fuse-ld=lld OBJECT @simulator.o)
+else()
+  toolchain_files(prologue crt1.o crti.o crtbegin.o)
+  toolchain_files(libraries libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
+  toolchain_files(epilogue crtend.o crtn.o)
+  list(APPEND roots _start memcpy memmove memset memcmp bcmp)
+  set(command "${APTC_LINKER}" -static --eh-frame-hdr --gc-sections --discard-all --threads=1 -z noexecstack
+    OBJECT @simulator.o)
+endif()
+list(JOIN command "\n" command)
+file(CONFIGURE OUTPUT "${folder}/simulator.link" CONTENT "\${command}\n")
+
+list(TRANSFORM roots PREPEND "--undefined=")
+add_custom_command(OUTPUT "${folder}/simulator.o"
+  COMMAND "${APTC_PARTIAL_LINKER}" --relocatable --gc-sections --force-group-allocation --strip-debug ${roots} ${prologue}
+    --start-group ${archives} ${libraries} --end-group ${epilogue} -o "${folder}/simulator.o"
+  DEPENDS ${layers} VERBATIM)
+add_custom_target(aptcSimulatorRuntime ALL DEPENDS "${folder}/simulator.o")
+install(FILES "${folder}/simulator.o" "${folder}/simulator.link" DESTINATION lib/aptc)

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "aptc/Linear/Automaton.h"
+#include "aptc/Runtime/Abi.h"
+
+namespace aptc {
+class SourceManager;
+} // namespace aptc
+
+namespace aptc::codegen {
+
+struct Request {
+  linear::LinearForm &form;
+  const linear::Automaton *stepLoop = nullptr;
+  const SourceManager &sources;
+  std::string name; ///< As rt::Model has them.
+  uint64_t digest = 0;
+  std::string symbol; ///< Of the AptcProgram.
+  bool optimize = true;
+  bool keepNames = false; ///< Name values and blocks after the source, for people to read.
+};
+
+/// A specification as an LLVM module. Its members throw std::runtime_error where LLVM or the host fails.
+class Code {
+public:
+  explicit Code(const Request &request);
+  ~Code();
+
+  /// Does nothing unless the request asked for it.
+  void optimize();
+
+  [[nodiscard]] const rt::Model &model() const;
+  [[nodiscard]] std::string llvmText() const;
+  // Call at most one of these.
+  std::string assembly();
+  std::string object();
+
+private:
+  struct State;
+  std::unique_ptr<State> state;
+};
+
+/// An object file, linked into this process against the runtime that is part of it.
+class LoadedObject {
+public:
+  LoadedObject(const std::string &object, const std::string &symbol);
+  ~LoadedObject();
+
+  [[nodiscard]] const AptcProgram &program() const;
+
+private:
+  struct State;
+  std::unique_ptr<State> state;
+};
+
+/// Links an object file with the runtime in `runtimeFolder`, which ends in a slash. Returns the executable's bytes.
+std::string linkSimulator(const std::string &object, const std::string &runtimeFolder);
+
+uint64_t digestOf(std::string_view text);
+
+} // namespace aptc::codegen

@@ -1,0 +1,184 @@
+#include "Emitter.h"
+
+#include <cmath>
+
+namespace aptc::codegen {
+namespace {
+
+constexpr const char *DivisionByZero = "division by zero";
+
+const char *overflowMessage(const Expr *expr) {
+  const TypeKind kind = expr->type->kind;
+  return kind == TypeKind::Time ? "time overflow" : kind == TypeKind::Real ? "real overflow" : "integer overflow";
+}
+
+} // namespace
+
+Value *Emitter::checkedOperation(const Expr *expr, Op op, Value *left, Value *right) {
+  if (!ranges.failsItself(expr))
+    return op == Op::Add   ? ir.CreateNSWAdd(left, right)
+           : op == Op::Sub ? ir.CreateNSWSub(left, right)
+                           : ir.CreateNSWMul(left, right);
+  const llvm::Intrinsic::ID intrinsic = op == Op::Add   ? llvm::Intrinsic::sadd_with_overflow
+                                        : op == Op::Sub ? llvm::Intrinsic::ssub_with_overflow
+                                                        : llvm::Intrinsic::smul_with_overflow;
+  Value *pair = ir.CreateBinaryIntrinsic(intrinsic, left, right);
+  Value *result = ir.CreateExtractValue(pair, 0);
+  failIf(ir.CreateExtractValue(pair, 1), expr->loc, overflowMessage(expr));
+  return result;
+}
+
+Value *Emitter::arithmetic(const Expr *expr) {
+  if (expr->op == Op::Min || expr->op == Op::Max)
+    return extreme(expr->op, expr->operands, nullptr);
+  Value *left = value(expr->operands[0]);
+  Value *right = value(expr->operands[1]);
+  return expr->op <= Op::Mul ? checkedOperation(expr, expr->op, left, right) : divide(expr, left, right);
+}
+
+Value *Emitter::divide(const Expr *expr, Value *left, Value *right) {
+  const linear::Bounds dividend = ranges.bounds(expr->operands[0]);
+  const linear::Bounds divisor = ranges.bounds(expr->operands[1]);
+  if (divisor.holds(0))
+    failIf(ir.CreateIsNull(right), expr->loc, DivisionByZero);
+  if (divisor.holds(-1) && dividend.holds(INT64_MIN)) {
+    Value *wraps = ir.CreateAnd(ir.CreateICmpEQ(left, word(INT64_MIN)), ir.CreateICmpEQ(right, word(-1)));
+    if (expr->op == Op::Mod)
+      right = ir.CreateSelect(wraps, word(1), right);
+    else
+      failIf(wraps, expr->loc, overflowMessage(expr));
+  }
+  const bool natural = dividend.low >= 0 && divisor.low >= 0;
+  if (expr->op == Op::Mod && natural && dividend.high < 2 * divisor.low)
+    return ir.CreateSelect(ir.CreateICmpULT(left, right), left, ir.CreateSub(left, right));
+  if (expr->op != Op::Div && natural)
+    return expr->op == Op::Mod ? ir.CreateURem(left, right) : ir.CreateUDiv(left, right);
+
+  Value *remainder = ir.CreateSRem(left, right);
+  Value *inexact = ir.CreateIsNotNull(remainder);
+  if (expr->op == Op::Div) {
+    failIf(inexact, expr->loc, "the quotient is not a whole number of ticks");
+    return ir.CreateSDiv(left, right);
+  }
+  Value *roundedUp = ir.CreateAnd(inexact, ir.CreateIsNeg(ir.CreateXor(remainder, right)));
+  if (expr->op == Op::Mod)
+    return ir.CreateAdd(remainder, ir.CreateSelect(roundedUp, right, word(0)));
+  return ir.CreateSub(ir.CreateSDiv(left, right), ir.CreateZExt(roundedUp, unit.word));
+}
+
+Value *Emitter::realArithmetic(const Expr *expr) {
+  Value *left = real(expr->operands[0]);
+  Value *right = real(expr->operands[1]);
+  Value *zero = llvm::ConstantFP::get(ir.getDoubleTy(), 0);
+  if (expr->op == Op::Min || expr->op == Op::Max) {
+    Value *leftWins = expr->op == Op::Min ? ir.CreateFCmpOLE(left, right) : ir.CreateFCmpOGE(left, right);
+    return ir.CreateBitCast(ir.CreateSelect(leftWins, left, right), unit.word);
+  }
+  if (expr->op == Op::Div)
+    failIf(ir.CreateFCmpOEQ(right, zero), expr->loc, DivisionByZero);
+  static constexpr llvm::Instruction::BinaryOps operations[] = {llvm::Instruction::FAdd, llvm::Instruction::FSub,
+                                                                llvm::Instruction::FMul, llvm::Instruction::FDiv};
+  Value *result = ir.CreateBinOp(operations[static_cast<int>(expr->op) - static_cast<int>(Op::Add)], left, right);
+  Value *size = ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, result);
+  failIf(ir.CreateFCmpUGE(size, llvm::ConstantFP::getInfinity(ir.getDoubleTy())), expr->loc, overflowMessage(expr));
+  // Adding zero turns -0 into 0, so that equal values have equal words.
+  return ir.CreateBitCast(ir.CreateFAdd(result, zero), unit.word);
+}
+
+/// Rounds to the nearest for a time and down for an integer, without a call into the maths library.
+Value *Emitter::toWhole(const Expr *expr, Value *number) {
+  auto constant = [&](double x) { return llvm::ConstantFP::get(ir.getDoubleTy(), x); };
+  failIf(ir.CreateFCmpUGE(ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, number), constant(0x1p63)), expr->loc,
+         overflowMessage(expr));
+  Value *truncated = ir.CreateFPToSI(number, unit.word);
+  Value *fraction = ir.CreateFSub(number, ir.CreateSIToFP(truncated, ir.getDoubleTy()));
+  if (expr->type->kind != TypeKind::Time)
+    return ir.CreateSub(truncated, ir.CreateZExt(ir.CreateFCmpOLT(fraction, constant(0)), unit.word));
+  return ir.CreateAdd(truncated, ir.CreateFPToSI(ir.CreateFAdd(fraction, fraction), unit.word));
+}
+
+/// The two numbers are coprime, so dividing first is as exact, and overflows only if the result does.
+Value *Emitter::rescale(const Expr *expr, Value *value, int64_t factor, int64_t divisor, const char *inexact) {
+  if (divisor != 1) {
+    failIf(ir.CreateIsNotNull(ir.CreateSRem(value, word(divisor))), expr->loc, inexact);
+    value = ir.CreateExactSDiv(value, word(divisor));
+  }
+  return factor == 1 ? value : checkedOperation(expr, Op::Mul, value, word(factor));
+}
+
+Value *Emitter::convert(const Expr *expr) {
+  const Expr *operand = expr->operands[0];
+  const Type *to = expr->type;
+  const bool fromTime = operand->type->kind == TypeKind::Time;
+  const bool toTime = to->kind == TypeKind::Time;
+  const Timing &timing = unit.kernel.module.timing;
+  auto scale = [&](Value *number, int64_t factor, int64_t divisor) {
+    auto constant = [&](int64_t x) { return llvm::ConstantFP::get(ir.getDoubleTy(), static_cast<double>(x)); };
+    number = factor == 1 ? number : ir.CreateFMul(number, constant(factor));
+    return divisor == 1 ? number : ir.CreateFDiv(number, constant(divisor));
+  };
+  if (to->kind == TypeKind::Real)
+    return ir.CreateBitCast(
+        fromTime ? scale(real(operand), timing.tickNumerator, timing.tickDenominator) : real(operand), unit.word);
+
+  Value *result = value(operand);
+  if (linear::isReal(operand))
+    result = toWhole(expr, toTime ? scale(real(operand), timing.tickDenominator, timing.tickNumerator) : real(operand));
+  else if (toTime && !fromTime)
+    result = rescale(expr, result, timing.tickDenominator, timing.tickNumerator, "the time is not on the grid");
+  else if (fromTime && !toTime)
+    result = rescale(expr, result, timing.tickNumerator, timing.tickDenominator, "the time is not a whole number");
+  if (!ranges.failsItself(expr) || (to->low == INT64_MIN && to->high == INT64_MAX))
+    return result;
+
+  const auto width = static_cast<int64_t>(static_cast<uint64_t>(to->high) - static_cast<uint64_t>(to->low));
+  Value *outside = ir.CreateICmpUGT(ir.CreateSub(result, word(to->low)), word(width));
+  const Module &module = unit.kernel.module;
+  const std::string bounds = std::to_string(to->low) + ".." + std::to_string(to->high);
+  if (toTime)
+    failIf(outside, expr->loc, "negative delay: {}", result, module.timeType);
+  else
+    failIf(outside, expr->loc, "{} is outside the range " + (to->name.empty() ? bounds : to->name + " = " + bounds),
+           result, module.intType);
+  return result;
+}
+
+void Emitter::validate(const linear::Binder &binder) {
+  const Exprs &arguments = binder.arguments;
+  const SourceLoc loc = binder.variable->loc;
+  auto demand = [&](size_t i, llvm::CmpInst::Predicate holds, double bound, const char *what, const char *rule) {
+    failIf(ir.CreateNot(ir.CreateFCmp(holds, real(arguments[i]), llvm::ConstantFP::get(ir.getDoubleTy(), bound))), loc,
+           std::string("the ") + what + " is {}, but must " + rule, value(arguments[i]), arguments[i]->type);
+  };
+  auto notNegative = [&](size_t i, const char *what) {
+    demand(i, llvm::CmpInst::FCMP_OGE, 0, what, "not be negative");
+  };
+  auto positive = [&](size_t i, const char *what) { demand(i, llvm::CmpInst::FCMP_OGT, 0, what, "be positive"); };
+  if (binder.kind == linear::BinderKind::Weighted) {
+    for (size_t i = 0; i < arguments.size(); ++i)
+      notNegative(i, "weight");
+    return;
+  }
+  switch (binder.distribution) {
+  case Distribution::Exponential:
+    return notNegative(0, "mean");
+  case Distribution::Uniform:
+  case Distribution::UniformInt:
+    return failIf(test(unit.kernel.expressions.compare(Op::Lt, arguments[1], arguments[0])), loc,
+                  "the upper bound {} is below the lower bound", value(arguments[1]), arguments[1]->type);
+  case Distribution::Normal:
+  case Distribution::LogNormal:
+    return notNegative(1, "standard deviation");
+  case Distribution::Weibull:
+    positive(0, "shape");
+    return positive(1, "scale");
+  case Distribution::Geometric:
+    positive(0, "probability");
+    [[fallthrough]];
+  case Distribution::Bernoulli:
+    notNegative(0, "probability");
+    return demand(0, llvm::CmpInst::FCMP_OLE, 1, "probability", "not be above 1");
+  }
+}
+
+} // namespace aptc::codegen

@@ -1,0 +1,22 @@
+aptc_add_library(aptcCodeGen aptcLinear aptcRuntimeHot aptcRuntimeBase)
+target_link_libraries(aptcCodeGen PRIVATE aptcLLVM)
+
+# The scheduler of network loops travels inside the compiler as bitcode.
+find_program(APTC_CLANG clang++ HINTS "${LLVM_TOOLS_BINARY_DIR}" REQUIRED DOC "The Clang that belongs to LLVM")
+set(scheduler "${PROJECT_SOURCE_DIR}/runtime/Scheduler/Scheduler.cpp")
+set(bitcode "${CMAKE_CURRENT_BINARY_DIR}/Scheduler.bc")
+add_custom_command(OUTPUT "${bitcode}"
+  COMMAND "${APTC_CLANG}" -std=c++20 -O2 -fPIC -fno-vectorize -fno-slp-vectorize -fno-unroll-loops
+    -Wall -Wextra $<$<BOOL:${APTC_WERROR}>:-Werror> "-I${PROJECT_SOURCE_DIR}/runtime/include"
+    -MD -MF "${bitcode}.d" -emit-llvm -c "${scheduler}" -o "${bitcode}"
+  DEPENDS "${scheduler}" DEPFILE "${bitcode}.d" COMMAND_EXPAND_LISTS VERBATIM)
+add_custom_command(OUTPUT SchedulerBitcode.cpp
+  COMMAND "${CMAKE_COMMAND}" "-DINPUT=${bitcode}" -DOUTPUT=SchedulerBitcode.cpp -DNAME=aptcSchedulerBitcode
+    -P "${PROJECT_SOURCE_DIR}/cmake/EmbedBytes.cmake"
+  DEPENDS "${bitcode}" "${PROJECT_SOURCE_DIR}/cmake/EmbedBytes.cmake" VERBATIM)
+target_sources(aptcCodeGen PRIVATE SchedulerBitcode.cpp)
+
+# Code that is compiled in memory finds the runtime's functions among the executable's symbols, so all must be there.
+aptc_runtime_functions(functions Abi.h Loop.h)
+list(TRANSFORM functions PREPEND "LINKER:--undefined=")
+target_link_options(aptcCodeGen INTERFACE ${functions} "LINKER:--export-dynamic-symbol=aptc_*")

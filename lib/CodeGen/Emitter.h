@@ -1,0 +1,132 @@
+#pragma once
+
+#include "Unit.h"
+
+#include <llvm/IR/IRBuilder.h>
+
+namespace aptc::codegen {
+
+using linear::Exprs;
+using llvm::Value;
+
+/// Emits expressions and structured control flow into one function.
+///
+/// A scalar is a word, a real its bits, and an aggregate a pointer to words that must not be written. Each expression
+/// is emitted once in a scope.
+class Emitter {
+public:
+  /// Values that are emitted while it lives are forgotten afterwards, since they need not dominate what follows.
+  class Scope {
+  public:
+    explicit Scope(Emitter &emitter) : emitter(emitter), mark(emitter.trail.size()) {}
+    Scope(const Scope &) = delete;
+    ~Scope();
+
+  private:
+    Emitter &emitter;
+    size_t mark;
+  };
+
+  using Action = llvm::function_ref<void()>;
+  using Write = std::function<void()>;
+
+  /// The function's first argument is the AptcContext, or with `inLoop` the AptcLoop. `ranges` says which checks can
+  /// go.
+  Emitter(Unit &unit, llvm::Function *function, linear::Ranges &ranges, bool inLoop = false);
+
+  void bind(const Variable *variable, Value *value);
+  /// To the words at `offset` from `base`, which are read where they are first used.
+  void bindMemory(const Variable *variable, Value *base, int64_t offset);
+
+  Value *value(const Expr *expr);
+  Value *test(const Expr *condition); ///< As one bit.
+  Value *real(const Expr *expr);      ///< A real or an integer, as a double.
+  void store(const Expr *expr, Value *place);
+  /// Evaluates `expr` for the aggregate `place`, which holds `old`, and defers the writes, so that other assignments
+  /// can still read the old value. A functional update of `old` is done in place.
+  void prepareAssignment(const Expr *expr, const Expr *old, Value *place, std::vector<Write> &writes);
+  /// A value that later writes leave alone.
+  Value *detached(const Expr *expr);
+  /// The greatest or least of the times and `initial`, which may be null.
+  Value *extreme(Op op, const Exprs &times, Value *initial);
+  /// Whether evaluating it needlessly is harmless and quick.
+  bool isSpeculable(const Expr *expr);
+
+  llvm::BasicBlock *block(const llvm::Twine &name);
+  void branch(Value *condition, Action yes, Action no = {});
+  void rarely(Value *condition, Action body);
+  /// Goes on only if all guards hold.
+  void require(const Exprs &guards, llvm::BasicBlock *otherwise);
+  /// From `low` to `high`, both included.
+  void loop(Value *low, Value *high, llvm::function_ref<void(Value *)> body);
+  /// "{}" in the message stands for `offender`, a value of `type`.
+  void failIf(Value *condition, SourceLoc loc, const std::string &message, Value *offender = nullptr,
+              const Type *type = nullptr);
+  /// Fails unless the weights or the arguments of the distribution are valid.
+  void validate(const linear::Binder &binder);
+  /// The bounds of a `par`, which must not be empty.
+  std::pair<Value *, Value *> familyBounds(const Exprs &bounds, SourceLoc loc);
+
+  Value *at(Value *base, int64_t words) { return field(base, words * 8); }
+  Value *field(Value *base, int64_t bytes);
+  Value *load(Value *place, const llvm::Twine &name = "") { return ir.CreateLoad(unit.word, place, name); }
+  /// Stores a scalar, or copies an aggregate.
+  void copy(Value *place, Value *source, const Type *type);
+  /// Words on the stack that last until `reuseTemporaries`.
+  Value *temporary(int64_t words);
+  void reuseTemporaries();
+  /// A word on the stack that lasts.
+  Value *variable(const llvm::Twine &name);
+  [[nodiscard]] int64_t temporaryBytes() const { return stackWords * 8; }
+  Value *callRuntime(llvm::StringRef name, llvm::Type *result, llvm::ArrayRef<Value *> arguments);
+  Value *aptcContext();
+  llvm::ConstantInt *word(int64_t value) { return ir.getInt64(value); }
+
+  Unit &unit;
+  llvm::Function *const function;
+  llvm::IRBuilder<> ir;
+  linear::Ranges &ranges;
+  /// If set, a failure jumps here instead of being reported.
+  llvm::BasicBlock *onFailure = nullptr;
+
+private:
+  struct Known {
+    Value *value = nullptr;
+    Value *bit = nullptr;
+    Value *base = nullptr; ///< For a variable in memory.
+    int64_t offset = 0;
+  };
+
+  Known lookup(const Expr *expr) const;
+  void remember(const Expr *expr, Known facts);
+  Value *read(Value *place, const Type *type, const llvm::Twine &name = "");
+  Value *select(const Expr *expr, bool asBit);
+  Value *compute(const Expr *expr);
+  Value *compare(const Expr *expr);
+  Value *call(const Expr *expr);
+  Value *fold(const Expr *expr);
+  void accumulate(const Expr *body, const Expr *accumulator, Value *place);
+
+  // Arithmetic.cpp
+  Value *arithmetic(const Expr *expr);
+  Value *checkedOperation(const Expr *expr, Op op, Value *left, Value *right);
+  Value *divide(const Expr *expr, Value *left, Value *right);
+  Value *realArithmetic(const Expr *expr);
+  Value *convert(const Expr *expr);
+  Value *rescale(const Expr *expr, Value *value, int64_t factor, int64_t divisor, const char *inexact);
+  Value *toWhole(const Expr *expr, Value *number);
+
+  // Aggregates.cpp
+  Value *aggregate(const Expr *expr);
+  Value *elementOffset(const Expr *expr, Value *collection);
+  void prepareUpdate(const Expr *expr, Value *place, std::vector<Write> &writes);
+
+  const bool inLoop;
+  llvm::DenseMap<const Expr *, Known> known;
+  std::vector<std::pair<const Expr *, Known>> trail;
+  llvm::DenseMap<const Expr *, bool> speculable;
+  std::map<int64_t, std::pair<std::vector<Value *>, size_t>> temporaries; ///< By size, with how many are in use.
+  int64_t stackWords = 0;
+};
+
+} // namespace aptc::codegen

@@ -1,0 +1,211 @@
+#include "Emitter.h"
+
+#include "aptc/Runtime/Loop.h"
+
+namespace aptc::codegen {
+
+Value *Emitter::value(const Expr *expr) {
+  if (expr->op == Op::Literal)
+    return word(expr->value);
+  if (Value *emitted = lookup(expr).value)
+    return emitted;
+  Value *result = compute(expr);
+  Known facts = lookup(expr);
+  facts.value = result;
+  remember(expr, facts);
+  return result;
+}
+
+Value *Emitter::test(const Expr *condition) {
+  if (Value *emitted = lookup(condition).bit)
+    return emitted;
+  Value *result = nullptr;
+  if (condition->op >= Op::Eq && condition->op <= Op::Le)
+    result = compare(condition);
+  else if (condition->op == Op::Not)
+    result = ir.CreateNot(test(condition->operands[0]));
+  else if (condition->op == Op::And || condition->op == Op::Or)
+    result = select(condition, true);
+  else
+    result = ir.CreateIsNotNull(value(condition));
+  Known facts = lookup(condition);
+  facts.bit = result;
+  remember(condition, facts);
+  return result;
+}
+
+Value *Emitter::real(const Expr *expr) {
+  return linear::isReal(expr) ? ir.CreateBitCast(value(expr), ir.getDoubleTy())
+                              : ir.CreateSIToFP(value(expr), ir.getDoubleTy());
+}
+
+void Emitter::store(const Expr *expr, Value *place) {
+  copy(place, value(expr), expr->type);
+}
+
+Value *Emitter::read(Value *place, const Type *type, const llvm::Twine &name) {
+  return type->isScalar() ? load(place, name) : place;
+}
+
+Value *Emitter::extreme(Op op, const Exprs &times, Value *initial) {
+  for (const Expr *time : times) {
+    Value *next = value(time);
+    initial =
+        initial ? ir.CreateBinaryIntrinsic(op == Op::Max ? llvm::Intrinsic::smax : llvm::Intrinsic::smin, initial, next)
+                : next;
+  }
+  return initial;
+}
+
+bool Emitter::isSpeculable(const Expr *expr) {
+  if (const auto found = speculable.find(expr); found != speculable.end())
+    return found->second;
+  const bool quick = expr->op != Op::Call && expr->op != Op::Fold && (expr->type->isScalar() || expr->operands.empty());
+  const bool result =
+      quick && !ranges.mayFail(expr) && llvm::all_of(expr->operands, [&](auto *x) { return isSpeculable(x); });
+  return speculable[expr] = result;
+}
+
+Value *Emitter::select(const Expr *expr, bool asBit) {
+  linear::Expressions &expressions = unit.kernel.expressions;
+  const Exprs &operands = expr->operands;
+  const Expr *arms[] = {expr->op == Op::Or ? expressions.truth(true) : operands[1],
+                        expr->op == Op::And ? expressions.truth(false) : operands.back()};
+  auto emit = [&](size_t arm) { return asBit ? test(arms[arm]) : value(arms[arm]); };
+  Value *condition = test(operands[0]);
+  if (isSpeculable(arms[0]) && isSpeculable(arms[1])) {
+    Value *yes = emit(0);
+    return ir.CreateSelect(condition, yes, emit(1));
+  }
+  std::pair<Value *, llvm::BasicBlock *> results[2];
+  auto emitArm = [&](size_t arm) {
+    results[arm].first = emit(arm);
+    results[arm].second = ir.GetInsertBlock();
+  };
+  branch(condition, [&] { emitArm(0); }, [&] { emitArm(1); });
+  llvm::PHINode *result = ir.CreatePHI(results[0].first->getType(), 2);
+  for (const auto &[incoming, from] : results)
+    result->addIncoming(incoming, from);
+  return result;
+}
+
+Value *Emitter::compare(const Expr *expr) {
+  const Expr *left = expr->operands[0];
+  const Expr *right = expr->operands[1];
+  if (linear::isReal(left) && expr->op >= Op::Lt) {
+    Value *first = real(left);
+    return ir.CreateFCmp(expr->op == Op::Lt ? llvm::CmpInst::FCMP_OLT : llvm::CmpInst::FCMP_OLE, first, real(right));
+  }
+  Value *first = value(left);
+  Value *second = value(right);
+  if (!left->type->isScalar()) {
+    first = callRuntime("memcmp", ir.getInt32Ty(), {first, second, word(int64_t{left->type->width} * 8)});
+    second = ir.getInt32(0);
+  }
+  static constexpr llvm::CmpInst::Predicate predicates[] = {llvm::CmpInst::ICMP_EQ, llvm::CmpInst::ICMP_NE,
+                                                            llvm::CmpInst::ICMP_SLT, llvm::CmpInst::ICMP_SLE};
+  return ir.CreateICmp(predicates[static_cast<int>(expr->op) - static_cast<int>(Op::Eq)], first, second);
+}
+
+Value *Emitter::call(const Expr *expr) {
+  std::vector<Value *> arguments{aptcContext()};
+  if (!expr->type->isScalar())
+    arguments.push_back(temporary(expr->type->width));
+  for (const Expr *operand : expr->operands)
+    arguments.push_back(value(operand));
+  Value *result = ir.CreateCall(unit.userFunction(expr->value), arguments);
+  return expr->type->isScalar() ? result : arguments[1];
+}
+
+Value *Emitter::fold(const Expr *expr) {
+  const Expr *accumulator = unit.kernel.expressions.use(expr->accumulator);
+  Value *place = temporary(expr->type->width);
+  store(expr->operands[0], place);
+  Value *low = value(expr->operands[1]);
+  loop(low, value(expr->operands[2]), [&](Value *index) {
+    // Inlining can put a fold inside itself; what was emitted for the outer one must not serve the inner.
+    if (lookup(accumulator).base != nullptr)
+      for (const auto &[emitted, facts] : decltype(known)(known))
+        if (emitted->op != Op::Var)
+          remember(emitted, {});
+    bind(expr->variable, index);
+    bindMemory(expr->accumulator, place, 0);
+    accumulate(expr->operands[3], accumulator, place);
+  });
+  return read(place, expr->type);
+}
+
+void Emitter::accumulate(const Expr *body, const Expr *accumulator, Value *place) {
+  if (body->op == Op::If && !body->type->isScalar()) {
+    branch(
+        test(body->operands[0]), [&] { accumulate(body->operands[1], accumulator, place); },
+        [&] { accumulate(body->operands[2], accumulator, place); });
+    return;
+  }
+  std::vector<Write> writes;
+  prepareAssignment(body, accumulator, place, writes);
+  for (const Write &write : writes)
+    write();
+}
+
+Value *Emitter::compute(const Expr *expr) {
+  switch (expr->op) {
+  case Op::Var: {
+    const Known binding = lookup(expr);
+    if (binding.base == nullptr)
+      throw std::logic_error("the variable '" + expr->variable->name + "' is not bound in generated code");
+    return read(at(binding.base, binding.offset), expr->type, expr->variable->name);
+  }
+  case Op::Param: {
+    Value *first = function->getArg(0);
+    Value *params = inLoop ? field(first, sizeof(AptcLoop))
+                           : ir.CreateLoad(unit.pointer, field(first, offsetof(AptcContext, params)));
+    const rt::Param &param = unit.builder.model.params[expr->value];
+    return read(at(params, param.offset), expr->type, param.name);
+  }
+  case Op::Add:
+  case Op::Sub:
+  case Op::Mul:
+  case Op::Div:
+  case Op::FloorDiv:
+  case Op::Mod:
+  case Op::Min:
+  case Op::Max:
+    return linear::isReal(expr) ? realArithmetic(expr) : arithmetic(expr);
+  case Op::Eq:
+  case Op::Ne:
+  case Op::Lt:
+  case Op::Le:
+  case Op::And:
+  case Op::Or:
+  case Op::Not:
+    return ir.CreateZExt(test(expr), unit.word);
+  case Op::If:
+    return select(expr, false);
+  case Op::Convert:
+    return convert(expr);
+  case Op::Call:
+    return call(expr);
+  case Op::Fold:
+    return fold(expr);
+  case Op::Construct:
+  case Op::Fill:
+  case Op::Field:
+  case Op::SetField:
+  case Op::Index:
+  case Op::SetIndex:
+  case Op::Length:
+  case Op::Append:
+  case Op::Remove:
+    return aggregate(expr);
+  case Op::Literal:
+  case Op::Sl:
+  case Op::SlGt:
+  case Op::Pt:
+  case Op::PtGt:
+    break;
+  }
+  throw std::logic_error("a time condition was not lowered");
+}
+
+} // namespace aptc::codegen

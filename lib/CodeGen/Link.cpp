@@ -1,0 +1,53 @@
+#include "aptc/CodeGen/CodeGen.h"
+#include "aptc/Runtime/OutputFile.h"
+
+#include <llvm/ADT/ScopeExit.h>
+#include <llvm/Support/FileSystem.h>
+#include <llvm/Support/MemoryBuffer.h>
+#include <llvm/Support/Program.h>
+
+namespace aptc::codegen {
+namespace {
+
+std::string read(const std::string &path) {
+  const auto buffer = llvm::MemoryBuffer::getFile(path);
+  if (!buffer)
+    throw std::runtime_error("cannot read '" + path + "': " + buffer.getError().message());
+  return (*buffer)->getBuffer().str();
+}
+
+/// The runtime's folder holds the link command, a word to a line. `@` begins a word that is a file of that folder.
+std::vector<std::string> linkCommand(const std::string &runtimeFolder, const std::string &object) {
+  const std::string text = read(runtimeFolder + "simulator.link");
+  llvm::SmallVector<llvm::StringRef> lines;
+  llvm::StringRef(text).split(lines, '\n', -1, false);
+  std::vector<std::string> command;
+  for (llvm::StringRef word : lines)
+    command.push_back(word == "OBJECT"          ? object
+                      : word.consume_front("@") ? runtimeFolder + word.str()
+                                                : word.str());
+  return command;
+}
+
+} // namespace
+
+std::string linkSimulator(const std::string &object, const std::string &runtimeFolder) {
+  llvm::SmallString<128> created;
+  if (const std::error_code error = llvm::sys::fs::createUniqueDirectory("aptc", created))
+    throw std::runtime_error("cannot create a temporary folder: " + error.message());
+  const std::string folder(created);
+  const auto cleanUp = llvm::make_scope_exit([&] { return llvm::sys::fs::remove_directories(folder); });
+  rt::writeFile(folder + "/specification.o", object);
+
+  std::vector<std::string> command = linkCommand(runtimeFolder, folder + "/specification.o");
+  command.insert(command.end(), {"-o", folder + "/simulator"});
+  if (!llvm::sys::fs::can_execute(command[0]))
+    throw std::runtime_error("cannot find the linker '" + command[0] + "'; install the package lld-19");
+  const std::string log = folder + "/log";
+  const std::vector<llvm::StringRef> words(command.begin(), command.end());
+  if (llvm::sys::ExecuteAndWait(command[0], words, std::nullopt, {std::nullopt, log, log}) != 0)
+    throw std::runtime_error("linking failed:\n" + read(log));
+  return read(folder + "/simulator");
+}
+
+} // namespace aptc::codegen

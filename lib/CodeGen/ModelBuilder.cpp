@@ -1,0 +1,144 @@
+#include "ModelBuilder.h"
+
+#include "aptc/IR/Printer.h"
+#include "aptc/Support/SourceManager.h"
+
+#include <algorithm>
+
+namespace aptc::codegen {
+
+using linear::BinderKind;
+
+ModelBuilder::ModelBuilder(const Request &request) : sources(request.sources), kernel(request.form.kernel) {
+  const Timing &timing = kernel.module.timing;
+  model = {.name = request.name,
+           .digest = request.digest,
+           .discrete = timing.discrete,
+           .relative = timing.relative,
+           .tickNumerator = timing.tickNumerator,
+           .tickDenominator = timing.tickDenominator,
+           .unitNanoseconds = timing.unitNanoseconds};
+  for (FileId file = 0; file < sources.fileCount(); ++file)
+    model.files.push_back(sources.name(file));
+  addDeclarations(kernel.module);
+  model.relabelings = kernel.relabelings;
+  model.components = kernel.components;
+  for (const linear::Location &source : request.form.locations)
+    model.locations.push_back(location(source));
+  for (const linear::Root &root : request.form.roots)
+    model.roots.push_back({root.name, -1, {root.processes.begin(), root.processes.end()}});
+}
+
+rt::Position ModelBuilder::position(SourceLoc loc) const {
+  if (!loc.valid())
+    return {};
+  const SourcePosition at = sources.position(loc);
+  return {static_cast<rt::Index>(at.file), static_cast<int32_t>(at.line), static_cast<int32_t>(at.column)};
+}
+
+rt::Index ModelBuilder::type(const Type *source) {
+  if (const auto found = typeIds.find(source); found != typeIds.end())
+    return found->second;
+  rt::Type result{static_cast<rt::TypeKind>(source->kind), printType(source), source->low, source->high,
+                  source->members};
+  for (const Type *field : source->fields)
+    result.fields.push_back(type(field));
+  result.element = source->element ? type(source->element) : -1;
+  result.length = source->length;
+  result.width = static_cast<int32_t>(source->width);
+  model.types.push_back(std::move(result));
+  return typeIds[source] = static_cast<rt::Index>(model.types.size() - 1);
+}
+
+rt::Index ModelBuilder::failure(SourceLoc loc, const std::string &message, const Type *valueType) {
+  const auto [entry, added] = failureIds.try_emplace({loc, message}, model.failures.size());
+  if (added)
+    model.failures.push_back({position(loc), message, valueType ? type(valueType) : -1});
+  return entry->second;
+}
+
+void ModelBuilder::addDeclarations(const Module &module) {
+  for (const Action &action : module.actions) {
+    rt::Action result{action.name, {}, 0, static_cast<rt::Direction>(action.direction), position(action.loc)};
+    for (const Type *parameter : action.parameters) {
+      result.parameters.push_back(type(parameter));
+      result.width += static_cast<int32_t>(parameter->width);
+    }
+    model.actions.push_back(std::move(result));
+  }
+  for (const Communication &pair : module.communications)
+    model.communications.push_back(
+        {static_cast<rt::Index>(pair.left), static_cast<rt::Index>(pair.right), static_cast<rt::Index>(pair.result)});
+  for (const Param &param : module.params) {
+    model.params.push_back({param.name, type(param.type), model.paramWords, -1, position(param.loc)});
+    model.paramWords += static_cast<int32_t>(param.type->width);
+  }
+  // Copies that passes made come last, and are known by the equations that they copy.
+  for (const Process &process : module.processes)
+    if (process.original < 0)
+      model.processes.push_back({process.name, position(process.loc)});
+}
+
+rt::Location ModelBuilder::location(const linear::Location &source) {
+  const linear::Definition &definition = kernel.definitions[source.definition];
+  rt::Location result{definition.name, position(definition.loc)};
+  for (const Variable *variable : source.variables) {
+    if (kernel.expressions.isTemporal(variable))
+      (variable == kernel.start ? result.start : result.origin) = result.width;
+    else
+      result.variables.push_back({variable->name, type(variable->type), result.width});
+    result.width += static_cast<int32_t>(variable->type->width);
+  }
+  result.period = source.period;
+  result.exactGap = source.exactGap;
+  for (const linear::Summand &each : source.summands)
+    result.summands.push_back(summand(each));
+  if (definition.process >= 0)
+    result.processes.push_back(static_cast<rt::Index>(definition.process));
+  return result;
+}
+
+rt::Argument ModelBuilder::argument(const Expr *value, const linear::Summand &source) {
+  if (linear::isLate(kernel, value, source))
+    return {rt::ArgumentKind::Late};
+  auto isPattern = [](const linear::Binder &binder) { return binder.kind == BinderKind::Pattern; };
+  for (size_t i = 0; i < source.binders.size(); ++i)
+    if (isPattern(source.binders[i]) && value == kernel.expressions.use(source.binders[i].variable))
+      return {rt::ArgumentKind::Pattern, static_cast<rt::Index>(i)};
+  // What may fail has to wait for the guards, and they may have to wait for a pattern.
+  const bool waits = kernel.expressions.ranges.mayFail(value) &&
+                     linear::decidableGuards(kernel.expressions, source, isPattern).size() < source.guards.size();
+  return {waits || linear::mentionsBinder(kernel.expressions, value, source, isPattern) ? rt::ArgumentKind::Dependent
+                                                                                        : rt::ArgumentKind::Known};
+}
+
+rt::Summand ModelBuilder::summand(const linear::Summand &source) {
+  rt::Summand result{source.kind};
+  for (const linear::Binder &binder : source.binders) {
+    const Variable &variable = *binder.variable;
+    const auto count = static_cast<int32_t>(binder.arguments.size());
+    result.binders.push_back({binder.kind, variable.name, type(variable.type), result.binderWords, count,
+                              static_cast<rt::Distribution>(binder.distribution), binder.unconstrained,
+                              position(variable.loc)});
+    result.binderWords += static_cast<int32_t>(variable.type->width);
+    model.scratchWords = std::max(model.scratchWords, count);
+  }
+  for (const linear::ActionUse &use : source.actions) {
+    rt::ActionUse &action = result.actions.emplace_back(rt::ActionUse{use.action, result.dataWords});
+    for (const Expr *value : use.arguments)
+      action.arguments.push_back(argument(value, source));
+    result.dataWords += model.actions[use.action].width;
+  }
+  for (const linear::Constraint &constraint : source.constraints) {
+    rt::Row &row = result.rows.emplace_back(rt::Row{constraint.form.coefficient(kernel.time), {}, constraint.equality});
+    for (const linear::Binder &binder : source.binders)
+      if (binder.kind == BinderKind::Solved)
+        row.solved.push_back(constraint.form.coefficient(binder.variable));
+  }
+  model.scratchWords = std::max(model.scratchWords, 2 + result.dataWords + static_cast<int32_t>(result.rows.size()));
+  result.processes.assign(source.processes.begin(), source.processes.end());
+  result.position = position(source.loc);
+  return result;
+}
+
+} // namespace aptc::codegen

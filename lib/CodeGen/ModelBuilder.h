@@ -1,0 +1,31 @@
+#pragma once
+
+#include "aptc/CodeGen/CodeGen.h"
+
+namespace aptc::codegen {
+
+/// Writes the runtime's description of a linear form, all but the numbers of its functions.
+class ModelBuilder {
+public:
+  explicit ModelBuilder(const Request &request);
+
+  /// A site for aptc_fail. "{}" in the message stands for a value of `type`.
+  rt::Index failure(SourceLoc loc, const std::string &message, const Type *type);
+
+  rt::Model model;
+
+private:
+  rt::Position position(SourceLoc loc) const;
+  rt::Index type(const Type *source);
+  void addDeclarations(const Module &module);
+  rt::Location location(const linear::Location &source);
+  rt::Summand summand(const linear::Summand &source);
+  rt::Argument argument(const Expr *value, const linear::Summand &source);
+
+  const SourceManager &sources;
+  linear::Kernel &kernel;
+  std::unordered_map<const Type *, rt::Index> typeIds;
+  std::map<std::pair<SourceLoc, std::string>, rt::Index> failureIds;
+};
+
+} // namespace aptc::codegen

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "ModelBuilder.h"
+
+#include <llvm/IR/Module.h>
+
+namespace aptc::codegen {
+
+/// One LLVM module under construction. Every value is a 64-bit word or a pointer to words.
+class Unit {
+public:
+  Unit(const Request &request, llvm::Module &module);
+
+  llvm::Function *define(const llvm::Twine &name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters);
+  /// A function of the runtime, by the name that Abi.h or Loop.h gives it.
+  llvm::Function *declare(llvm::StringRef name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters);
+  /// Takes the context, the place of its result if that is an aggregate, and the arguments.
+  llvm::Function *userFunction(int64_t index);
+  /// The words of a constant aggregate, in read-only memory.
+  llvm::Constant *table(const Expr *constant);
+
+  const Request &request;
+  linear::LinearForm &form;
+  linear::Kernel &kernel;
+  llvm::Module &module;
+  llvm::LLVMContext &context;
+  ModelBuilder builder;
+  llvm::IntegerType *const word;
+  llvm::PointerType *const pointer;
+  llvm::Type *const nothing;
+
+private:
+  std::unordered_map<int64_t, llvm::Function *> userFunctions;
+  std::unordered_map<const Expr *, llvm::Constant *> tables;
+};
+
+/// Emits the functions that the model refers to, numbers them in it, and returns them in that order.
+std::vector<llvm::Function *> emitRequestFunctions(Unit &unit);
+
+/// These emit AptcProgram::stepLoop, and put its plan in the model.
+llvm::Function *emitFusedLoop(Unit &unit, const linear::Automaton &automaton);
+llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton);
+
+} // namespace aptc::codegen

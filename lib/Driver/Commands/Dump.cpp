@@ -1,0 +1,73 @@
+#include "../Compilation.h"
+#include "aptc/Driver/Session.h"
+#include "aptc/IR/Printer.h"
+#include "aptc/Linear/Print.h"
+
+namespace aptc {
+namespace {
+
+class Dump final : public Command {
+public:
+  void declare(CommandLine &line) override {
+    session.declare(line);
+    line.option("--stage", stage, "STAGE",
+                "What to print; by default `linear`, or nothing with --print-after or --time-passes")
+        .oneOf({"ast", "ir", "linear", "dot", "plan", "llvm", "asm"});
+    line.option("-o,--output", output, "OUT", "Write to this file instead of stdout");
+    flags.declare(line);
+  }
+
+  ExitCode run() override {
+    if (const std::optional<std::string> text = stage == "ast" ? syntaxTree() : compiled())
+      session.write(output, *text);
+    return session.finish();
+  }
+
+private:
+  std::optional<std::string> syntaxTree() {
+    const std::optional<FileId> file = session.read();
+    return file ? dumpAst(*file, session.sources, session.diagnostics) : std::nullopt;
+  }
+
+  std::optional<std::string> compiled() {
+    session.options.requireInit = stage != "ir";
+    const std::unique_ptr<Module> module = session.load();
+    if (!module)
+      return std::nullopt;
+    const CompileOptions options = flags.options();
+    const bool watchesPasses =
+        options.passes.printAfterAll || options.passes.timePasses || !options.passes.printAfter.empty();
+    if (stage == "ir" && (!watchesPasses || module->init == nullptr))
+      return printModule(*module);
+
+    const std::string ir = stage == "ir" ? printModule(*module) : "";
+    Compilation compilation(session, *module, options);
+    const linear::LinearForm *form = compilation.linearForm();
+    if (form == nullptr)
+      return std::nullopt;
+    codegen::Code *code = watchesPasses || stage == "llvm" || stage == "asm" ? compilation.code(true) : nullptr;
+    if (stage == "llvm" || stage == "asm")
+      return stage == "llvm" ? code->llvmText() : code->assembly();
+    if (stage == "plan" || stage == "dot")
+      return stage == "plan" ? compilation.describePlan() : linear::printDot(*form);
+    return stage == "linear" || !watchesPasses ? linear::print(*form, session.sources) : ir;
+  }
+
+  Session session;
+  CompileFlags flags;
+  std::string stage;
+  std::string output;
+};
+
+const RegisterCommand<Dump> registration({
+    .name = "dump",
+    .summary = "Print a specification at one stage of its compilation",
+    .examples = "aptc dump examples/par.aptc --stage linear\n"
+                "aptc dump examples/par.aptc --stage dot -o par.dot\n"
+                "aptc dump examples/ring.aptc --time-passes",
+    .details = "The stages, in order: ast (syntax), ir (typed), linear (each location's summands), dot (the same, for\n"
+               "Graphviz), plan (the step loop and its state layout), llvm, asm.",
+});
+
+} // namespace
+} // namespace aptc

@@ -1,0 +1,58 @@
+#include "aptc/Driver/Compile.h"
+
+#include "Compilation.h"
+#include "aptc/Driver/Session.h"
+
+#include <filesystem>
+
+namespace aptc {
+namespace {
+
+class ProgramInMemory final : public LoadedProgram {
+public:
+  ProgramInMemory(const std::string &object, const std::string &symbol)
+      : loaded(object, symbol), ready(loaded.program()) {}
+
+  [[nodiscard]] const rt::Program &program() const override { return ready; }
+
+private:
+  codegen::LoadedObject loaded;
+  rt::Program ready;
+};
+
+} // namespace
+
+void CompileFlags::declare(CommandLine &line) {
+  std::vector<std::string> stages{"linearize", "plan", "codegen", "optimize"};
+  for (const Pass &pass : allPasses())
+    stages.emplace_back(pass.name);
+  line.option("-O", level, "LEVEL", "0 turns LLVM's optimisations off; the runs stay the same")
+      .oneOf({"0", "1", "2", "3"});
+  line.option("--engine", given.engine, "KIND", "Try only this kind of step loop; `tree` generates none")
+      .oneOf({"auto", "fused", "network", "tree"});
+  line.option("--print-after", given.passes.printAfter, "PASS", "Print the program on stderr after this pass")
+      .oneOf(stages);
+  line.flag("--print-after-all", given.passes.printAfterAll, "Print it after every pass");
+  line.flag("--time-passes", given.passes.timePasses, "Print how long each pass took");
+}
+
+CompileOptions CompileFlags::options() const {
+  CompileOptions result = given;
+  result.optimize = level != "0";
+  return result;
+}
+
+std::optional<ObjectFile> compileToObject(Session &session, Module &module, const CompileOptions &options) {
+  return Compilation(session, module, options).object();
+}
+
+std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Module &module, const CompileOptions &options) {
+  const std::optional<ObjectFile> object = compileToObject(session, module, options);
+  return object ? std::make_unique<ProgramInMemory>(object->bytes, options.symbol) : nullptr;
+}
+
+std::string runtimeFile(std::string_view name) {
+  return std::filesystem::canonical("/proc/self/exe").parent_path().parent_path() / "lib" / "aptc" / name;
+}
+
+} // namespace aptc
