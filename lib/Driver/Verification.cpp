@@ -1,0 +1,132 @@
+#include "Verification.h"
+
+#include "aptc/Runtime/Values.h"
+#include "aptc/Support/Spelling.h"
+
+#include <unistd.h>
+
+namespace aptc {
+namespace {
+
+constexpr int64_t MostJobs = 256;
+
+std::string spellTick(const Timing &timing) {
+  return rt::spellTime(rt::Tick{timing.tickNumerator, timing.tickDenominator}, 1);
+}
+
+} // namespace
+
+void Verification::declareInput(CommandLine &line) {
+  session.declare(line);
+  session.declareSettings(line);
+  line.option("--resolution", session.options.resolution, "TIME",
+              "In continuous time, search on this grid, such as 1/8, whatever the file declares");
+}
+
+void Verification::declareLimits(CommandLine &line) {
+  line.option("--max-states", maxStates, "N", fmt::format("Give up past this many states (default {})", maxStates))
+      .atLeast(1);
+  line.option("--max-memory", maxMemory, "SIZE",
+              "Give up past this much memory, such as 4G (default: half of what is available)");
+  line.option("-j,--jobs", jobs, "J", "Threads (default: one for each core); results do not depend on it").atLeast(1);
+  line.option("--progress", progressMode, "WHEN", "Show a progress line; auto does so on a terminal")
+      .oneOf({"auto", "always", "never"});
+}
+
+bool Verification::load(const std::vector<std::string> &processes) {
+  if (!maxMemory.empty() && !verify::parseBytes(maxMemory)) {
+    session.diagnostics.report(diag::BadMemoryLimit, {}, maxMemory);
+    return false;
+  }
+  session.options.requireInit = processes.empty();
+  session.options.coarsestGrid = true;
+  if (!loadOnce(processes))
+    return false;
+  if (module->timing.discrete || module->timing.resolutionDeclared || !(survey.openBounds || survey.integrates))
+    return true;
+  // A point between any two at which something changes tells "before 1" from "until 0", and lies in (0, 1).
+  session.options.gridSubdivision = 2;
+  return loadOnce(processes);
+}
+
+bool Verification::loadOnce(const std::vector<std::string> &processes) {
+  module = session.load();
+  if (!module)
+    return false;
+  roots.clear();
+  for (const std::string &name : processes)
+    if (const auto process = findProcess(name))
+      roots.push_back(*process);
+  if (roots.size() != processes.size())
+    return false;
+  survey = verify::survey(*module, roots);
+  return true;
+}
+
+std::optional<ProcessId> Verification::findProcess(const std::string &name) {
+  SpellingCorrector corrector(name);
+  for (ProcessId id = 0; id < module->processes.size(); ++id) {
+    const Process &process = module->processes[id];
+    corrector.consider(process.name);
+    if (process.name != name)
+      continue;
+    if (process.parameters.empty())
+      return id;
+    session.diagnostics.report(diag::ComparedProcessHasParameters, process.loc, name);
+    return std::nullopt;
+  }
+  const std::string hint = corrector.best().empty() ? "" : fmt::format("; did you mean '{}'?", corrector.best());
+  session.diagnostics.report(diag::NoProcessToCompare, {}, name, hint);
+  return std::nullopt;
+}
+
+bool Verification::compile() {
+  loaded = compileInMemory(session, *module, {.roots = roots, .stepLoop = false});
+  session.diagnostics.flush();
+  if (!loaded)
+    return false;
+  interrupts.emplace();
+  budget.emplace(verify::Limits{static_cast<uint64_t>(maxStates), verify::parseBytes(maxMemory).value_or(0),
+                                static_cast<unsigned>(std::min(jobs, MostJobs))});
+  if (progressMode == "auto" ? isatty(STDERR_FILENO) != 0 : progressMode == "always")
+    budget->onProgress = [this](const verify::Progress &progress) { showProgress(progress); };
+  return true;
+}
+
+bool Verification::gridIsExact() const {
+  return module->timing.discrete || module->timing.resolutionDeclared || !(survey.integrates || survey.computesTimes);
+}
+
+std::string Verification::gridLine() const {
+  if (module->timing.discrete)
+    return "";
+  const char *origin = "exact for this specification";
+  if (module->timing.resolutionDeclared)
+    origin = "as declared";
+  else if (!gridIsExact())
+    origin = "times between its points are not searched; --resolution sets another";
+  return fmt::format("grid: {} ({})\n", spellTick(module->timing), origin);
+}
+
+std::string Verification::gridCaveat() const {
+  const bool matters = !module->timing.discrete && (survey.integrates || survey.computesTimes);
+  return matters ? fmt::format(" on the grid of {}", spellTick(module->timing)) : "";
+}
+
+void Verification::showProgress(const verify::Progress &progress) {
+  const std::string stage = progress.blocks != 0
+                                ? fmt::format("{} classes", progress.blocks)
+                                : fmt::format("{} to expand, depth {}", progress.pending, progress.depth);
+  std::fputs(fmt::format("\r{} states, {} transitions, {}, {}\033[K", progress.states, progress.transitions, stage,
+                         verify::spellBytes(budget->peakBytes()))
+                 .c_str(),
+             stderr);
+  progressShown = true;
+}
+
+void Verification::clearProgress() {
+  if (std::exchange(progressShown, false))
+    std::fputs("\r\033[K", stderr);
+}
+
+} // namespace aptc
