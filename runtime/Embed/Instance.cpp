@@ -1,5 +1,7 @@
 #include "Instance.h"
 
+#include "aptc/Runtime/Options.h"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -7,8 +9,6 @@
 using namespace aptc::rt;
 
 namespace {
-
-constexpr Ticks MaxWaitUnits = 10;
 
 Schedule parseSchedule(const char *name) {
   const std::string_view text = name ? name : "earliest";
@@ -69,11 +69,9 @@ void aptc_embed_instance::start(const aptc_embed_options &options) {
     settings.emplace_back(*setting);
   params = resolveParams(program, settings);
 
-  const __int128 usualWait = static_cast<__int128>(MaxWaitUnits) * model.tickDenominator / model.tickNumerator;
   EngineOptions engine;
   engine.schedule = parseSchedule(options.schedule);
-  engine.maxWait =
-      options.max_wait != 0 ? options.max_wait : static_cast<Ticks>(std::clamp<__int128>(usualWait, 1, Never - 1));
+  engine.maxWait = options.max_wait != 0 ? options.max_wait : defaultMaxWait(model);
   reactor.emplace(program, params, engine).machine().observeAll(lastStep);
   reactor->start(options.seed);
 }
