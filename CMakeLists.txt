@@ -12,3 +12,5 @@ foreach(layer runtime/Model runtime/Base runtime/Engine runtime/Hot runtime/Live
     add_subdirectory(${layer})
   endif()
 endforeach()
+
+include(AptcPackage)

@@ -5,8 +5,13 @@ set(package_source "${PROJECT_SOURCE_DIR}/cmake/package")
 set(package_build "${PROJECT_BINARY_DIR}/package")
 
 # The compiler finds its runtime in ../lib/aptc, so these folders are fixed and the installation can move.
-set_target_properties(aptc PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS aptc EXPORT aptcTargets DESTINATION bin)
+# Debian has LLVM's shared library in the loader's path; elsewhere the compiler must say where it is.
+find_library(APTC_SYSTEM_LLVM libLLVM.so.${LLVM_VERSION_MAJOR}.${LLVM_VERSION_MINOR}
+  PATHS "/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}" NO_DEFAULT_PATH)
+if(NOT APTC_SYSTEM_LLVM)
+  set_target_properties(aptc PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+endif()
 
 write_basic_package_version_file("${package_build}/aptcConfigVersion.cmake" COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
 install(EXPORT aptcTargets NAMESPACE aptc:: DESTINATION lib/cmake/aptc)

@@ -1,4 +1,4 @@
-# Bash completion for aptc. It reads the commands, options and choices from --help, so it cannot fall behind.
+# Bash completion for aptc. It reads the commands and options from --help, so it cannot fall behind.
 # shellcheck shell=bash disable=SC2207
 
 _aptc_files() {
@@ -9,6 +9,23 @@ _aptc_files() {
       COMPREPLY+=("$name")
     fi
   done
+}
+
+# `aptc run` passes flags on to the simulator, which has a help of its own.
+_aptc_help() {
+  "$1" "$2" --help
+  [[ $2 != run ]] || "$1" run - -- --help <<<'timing discrete relative; init delta;'
+}
+
+# A simulator's help gives its choices in prose.
+_aptc_choices() {
+  case $1 in
+  --clock) echo virtual real ;;
+  --input-overflow) echo wait drop ;;
+  --schedule) echo earliest random latest ;;
+  --stats) echo text json csv ;;
+  --trace) echo text jsonl none ;;
+  esac
 }
 
 _aptc() {
@@ -22,21 +39,23 @@ _aptc() {
     return
   fi
 
-  # Each option with its placeholder, one to a line.
-  local options placeholder=""
-  options=$("$aptc" "$command" --help 2>/dev/null | sed -n 's/^ \{1,6\}\(-[^ ]*\( [^ ]\{1,\}\)*\).*/\1/p')
+  local help line="" placeholder=""
+  help=$(_aptc_help "$aptc" "$command" 2>/dev/null | grep -E '^  -')
   if [[ $previous == -* ]]; then
-    placeholder=$(grep -E -m1 -e "(^|[, ])$previous(, ?-[^ ]+)* [^-]" <<<"$options" | sed 's/.* //')
+    line=$(grep -E -m1 -e "^  ([^ ]*,)?$previous(,[^ ]*)? [^ ]" <<<"$help")
+    read -r _ placeholder _ <<<"$line"
   fi
 
-  if [[ $placeholder =~ ([a-z][a-z0-9-]*([,|][a-z0-9-]+)+) ]]; then
-    COMPREPLY=($(compgen -W "$(tr ',|' ' ' <<<"$placeholder" | sed 's/.*{//; s/}.*//')" -- "$word"))
-  elif [[ $placeholder =~ FILE|OUT|TRACE ]]; then
+  if [[ $placeholder == *\|* ]]; then
+    COMPREPLY=($(compgen -W "${placeholder//|/ }" -- "$word"))
+  elif [[ $placeholder =~ ^(FORMAT|WHEN|CLOCK|POLICY)$ ]]; then
+    COMPREPLY=($(compgen -W "$(_aptc_choices "$previous")" -- "$word"))
+  elif [[ $placeholder =~ ^(FILE|OUT)$ ]]; then
     _aptc_files "$word" ""
   elif [[ -n $placeholder ]]; then
     return
   elif [[ $word == -* ]]; then
-    COMPREPLY=($(compgen -W "$(grep -oE -e '(^|[, ])--?[A-Za-z][A-Za-z0-9-]*' <<<"$options" | tr -d ', ')" -- "$word"))
+    COMPREPLY=($(compgen -W "$(awk '{ gsub(",", " ", $1); print $1 }' <<<"$help")" -- "$word"))
   else
     case $command in
     view) _aptc_files "$word" jsonl ;;

@@ -65,6 +65,6 @@ function(aptc_add_model_library name specification)
   set_target_properties(${name} PROPERTIES
     IMPORTED_LOCATION "${folder}/lib${name}.a"
     INTERFACE_INCLUDE_DIRECTORIES "${folder}"
-    INTERFACE_LINK_LIBRARIES "stdc++;m")
+    INTERFACE_LINK_LIBRARIES m)
   add_dependencies(${name} ${name}-aptc)
 endfunction()

@@ -38,7 +38,10 @@ int64_t widthOf(std::string_view text) {
 std::vector<std::string> captionOf(const Run &run) {
   if (!run.end)
     return {};
-  std::vector<std::string> lines = {fmt::format("{} at time {}", run.end->reason, run.spell(run.end->time))};
+  const std::string headline = fmt::format("{} at time {}", run.end->reason, run.spell(run.end->time));
+  std::vector<std::string> lines;
+  if (!run.end->report.starts_with(headline))
+    lines.push_back(headline);
   for (std::string_view rest = run.end->report; !rest.empty();) {
     lines.emplace_back(rest.substr(0, rest.find('\n')));
     rest.remove_prefix(std::min(rest.size(), lines.back().size() + 1));

@@ -49,7 +49,10 @@ class Chart {
     // The label of a step on the last lane takes room to its right.
     const filling = Math.min((this.width - this.axis) / (count + 0.4), 340);
     this.laneWidth = Math.min(Math.max(filling, this.naturalLane * Math.min(1, 2 * this.zoom)), MAX_EXTENT / count);
-    this.extent.style.width = `${Math.max(this.width, Math.floor(this.axis + (count + 0.4) * this.laneWidth))}px`;
+    const fullWidth = Math.max(this.width, Math.floor(this.axis + (count + 0.4) * this.laneWidth));
+    this.extent.style.width = `${fullWidth}px`;
+    // clientWidth is rounded, which alone can be enough to bring up a scroll bar.
+    this.scroller.style.overflowX = fullWidth > this.width ? "auto" : "hidden";
     this.height = Math.min(this.scroller.clientHeight, this.fullHeight);
     this.stretch = this.fullHeight > MAX_EXTENT ? (this.fullHeight - this.height) / (extentHeight - this.height) : 1;
     this.svg.setAttribute("width", this.width);
@@ -206,7 +209,7 @@ class Chart {
     add(picture, "rect", { class: "cover", width: this.width, height: HEAD });
     const every = this.laneWidth >= 80 ? 1 : Math.ceil(this.naturalLane / this.laneWidth);
     const room = every * this.laneWidth - 12;
-    for (const lane of lanes.filter(lane => this.view.column[lane] % every === 0)) {
+    for (const lane of lanes.filter(lane => this.view.column[lane] % every === every >> 1)) {
       const name = shorten(run.lanes[lane], room / CHARACTER), x = this.x(lane);
       const width = Math.min(room, Math.max(name.length * CHARACTER + 28, 96));
       const head = add(picture, "g", { class: "head" });

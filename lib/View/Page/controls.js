@@ -28,7 +28,6 @@ function describeRun() {
   document.body.classList.toggle("fault", FAULTS.includes(run.end.reason));
   Object.assign(byId("outcome"), { hidden: false, textContent: describeEnd(false) });
   byId("end").hidden = !run.end.report;
-  byId("end").querySelector("summary").textContent = describeEnd(true);
   byId("end").querySelector("pre").textContent = run.end.report.trimEnd();
 }
 
