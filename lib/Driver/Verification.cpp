@@ -3,6 +3,9 @@
 #include "aptc/Runtime/Values.h"
 #include "aptc/Support/Spelling.h"
 
+#include <link.h>
+#include <malloc.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 namespace aptc {
@@ -12,6 +15,25 @@ constexpr int64_t MostJobs = 256;
 
 std::string spellTick(const Timing &timing) {
   return rt::spellTime(rt::Tick{timing.tickNumerator, timing.tickDenominator}, 1);
+}
+
+/// The compiler has done its work, and is most of the process: give back its heap, and unmap the pages of LLVM's code
+/// and constants. They are backed by the file, so they return if they are used again.
+void releaseCompilerMemory() {
+  malloc_trim(0);
+  const auto release = [](dl_phdr_info *library, size_t, void *) {
+    if (std::string_view(library->dlpi_name).find("libLLVM") == std::string_view::npos)
+      return 0;
+    const auto page = static_cast<uintptr_t>(sysconf(_SC_PAGESIZE));
+    for (const auto &segment : std::span(library->dlpi_phdr, library->dlpi_phnum)) {
+      const uintptr_t begin = (library->dlpi_addr + segment.p_vaddr + page - 1) / page * page;
+      const uintptr_t end = (library->dlpi_addr + segment.p_vaddr + segment.p_filesz) / page * page;
+      if (segment.p_type == PT_LOAD && (segment.p_flags & PF_W) == 0 && begin < end)
+        madvise(reinterpret_cast<void *>(begin), end - begin, MADV_DONTNEED);
+    }
+    return 1;
+  };
+  dl_iterate_phdr(release, nullptr);
 }
 
 } // namespace
@@ -85,6 +107,7 @@ bool Verification::compile() {
   session.diagnostics.flush();
   if (!loaded)
     return false;
+  releaseCompilerMemory();
   interrupts.emplace();
   budget.emplace(verify::Limits{static_cast<uint64_t>(maxStates), verify::parseBytes(maxMemory).value_or(0),
                                 static_cast<unsigned>(std::min(jobs, MostJobs))});

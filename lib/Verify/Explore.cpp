@@ -23,11 +23,10 @@ public:
     withinLimits([&] { addFindings(); });
     if (options.findZenoCycles && result.extent != Extent::Stopped)
       withinLimits([&] { addZenoCycle(); });
-    if (result.extent == Extent::Complete || result.extent == Extent::Depth) {
+    if (result.extent == Extent::Complete)
       markReached();
-      if (options.keepGraph)
-        takeGraph();
-    }
+    if (options.keepGraph && (result.extent == Extent::Complete || result.extent == Extent::Depth))
+      takeGraph();
     return std::move(result);
   }
 
@@ -83,7 +82,6 @@ private:
     reached.actions.resize(context.model.actions.size());
     for (const rt::Index equation : context.model.roots[options.root].processes)
       reached.equations[equation] = true;
-    context.start.markProcesses(reached.equations);
     space.markReached(reached);
   }
 

@@ -121,10 +121,12 @@ public:
   }
 
   void markReached(Reached &reached) const override {
-    for (const Worker &worker : workers)
+    for (const Worker &worker : workers) {
+      unite(reached.equations, worker.equations);
       for (uint32_t footprint = 0; footprint < worker.taken.size(); ++footprint)
         if (worker.taken[footprint] == Taken::Yes)
           wiring.markReached(footprint, reached);
+    }
   }
 
 private:
@@ -150,6 +152,7 @@ private:
     std::vector<Taken> taken; ///< By footprint.
     std::vector<LocalName> unstudied;
     std::optional<rt::Machine> machine;
+    std::vector<bool> equations; ///< Of the states that it has studied, all of which the network has been in.
   };
 
   std::vector<rt::Encoding> partsOf(const Bracketing &merge, const Operand *&next, const KeyWord *key,
@@ -224,7 +227,7 @@ private:
       for (size_t i = task; i < names.size(); i += tasks) {
         context.budget.poll();
         decompress(operands[names[i].first].encodings[names[i].second], encoding);
-        behaviours[i] = studyAlone(*workers[worker].machine, encoding);
+        behaviours[i] = studyAlone(*workers[worker].machine, encoding, workers[worker].equations);
       }
     });
     for (size_t i = 0; i < names.size(); ++i) {
@@ -241,6 +244,7 @@ private:
         operand.field.widen(GrowthBits, usedBits);
     const size_t offers = std::accumulate(mostOffers.begin(), mostOffers.end(), size_t{0});
     for (Worker &worker : workers) {
+      worker.equations.resize(context.model.processes.size());
       worker.states.resize(operands.size());
       worker.firstAt.resize(wiring.portCount());
       worker.waiting.resize(offers);

@@ -4,7 +4,7 @@
 
 namespace aptc::verify {
 
-LocalBehaviour studyAlone(rt::Machine &machine, const rt::Encoding &state) {
+LocalBehaviour studyAlone(rt::Machine &machine, const rt::Encoding &state, std::vector<bool> &entered) {
   // Past this, trying every value of a receive costs more than letting the sender supply it in each global state.
   constexpr size_t MostSteps = 4096;
 
@@ -31,6 +31,7 @@ LocalBehaviour studyAlone(rt::Machine &machine, const rt::Encoding &state) {
   };
   try {
     machine.decode(state);
+    machine.markProcesses(entered);
     behaviour.terminated = machine.terminated();
     behaviour.alive = machine.alive(0);
     if (behaviour.terminated || !behaviour.alive)

@@ -22,8 +22,9 @@ struct LocalBehaviour {
   std::vector<Step> steps;
 };
 
-/// Throws InseparableNetwork if only a partner could keep the steps few, or keep their guards from failing.
-LocalBehaviour studyAlone(rt::Machine &machine, const rt::Encoding &state);
+/// Throws InseparableNetwork if only a partner could keep the steps few, or keep their guards from failing. Marks the
+/// equations that the state is in.
+LocalBehaviour studyAlone(rt::Machine &machine, const rt::Encoding &state, std::vector<bool> &entered);
 
 /// One way for an operand to take part in a step of the network.
 struct LocalMove {

@@ -70,9 +70,15 @@ public:
 
   /// Puts the machine in a state other than the sink.
   virtual void load(rt::Machine &machine, const KeyWord *key, rt::Ticks now) = 0;
-  /// Marks the equations and actions of every move that `expand` has given.
+  /// Marks the equations and actions of every state that `expand` was given, and of its moves.
   virtual void markReached(Reached &reached) const = 0;
 };
+
+inline void unite(std::vector<bool> &set, const std::vector<bool> &more) {
+  for (size_t i = 0; i < more.size(); ++i)
+    if (more[i])
+      set[i] = true;
+}
 
 /// What the parts of one search share.
 struct SearchContext {

@@ -21,6 +21,7 @@ public:
     Worker &worker = workerFor(number);
     rt::Machine &machine = worker.machine;
     decode(machine, *key, 0, worker.encoding);
+    machine.markProcesses(worker.equations);
     if (machine.terminated()) {
       out.addToSink(Done, key);
     } else if (!machine.alive(0)) {
@@ -41,10 +42,10 @@ public:
 
   void markReached(Reached &reached) const override {
     for (const auto &worker : workers) {
-      for (size_t i = 0; worker && i < reached.equations.size(); ++i)
-        reached.equations[i] = reached.equations[i] || worker->equations[i];
-      for (size_t i = 0; worker && i < reached.actions.size(); ++i)
-        reached.actions[i] = reached.actions[i] || worker->actions[i];
+      if (worker) {
+        unite(reached.equations, worker->equations);
+        unite(reached.actions, worker->actions);
+      }
     }
   }
 

@@ -66,7 +66,7 @@ struct Exploration {
   uint64_t transitions = 0;
   uint64_t depth = 0;
   std::vector<Finding> findings; ///< The first of each kind.
-  Reached reached;               ///< If the extent is Complete or Depth.
+  Reached reached;               ///< If the extent is Complete.
   Lts graph; ///< If asked for, and the extent is Complete or Depth. States are numbered breadth first.
 };
 
