@@ -11,23 +11,20 @@ using llvm::BasicBlock;
 
 /// LLVM's back end is superlinear in the size of a function, so a large automaton is cut into parts.
 constexpr int64_t ShapesPerPart = 512;
-/// What a part returns when the run goes on in another.
-constexpr int64_t OtherPart = -1;
 
-/// A block of code for each shape, which picks the next step and jumps straight to the shape after it. The slots stay
-/// in memory: a step stores what it changes, so the loop can stop and resume anywhere.
+/// A block of code for each shape, which picks the next step and jumps straight to the shape after it. All state stays
+/// in memory, and a step stores what it changes. So the loop can stop and resume anywhere, and no value lives across
+/// shapes, which keeps register allocation quick.
+///
+/// Where there are several parts, each returns whether the run goes on in another.
 class FusedPart final : public LoopEmitter {
 public:
   FusedPart(LoopLayout &layout, int64_t first)
-      : LoopEmitter(layout, layout.unit.define("step_loop", layout.unit.word, {layout.unit.pointer})), first(first),
-        slots(loopWord(layout.plan.slots)), limit(load(field(state, offsetof(AptcLoop, limit)), "limit")) {
-    for (Register *each : {&now, &budget, &mark}) {
-      each->local = variable("register");
-      restore(*each);
-    }
+      : LoopEmitter(layout, layout.unit.define("step_loop", resultType(layout), {layout.unit.pointer})), first(first),
+        slots(static_cast<int64_t>(sizeof(AptcLoop)) / 8 + layout.plan.slots) {
     const int64_t end = std::min(first + ShapesPerPart, std::ssize(layout.automaton.shapes));
     BasicBlock *start = block("start");
-    llvm::SwitchInst *resume = ir.CreateSwitch(load(field(state, offsetof(AptcLoop, shape))), start);
+    llvm::SwitchInst *resume = ir.CreateSwitch(get(offsetof(AptcLoop, shape), "shape"), start);
     for (int64_t id = first; id < end; ++id)
       resume->addCase(word(id), entries.emplace_back(block("shape" + llvm::Twine(id))));
     emitExits();
@@ -44,50 +41,36 @@ public:
   }
 
 private:
-  /// A field of the AptcLoop that is kept in a register.
-  struct Register {
-    int64_t offset = 0;
-    Value *local = nullptr;
-  };
-
-  void restore(const Register &each) { ir.CreateStore(load(field(state, each.offset)), each.local); }
-  void save(const Register &each) { ir.CreateStore(load(each.local), field(state, each.offset)); }
-
-  void emitExits() {
-    auto exit = [&](const char *name, int64_t code) {
-      BasicBlock *entry = block(name);
-      ir.SetInsertPoint(entry);
-      save(budget);
-      save(mark);
-      ir.CreateRet(word(code));
-      return entry;
-    };
-    outOfBudget = exit("out_of_budget", rt::OutOfBudget);
-    terminated = exit("terminated", rt::LoopTerminated);
-    stuck = exit("stuck", rt::LoopStuck);
-    elsewhere = exit("elsewhere", OtherPart);
+  static llvm::Type *resultType(const LoopLayout &layout) {
+    return std::ssize(layout.automaton.shapes) > ShapesPerPart ? layout.unit.word : layout.unit.nothing;
   }
 
-  void setShape(int64_t id) { ir.CreateStore(word(id), field(state, offsetof(AptcLoop, shape))); }
+  Value *get(int64_t offset, const char *name) { return load(field(state, offset), name); }
+  void set(int64_t offset, Value *to) { ir.CreateStore(to, field(state, offset)); }
+
+  void emitExits() {
+    const bool alone = function->getReturnType()->isVoidTy();
+    ir.SetInsertPoint(stop = block("stop"));
+    ir.CreateRet(alone ? nullptr : word(0));
+    ir.SetInsertPoint(pastLimit = block("past_limit"));
+    set(offsetof(AptcLoop, deadline), word(rt::Never));
+    ir.CreateBr(stop);
+    if (!alone) {
+      ir.SetInsertPoint(elsewhere = block("elsewhere"));
+      ir.CreateRet(word(1));
+    }
+  }
 
   void enter(const Outcome &outcome) override {
-    assignSlots(outcome, slots, true);
-    setShape(outcome.shape);
+    assignSlots(outcome, state, slots, true);
+    set(offsetof(AptcLoop, shape), word(outcome.shape));
     const int64_t index = outcome.shape - first;
     ir.CreateBr(index >= 0 && index < std::ssize(entries) ? entries[index] : elsewhere);
   }
 
   void terminate() override {
-    setShape(rt::Finished);
-    ir.CreateBr(terminated);
-  }
-
-  void observing(Action call) override {
-    save(budget);
-    save(mark);
-    call();
-    restore(budget);
-    restore(mark);
+    set(offsetof(AptcLoop, shape), word(rt::Finished));
+    ir.CreateBr(stop);
   }
 
   void leaveIf(Value *condition, BasicBlock *exit) {
@@ -99,9 +82,9 @@ private:
   }
 
   void getStuck(Value *nextStep, Value *lastAlive) {
-    ir.CreateStore(nextStep, field(state, offsetof(AptcLoop, nextStep)));
-    ir.CreateStore(lastAlive, field(state, offsetof(AptcLoop, deadline)));
-    ir.CreateBr(stuck);
+    set(offsetof(AptcLoop, nextStep), nextStep);
+    set(offsetof(AptcLoop, deadline), lastAlive);
+    ir.CreateBr(stop);
   }
 
   void emitShape(int64_t id) {
@@ -109,34 +92,36 @@ private:
     const Scope scope(*this);
     reuseTemporaries();
     ir.SetInsertPoint(entries[id - first]);
-    leaveIf(ir.CreateIsNull(load(budget.local)), outOfBudget);
-    Value *present = load(now.local, "now");
-    bindSlots(shape, slots, shape.slots);
-    bind(unit.kernel.now, present);
+    leaveIf(ir.CreateICmpSLE(get(offsetof(AptcLoop, budget), "budget"), word(0)), stop);
+    Value *now = get(offsetof(AptcLoop, now), "now");
+    bindSlots(shape, state, slots, shape.slots);
+    bind(unit.kernel.now, now);
 
     std::vector<Candidate> candidates;
     for (const linear::Transition &transition : shape.transitions)
-      candidates.push_back(candidate(transition.summand, present, transition.notOverdue));
+      candidates.push_back(candidate(transition.summand, now, transition.notOverdue));
     Value *lastAlive = deadline(shape.lives);
     if (candidates.empty())
-      return getStuck(word(rt::Never), shape.urgent ? present : lastAlive ? lastAlive : word(rt::Never));
+      return getStuck(word(rt::Never), shape.urgent ? now : lastAlive ? lastAlive : word(rt::Never));
 
     const bool timePasses = !shape.urgent && llvm::none_of(candidates, [&](const Candidate &each) {
-      return each.possible == ir.getTrue() && each.time == present;
+      return each.possible == ir.getTrue() && each.time == now;
     });
-    Value *best = timePasses ? earliest(candidates) : present;
-    Value *late = timePasses ? ir.CreateICmpSGT(best, limit) : nullptr;
-    if (lastAlive != nullptr)
-      late = late ? ir.CreateOr(late, ir.CreateICmpSGT(best, lastAlive)) : ir.CreateICmpSGT(best, lastAlive);
-    if (late != nullptr)
-      rarely(late, [&] { getStuck(best, lastAlive ? lastAlive : word(rt::Never)); });
+    Value *best = timePasses ? earliest(candidates) : now;
+    Value *late = timePasses ? ir.CreateICmpSGT(best, get(offsetof(AptcLoop, limit), "limit")) : ir.getFalse();
+    if (lastAlive != nullptr) {
+      rarely(ir.CreateOr(ir.CreateICmpSGT(best, lastAlive), late), [&] { getStuck(best, lastAlive); });
+    } else if (timePasses) {
+      set(offsetof(AptcLoop, nextStep), best);
+      leaveIf(late, pastLimit);
+    }
 
     std::vector<BasicBlock *> targets(candidates.size());
     std::ranges::generate(targets, [&] { return block("step"); });
-    dispatch(candidates, best, targets, shape.urgent ? present : nullptr);
+    dispatch(candidates, best, targets, shape.urgent ? now : nullptr);
     for (size_t i = 0; i < candidates.size(); ++i) {
       ir.SetInsertPoint(targets[i]);
-      emitStep(shape.transitions[i], candidates[i], timePasses ? candidates[i].time : present, present);
+      emitStep(shape.transitions[i], candidates[i], timePasses ? candidates[i].time : now, now);
     }
   }
 
@@ -172,10 +157,27 @@ private:
       rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), lastAlive); });
     if (candidates.size() == 1)
       ir.CreateBr(targets[0]);
+    else if (candidates.size() == 2)
+      dispatchPair(enabled, targets);
     else if (candidates.size() < 64)
       dispatchByMask(enabled, targets);
     else
       dispatchByTable(enabled, targets);
+  }
+
+  void dispatchPair(const std::vector<Value *> &enabled, const std::vector<BasicBlock *> &targets) {
+    BasicBlock *tie = block("tie");
+    for (size_t i = 0; i < 2; ++i) {
+      if (enabled[i] == ir.getTrue())
+        continue;
+      BasicBlock *next = i == 0 && enabled[1] != ir.getTrue() ? block("first") : tie;
+      ir.CreateCondBr(enabled[i], next, targets[1 - i]);
+      ir.SetInsertPoint(next);
+    }
+    if (ir.GetInsertBlock() != tie)
+      ir.CreateBr(tie);
+    ir.SetInsertPoint(tie);
+    ir.CreateCondBr(ir.CreateIsNeg(callRuntime("aptc_loop_bits", unit.word, {state})), targets[0], targets[1]);
   }
 
   void dispatchByMask(const std::vector<Value *> &enabled, const std::vector<BasicBlock *> &targets) {
@@ -210,35 +212,30 @@ private:
   void emitStep(const linear::Transition &transition, const Candidate &chosen, Value *time, Value *present) {
     const Scope scope(*this);
     if (time != present) {
-      ir.CreateStore(ir.CreateSelect(ir.CreateICmpEQ(time, present), load(mark.local), load(budget.local)), mark.local);
-      ir.CreateStore(time, now.local);
-      save(now);
+      Value *mark = get(offsetof(AptcLoop, mark), "mark");
+      Value *budget = get(offsetof(AptcLoop, budget), "budget");
+      set(offsetof(AptcLoop, mark), ir.CreateSelect(ir.CreateICmpEQ(time, present), mark, budget));
+      set(offsetof(AptcLoop, now), time);
     }
     bind(unit.kernel.time, time);
     for (const auto &[binder, each] : chosen.binders)
       bind(binder, each);
     pick(transition.summand);
     record(transition.summand);
-    ir.CreateStore(ir.CreateSub(load(budget.local), word(1)), budget.local);
     emitOutcome(transition.outcome);
   }
 
   const int64_t first;
-  Value *const slots;
-  Value *const limit;
-  Register now{offsetof(AptcLoop, now)};
-  Register budget{offsetof(AptcLoop, budget)};
-  Register mark{offsetof(AptcLoop, mark)};
+  const int64_t slots; ///< In words from the start of the AptcLoop.
   std::vector<BasicBlock *> entries;
-  BasicBlock *outOfBudget = nullptr;
-  BasicBlock *terminated = nullptr;
-  BasicBlock *stuck = nullptr;
+  BasicBlock *stop = nullptr;
+  BasicBlock *pastLimit = nullptr;
   BasicBlock *elsewhere = nullptr;
 };
 
 /// Calls the part that holds the present shape until one of them ends the call.
 llvm::Function *joinParts(Unit &unit, const std::vector<llvm::Function *> &parts) {
-  Emitter joined(unit, unit.define("step_loop", unit.word, {unit.pointer}), unit.kernel.expressions.ranges, true);
+  Emitter joined(unit, unit.define("step_loop", unit.nothing, {unit.pointer}), unit.kernel.expressions.ranges, true);
   llvm::IRBuilder<> &ir = joined.ir;
   Value *state = joined.function->getArg(0);
   BasicBlock *again = joined.block("again");
@@ -250,9 +247,8 @@ llvm::Function *joinParts(Unit &unit, const std::vector<llvm::Function *> &parts
     parts[i]->addFnAttr(llvm::Attribute::NoInline);
     ir.SetInsertPoint(joined.block("part"));
     cases->addCase(joined.word(static_cast<int64_t>(i)), ir.GetInsertBlock());
-    Value *exit = ir.CreateCall(parts[i], {state});
     joined.branch(
-        ir.CreateICmpEQ(exit, joined.word(OtherPart)), [&] { ir.CreateBr(again); }, [&] { ir.CreateRet(exit); });
+        ir.CreateIsNull(ir.CreateCall(parts[i], {state})), [&] { ir.CreateRetVoid(); }, [&] { ir.CreateBr(again); });
   }
   return joined.function;
 }
@@ -264,7 +260,6 @@ llvm::Function *emitFusedLoop(Unit &unit, const linear::Automaton &automaton) {
   std::vector<llvm::Function *> parts;
   for (int64_t first = 0; first < std::ssize(automaton.shapes); first += ShapesPerPart)
     parts.push_back(FusedPart(layout, first).function);
-  layout.finish();
   return parts.size() == 1 ? parts[0] : joinParts(unit, parts);
 }
 

@@ -12,10 +12,10 @@ LoopEmitter::LoopEmitter(LoopLayout &layout, llvm::Function *function)
   state->setName("loop");
 }
 
-void LoopEmitter::bindSlots(const linear::Shape &shape, Value *slots, const linear::Variables &names) {
+void LoopEmitter::bindSlots(const linear::Shape &shape, Value *base, int64_t offset, const linear::Variables &names) {
   const linear::Role &role = layout.automaton.roles[shape.role];
   for (size_t i = 0; i < names.size(); ++i)
-    bindMemory(names[i], slots, role.offsets.at(shape.slots[i]));
+    bindMemory(names[i], base, offset + role.offsets.at(shape.slots[i]));
 }
 
 void LoopEmitter::enumerate(const Summand &summand, size_t index, Action body) {
@@ -171,25 +171,38 @@ void LoopEmitter::record(const Summand &step) {
   const int64_t id = layout.recordOf(step);
   Value *counter = loopWord(layout.plan.counters + 2 * id);
   ir.CreateStore(ir.CreateAdd(load(counter), word(1)), counter);
-  rarely(ir.CreateIsNotNull(load(loopWord(layout.plan.counters + 2 * id + 1), "observed")), [&] {
-    int64_t offset = layout.plan.data;
-    for (const Expr *argument : step.arguments())
-      store(argument, loopWord(std::exchange(offset, offset + argument->type->width)));
-    for (size_t i = 0; i < step.components.size(); ++i)
-      if (const Expr *number = step.components[i].number; number != nullptr && number->op != Op::Literal)
-        store(number, loopWord(layout.plan.numbers + static_cast<int64_t>(i)));
-    observing([&] { callRuntime("aptc_loop_observe", unit.nothing, {state, word(id)}); });
-  });
+  Value *cost = load(loopWord(layout.plan.counters + 2 * id + 1), "cost");
+  Value *budget = field(state, offsetof(AptcLoop, budget));
+  ir.CreateStore(ir.CreateSub(load(budget, "budget"), cost), budget);
+
+  std::vector<std::pair<const Expr *, int64_t>> written;
+  int64_t offset = layout.plan.data;
+  for (const Expr *argument : step.arguments())
+    written.emplace_back(argument, std::exchange(offset, offset + argument->type->width));
+  for (size_t i = 0; i < step.components.size(); ++i)
+    if (const Expr *number = step.components[i].number; number != nullptr && number->op != Op::Literal)
+      written.emplace_back(number, layout.plan.numbers + static_cast<int64_t>(i));
+  auto write = [&] {
+    ir.CreateStore(word(id), field(state, offsetof(AptcLoop, record)));
+    for (const auto &[expr, place] : written)
+      store(expr, loopWord(place));
+  };
+  // A few plain stores cost less than a branch around them, both to compile and to run.
+  if (written.size() <= 2 &&
+      llvm::all_of(written, [](auto &x) { return x.first->operands.empty() && x.first->type->isScalar(); }))
+    write();
+  else
+    rarely(ir.CreateICmpNE(cost, word(1)), write);
 }
 
-void LoopEmitter::assignSlots(const Outcome &enter, Value *slots, bool inPlace) {
+void LoopEmitter::assignSlots(const Outcome &enter, Value *base, int64_t offset, bool inPlace) {
   const linear::Shape &shape = layout.automaton.shapes[enter.shape];
   const linear::Role &role = layout.automaton.roles[shape.role];
   std::vector<Write> writes;
   for (size_t i = 0; i < shape.slots.size(); ++i) {
     const Expr *old = inPlace ? unit.kernel.expressions.use(shape.slots[i]) : nullptr;
     if (enter.exprs[i] != old)
-      prepareAssignment(enter.exprs[i], old, at(slots, role.offsets.at(shape.slots[i])), writes);
+      prepareAssignment(enter.exprs[i], old, at(base, offset + role.offsets.at(shape.slots[i])), writes);
   }
   for (const Write &write : writes)
     write();

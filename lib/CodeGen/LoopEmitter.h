@@ -9,17 +9,17 @@ namespace aptc::codegen {
 /// What the functions of one step loop share: its plan for the runtime, and the ranges that it may assume.
 class LoopLayout {
 public:
+  /// Puts the plan in the model.
   LoopLayout(Unit &unit, const linear::Automaton &automaton);
 
   /// The number of the record for a step as it is seen from outside.
   int64_t recordOf(const linear::Summand &step);
-  /// Puts the plan in the model.
-  void finish();
 
   Unit &unit;
   const linear::Automaton &automaton;
   linear::Ranges ranges;
   rt::LoopPlan plan;
+  int64_t firstSlot = 0; ///< The cell of the first rendezvous slot, which is even.
 
 private:
   void makeRoomFor(const linear::Summand &step);
@@ -45,7 +45,7 @@ public:
 
   /// The words after the AptcLoop.
   Value *loopWord(int64_t offset) { return field(state, static_cast<int64_t>(sizeof(AptcLoop)) + offset * 8); }
-  void bindSlots(const linear::Shape &shape, Value *slots, const linear::Variables &names);
+  void bindSlots(const linear::Shape &shape, Value *base, int64_t offset, const linear::Variables &names);
 
   /// With `notOverdue`, the window is known not to start in the past.
   Candidate candidate(const linear::Summand &step, Value *now, bool notOverdue = false);
@@ -53,7 +53,7 @@ public:
   Value *deadline(const std::vector<std::vector<linear::Summand>> &lives);
   /// Chooses and binds the late binders.
   void pick(const linear::Summand &step);
-  /// Counts the step and shows it to the observer. AptcLoop::now is its time already.
+  /// Counts the step, charges it to the budget, and leaves what an observer needs.
   void record(const linear::Summand &step);
   void emitOutcome(const linear::Outcome &outcome);
 
@@ -62,11 +62,9 @@ public:
 
 protected:
   /// Writes the slots of the shape that is entered. With `inPlace`, they hold the values of the shape that is left.
-  void assignSlots(const linear::Outcome &enter, Value *slots, bool inPlace);
+  void assignSlots(const linear::Outcome &enter, Value *base, int64_t offset, bool inPlace);
   virtual void enter(const linear::Outcome &outcome) = 0;
   virtual void terminate() = 0;
-  /// Surrounds a call of the observer, which may change the budget.
-  virtual void observing(Action call) { call(); }
 
 private:
   /// Runs `body` for each value of the binders from `index` on that passes the guards.

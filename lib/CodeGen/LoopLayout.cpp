@@ -19,23 +19,29 @@ LoopLayout::LoopLayout(Unit &unit, const linear::Automaton &automaton)
     rt::LoopShape &described = plan.shapes.emplace_back(rt::LoopShape{shape.role});
     describe(shape.tree, automaton.roles[shape.role], described.calls);
     for (const linear::Transition &transition : shape.transitions)
-      makeRoomFor(transition.summand);
+      if (!automaton.isNetwork)
+        makeRoomFor(transition.summand);
   }
   for (const linear::Meeting &meeting : automaton.meetings)
     makeRoomFor(meeting.summand);
   for (const linear::Role &role : automaton.roles)
     plan.roles.push_back({role.words, role.offers});
-  for (const linear::Channel &channel : automaton.channels)
-    plan.rendezvousSlots += channel.slotCount;
   plan.isNetwork = automaton.isNetwork;
   plan.relabeling = automaton.relabeling;
   plan.data = unit.builder.model.paramWords;
   plan.numbers = plan.data + dataWords;
   plan.slots = plan.numbers + componentCount;
   plan.counters = plan.slots + (automaton.isNetwork ? 0 : automaton.roles[0].words);
+  firstSlot = (static_cast<int64_t>(sizeof(AptcLoop)) / 8 + plan.counters + 2 * std::ssize(plan.records)) * 2;
+  int64_t cells = firstSlot;
+  for (const linear::Channel &channel : automaton.channels)
+    cells += 2 * channel.slotCount;
+  plan.firstInstance = static_cast<int64_t>(llvm::alignTo(cells, 64 / sizeof(rt::Cell)));
+  unit.builder.model.loopPlan = rt::serialize(plan);
 }
 
 void LoopLayout::makeRoomFor(const linear::Summand &step) {
+  recordOf(step);
   int32_t words = 0;
   for (const linear::ActionUse &use : step.actions)
     words += unit.builder.model.actions[use.action].width;
@@ -84,10 +90,6 @@ int64_t LoopLayout::recordOf(const linear::Summand &step) {
   if (added)
     plan.records.push_back(std::move(record));
   return entry->second;
-}
-
-void LoopLayout::finish() {
-  unit.builder.model.loopPlan = rt::serialize(plan);
 }
 
 } // namespace aptc::codegen

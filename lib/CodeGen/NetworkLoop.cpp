@@ -17,11 +17,28 @@ using linear::Shape;
 using llvm::BasicBlock;
 
 constexpr int64_t CellBytes = sizeof(rt::Cell);
+/// A network with this few kinds of step becomes one function.
+constexpr size_t MaxInlinedMeetings = 4;
+
+bool hasTimer(const Shape &shape) {
+  return !shape.lives.empty() || llvm::any_of(shape.transitions, [](const linear::Transition &each) {
+    return !each.summand.earliest.empty() || !each.summand.latest.empty();
+  });
+}
+
+/// A step alone is taken before time passes, so only an offer to a partner can expire.
+bool expires(const Offer &offer) {
+  return offer.channel >= 0 && !offer.summand.latest.empty();
+}
 
 /// The functions of a network that call one another.
 struct NetworkFunctions {
-  std::vector<std::vector<int32_t>> offers;          ///< Of each shape.
-  std::map<int32_t, const Meeting *> alone;          ///< By offer.
+  std::vector<std::vector<int32_t>> offers; ///< Of each shape.
+  /// For each offer: (loop, instance) if it is alone, or else (loop, instance, partner's offer), which gives 1 if the
+  /// two match. Both take the step.
+  std::vector<llvm::Function *> take;
+  /// For each offer, the functions of its meetings by the other offer: (loop, left instance, right instance).
+  std::vector<std::map<int32_t, llvm::Function *>> meet;
   std::vector<llvm::Function *> enter;               ///< For each shape: (loop, instance).
   std::vector<llvm::Function *> leave;               ///< Withdraws the offers that `enter` made.
   std::vector<std::vector<llvm::Function *>> follow; ///< For each transition: (loop, instance, passed binders).
@@ -43,17 +60,14 @@ public:
     auto wakeAt = [&](Value *time) {
       ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, load(wake), time), wake);
     };
-    bool timed = false;
     for (const int32_t kind : functions.offers[id]) {
       const Offer &offer = automaton.offers[kind];
       const Exprs &latest = offer.summand.latest;
       const Candidate next = candidate(offer.summand, now, automaton.transitionOf(offer).notOverdue);
-      timed |= !offer.summand.earliest.empty() || !latest.empty();
       when(next.possible, [&] {
         auto post = [&] {
           emitPost(kind);
-          // A step alone is taken before time passes, so only an offer to a partner can expire.
-          if (offer.channel >= 0 && !latest.empty())
+          if (expires(offer))
             wakeAt(ir.CreateBinaryIntrinsic(llvm::Intrinsic::sadd_sat, extreme(Op::Min, latest, nullptr), word(1)));
         };
         if (next.time == now)
@@ -67,7 +81,7 @@ public:
       lastAlive = lastAlive ? ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, lastAlive, now) : now;
     if (lastAlive != nullptr)
       scheduler("aptc_network_live_until", {self, lastAlive, load(wake)});
-    else if (timed)
+    else if (hasTimer(shape))
       scheduler("aptc_network_wake_at", {self, load(wake)});
     ir.CreateRetVoid();
   }
@@ -88,9 +102,7 @@ public:
     for (unsigned i = 0; i < passed.size(); ++i)
       bind(passed[i], function->getArg(2 + i));
     ir.CreateCall(functions.leave[id], {state, self});
-    if (shape.urgent || !shape.lives.empty() || llvm::any_of(shape.transitions, [](const linear::Transition &each) {
-          return !each.summand.earliest.empty() || !each.summand.latest.empty();
-        }))
+    if (shape.urgent || hasTimer(shape))
       scheduler("aptc_network_cancel", {self});
     linear::Summand rest;
     rest.binders.assign(transition.summand.binders.begin() + std::ssize(passed), transition.summand.binders.end());
@@ -105,49 +117,124 @@ public:
     ir.CreateRetVoid();
   }
 
+  /// Takes a shape's only step if it can happen now with no choice of partner, and spares the offer.
+  void emitHurry(int32_t id) {
+    const Shape &shape = automaton.shapes[id];
+    const int32_t kind = functions.offers[id][0];
+    const Offer &offer = automaton.offers[kind];
+    Value *now = begin(shape);
+    const Candidate next = candidate(offer.summand, now, automaton.transitionOf(offer).notOverdue);
+    branch(ir.CreateAnd(ir.CreateICmpEQ(next.time, now), next.possible), [&] {
+      if (offer.channel < 0) {
+        ir.CreateCall(functions.take[kind], {state, self});
+        ir.CreateRetVoid();
+        return;
+      }
+      Value *partner = scheduler("aptc_network_only_partner", {slotOf(offer)}, unit.word);
+      branch(ir.CreateIsNotNull(partner), [&] {
+        branch(ir.CreateIsNotNull(ir.CreateCall(functions.take[kind], {state, self, partner})),
+               [&] { ir.CreateRetVoid(); });
+      });
+    });
+  }
+
   /// (loop, instance, shape): looks at an instance again when its timer is due.
-  void emitWake() {
+  void emitWake(bool hurries) {
     self = function->getArg(1);
-    dispatch(function->getArg(2), indices(automaton.shapes.size()), [&](int32_t id) {
+    dispatch(function->getArg(2), shapesWhere(hasTimer), [&](int32_t id) {
       ir.CreateCall(functions.leave[id], {state, self});
+      if (hurries && functions.offers[id].size() == 1)
+        emitHurry(id);
       ir.CreateCall(functions.enter[id], {state, self});
       ir.CreateRetVoid();
     });
   }
 
-  /// (loop, instance, kind): takes a step alone.
-  void emitAlone() {
-    dispatch(function->getArg(2), llvm::to_vector(llvm::make_first_range(functions.alone)),
-             [&](int32_t kind) { emitMeeting(*functions.alone.at(kind), {function->getArg(1)}); });
+  /// (loop, instance, shape): withdraws the offers of an instance that is due, if any of them may have expired.
+  void emitExpire() {
+    dispatch(function->getArg(2), indices(automaton.shapes.size()), [&](int32_t id) {
+      if (llvm::any_of(functions.offers[id], [&](int32_t kind) { return expires(automaton.offers[kind]); }))
+        ir.CreateCall(functions.leave[id], {state, function->getArg(1)});
+      ir.CreateRetVoid();
+    });
   }
 
-  /// (loop, left instance, left kind, right instance, right kind): takes the step if the two offers match.
-  void emitMeet() {
-    std::map<int32_t, std::map<int32_t, const Meeting *>> meetings;
-    for (const Meeting &meeting : automaton.meetings)
-      if (meeting.offers[1] >= 0)
-        meetings[meeting.offers[0]][meeting.offers[1]] = &meeting;
-    auto kinds = [&](int32_t side, int32_t channel) {
-      llvm::SmallVector<int32_t> found = indices(automaton.offers.size());
-      llvm::erase_if(found, [&](int32_t kind) {
-        const Offer &offer = automaton.offers[kind];
-        return offer.channel < 0 || offer.side != side || (channel >= 0 && offer.channel != channel);
-      });
-      return found;
-    };
-    dispatch(function->getArg(2), kinds(0, -1), [&](int32_t left) {
-      dispatch(function->getArg(4), kinds(1, automaton.offers[left].channel), [&](int32_t right) {
-        if (const Meeting *meeting = meetings[left][right])
-          emitMeeting(*meeting, {function->getArg(1), function->getArg(3)});
-        else
-          ir.CreateRet(word(0));
-      });
+  /// (loop, instance, kind), and for an offer on a channel the partner's offer.
+  void emitTakeAny(bool alone) {
+    llvm::SmallVector<int32_t> kinds = indices(automaton.offers.size());
+    llvm::erase_if(kinds, [&](int32_t kind) { return (automaton.offers[kind].channel < 0) != alone; });
+    dispatch(function->getArg(2), kinds, [&](int32_t kind) {
+      if (alone) {
+        ir.CreateCall(functions.take[kind], {state, function->getArg(1)});
+        ir.CreateRetVoid();
+      } else {
+        ir.CreateRet(ir.CreateCall(functions.take[kind], {state, function->getArg(1), function->getArg(3)}));
+      }
     });
+  }
+
+  void emitTakeWithPartner(int32_t kind) {
+    const Offer &offer = automaton.offers[kind];
+    llvm::SmallVector<int32_t> partners = indices(automaton.offers.size());
+    llvm::erase_if(partners, [&](int32_t other) {
+      return automaton.offers[other].channel != offer.channel || automaton.offers[other].side == offer.side;
+    });
+    auto read = [&](int64_t offset) {
+      return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), field(address(function->getArg(2)), offset)), unit.word);
+    };
+    Value *parties[] = {function->getArg(1), read(offsetof(rt::PostedOffer, owner))};
+    dispatch(read(offsetof(rt::PostedOffer, kind)), partners, [&](int32_t other) {
+      const auto meeting = functions.meet[kind].find(other);
+      if (meeting == functions.meet[kind].end())
+        ir.CreateRet(word(0));
+      else
+        ir.CreateRet(ir.CreateCall(meeting->second, {state, parties[offer.side], parties[1 - offer.side]}));
+    });
+  }
+
+  void emitMeeting(const Meeting &meeting) {
+    std::vector<Value *> parties;
+    for (llvm::Argument &argument : llvm::drop_begin(function->args()))
+      parties.push_back(&argument);
+    for (size_t side = 0; side < parties.size(); ++side) {
+      const Shape &shape = automaton.shapes[automaton.offers[meeting.offers[side]].shape];
+      bindSlots(shape, slotsOf(parties[side]), 0, side == 0 ? shape.slots : meeting.otherSlots);
+    }
+    Value *now = bindPresent();
+    const linear::Summand &step = meeting.summand;
+    // A step alone is known to be possible; its binders remain to be chosen.
+    if (parties.size() == 2 || (!step.binders.empty() && !step.binders[0].isLate())) {
+      const Candidate match = candidate(step, now);
+      if (parties.size() == 2 && match.possible != ir.getTrue())
+        branch(ir.CreateNot(match.possible), [&] { ir.CreateRet(word(0)); });
+      for (const auto &[binder, each] : match.binders)
+        bind(binder, each);
+    }
+    pick(step);
+    scheduler("aptc_network_begin_step", {});
+    record(step);
+    std::vector<Value *> arguments[2];
+    for (size_t side = 0; side < parties.size(); ++side) {
+      arguments[side] = {state, parties[side]};
+      for (const Expr *each : meeting.values[side])
+        arguments[side].push_back(detached(each));
+    }
+    for (size_t side = 0; side < parties.size(); ++side) {
+      const Offer &offer = automaton.offers[meeting.offers[side]];
+      ir.CreateCall(functions.follow[offer.shape][offer.transition], arguments[side]);
+    }
+    ir.CreateRet(parties.size() == 2 ? word(1) : nullptr);
   }
 
 private:
   static llvm::SmallVector<int32_t> indices(size_t count) {
     return llvm::to_vector(llvm::seq(static_cast<int32_t>(count)));
+  }
+
+  llvm::SmallVector<int32_t> shapesWhere(bool (*holds)(const Shape &)) const {
+    llvm::SmallVector<int32_t> found = indices(automaton.shapes.size());
+    llvm::erase_if(found, [&](int32_t id) { return !holds(automaton.shapes[id]); });
+    return found;
   }
 
   /// Calls a function of the scheduler, which is linked in and inlined.
@@ -156,7 +243,7 @@ private:
     return callRuntime(name, result ? result : unit.nothing, arguments);
   }
 
-  Value *address(Value *cell) { return scheduler("aptc_network_address", {cell}, unit.pointer); }
+  Value *address(Value *cell) { return ir.CreateInBoundsGEP(ir.getInt32Ty(), state, cell); }
   Value *slotsOf(Value *cell) { return field(address(cell), sizeof(rt::Instance)); }
 
   Value *offerCell(int32_t kind) {
@@ -176,7 +263,7 @@ private:
 
   Value *begin(const Shape &shape) {
     self = function->getArg(1);
-    bindSlots(shape, slotsOf(self), shape.slots);
+    bindSlots(shape, slotsOf(self), 0, shape.slots);
     return bindPresent();
   }
 
@@ -217,7 +304,7 @@ private:
     }
     if (channel.hashed)
       index = ir.CreateLShr(index, 64 - std::countr_zero(static_cast<uint64_t>(channel.slotCount)));
-    return ir.CreateAdd(ir.CreateShl(index, 1), word(rt::Scheduler::FirstSlot + 2 * channel.firstSlot + offer.side));
+    return ir.CreateAdd(ir.CreateShl(index, 1), word(layout.firstSlot + 2 * channel.firstSlot + offer.side));
   }
 
   void emitPost(int32_t kind) {
@@ -228,42 +315,11 @@ private:
       scheduler("aptc_network_post", {self, offerCell(kind), word(kind), slotOf(offer)});
   }
 
-  void emitMeeting(const Meeting &meeting, llvm::ArrayRef<Value *> parties) {
-    for (size_t side = 0; side < parties.size(); ++side) {
-      const Shape &shape = automaton.shapes[automaton.offers[meeting.offers[side]].shape];
-      bindSlots(shape, slotsOf(parties[side]), side == 0 ? shape.slots : meeting.otherSlots);
-    }
-    Value *now = bindPresent();
-    const linear::Summand &step = meeting.summand;
-    // A step alone is known to be possible; its binders remain to be chosen.
-    if (parties.size() == 2 || (!step.binders.empty() && !step.binders[0].isLate())) {
-      const Candidate match = candidate(step, now);
-      if (parties.size() == 2 && match.possible != ir.getTrue())
-        branch(ir.CreateNot(match.possible), [&] { ir.CreateRet(word(0)); });
-      for (const auto &[binder, each] : match.binders)
-        bind(binder, each);
-    }
-    pick(step);
-    scheduler("aptc_network_begin_step", {});
-    record(step);
-    std::vector<Value *> arguments[2];
-    for (size_t side = 0; side < parties.size(); ++side) {
-      arguments[side] = {state, parties[side]};
-      for (const Expr *each : meeting.values[side])
-        arguments[side].push_back(detached(each));
-    }
-    for (size_t side = 0; side < parties.size(); ++side) {
-      const Offer &offer = automaton.offers[meeting.offers[side]];
-      ir.CreateCall(functions.follow[offer.shape][offer.transition], arguments[side]);
-    }
-    ir.CreateRet(word(1));
-  }
-
   void enter(const Outcome &outcome) override {
     Value *target = outcome.spawns
                         ? scheduler("aptc_network_spawn", {word(automaton.shapes[outcome.shape].role)}, unit.word)
                         : self;
-    assignSlots(outcome, slotsOf(target), !outcome.spawns);
+    assignSlots(outcome, slotsOf(target), 0, !outcome.spawns);
     ir.CreateCall(functions.enter[outcome.shape], {state, target});
   }
 
@@ -299,9 +355,10 @@ llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton) 
   functions.offers.resize(automaton.shapes.size());
   for (size_t kind = 0; kind < automaton.offers.size(); ++kind)
     functions.offers[automaton.offers[kind].shape].push_back(static_cast<int32_t>(kind));
-  for (const Meeting &meeting : automaton.meetings)
-    if (meeting.offers[1] < 0)
-      functions.alone[meeting.offers[0]] = &meeting;
+  for (const Offer &offer : automaton.offers)
+    functions.take.push_back(offer.channel < 0
+                                 ? unit.define("alone", unit.nothing, {unit.pointer, unit.word})
+                                 : unit.define("with_partner", unit.word, {unit.pointer, unit.word, unit.word}));
   for (size_t id = 0; id < automaton.shapes.size(); ++id) {
     const std::string name = "shape" + std::to_string(id);
     functions.enter.push_back(unit.define(name + ".enter", unit.nothing, {unit.pointer, unit.word}));
@@ -322,6 +379,23 @@ llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton) 
     for (size_t i = 0; i < functions.follow[id].size(); ++i)
       emitter(functions.follow[id][i]).emitFollow(id, automaton.shapes[id].transitions[i]);
   }
+  functions.meet.resize(automaton.offers.size());
+  for (const Meeting &meeting : automaton.meetings) {
+    const auto [left, right] = meeting.offers;
+    llvm::Function *function = functions.take[left];
+    if (right >= 0)
+      function = functions.meet[left][right] = functions.meet[right][left] =
+          unit.define("meeting", unit.word, {unit.pointer, unit.word, unit.word});
+    emitter(function).emitMeeting(meeting);
+  }
+  for (int32_t kind = 0; kind < std::ssize(automaton.offers); ++kind)
+    if (automaton.offers[kind].channel >= 0)
+      emitter(functions.take[kind]).emitTakeWithPartner(kind);
+  if (automaton.meetings.size() <= MaxInlinedMeetings)
+    for (llvm::Function &function : llvm::make_range(functions.enter[0]->getIterator(), unit.module.end()))
+      if (!function.isDeclaration() && !function.getName().starts_with("func."))
+        function.addFnAttr(llvm::Attribute::AlwaysInline);
+
   auto callback = [&](const char *name, llvm::Type *result, size_t words) {
     std::vector<llvm::Type *> parameters(1 + words, unit.word);
     parameters[0] = unit.pointer;
@@ -330,10 +404,13 @@ llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton) 
     return emitter(function);
   };
   callback("aptc_network_start", unit.nothing, 0).emitStart();
-  callback("aptc_network_wake", unit.nothing, 2).emitWake();
-  callback("aptc_network_alone", unit.word, 2).emitAlone();
-  callback("aptc_network_meet", unit.word, 4).emitMeet();
-  layout.finish();
+  callback("aptc_network_wake", unit.nothing, 2).emitWake(false);
+  callback("aptc_network_hurry", unit.nothing, 2).emitWake(true);
+  callback("aptc_network_expire", unit.nothing, 2).emitExpire();
+  callback("aptc_network_has_expiry", unit.word, 0)
+      .ir.CreateRet(llvm::ConstantInt::get(unit.word, llvm::any_of(automaton.offers, expires) ? 1 : 0));
+  callback("aptc_network_alone", unit.nothing, 2).emitTakeAny(true);
+  callback("aptc_network_meet", unit.word, 3).emitTakeAny(false);
   linkScheduler(unit);
   return unit.module.getFunction("aptc_network_run");
 }

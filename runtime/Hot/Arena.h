@@ -7,7 +7,8 @@
 
 namespace aptc::rt {
 
-/// Owns the memory of a network: its scheduler, its rendezvous slots and its instances.
+/// Owns the memory of a step loop: the AptcLoop and its words, and for a network the scheduler, the rendezvous slots
+/// and the instances.
 class Arena {
 public:
   /// Reserves address space for `maxInstances`. Pages are touched only as they are used.
@@ -22,14 +23,18 @@ public:
   /// Visits the shape and the slots of each living instance.
   void forEachInstance(const std::function<void(const LoopShape &, const Word *)> &visit);
 
-  Scheduler network{};
+  [[nodiscard]] int64_t liveInstances() const { return scheduler->live; }
+
+  AptcLoop *loop = nullptr;
 
 private:
+  [[nodiscard]] size_t bytes() const { return sizeof(Scheduler) + capacity * sizeof(Cell); }
   [[nodiscard]] Index roleOf(const Instance &instance) const;
   [[nodiscard]] Cell cellsOf(Index role) const;
 
   const LoopPlan &plan;
   std::vector<Cell> freeInstances;
+  Scheduler *scheduler = nullptr;
   size_t first = 0; ///< The cell of the first instance.
   size_t used = 0;
   size_t capacity = 0;

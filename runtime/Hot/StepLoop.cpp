@@ -5,8 +5,6 @@
 namespace aptc::rt {
 namespace {
 
-/// Keeps the loops of two jobs off each other's cache lines.
-constexpr size_t Padding = 16;
 /// A fused loop does not count its processes and continuations, of which it has fewer than this.
 constexpr int64_t FusedSize = 32;
 
@@ -22,17 +20,15 @@ bool StepLoop::applies(const Program &program, std::span<const Word> params, con
 }
 
 StepLoop::StepLoop(const Program &program, std::span<const Word> params, const EngineOptions &options)
-    : program(program), plan(deserializeLoopPlan(program.model.loopPlan)),
-      memory(2 * Padding + sizeof(AptcLoop) / sizeof(Word) + plan.counters + 2 * plan.records.size()),
-      loop(new(memory.data() + Padding) AptcLoop{}), words(reinterpret_cast<Word *>(loop + 1)) {
+    : program(program), plan(deserializeLoopPlan(program.model.loopPlan)), arena(plan, options.maxProcesses),
+      loop(arena.loop), words(reinterpret_cast<Word *>(loop + 1)) {
   std::ranges::copy(params, words);
   context.params = words;
   context.program = &program;
   loop->context = &context;
   loop->owner = this;
-  if (plan.isNetwork)
-    loop->network = &arena.emplace(plan, options.maxProcesses).network;
   for (const StepRecord &record : plan.records) {
+    cost(components.size()) = 1;
     std::vector<Component> &named = components.emplace_back();
     for (size_t i = 0; i < record.components.size(); ++i)
       named.push_back({record.components[i], record.numbers[i]});
@@ -42,8 +38,8 @@ StepLoop::StepLoop(const Program &program, std::span<const Word> params, const E
 void StepLoop::start(uint64_t seed) {
   for (size_t record = 0; record < plan.records.size(); ++record)
     count(record) = 0;
-  if (arena)
-    arena->reset();
+  if (plan.isNetwork)
+    arena.reset();
   context.callDepth = 0;
   loop->random = Random(seed);
   loop->now = loop->budget = loop->mark = 0;
@@ -53,45 +49,62 @@ void StepLoop::start(uint64_t seed) {
 
 void StepLoop::observe(Observer &newObserver, const std::vector<bool> &wanted) {
   observer = &newObserver;
-  for (size_t record = 0; record < plan.records.size(); ++record)
-    (&count(record))[1] =
-        wanted.empty() || std::ranges::any_of(plan.records[record].actions, [&](Index a) { return wanted[a]; }) ? 1 : 0;
+  for (size_t record = 0; record < plan.records.size(); ++record) {
+    const bool observed =
+        wanted.empty() || std::ranges::any_of(plan.records[record].actions, [&](Index a) { return wanted[a]; });
+    cost(record) = observed ? ObservedCost : 1;
+  }
 }
 
 Pause StepLoop::run(int64_t steps, Ticks until) {
-  steps = std::clamp<int64_t>(steps, 0, INT64_MAX / 2);
+  steps = std::clamp<int64_t>(steps, 0, ObservedCost / 2);
   loop->mark += steps - loop->budget;
   loop->budget = steps;
   loop->limit = until;
-  observerStopped = false;
-  if (loop->shape == Finished)
-    return Pause::Terminated;
   // The loop takes steps at the present without a look at the limit.
-  if (until < loop->now && steps > 0)
-    return Pause::Until;
-  const int64_t exit = program.code.stepLoop(loop);
-  if (observerStopped)
-    return Pause::Observer;
-  if (exit == LoopTerminated)
-    return Pause::Terminated;
-  if (exit == OutOfBudget)
-    return Pause::Steps;
-  if (loop->deadline < loop->nextStep && loop->deadline <= until)
+  for (bool stuck = until < loop->now; loop->shape != Finished; stuck = true) {
+    if (loop->budget == 0)
+      return Pause::Steps;
+    if (stuck)
+      return until < loop->now ? Pause::Until : classify();
+    if (!runObserved())
+      return Pause::Observer;
+  }
+  return Pause::Terminated;
+}
+
+Pause StepLoop::classify() const {
+  if (loop->deadline < loop->nextStep && loop->deadline <= loop->limit)
     return Pause::Timelock;
   return loop->nextStep == Never && loop->deadline == Never ? Pause::Deadlock : Pause::Until;
 }
 
-void StepLoop::report(int64_t record) {
-  const StepRecord &known = plan.records[record];
-  std::vector<Component> &named = components[record];
+bool StepLoop::runObserved() {
+  do {
+    try {
+      program.code.stepLoop(loop);
+    } catch (const RunError &) {
+      // A step whose successor fails is still seen.
+      if (loop->budget < 0)
+        report();
+      throw;
+    }
+    if (loop->budget >= 0)
+      break;
+    if (!report())
+      return false;
+  } while (loop->shape != Finished);
+  return true;
+}
+
+bool StepLoop::report() {
+  loop->budget += ObservedCost - 1;
+  const StepRecord &known = plan.records[loop->record];
+  std::vector<Component> &named = components[loop->record];
   for (size_t i = 0; i < named.size(); ++i)
     if (known.numbers[i] == StepRecord::Written)
       named[i].number = words[plan.numbers + i];
-  if (observer->onStep({loop->now, known.actions, words + plan.data, named}))
-    return;
-  observerStopped = true;
-  loop->mark -= loop->budget - 1;
-  loop->budget = 1;
+  return observer->onStep({loop->now, known.actions, words + plan.data, named});
 }
 
 int64_t StepLoop::steps() const {
@@ -142,9 +155,9 @@ void StepLoop::handOver(Machine &machine) {
   AptcContext &builder = machine.beginState();
   if (loop->shape == Finished) {
     aptc_build_done(&builder);
-  } else if (arena) {
-    arena->forEachInstance([&](const LoopShape &shape, const Word *slots) { describe(builder, shape, slots); });
-    aptc_build_parallel(&builder, static_cast<int64_t>(Composition::Merge), arena->network.live);
+  } else if (plan.isNetwork) {
+    arena.forEachInstance([&](const LoopShape &shape, const Word *slots) { describe(builder, shape, slots); });
+    aptc_build_parallel(&builder, static_cast<int64_t>(Composition::Merge), arena.liveInstances());
     if (plan.relabeling >= 0)
       aptc_build_relabel(&builder, plan.relabeling);
   } else {
@@ -154,10 +167,6 @@ void StepLoop::handOver(Machine &machine) {
 }
 
 } // namespace aptc::rt
-
-void aptc_loop_observe(AptcLoop *loop, int64_t record) {
-  static_cast<aptc::rt::StepLoop *>(loop->owner)->report(record);
-}
 
 aptc::rt::Cell aptc_network_allocate(AptcLoop *loop, int64_t role) {
   return static_cast<aptc::rt::StepLoop *>(loop->owner)->allocate(static_cast<aptc::rt::Index>(role));

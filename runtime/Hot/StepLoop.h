@@ -26,23 +26,25 @@ public:
   /// Lets the machine go on from the present state.
   void handOver(Machine &machine);
 
-  void report(int64_t record);
-  Cell allocate(Index role) { return arena->allocate(role); }
+  Cell allocate(Index role) { return arena.allocate(role); }
 
 private:
+  /// Calls the loop, and the observer whenever it stops for that. These two return false if the observer does.
+  bool runObserved();
+  bool report();
+  [[nodiscard]] Pause classify() const;
   void describe(AptcContext &builder, const LoopShape &shape, const Word *slots) const;
   [[nodiscard]] int64_t &count(size_t record) const { return words[plan.counters + 2 * record]; }
+  [[nodiscard]] int64_t &cost(size_t record) const { return words[plan.counters + 2 * record + 1]; }
 
   const Program &program;
   const LoopPlan plan;
   Context context{};
-  std::vector<Word> memory;
-  AptcLoop *loop = nullptr;
-  Word *words = nullptr;
-  std::optional<Arena> arena;
+  Arena arena;
+  AptcLoop *const loop;
+  Word *const words;
   Observer *observer = nullptr;
   std::vector<std::vector<Component>> components; ///< For each record.
-  bool observerStopped = false;
 };
 
 } // namespace aptc::rt

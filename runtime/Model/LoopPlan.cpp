@@ -18,7 +18,7 @@ void fields(auto &archive, LoopShape &x) {
 
 void fields(auto &archive, LoopPlan &x) {
   archive(x.data, x.numbers, x.slots, x.counters, x.records, x.shapes, x.isNetwork, x.roles, x.relabeling,
-          x.rendezvousSlots);
+          x.firstInstance);
 }
 
 std::vector<uint8_t> serialize(const LoopPlan &plan) {

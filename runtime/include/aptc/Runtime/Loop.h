@@ -10,27 +10,26 @@ namespace aptc::rt {
 inline constexpr int64_t LoopTimeLimit = int64_t{1} << 62;
 inline constexpr int64_t LoopParamLimit = int64_t{1} << 56;
 
-enum LoopExit : int64_t {
-  OutOfBudget,
-  LoopTerminated,
-  LoopStuck, ///< AptcLoop::nextStep is after AptcLoop::limit or AptcLoop::deadline.
-};
+/// A step takes 1 from AptcLoop::budget, or this much if it is observed. So one test stops the loop for either reason,
+/// and the loop holds no code for tracing.
+inline constexpr int64_t ObservedCost = int64_t{1} << 62;
 
 /// Values of AptcLoop::shape that are no shape.
 inline constexpr int64_t NotStarted = -1;
 inline constexpr int64_t Finished = -2;
 
-/// Instances and rendezvous slots live in one arena, and are named by the number of their first 32-bit cell.
+/// A network's rendezvous slots and instances follow its AptcLoop in memory. They are named by their distance from it,
+/// in 32-bit cells.
 using Cell = uint32_t;
 
 /// An instance is this header, its slots and its offers.
 struct Instance {
-  static constexpr uint32_t NoTimer = UINT32_MAX;
-  static constexpr uint32_t Urgent = UINT32_MAX - 1; ///< Time cannot pass until it takes a step.
-  static constexpr uint32_t Free = 1U << 31;         ///< In `shape`, with the role.
+  static constexpr uint32_t Free = 1U << 31; ///< In `shape`, with the role.
+  static constexpr int64_t NoTimer = -1;     ///< In `wake`.
+  static constexpr int64_t Urgent = -2;      ///< In `wake`: time cannot pass until it takes a step.
 
   uint32_t shape;
-  uint32_t timer; ///< Its place in the bucket for `wake`. In a free instance, the next free one.
+  uint32_t link; ///< Its place in the bucket for `wake`. In a free instance, the next free one.
   int64_t wake;
 };
 
@@ -50,46 +49,51 @@ struct CellList {
   uint32_t capacity;
 };
 
-/// The scheduler of a network. Its timers are in a wheel of wheels: a timer sits at the level of the highest base-64
-/// digit in which it differs from `clock`, so any delay costs about the same.
-struct Scheduler {
+/// Lies just before the AptcLoop of a network. Its timers are in a wheel of wheels: a timer sits at the level of the
+/// highest base-64 digit in which it differs from `clock`, so any delay costs about the same.
+struct alignas(64) Scheduler {
   static constexpr int Levels = 11;
-  static constexpr Cell FirstSlot = 2;
 
-  Cell *arena;
+  CellList buckets[Levels * 64];
+  uint64_t occupied[Levels];
   /// Steps alone, and offers that found the other side occupied. Of any two offers that match, one is in here.
   CellList ready;
+  /// The timers of this instant that are still to be looked at: `left` of them, from `next` on, round the list.
+  struct {
+    const Cell *items;
+    uint32_t size;
+    uint32_t left;
+    uint32_t next;
+    uint32_t stride;
+  } due;
   int64_t clock;  ///< The instant under examination, which may have no step.
   int64_t urgent; ///< How many instances are.
-  int64_t dead;   ///< Not zero once an instance has died before the present.
+  int64_t halted; ///< Not zero once an instance has died before the present, or none is left.
   int64_t live;
   int64_t maxLive;
   Cell *freeInstances; ///< For each role.
-  uint64_t occupied[Levels];
-  CellList buckets[Levels * 64];
 };
 
 } // namespace aptc::rt
 
-/// Followed by words at the offsets that LoopPlan gives.
+/// Followed by words at the offsets that LoopPlan gives. The loop returns when the process has terminated, when the
+/// budget is not positive, or else because `nextStep` is after `limit` or `deadline`.
 struct AptcLoop {
-  AptcContext *context;
   int64_t now;    ///< The time of the last step.
   int64_t limit;  ///< No step is taken after it.
   int64_t budget; ///< Steps left.
   int64_t mark;   ///< The budget when time last passed.
   int64_t shape;
+  int64_t record; ///< Of the last step, if it is observed.
   int64_t nextStep;
   int64_t deadline;
   aptc::rt::Random random{0};
-  aptc::rt::Scheduler *network;
+  AptcContext *context;
   void *owner;
 };
 
 // The runtime's services to step loops.
 extern "C" {
-/// Shows the observer a step whose data and component numbers the loop has written. It may cut `budget` to 1.
-void aptc_loop_observe(AptcLoop *loop, int64_t record);
 uint64_t aptc_loop_bits(AptcLoop *loop);
 int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high);
 int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);

@@ -50,7 +50,7 @@ struct LoopPlan {
   int32_t data = 0;
   int32_t numbers = 0;
   int32_t slots = 0;    ///< Of a fused loop.
-  int32_t counters = 0; ///< For each record, how often it happened and whether it is observed.
+  int32_t counters = 0; ///< For each record, how often it happened and what it takes from the budget.
 
   std::vector<StepRecord> records;
   std::vector<LoopShape> shapes;
@@ -58,7 +58,7 @@ struct LoopPlan {
   bool isNetwork = false;
   std::vector<LoopRole> roles;
   Index relabeling = -1;
-  int64_t rendezvousSlots = 0;
+  int64_t firstInstance = 0; ///< In cells from the start of AptcLoop; the rendezvous slots come before it.
 };
 
 std::vector<uint8_t> serialize(const LoopPlan &plan);

@@ -5,12 +5,20 @@
 /// What the runtime and the scheduler that is inlined into network loops both do with a Scheduler.
 namespace aptc::rt {
 
-inline Instance &instanceAt(Cell *arena, Cell cell) {
-  return *reinterpret_cast<Instance *>(arena + cell);
+inline Scheduler &schedulerOf(AptcLoop *loop) {
+  return reinterpret_cast<Scheduler *>(loop)[-1];
 }
 
-inline PostedOffer &offerAt(Cell *arena, Cell cell) {
-  return *reinterpret_cast<PostedOffer *>(arena + cell);
+inline Cell &cellAt(AptcLoop *loop, uint64_t cell) {
+  return reinterpret_cast<Cell *>(loop)[cell];
+}
+
+inline Instance &instanceAt(AptcLoop *loop, uint64_t cell) {
+  return reinterpret_cast<Instance &>(cellAt(loop, cell));
+}
+
+inline PostedOffer &offerAt(AptcLoop *loop, uint64_t cell) {
+  return reinterpret_cast<PostedOffer &>(cellAt(loop, cell));
 }
 
 /// Returns the item's place.
@@ -23,19 +31,20 @@ inline uint32_t push(CellList &list, Cell item) {
   return place;
 }
 
-inline unsigned bucketOf(const Scheduler &network, int64_t wake) {
-  const auto difference = static_cast<uint64_t>(wake ^ network.clock);
+inline unsigned bucketOf(const Scheduler &scheduler, int64_t wake) {
+  const auto difference = static_cast<uint64_t>(wake ^ scheduler.clock);
   if (difference < 64) [[likely]]
     return wake & 63;
   const unsigned level = (63 - std::countl_zero(difference)) / 6;
   return level * 64 + ((wake >> (6 * level)) & 63);
 }
 
-inline void setTimer(Scheduler &network, Cell cell, Instance &instance, int64_t wake) {
-  const unsigned bucket = bucketOf(network, wake);
-  network.occupied[bucket / 64] |= uint64_t{1} << (bucket % 64);
-  instance.wake = wake;
-  instance.timer = push(network.buckets[bucket], cell);
+inline void setTimer(AptcLoop *loop, uint64_t cell, int64_t wake) {
+  Scheduler &scheduler = schedulerOf(loop);
+  const unsigned bucket = bucketOf(scheduler, wake);
+  scheduler.occupied[bucket / 64] |= uint64_t{1} << (bucket % 64);
+  instanceAt(loop, cell).wake = wake;
+  instanceAt(loop, cell).link = push(scheduler.buckets[bucket], static_cast<Cell>(cell));
 }
 
 } // namespace aptc::rt
