@@ -95,7 +95,7 @@ aptc_embed_status aptc_embed_instance::advance(Ticks time) {
     } else if (prospect.kind == Prospect::Kind::Timelock) {
       now = std::max(now, machine.plan().time);
       conclude(APTC_EMBED_TIMELOCK, "timelock", machine.explainStuck());
-    } else if (prospect.time == machine.now() && machine.stepsAtThisInstant() >= zenoSteps) {
+    } else if (prospect.time == machine.now() && stepsAtThisInstant >= zenoSteps) {
       conclude(APTC_EMBED_ZENO, "zeno run", machine.explainZeno());
     } else {
       takeStep();
@@ -105,6 +105,9 @@ aptc_embed_status aptc_embed_instance::advance(Ticks time) {
 }
 
 void aptc_embed_instance::takeStep() {
+  if (reactor->prospect().time > reactor->machine().now())
+    stepsAtThisInstant = 0;
+  ++stepsAtThisInstant;
   lastStep.step.reset();
   try {
     reactor->step();
@@ -153,6 +156,7 @@ aptc_embed_status aptc_embed_instance::offer(Ticks time, Index index, const Word
     if (const aptc_embed_status reached = advance(time); reached != APTC_EMBED_RUNNING || freed)
       return reached;
     input.arrival = now;
+    stepsAtThisInstant = 0;
   }
   if (reactor->queue().size() >= queueCapacity)
     return refuse(APTC_EMBED_QUEUE_FULL, "cannot offer " + action.name + ": the queue of inputs is full");

@@ -28,6 +28,7 @@ struct aptc_embed_instance {
   std::optional<aptc::rt::Reactor> reactor; ///< There whenever the status is RUNNING.
   size_t queueCapacity = 1024;
   int64_t zenoSteps = 1'000'000;
+  int64_t stepsAtThisInstant = 0; ///< Since the last offer from outside a callback: a burst of inputs is not zeno.
 
   std::vector<Listener> listeners; ///< For each action.
   void (*tracer)(void *, aptc_embed_time, const char *) = nullptr;

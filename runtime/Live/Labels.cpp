@@ -41,6 +41,11 @@ void append(Label &label, const ActionValue &value) {
   label.data.insert(label.data.end(), value.data.begin(), value.data.end());
 }
 
+bool holdsInput(const Model &model, std::span<const Index> actions) {
+  return std::ranges::any_of(actions,
+                             [&](Index action) { return model.actions[action].direction == Direction::Input; });
+}
+
 Label inputsOf(const Model &model, const Label &label) {
   Label inputs;
   for (const ActionValue &value : sortedActions(model, label)) {

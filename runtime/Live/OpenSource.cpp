@@ -150,8 +150,12 @@ void OpenSource::admit() {
 }
 
 Pause OpenSource::conclude(const Prospect &prospect, Ticks until) {
-  if (prospect.kind == Prospect::Kind::Timelock && prospect.time <= until)
-    return surroundings.pauseAt(prospect.time, Pause::Timelock);
+  if (prospect.kind == Prospect::Kind::Timelock && prospect.time <= until) {
+    const Pause pause = surroundings.pauseAt(prospect.time, Pause::Timelock);
+    if (pause == Pause::Timelock && reactor.machine().awaitsInput())
+      surroundings.streams.say("note: no input came in time; one that may come at any time is written wait(...)");
+    return pause;
+  }
   if (prospect.kind == Prospect::Kind::Waiting && !feed.head && feed.channel.isExhausted())
     return surroundings.end(End::Stopped, "the input has ended");
   return surroundings.pauseAt(until, Pause::Until);

@@ -107,7 +107,8 @@ Pause ReplaySource::conclude(Ticks until) {
   case End::Until:
   case End::Forbidden:
   case End::Zeno:
-    return surroundings.end(end, "every step of the trace fits, and it ends here");
+    surroundings.ending = LiveEnding{end, "every step of the trace fits, and it ends here", trace.endTime};
+    return Pause::Observer;
   case End::Error:
     // If it was choosing the next step that failed, it fails again.
     machine().plan();

@@ -87,8 +87,7 @@ void Streams::record(Ticks time, const std::string &action) {
 }
 
 bool Streams::flush() {
-  const bool traced = !trace || trace->flush();
-  return traced && (!hasOutputs || output->write({}));
+  return flushTrace() && (!hasOutputs || output->write({}));
 }
 
 void Streams::finish() {

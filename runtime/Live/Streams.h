@@ -31,6 +31,7 @@ public:
 
   /// Hands over what is buffered. Returns false once the trace or standard output has failed.
   bool flush();
+  bool flushTrace() { return !trace || trace->flush(); }
   /// Waits until everything is written. Throws FileError.
   void finish();
 

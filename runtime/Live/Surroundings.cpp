@@ -1,5 +1,7 @@
 #include "Surroundings.h"
 
+#include "aptc/Runtime/Labels.h"
+
 namespace aptc::rt {
 namespace {
 
@@ -9,7 +11,7 @@ constexpr Nanoseconds FlushInterval = 10'000'000;
 } // namespace
 
 Surroundings::Surroundings(const Model &model, const LiveOptions &options, const LiveHost &host)
-    : streams(model, options, host), actionCounts(model.actions.size()),
+    : streams(model, options, host), actionCounts(model.actions.size()), model(model),
       clock(host.clock ? host.clock : &hostClock.emplace(options.sleepOnly)) {
   if (options.realClock)
     pacer.emplace(model, options, *clock, streams);
@@ -23,10 +25,12 @@ bool Surroundings::onStep(const Step &step) {
   ++steps;
   for (const Index action : step.actions)
     ++actionCounts[action];
+  if (holdsInput(model, step.actions))
+    stepsAtThisInstant = 0;
 
   const bool goOn = !observer || observer->onStep(step);
   if (!streams.printOutputs(step) && goOn)
-    end(End::Stopped, "the output is closed");
+    endOnLostStream();
   return goOn && !ending;
 }
 
@@ -50,7 +54,7 @@ Wake Surroundings::waitFor(Ticks time, int descriptor) {
   if (!pacer && time != Never)
     return Wake::Deadline;
   if (!streams.flush()) {
-    end(End::Stopped, "the output is closed");
+    endOnLostStream();
     return Wake::Interrupted;
   }
   const Wake wake = clock->waitUntil(pacer ? pacer->deadlineOf(time) : Never, descriptor);
@@ -58,6 +62,14 @@ Wake Surroundings::waitFor(Ticks time, int descriptor) {
     end(End::Interrupted, "");
   lastFlush = clock->now();
   return wake;
+}
+
+/// A lost trace ends a run as it does one that is not live. A peer that has left is like the end of the input.
+void Surroundings::endOnLostStream() {
+  if (streams.flushTrace())
+    end(End::Stopped, "the output is closed");
+  else
+    end(End::Interrupted, "");
 }
 
 Pause Surroundings::pauseAt(Ticks time, Pause pause) {

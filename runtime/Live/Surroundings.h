@@ -29,12 +29,14 @@ public:
 
   Ticks now = 0;
   int64_t steps = 0;
-  int64_t stepsAtThisInstant = 0;
+  int64_t stepsAtThisInstant = 0; ///< Since the last input: a burst of inputs does not make a run zeno.
   std::vector<int64_t> actionCounts;
 
 private:
   bool hold(Ticks time);
+  void endOnLostStream();
 
+  const Model &model;
   std::optional<HostClock> hostClock;
   Clock *clock;
   Nanoseconds lastFlush = 0;

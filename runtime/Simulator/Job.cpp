@@ -70,6 +70,9 @@ bool Job<Engine>::take(int64_t run) {
   }
   if (started) {
     outcome.time = outcome.end == End::Until ? options.until : engine.now();
+    if constexpr (IsLive<Engine>)
+      if (outcome.end == End::Until && engine.ending())
+        outcome.time = engine.ending()->limit;
     outcome.steps = engine.steps();
     engine.addActionCounts(counts);
   }

@@ -9,6 +9,7 @@ Label labelOf(const Model &model, const Step &step);
 /// The actions in the order of their index and data, so that equal multisets give equal vectors.
 std::vector<ActionValue> sortedActions(const Model &model, const Label &label);
 void append(Label &label, const ActionValue &value);
+bool holdsInput(const Model &model, std::span<const Index> actions);
 /// The part of a label that the environment supplies.
 Label inputsOf(const Model &model, const Label &label);
 

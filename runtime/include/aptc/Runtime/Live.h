@@ -26,6 +26,7 @@ struct LiveHost {
 struct LiveEnding {
   End end = End::Stopped;
   std::string reason; ///< A phrase such as "the input has ended", or nothing.
+  Ticks limit = 0;    ///< For End::Until, which a replay takes from its trace: the time that the run reached.
 };
 
 /// One run whose steps are paced or chosen from outside. Members named as Runner's behave as those do.
