@@ -143,7 +143,8 @@ private:
 
   uint32_t codeUnit() {
     uint32_t unit = 0;
-    if (rest.size() < 4 || std::from_chars(rest.data(), rest.data() + 4, unit, 16).ptr != rest.data() + 4)
+    const std::string_view digits = rest.substr(0, 4);
+    if (std::from_chars(digits.data(), digits.data() + digits.size(), unit, 16).ptr - digits.data() != 4)
       fail("four hexadecimal digits");
     rest.remove_prefix(4);
     return unit;
@@ -175,15 +176,15 @@ private:
   throw ParseError((value.key.empty() ? "expected " : "the field " + inQuotes(value.key) + " must be ") + expected);
 }
 
-const Json &ofKind(const Json &value, Json::Kind kind, const char *expected) {
+void requireKind(const Json &value, Json::Kind kind, const char *expected) {
   if (value.kind != kind)
     wrongKind(value, expected);
-  return value;
 }
 
 template <typename Number>
 Number asNumber(const Json &value, const char *expected) {
-  const std::string &text = ofKind(value, Json::Kind::Number, expected).text;
+  requireKind(value, Json::Kind::Number, expected);
+  const std::string &text = value.text;
   Number number{};
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error != std::errc() || end != text.data() + text.size())
@@ -235,11 +236,13 @@ const Json &Json::at(std::string_view name) const {
 }
 
 const std::string &Json::asString() const {
-  return ofKind(*this, Kind::String, "a string").text;
+  requireKind(*this, Kind::String, "a string");
+  return text;
 }
 
 bool Json::asBool() const {
-  return ofKind(*this, Kind::Bool, "true or false").text == "true";
+  requireKind(*this, Kind::Bool, "true or false");
+  return text == "true";
 }
 
 int64_t Json::asInteger() const {
@@ -255,11 +258,13 @@ double Json::asReal() const {
 }
 
 const std::vector<Json> &Json::asArray() const {
-  return ofKind(*this, Kind::Array, "an array").children;
+  requireKind(*this, Kind::Array, "an array");
+  return children;
 }
 
 const std::vector<Json> &Json::asObject() const {
-  return ofKind(*this, Kind::Object, "an object").children;
+  requireKind(*this, Kind::Object, "an object");
+  return children;
 }
 
 } // namespace aptc::rt
