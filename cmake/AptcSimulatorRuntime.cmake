@@ -29,16 +29,16 @@ else()
   toolchain_files(libraries libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
   toolchain_files(epilogue crtend.o crtn.o)
   list(APPEND roots _start memcpy memmove memset memcmp bcmp)
-  set(command "${APTC_LINKER}" -static --eh-frame-hdr --gc-sections --discard-all --threads=1 -z noexecstack
-    OBJECT @simulator.o)
+  set(command "${APTC_LINKER}" -static --eh-frame-hdr --threads=1 -O0 -z noexecstack OBJECT @simulator.o)
 endif()
 list(JOIN command "\n" command)
 file(CONFIGURE OUTPUT "${folder}/simulator.link" CONTENT "\${command}\n")
 
 list(TRANSFORM roots PREPEND "--undefined=")
 add_custom_command(OUTPUT "${folder}/simulator.o"
-  COMMAND "${APTC_PARTIAL_LINKER}" --relocatable --gc-sections --force-group-allocation --strip-debug ${roots} ${prologue}
+  COMMAND "${APTC_PARTIAL_LINKER}" --relocatable --gc-sections --force-group-allocation --strip-debug
+    --discard-all "--script=${CMAKE_CURRENT_LIST_DIR}/Simulator.ld" ${roots} ${prologue}
     --start-group ${archives} ${libraries} --end-group ${epilogue} -o "${folder}/simulator.o"
-  DEPENDS ${layers} VERBATIM)
+  DEPENDS ${layers} "${CMAKE_CURRENT_LIST_DIR}/Simulator.ld" VERBATIM)
 add_custom_target(aptcSimulatorRuntime ALL DEPENDS "${folder}/simulator.o")
 install(FILES "${folder}/simulator.o" "${folder}/simulator.link" DESTINATION lib/aptc)

@@ -51,8 +51,11 @@ Value *Emitter::divide(const Expr *expr, Value *left, Value *right) {
   const bool natural = dividend.low >= 0 && divisor.low >= 0;
   if (expr->op == Op::Mod && natural && dividend.high < 2 * divisor.low)
     return ir.CreateSelect(ir.CreateICmpULT(left, right), left, ir.CreateSub(left, right));
-  if (expr->op != Op::Div && natural)
+  if (expr->op != Op::Div && natural) {
+    // Known leading zeros let LLVM divide by a constant with one multiplication.
+    left = ir.CreateAnd(left, llvm::NextPowerOf2(static_cast<uint64_t>(dividend.high)) - 1);
     return expr->op == Op::Mod ? ir.CreateURem(left, right) : ir.CreateUDiv(left, right);
+  }
 
   Value *remainder = ir.CreateSRem(left, right);
   Value *inexact = ir.CreateIsNotNull(remainder);

@@ -123,8 +123,12 @@ public:
     const int32_t kind = functions.offers[id][0];
     const Offer &offer = automaton.offers[kind];
     Value *now = begin(shape);
-    const Candidate next = candidate(offer.summand, now, automaton.transitionOf(offer).notOverdue);
-    branch(ir.CreateAnd(ir.CreateICmpEQ(next.time, now), next.possible), [&] {
+    Value *open = ir.getTrue();
+    if (!wakesToOpen(id)) {
+      const Candidate next = candidate(offer.summand, now, automaton.transitionOf(offer).notOverdue);
+      open = ir.CreateAnd(ir.CreateICmpEQ(next.time, now), next.possible);
+    }
+    branch(open, [&] {
       if (offer.channel < 0) {
         ir.CreateCall(functions.take[kind], {state, self});
         ir.CreateRetVoid();
@@ -142,7 +146,8 @@ public:
   void emitWake(bool hurries) {
     self = function->getArg(1);
     dispatch(function->getArg(2), shapesWhere(hasTimer), [&](int32_t id) {
-      ir.CreateCall(functions.leave[id], {state, self});
+      if (!wakesToOpen(id))
+        ir.CreateCall(functions.leave[id], {state, self});
       if (hurries && functions.offers[id].size() == 1)
         emitHurry(id);
       ir.CreateCall(functions.enter[id], {state, self});
@@ -229,6 +234,12 @@ public:
 private:
   static llvm::SmallVector<int32_t> indices(size_t count) {
     return llvm::to_vector(llvm::seq(static_cast<int32_t>(count)));
+  }
+
+  /// Whether the shape's timer can only mean that its one offer opens.
+  [[nodiscard]] bool wakesToOpen(int32_t id) const {
+    const std::vector<int32_t> &offers = functions.offers[id];
+    return offers.size() == 1 && automaton.shapes[id].lives.empty() && !expires(automaton.offers[offers[0]]);
   }
 
   llvm::SmallVector<int32_t> shapesWhere(bool (*holds)(const Shape &)) const {
@@ -351,6 +362,7 @@ void linkScheduler(Unit &unit) {
 
 llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton) {
   LoopLayout layout(unit, automaton);
+  llvm::Function *last = &unit.module.getFunctionList().back();
   NetworkFunctions functions;
   functions.offers.resize(automaton.shapes.size());
   for (size_t kind = 0; kind < automaton.offers.size(); ++kind)
@@ -392,7 +404,7 @@ llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton) 
     if (automaton.offers[kind].channel >= 0)
       emitter(functions.take[kind]).emitTakeWithPartner(kind);
   if (automaton.meetings.size() <= MaxInlinedMeetings)
-    for (llvm::Function &function : llvm::make_range(functions.enter[0]->getIterator(), unit.module.end()))
+    for (llvm::Function &function : llvm::make_range(std::next(last->getIterator()), unit.module.end()))
       if (!function.isDeclaration() && !function.getName().starts_with("func."))
         function.addFnAttr(llvm::Attribute::AlwaysInline);
 

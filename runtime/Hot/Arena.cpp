@@ -4,7 +4,6 @@
 #include "aptc/Runtime/Wheel.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <cstring>
 #include <sys/mman.h>
 
@@ -12,6 +11,11 @@ namespace aptc::rt {
 namespace {
 
 constexpr size_t MaxCells = UINT32_MAX;
+
+void release(const CellList &list) {
+  if (list.items != nullptr)
+    delete[] (list.items - CellList::Margin);
+}
 
 Word *slotsOf(Instance &instance) {
   return reinterpret_cast<Word *>(&instance + 1);
@@ -39,9 +43,9 @@ Arena::Arena(const LoopPlan &plan, int64_t maxInstances) : plan(plan), freeInsta
 }
 
 Arena::~Arena() {
-  std::free(scheduler->ready.items);
+  release(scheduler->ready);
   for (const CellList &bucket : scheduler->buckets)
-    std::free(bucket.items);
+    release(bucket);
   munmap(scheduler, bytes());
 }
 
@@ -102,10 +106,10 @@ using namespace aptc::rt;
 
 void aptc_network_grow(CellList *list) {
   const uint32_t capacity = std::max(2 * list->capacity, 8U);
-  void *items = std::realloc(list->items, size_t{capacity} * sizeof(Cell));
-  if (items == nullptr)
-    throw std::bad_alloc();
-  *list = {static_cast<Cell *>(items), list->size, capacity};
+  Cell *items = new Cell[capacity + 2 * CellList::Margin]{} + CellList::Margin;
+  std::copy_n(list->items, list->size, items);
+  release(*list);
+  *list = {items, list->size, capacity};
 }
 
 int64_t aptc_network_cascade(AptcLoop *loop) {

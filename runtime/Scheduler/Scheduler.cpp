@@ -3,6 +3,8 @@
 
 #include "aptc/Runtime/Wheel.h"
 
+#include <algorithm>
+
 using namespace aptc::rt;
 
 // The generated functions.
@@ -27,7 +29,6 @@ constexpr uint64_t FairPartners = 16;
 constexpr uint32_t FairTimers = 8;
 /// Beyond that, only one instant in this many is treated so, which leaves every step a chance.
 constexpr uint64_t FairInstants = 64;
-constexpr uint32_t PrefetchDistance = 8;
 
 void makeReady(AptcLoop *loop, uint64_t cell) {
   offerAt(loop, cell).ready = push(schedulerOf(loop).ready, static_cast<Cell>(cell)) + 1;
@@ -80,22 +81,25 @@ void tryOffer(AptcLoop *loop, Cell cell) {
 /// Looks at timers that are due until an offer is ready or the loop must stop.
 void hurry(AptcLoop *loop) {
   Scheduler &scheduler = schedulerOf(loop);
-  auto [items, size, left, next, stride] = scheduler.due;
-  const uint32_t ahead = stride == 1 ? PrefetchDistance : -PrefetchDistance;
+  auto &due = scheduler.due;
+  // Up to the end of the list at most, where it wraps round.
+  const int64_t stride = due.stride;
+  const Cell *const first = due.items + due.next;
+  const Cell *const end = first + stride * std::min(due.left, stride > 0 ? due.size - due.next : due.next + 1);
+  const Cell *item = first;
   do {
-    const Cell cell = items[next];
-    if (next + ahead < size)
-      __builtin_prefetch(&instanceAt(loop, items[next + ahead]));
-    next = next + stride - (next + stride >= size ? size : 0);
-    --left;
+    const Cell cell = *item;
+    __builtin_prefetch(&instanceAt(loop, item[stride * CellList::Margin]));
+    item += stride;
     // An instance that took a step meanwhile has another timer, or none.
     if (Instance &instance = instanceAt(loop, cell); instance.wake == scheduler.clock) [[likely]] {
       instance.wake = Instance::NoTimer;
       aptc_network_hurry(loop, cell, instance.shape);
     }
-  } while (left != 0 && loop->budget > 0 && (scheduler.halted | scheduler.ready.size) == 0);
-  scheduler.due.left = left;
-  scheduler.due.next = next;
+  } while (item != end && loop->budget > 0 && (scheduler.halted | scheduler.ready.size) == 0);
+  due.left -= static_cast<uint32_t>((item - first) * stride);
+  const int64_t next = item - due.items;
+  due.next = next < 0 ? due.size - 1 : next == due.size ? 0 : static_cast<uint32_t>(next);
 }
 
 /// Moves the clock to the next timer, unless that would pass the limit. Returns its time.
@@ -125,7 +129,7 @@ int64_t advance(AptcLoop *loop) {
   }
   // From a random timer on, in a random direction: of any two, each is first as often as the other.
   scheduler.due = {items, size, size, static_cast<uint32_t>((bits >> 32) * size >> 32),
-                   (bits & FairInstants) != 0 ? 1 : size - 1};
+                   (bits & FairInstants) != 0 ? 1 : -1};
   if (aptc_network_has_expiry(loop) != 0)
     for (uint32_t i = 0; i < size; ++i)
       aptc_network_expire(loop, items[i], instanceAt(loop, items[i]).shape);

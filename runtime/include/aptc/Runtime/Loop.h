@@ -44,6 +44,8 @@ struct PostedOffer {
 };
 
 struct CellList {
+  static constexpr int64_t Margin = 8; ///< So many cells can be read on either side of it, to prefetch without a test.
+
   Cell *items;
   uint32_t size;
   uint32_t capacity;
@@ -64,7 +66,7 @@ struct alignas(64) Scheduler {
     uint32_t size;
     uint32_t left;
     uint32_t next;
-    uint32_t stride;
+    int32_t stride; ///< 1 or -1.
   } due;
   int64_t clock;  ///< The instant under examination, which may have no step.
   int64_t urgent; ///< How many instances are.

@@ -42,9 +42,11 @@ inline unsigned bucketOf(const Scheduler &scheduler, int64_t wake) {
 inline void setTimer(AptcLoop *loop, uint64_t cell, int64_t wake) {
   Scheduler &scheduler = schedulerOf(loop);
   const unsigned bucket = bucketOf(scheduler, wake);
-  scheduler.occupied[bucket / 64] |= uint64_t{1} << (bucket % 64);
+  const uint32_t place = push(scheduler.buckets[bucket], static_cast<Cell>(cell));
+  if (place == 0)
+    scheduler.occupied[bucket / 64] |= uint64_t{1} << (bucket % 64);
   instanceAt(loop, cell).wake = wake;
-  instanceAt(loop, cell).link = push(scheduler.buckets[bucket], static_cast<Cell>(cell));
+  instanceAt(loop, cell).link = place;
 }
 
 } // namespace aptc::rt
