@@ -50,6 +50,9 @@ void Verification::declareLimits(CommandLine &line) {
       .atLeast(1);
   line.option("--max-memory", maxMemory, "SIZE",
               "Give up past this much memory, such as 4G (default: half of what is available)");
+  line.option("--max-state-words", maxStateWords, "N",
+              "Give up when one state outgrows this many words (default: 2048, or 8 times the initial state)")
+      .atLeast(1);
   line.option("-j,--jobs", jobs, "J", "Threads (default: one for each core); results do not depend on it").atLeast(1);
   line.option("--progress", progressMode, "WHEN", "Show a progress line; auto does so on a terminal")
       .oneOf({"auto", "always", "never"});
@@ -110,14 +113,14 @@ bool Verification::compile() {
   releaseCompilerMemory();
   interrupts.emplace();
   budget.emplace(verify::Limits{static_cast<uint64_t>(maxStates), verify::parseBytes(maxMemory).value_or(0),
-                                static_cast<unsigned>(std::min(jobs, MostJobs))});
+                                static_cast<unsigned>(std::min(jobs, MostJobs)), static_cast<uint64_t>(maxStateWords)});
   if (progressMode == "auto" ? isatty(STDERR_FILENO) != 0 : progressMode == "always")
     budget->onProgress = [this](const verify::Progress &progress) { showProgress(progress); };
   return true;
 }
 
 bool Verification::gridIsExact() const {
-  return module->timing.discrete || module->timing.resolutionDeclared || !(survey.integrates || survey.computesTimes);
+  return module->timing.discrete || module->timing.resolutionDeclared || !survey.integrates;
 }
 
 std::string Verification::gridLine() const {
@@ -132,7 +135,7 @@ std::string Verification::gridLine() const {
 }
 
 std::string Verification::gridCaveat() const {
-  const bool matters = !module->timing.discrete && (survey.integrates || survey.computesTimes);
+  const bool matters = !module->timing.discrete && survey.integrates;
   return matters ? fmt::format(" on the grid of {}", spellTick(module->timing)) : "";
 }
 

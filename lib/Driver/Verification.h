@@ -42,6 +42,7 @@ private:
 
   int64_t maxStates = static_cast<int64_t>(verify::Limits().states);
   std::string maxMemory;
+  int64_t maxStateWords = 0;
   int64_t jobs = 0;
   std::string progressMode = "auto";
   bool progressShown = false;

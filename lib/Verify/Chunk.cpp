@@ -72,8 +72,8 @@ void ChunkExpander::record(Chunk &chunk, StateId source, size_t first, size_t la
     const KeyWord *const key = moves.target(index);
     const StateId target = store.find(key, hashes[index]);
     if (target == NoState) {
-      chunk.discoveries.push_back(
-          {hashes[index], source, keep ? static_cast<uint32_t>(chunk.kept.size()) : Chunk::NotKept});
+      chunk.discoveries.emplace_back(hashes[index], source,
+                                     keep ? static_cast<uint32_t>(chunk.kept.size()) : Chunk::NotKept);
       for (size_t word = 0; word < width; ++word)
         chunk.discoveredKeys.push_back(key[word]);
     } else if (activity == Activity::Urgent && target <= source) {

@@ -99,11 +99,24 @@ private:
   Exploration result;
 };
 
+size_t stateWordLimit(rt::Machine &start, const Limits &limits) {
+  constexpr size_t Least = 2048;
+  constexpr size_t Growth = 8;
+  if (limits.stateWords != 0)
+    return limits.stateWords;
+  rt::Encoding initial;
+  start.encode(initial, 0);
+  size_t words = initial.size();
+  for (const rt::Location &location : start.program().model.locations)
+    words = std::max<size_t>(words, location.width);
+  return std::max(Least, Growth * words);
+}
+
 Exploration exploreFrom(rt::Machine &start, const ExploreOptions &options, Budget &budget) {
   const rt::Model &model = start.program().model;
   LabelTable labels(model);
   WorkerPool pool(budget.limits().jobs);
-  const SearchContext context{start, model, labels, pool, budget};
+  const SearchContext context{start, model, labels, pool, budget, stateWordLimit(start, budget.limits())};
   try {
     if (const auto network = options.splitNetworks ? makeNetworkSpace(context) : nullptr)
       return Explorer(context, options, *network).run();
@@ -113,6 +126,12 @@ Exploration exploreFrom(rt::Machine &start, const ExploreOptions &options, Budge
 }
 
 } // namespace
+
+void SearchContext::admitState(const rt::Encoding &state) const {
+  if (state.size() > stateWords)
+    throw Inconclusive("a state has grown past " + std::to_string(stateWords) +
+                       " words, as by unbounded recursion or spawning; raise --max-state-words");
+}
 
 Exploration explore(const rt::Program &program, std::span<const rt::Word> params, const ExploreOptions &options,
                     Budget &budget) {

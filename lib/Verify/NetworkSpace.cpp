@@ -227,6 +227,7 @@ private:
       for (size_t i = task; i < names.size(); i += tasks) {
         context.budget.poll();
         decompress(operands[names[i].first].encodings[names[i].second], encoding);
+        context.admitState(encoding);
         behaviours[i] = studyAlone(*workers[worker].machine, encoding, workers[worker].equations);
       }
     });

@@ -87,6 +87,10 @@ struct SearchContext {
   LabelTable &labels;
   WorkerPool &pool;
   Budget &budget;
+  size_t stateWords;
+
+  /// Throws Inconclusive if the state has outgrown `stateWords`.
+  void admitState(const rt::Encoding &state) const;
 };
 
 /// Any state, as the tree engine encodes it. A key is the number of that encoding.

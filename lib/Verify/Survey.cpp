@@ -1,5 +1,6 @@
 #include "aptc/Verify/Survey.h"
 
+#include <numeric>
 #include <unordered_set>
 
 namespace aptc::verify {
@@ -57,10 +58,13 @@ void noteTerm(Survey &result, const Term &term) {
   }
 }
 
-bool computesTime(const Expr &expr) {
+/// Sums, multiples and remainders of times keep their common divisor, so only the sources of times count.
+int64_t ticksBroughtBy(const Expr &expr) {
   if (expr.type->kind != TypeKind::Time)
-    return false;
-  return expr.op == Op::Div || (expr.op == Op::Convert && expr.operands[0]->type->kind == TypeKind::Real);
+    return 0;
+  if (expr.op == Op::Literal && expr.value != INT64_MIN)
+    return expr.value;
+  return expr.op == Op::Literal || expr.op == Op::Param || expr.op == Op::Convert || expr.op == Op::Div ? 1 : 0;
 }
 
 } // namespace
@@ -90,7 +94,7 @@ Survey survey(const Module &module, std::span<const ProcessId> roots) {
     }
   }
   while (const Expr *expr = exprs.take()) {
-    result.computesTimes |= computesTime(*expr);
+    result.commonTicks = std::gcd(result.commonTicks, ticksBroughtBy(*expr));
     if (expr->op == Op::Call)
       exprs.add(module.functions[expr->value].body);
     for (const Expr *operand : expr->operands)

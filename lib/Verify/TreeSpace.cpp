@@ -21,6 +21,7 @@ public:
     Worker &worker = workerFor(number);
     rt::Machine &machine = worker.machine;
     decode(machine, *key, 0, worker.encoding);
+    context.admitState(worker.encoding);
     machine.markProcesses(worker.equations);
     if (machine.terminated()) {
       out.addToSink(Done, key);

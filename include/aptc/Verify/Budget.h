@@ -21,9 +21,12 @@ std::optional<std::string> reasonToGiveUp(const std::function<void()> &work);
 inline constexpr uint64_t MostStates = 2'000'000'000;
 
 struct Limits {
-  uint64_t states = 50'000'000;
+  uint64_t states = 20'000'000;
   uint64_t memory = 0; ///< Bytes beyond what the process holds at the start; 0 for half of what is available.
   unsigned jobs = 0;   ///< Threads; 0 for one for each core that the process may use.
+  /// Of one state, unpacked; 0 to go by the model. A stack or a swarm of processes that grows without end makes each
+  /// state slower than the last, so it would take hours to reach the other limits.
+  uint64_t stateWords = 0;
 };
 
 struct Progress {

@@ -12,8 +12,8 @@ struct Survey {
   const Term *interleaving = nullptr; ///< `|||` or `par`, which the paper does not have.
   /// A step can happen anywhere in an interval, so in continuous time no grid holds every behaviour.
   bool integrates = false;
-  /// A time is computed from a real or by division while the process runs, so it need not lie on the grid.
-  bool computesTimes = false;
+  /// The greatest number of ticks of which every time is a multiple; 0 if there are no times.
+  int64_t commonTicks = 0;
   /// A life may end just before an instant, which a grid tells from ending at the one before only by a point between.
   bool openBounds = false;
 };
