@@ -30,7 +30,13 @@ std::string formatTable(const std::vector<Cells> &rows) {
 }
 
 std::string spellInterval(Interval interval) {
-  return std::isfinite(interval.low) ? "[" + rounded(interval.low) + ", " + rounded(interval.high) + "]" : "-";
+  if (!std::isfinite(interval.low))
+    return "-";
+  // A narrow interval gets the digits that show its width.
+  int digits = 5;
+  while (digits < 15 && interval.halfWidth() > 0 && interval.halfWidth() < interval.high * std::pow(10, 1 - digits))
+    ++digits;
+  return "[" + rounded(interval.low, digits) + ", " + rounded(interval.high, digits) + "]";
 }
 
 std::string formatHeading(const Statistics &statistics) {
