@@ -53,10 +53,12 @@ void LoopLayout::describe(const Node *tree, const linear::Role &role, std::vecto
   auto describeCall = [&](BuildCall::Kind kind, const Node *call) {
     BuildCall &build = calls.emplace_back(BuildCall{kind, unit.form.locationIds.at(call->target)});
     for (const Expr *slot : unit.form.storedValues(call)) {
-      const bool isNow = slot == nullptr || slot->variable == unit.kernel.now;
-      build.variables.push_back(
-          isNow ? BuildCall::Words{BuildCall::Now, 1}
-                : BuildCall::Words{role.offsets.at(slot->variable), static_cast<int32_t>(slot->type->width)});
+      if (slot == nullptr || slot->variable == unit.kernel.now)
+        build.variables.push_back({BuildCall::Now});
+      else if (slot->op == Op::Literal)
+        build.variables.push_back({BuildCall::Constant, 1, slot->value});
+      else
+        build.variables.push_back({role.offsets.at(slot->variable), static_cast<int32_t>(slot->type->width)});
     }
     const auto [name, number] = call->component;
     if (number != nullptr && number->op == Op::Var)

@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace aptc::linear {
+namespace {
+
+/// A call with constant arguments that takes more operations than this is left to run time.
+constexpr int64_t FoldingFuel = 10'000;
+
+} // namespace
 
 Expressions::Expressions(Module &module)
     : module(module), ranges(module), delayType(module.addType({.kind = TypeKind::Time, .name = "time", .low = 0})) {}
@@ -30,6 +36,9 @@ const Expr *Expressions::simplify(const Expr *expr) {
   if (exact && !ranges.mayFail(expr))
     if (const Bounds bounds = ranges.bounds(expr); bounds.low == bounds.high)
       return module.literal(expr->type == delayType ? module.timeType : expr->type, static_cast<int64_t>(bounds.low));
+  if (expr->type->isScalar() && expr->type != delayType && expr->op < Op::Sl && std::ranges::all_of(operands, isConstant))
+    if (const std::optional<int64_t> value = Evaluator(module, FoldingFuel).evaluateScalar(expr))
+      return module.literal(expr->type, *value);
   switch (expr->op) {
   case Op::Add:
     if (exact && isLiteral(operands[0], 0))
@@ -37,13 +46,6 @@ const Expr *Expressions::simplify(const Expr *expr) {
     [[fallthrough]];
   case Op::Sub:
     return exact && isLiteral(operands[1], 0) ? operands[0] : nullptr;
-  case Op::Mod:
-    if (operands[0]->op == Op::Literal && operands[1]->op == Op::Literal && operands[1]->value > 0) {
-      const Wide divisor = operands[1]->value;
-      const Wide dividend = operands[0]->value;
-      return module.literal(expr->type, static_cast<int64_t>(dividend - floorDiv(dividend, divisor) * divisor));
-    }
-    return nullptr;
   case Op::Convert: {
     const TypeKind from = operands[0]->type->kind;
     const bool narrows = expr->type == delayType ||

@@ -83,9 +83,15 @@ private:
     shape.urgent |= urgent;
     const Variables &parameters = kernel.definitions[node.target].parameters;
     std::unordered_map<const Type *, int32_t> ordinals;
-    for (size_t i = 0; i < parameters.size(); ++i)
-      if (node.exprs[i] != nullptr)
-        node.exprs[i] = slot(parameters[i]->name, parameters[i]->type, ordinals[parameters[i]->type]++, node.exprs[i]);
+    for (size_t i = 0; i < parameters.size(); ++i) {
+      const Expr *&argument = node.exprs[i];
+      if (argument == nullptr)
+        continue;
+      const bool fixed = argument->op == Op::Literal && table.identities.contains({node.target, parameters[i]});
+      key.insert(key.end(), {fixed ? 1 : 0, fixed ? argument->value : 0});
+      if (!fixed)
+        argument = slot(parameters[i]->name, parameters[i]->type, ordinals[parameters[i]->type]++, argument);
+    }
     for (const Expr **instant : {&node.time, &node.origin}) {
       const bool isStart = instant == &node.time;
       const bool isNow = urgent && isPresent(*instant);
@@ -117,6 +123,12 @@ std::vector<const Node *> runningCalls(const Node *tree) {
   for (size_t i = 0; i < (tree->kind == NodeKind::Sequence ? 1 : tree->operands.size()); ++i)
     std::ranges::copy(runningCalls(tree->operands[i]), std::back_inserter(calls));
   return calls;
+}
+
+ShapeTable::ShapeTable(LinearForm &form, Automaton &automaton)
+    : form(form), kernel(form.kernel), automaton(automaton), horizons(kernel), settler(kernel, horizons) {
+  if (!automaton.isNetwork)
+    identities = findIdentities(form);
 }
 
 const Node *ShapeTable::settle(const Node *tree) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "Identities.h"
 #include "Settle.h"
 #include "aptc/Linear/Automaton.h"
 
@@ -13,8 +14,7 @@ struct Unsupported {
 /// Turns state trees into outcomes, and collects the shapes that those enter.
 class ShapeTable {
 public:
-  ShapeTable(LinearForm &form, Automaton &automaton)
-      : form(form), kernel(form.kernel), automaton(automaton), horizons(kernel), settler(kernel, horizons) {}
+  ShapeTable(LinearForm &form, Automaton &automaton);
 
   /// Unfolds the calls of a successor down to locations.
   const Node *settle(const Node *tree);
@@ -37,6 +37,7 @@ private:
   Automaton &automaton;
   Horizons horizons;
   Settler settler;
+  std::set<Parameter> identities;
   std::map<std::vector<int64_t>, int32_t> shapeIds;
   /// By the place of the call in the tree, the type, and the ordinal among those of that type; so a component that does
   /// not act keeps its slots, and one that passes a value on need not move it.

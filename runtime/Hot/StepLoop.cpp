@@ -124,8 +124,8 @@ void StepLoop::describe(AptcContext &builder, const LoopShape &shape, const Word
   std::vector<Word> variables;
   for (const BuildCall &call : shape.calls) {
     variables.clear();
-    for (const auto [offset, count] : call.variables) {
-      const Word *first = offset == BuildCall::Now ? &loop->now : slots + offset;
+    for (const auto &[offset, count, constant] : call.variables) {
+      const Word *first = offset == BuildCall::Now ? &loop->now : offset == BuildCall::Constant ? &constant : slots + offset;
       variables.insert(variables.end(), first, first + count);
     }
     switch (call.kind) {

@@ -23,9 +23,11 @@ struct StepRecord {
 struct BuildCall {
   enum class Kind : uint8_t { Leaf, Then, Relabel, Parallel, Component, NumberedComponent };
   static constexpr int32_t Now = -1;
+  static constexpr int32_t Constant = -2;
   struct Words {
-    int32_t offset = 0; ///< Among the slots, or Now.
-    int32_t count = 0;
+    int32_t offset = 0; ///< Among the slots, or Now, or Constant.
+    int32_t count = 1;
+    Word constant = 0;
   };
 
   Kind kind = Kind::Leaf;
