@@ -47,7 +47,5 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# `aptc build` runs the linker; dpkg-shlibdeps adds the shared libraries.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS lld-19)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "graphviz, gtkwave")
 include(CPack)

@@ -1,6 +1,7 @@
 # Fills lib/aptc with what `aptc build` links a specification with. simulator.o holds the runtime and all that it needs
 # of the C and C++ libraries, so building needs no development packages and a simulator needs nothing at all.
 # simulator.link is the link command, a word to a line: OBJECT is the specification, and @NAME a file of this folder.
+# `ld.lld` is the copy of LLD inside the compiler.
 
 set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
 set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeHot aptcRuntimeEngine aptcRuntimeBase
@@ -8,7 +9,6 @@ set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeHot a
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
 aptc_runtime_functions(roots Abi.h Loop.h)
 list(APPEND roots main)
-find_program(APTC_LINKER ld.lld HINTS "${LLVM_TOOLS_BINARY_DIR}" REQUIRED DOC "The linker that `aptc build` runs")
 find_program(APTC_PARTIAL_LINKER ld.bfd REQUIRED DOC "GNU ld, which can drop unused sections from a partial link")
 
 function(toolchain_files variable)
@@ -29,7 +29,7 @@ else()
   toolchain_files(libraries libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
   toolchain_files(epilogue crtend.o crtn.o)
   list(APPEND roots _start memcpy memmove memset memcmp bcmp)
-  set(command "${APTC_LINKER}" -static --eh-frame-hdr --threads=1 -O0 -z noexecstack OBJECT @simulator.o)
+  set(command ld.lld -static --eh-frame-hdr --threads=1 -O0 -z noexecstack OBJECT @simulator.o)
 endif()
 list(JOIN command "\n" command)
 file(CONFIGURE OUTPUT "${folder}/simulator.link" CONTENT "\${command}\n")

@@ -1,5 +1,7 @@
 aptc_add_library(aptcCodeGen aptcLinear aptcRuntimeHot aptcRuntimeBase)
-target_link_libraries(aptcCodeGen PRIVATE aptcLLVM)
+find_library(APTC_LLD_ELF lldELF HINTS "${LLVM_LIBRARY_DIR}" REQUIRED)
+find_library(APTC_LLD_COMMON lldCommon HINTS "${LLVM_LIBRARY_DIR}" REQUIRED)
+target_link_libraries(aptcCodeGen PRIVATE "${APTC_LLD_ELF}" "${APTC_LLD_COMMON}" aptcLLVM z zstd)
 
 # The scheduler of network loops travels inside the compiler as bitcode.
 find_program(APTC_CLANG clang++ HINTS "${LLVM_TOOLS_BINARY_DIR}" REQUIRED DOC "The Clang that belongs to LLVM")

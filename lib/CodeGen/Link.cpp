@@ -1,10 +1,13 @@
 #include "aptc/CodeGen/CodeGen.h"
 #include "aptc/Runtime/OutputFile.h"
 
+#include <lld/Common/Driver.h>
 #include <llvm/ADT/ScopeExit.h>
 #include <llvm/Support/FileSystem.h>
 #include <llvm/Support/MemoryBuffer.h>
 #include <llvm/Support/Program.h>
+
+LLD_HAS_DRIVER(elf)
 
 namespace aptc::codegen {
 namespace {
@@ -29,6 +32,22 @@ std::vector<std::string> linkCommand(const std::string &runtimeFolder, const std
   return command;
 }
 
+void runLinker(const std::vector<std::string> &command) {
+  std::string messages;
+  bool linked = false;
+  if (command[0] == "ld.lld") {
+    std::vector<const char *> words(command.size());
+    llvm::transform(command, words.begin(), [](const std::string &word) { return word.c_str(); });
+    llvm::raw_string_ostream stream(messages);
+    linked = lld::lldMain(words, stream, stream, {{lld::Gnu, &lld::elf::link}}).retCode == 0;
+  } else {
+    const std::vector<llvm::StringRef> words(command.begin(), command.end());
+    linked = llvm::sys::ExecuteAndWait(command[0], words, std::nullopt, {}, 0, 0, &messages) == 0;
+  }
+  if (!linked)
+    throw std::runtime_error("linking failed: " + messages);
+}
+
 } // namespace
 
 std::string linkSimulator(const std::string &object, const std::string &runtimeFolder) {
@@ -41,12 +60,7 @@ std::string linkSimulator(const std::string &object, const std::string &runtimeF
 
   std::vector<std::string> command = linkCommand(runtimeFolder, folder + "/specification.o");
   command.insert(command.end(), {"-o", folder + "/simulator"});
-  if (!llvm::sys::fs::can_execute(command[0]))
-    throw std::runtime_error("cannot find the linker '" + command[0] + "'; install the package lld-19");
-  const std::string log = folder + "/log";
-  const std::vector<llvm::StringRef> words(command.begin(), command.end());
-  if (llvm::sys::ExecuteAndWait(command[0], words, std::nullopt, {std::nullopt, log, log}) != 0)
-    throw std::runtime_error("linking failed:\n" + read(log));
+  runLinker(command);
   return read(folder + "/simulator");
 }
 
