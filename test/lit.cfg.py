@@ -28,6 +28,8 @@ config.environment["PYTHONDONTWRITEBYTECODE"] = "1"
 
 if "-fsanitize" in config.cxx:
     config.available_features.add("sanitizers")
+    # A library from `aptc build` is instrumented too, so its users must link with the same flags.
+    config.environment["CC"] = config.cc
     # The default exit code, 1, is also that of a wrong specification.
     config.environment["ASAN_OPTIONS"] = "exitcode=99:allocator_may_return_null=1"
     config.environment["UBSAN_OPTIONS"] = "exitcode=99:print_stacktrace=1"

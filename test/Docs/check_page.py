@@ -53,7 +53,11 @@ class Page:
         self.path = path
         self.folder = folder
         self.failures = 0
-        self.environment = {**os.environ, "PATH": f"{binaries}:{os.environ['PATH']}"}
+        self.environment = {**os.environ, "PATH": f"{binaries}:{folder}/.bin:{os.environ['PATH']}"}
+        if os.environ.get("CC", "cc") != "cc":
+            (folder / ".bin").mkdir()
+            (folder / ".bin/cc").write_text('#!/bin/sh\nexec $CC "$@"\n')
+            (folder / ".bin/cc").chmod(0o755)
         shutil.copytree(ROOT / "examples", folder / "examples")
         (folder / "scripts").mkdir()
         (folder / "scripts/aptc").symlink_to(binaries / "aptc")
