@@ -97,7 +97,7 @@ GREATER: '>';
 GREATER_EQUAL: '>=';
 
 NUMBER: Digits ('.' Digits)? ([eE] [+\-]? Digits)?;
-NAME: [\p{L}_] [\p{L}\p{N}\p{M}_'′’]*;
+NAME: Letter (Letter | Mark | [0-9'′’])*;
 STRING: ["“] ~["”\n]* ["”];
 
 // The paper's symbols, and what pasting from a PDF makes of ordinary ones.
@@ -132,10 +132,18 @@ LINE_COMMENT: '//' ~'\n'* -> skip;
 BLOCK_COMMENT: '/*' CommentText '*'+ '/' -> skip;
 
 // No rule of the parser accepts these, so the lexer itself never fails.
-UNCLOSED_COMMENT: '/*' CommentText;
+UNCLOSED_COMMENT: '/*' CommentText '*'*;
 UNCLOSED_STRING: ["“] ~["”\n]*;
 UNKNOWN: .;
 
+// Whole blocks of scripts, as in XML's names. The exact class \p{L} has 600 ranges and takes milliseconds to load.
+fragment Letter
+  : [A-Za-z_\u00AA\u00B5\u00BA\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u02FF\u0370-\u037D\u037F-\u167F\u1681-\u1FFF]
+  | [\u2100-\u214F\u2C00-\u2DFF\u3005-\u3007\u3040-\uD7FF\uF900-\uFDFF\uFE70-\uFEFC\uFF21-\uFF3A\uFF41-\uFF5A]
+  | [\uFF66-\uFFDC\u{10000}-\u{1EFFF}\u{20000}-\u{3FFFF}]
+  ;
+// Accents, superscripts and subscripts.
+fragment Mark: [\u00B2\u00B3\u00B9\u0300-\u036F\u2070-\u2079\u207F-\u2089\u2090-\u209C\u20D0-\u20FF\uFE00-\uFE0F];
 fragment Digits: [0-9]+;
 fragment Dash: [\u2010-\u2015\u2212];
 fragment CommentText: (~'*' | '*'+ ~[*/])*;

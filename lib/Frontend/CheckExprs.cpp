@@ -132,16 +132,14 @@ Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
   return {};
 }
 
-Operand Checker::checkMember(const Name &name, const std::vector<Member> &candidates, const Type *hint) {
-  auto member = candidates.size() == 1 ? candidates.begin() : std::ranges::find(candidates, hint, &Member::type);
-  if (member == candidates.end() && hint)
-    member = candidates.begin(); // None fits, which the conversion reports.
-  if (member == candidates.end()) {
-    error(diag::AmbiguousMember, name.range, name.text, printType(candidates[0].type));
+Operand Checker::checkMember(const Name &name, const Member &member, const Type *hint) {
+  if (member.indexIn.size() > 1 && !hint) {
+    error(diag::AmbiguousMember, name.range, name.text, printType(member.first));
     return {};
   }
-  usedEnumerations.insert(member->type);
-  return {module.literal(member->type, member->index)};
+  const Type *type = member.indexIn.contains(hint) ? hint : member.first;
+  usedEnumerations.insert(type);
+  return {module.literal(type, member.indexIn.at(type))};
 }
 
 Operand Checker::checkApplication(const ast::Expr &node, const Type *hint) {
@@ -170,7 +168,8 @@ Operand Checker::checkApplication(const ast::Expr &node, const Type *hint) {
 }
 
 Operand Checker::checkCall(const ast::Expr &node, Symbol &function) {
-  if (!resolve(function, node.name))
+  const size_t count = function.declaration->parameters.size();
+  if (!resolve(function, node.name) || !requireArgumentCount(node.name, node.operands.size(), count, count, &function))
     return {};
   std::vector<const Type *> types;
   for (const Variable *parameter : module.functions[function.index].parameters)

@@ -123,9 +123,8 @@ const Type *Checker::declareEnumeration(const ast::Type &node, const std::string
       error(diag::Redeclaration, isLater ? member.range : other, member.text)
           .note(diag::EarlierOne, isLater ? other.begin : member.range.begin);
     }
-    std::vector<Member> &meanings = members[member.text];
-    if (meanings.empty() || meanings.back().type != type)
-      meanings.push_back({type, &member - node.members.data()});
+    Member &meanings = members.try_emplace(member.text, Member{type}).first->second;
+    meanings.indexIn.emplace(type, &member - node.members.data());
   }
   return type;
 }

@@ -144,6 +144,9 @@ bool Checker::checkCallTerm(const ast::Term &node, Term &term) {
     });
     return false;
   }
+  const size_t count = symbol->declaration->parameters.size();
+  if (!requireArgumentCount(node.name, node.exprs.size(), count, count, symbol))
+    return false;
   std::vector<const Type *> types;
   if (symbol->is(ast::DeclarationKind::Action)) {
     term.kind = TermKind::Action;

@@ -50,9 +50,10 @@ private:
   };
   using Symbols = std::unordered_map<std::string_view, Symbol>;
 
+  /// What a name means in the enumerations that have it.
   struct Member {
-    const Type *type;
-    int64_t index;
+    const Type *first = nullptr;
+    std::map<const Type *, int64_t> indexIn;
   };
 
   /// The state of checking one declaration.
@@ -186,7 +187,7 @@ private:
   Operand checkKind(const ast::Expr &node, const Type *hint);
   Operand checkNumber(const ast::Expr &node, bool negative);
   Operand checkName(const ast::Expr &node, const Type *hint);
-  Operand checkMember(const Name &name, const std::vector<Member> &candidates, const Type *hint);
+  Operand checkMember(const Name &name, const Member &member, const Type *hint);
   Operand checkApplication(const ast::Expr &node, const Type *hint);
   Operand checkCall(const ast::Expr &node, Symbol &function);
   Operand checkNegation(const ast::Expr &node, const Type *hint);
@@ -267,7 +268,7 @@ private:
   Symbols typeNames;
   Symbols dataNames;
   Symbols termNames;
-  std::unordered_map<std::string_view, std::vector<Member>> members;
+  std::unordered_map<std::string_view, Member> members;
   std::unordered_map<const ast::Type *, const Type *> enumerations;
   std::unordered_set<const Type *> usedEnumerations;
   /// Types written in place, by their structure, and how deeply each type nests.

@@ -189,9 +189,13 @@ private:
   size_t recover(size_t first, const Mismatch &mismatch) {
     const size_t at = mismatch.found->getTokenIndex() - first;
     std::vector<Word> words;
+    const auto isComplete = [&] {
+      const bool reachesNext = words.size() > at + 2 && startsDeclaration(words, words.size() - 2);
+      return words.back().kind == Word::Kind::End || (words.size() > at && words.back().text == ";") || reachesNext;
+    };
     do
       words.push_back(wordAt(first + words.size()));
-    while (words.back().kind != Word::Kind::End && (words.size() <= at || words.back().text != ";"));
+    while (!isComplete());
 
     SyntaxError error{words, at, mismatch.expected};
     describePlace(mismatch.context, error);

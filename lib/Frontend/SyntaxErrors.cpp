@@ -94,7 +94,7 @@ public:
   size_t report() {
     if (word.kind >= Word::Kind::UnclosedComment) {
       reportLexical();
-    } else if (error.at > 1 && startsDeclaration(error.at - 1)) {
+    } else if (error.at > 1 && startsDeclaration(words, error.at - 1)) {
       diagnostics.report(diag::IncompleteDeclaration, words[error.at - 2].range.end, before(1));
       return error.at - 1;
     } else if (error.expected == "';'" && (word.kind == Word::Kind::End || isDeclarationKeyword(word.text))) {
@@ -104,7 +104,7 @@ public:
       reportUnexpected();
     }
     size_t next = std::max<size_t>(error.at, 1);
-    while (next < words.size() && !startsDeclaration(next))
+    while (next < words.size() && !startsDeclaration(words, next))
       ++next;
     return next;
   }
@@ -115,14 +115,6 @@ private:
   }
 
   [[nodiscard]] std::string_view after() const { return error.at + 1 < words.size() ? words[error.at + 1].text : ""; }
-
-  /// Declaration keywords are names too, but two names never stand side by side.
-  [[nodiscard]] bool startsDeclaration(size_t index) const {
-    if (!words[index].startsLine || !isDeclarationKeyword(words[index].text) || index + 1 == words.size())
-      return false;
-    const Word &next = words[index + 1];
-    return next.kind == Word::Kind::Name || next.kind == Word::Kind::Number || next.kind == Word::Kind::String;
-  }
 
   void reportLexical() {
     const SourceLoc loc = word.range.begin;
@@ -230,6 +222,14 @@ private:
 
 bool isDeclarationKeyword(std::string_view word) {
   return !lookUp(DeclarationForms, word).empty();
+}
+
+/// Declaration keywords are names too, but two names never stand side by side.
+bool startsDeclaration(std::span<const Word> words, size_t index) {
+  if (!words[index].startsLine || !isDeclarationKeyword(words[index].text) || index + 1 == words.size())
+    return false;
+  const Word &next = words[index + 1];
+  return next.kind == Word::Kind::Name || next.kind == Word::Kind::Number || next.kind == Word::Kind::String;
 }
 
 bool isOperatorWord(std::string_view word) {

@@ -16,7 +16,7 @@ struct Word {
 };
 
 struct SyntaxError {
-  std::span<const Word> words; ///< From the start of the declaration to the next `;` or the end of the file.
+  std::span<const Word> words; ///< From the start of the declaration to at least the start of the next.
   size_t at = 0;               ///< The word that does not fit.
   std::string expected;        ///< `')'`, or `an expression`.
   std::string_view construct;  ///< The keyword of the form that was being read, if the word is directly part of it.
@@ -24,6 +24,7 @@ struct SyntaxError {
 };
 
 bool isDeclarationKeyword(std::string_view word);
+bool startsDeclaration(std::span<const Word> words, size_t index);
 /// Whether the word is an operator when an opening parenthesis follows it.
 bool isOperatorWord(std::string_view word);
 /// An example of the declaration or operator with this keyword; empty if there is none.

@@ -43,13 +43,17 @@ protected:
   using LexerATNSimulator::addDFAEdge;
 
   antlr4::dfa::DFAState *getExistingTargetState(antlr4::dfa::DFAState *from, size_t character) override {
-    const auto found = from->edges.find(character);
+    const auto found = from->edges.find(classOf(character));
     return found == from->edges.end() ? nullptr : found->second;
   }
 
   void addDFAEdge(antlr4::dfa::DFAState *from, size_t character, antlr4::dfa::DFAState *to) override {
-    from->edges[character] = to;
+    from->edges[classOf(character)] = to;
   }
+
+private:
+  /// Past the basic plane, the grammar tells characters apart only in blocks of 4,096.
+  static size_t classOf(size_t character) { return character < 0x10000 ? character : character | 0xFFFU; }
 };
 
 const std::unordered_map<std::string_view, size_t> &greekOperators() {

@@ -132,11 +132,11 @@ public:
       verifyDefinition("func " + function.name, function.parameters, function.body, function.result);
     for (const Process &process : module.processes) {
       place = "proc " + process.name;
-      requireBound(visit(process.body), process.parameters);
+      visitUnder(process.parameters, process.body);
     }
     place = "init";
     if (module.init)
-      requireBound(visit(module.init), {});
+      visit(module.init);
     place = "comm";
     for (const Communication &pair : module.communications)
       require(areActions({pair.left, pair.right, pair.result}), "an action does not exist");
@@ -144,8 +144,9 @@ public:
   }
 
 private:
-  /// The free variables of a node, sorted by address.
+  /// Free variables of a node, at most MostRemembered of them.
   using Free = std::vector<const Variable *>;
+  static constexpr size_t MostRemembered = 32;
 
   bool require(bool holds, std::string_view otherwise) {
     if (!holds)
@@ -153,16 +154,15 @@ private:
     return holds;
   }
 
-  void requireBound(const Free &free, const std::vector<const Variable *> &parameters) {
-    const std::unordered_set<const Variable *> bound(parameters.begin(), parameters.end());
-    for (const Variable *variable : free)
-      require(bound.contains(variable), "the variable '" + variable->name + "' is not bound");
+  void requireBound(const Variable *variable) {
+    if (binders[variable] == 0)
+      require(false, "the variable '" + variable->name + "' is not bound");
   }
 
   void verifyDefinition(std::string name, const std::vector<const Variable *> &parameters, const Expr *body,
                         const Type *type) {
     place = std::move(name);
-    requireBound(visit(body), parameters);
+    visitUnder(parameters, body);
     require(!body || fits(body, type), "the value does not have the declared type");
   }
 
@@ -170,21 +170,36 @@ private:
     return std::ranges::all_of(ids, [&](ActionId id) { return id < module.actions.size(); });
   }
 
-  static void addAll(Free &free, const Free &more, const Variable *except = nullptr, const Variable *orElse = nullptr) {
-    std::ranges::copy_if(more, std::back_inserter(free), [&](auto *one) { return one != except && one != orElse; });
+  static void addAll(Free &free, const Free &more) {
+    for (const Variable *variable : more)
+      if (free.size() < MostRemembered && std::ranges::find(free, variable) == free.end())
+        free.push_back(variable);
   }
 
-  /// Shared nodes are checked once.
+  /// A shared node is checked once. Where it is met again, the variables remembered for it must be bound there too.
   template <typename Node>
   const Free &visit(const Node *node) {
     if (!require(node != nullptr, "an operand is missing"))
       return freeIn[nullptr];
-    if (const auto found = freeIn.find(node); found != freeIn.end())
+    if (const auto found = freeIn.find(node); found != freeIn.end()) {
+      for (const Variable *variable : found->second)
+        requireBound(variable);
       return found->second;
+    }
     Free free = verify(*node);
-    std::ranges::sort(free);
-    free.erase(std::ranges::unique(free).begin(), free.end());
     return freeIn[node] = std::move(free);
+  }
+
+  template <typename Node>
+  Free visitUnder(const std::vector<const Variable *> &variables, const Node *node) {
+    for (const Variable *variable : variables)
+      ++binders[variable];
+    Free free = visit(node);
+    for (const Variable *variable : variables) {
+      --binders[variable];
+      std::erase(free, variable);
+    }
+    return free;
   }
 
   Free verify(const Expr &expr) {
@@ -192,7 +207,7 @@ private:
     Free free;
     for (const Expr *const &operand : expr.operands) {
       const bool isBody = expr.op == Op::Fold && &operand == &expr.operands.back();
-      addAll(free, visit(operand), isBody ? expr.variable : nullptr, isBody ? expr.accumulator : nullptr);
+      addAll(free, isBody ? visitUnder({expr.variable, expr.accumulator}, operand) : visit(operand));
     }
     const int arity = arityOf(expr.op);
     if (problems.size() != known || !require(arity < 0 || expr.operands.size() == static_cast<size_t>(arity),
@@ -205,6 +220,7 @@ private:
       require(false, "operation " + std::to_string(static_cast<int>(expr.op)) + " is ill typed: " + types + "-> " +
                          printType(expr.type));
     } else if (expr.op == Op::Var) {
+      requireBound(expr.variable);
       free.push_back(expr.variable);
     }
     return free;
@@ -275,7 +291,7 @@ private:
     const size_t known = problems.size();
     Free free;
     for (const Term *operand : term.operands)
-      addAll(free, visit(operand), term.variable);
+      addAll(free, term.variable ? visitUnder({term.variable}, operand) : visit(operand));
     for (const Expr *expr : term.exprs)
       addAll(free, visit(expr));
     for (const Interval &interval : term.intervals) {
@@ -353,6 +369,7 @@ private:
   std::string place;
   std::vector<std::string> problems;
   std::unordered_map<const void *, Free> freeIn;
+  std::unordered_map<const Variable *, size_t> binders; ///< How many enclose the node being visited.
 };
 
 } // namespace
