@@ -1,9 +1,5 @@
 find_package(CLI11 REQUIRED)
 
-if(NOT TARGET aptcRuntimeHot)
-  add_library(aptcRuntimeHot INTERFACE)
-endif()
-
 aptc_add_library(aptcDriver aptcFrontend)
 target_link_libraries(aptcDriver PRIVATE CLI11::CLI11)
 target_compile_definitions(aptcDriver PRIVATE APTC_VERSION="${PROJECT_VERSION}")

@@ -74,7 +74,7 @@ Operand Checker::checkRounding(const ast::Expr &node, const Type *) {
 Operand Checker::checkCast(const ast::Expr &node, const Type *) {
   const Type *type = builtinType(node.name.text);
   if (type != module.intType)
-    return build.ascribe(check(*node.operands[0], type), type);
+    return build.ascribe(check(*node.operands[0], type == module.timeType ? type : nullptr), type);
   const Operand value = check(*node.operands[0]);
   if (value && !value.expr->type->isScalar()) {
     build.reportMismatch(value, "a number, a member of an enumeration or 'bool'");

@@ -68,7 +68,6 @@ void Checker::checkTheory(const ast::Declaration &declaration, Timing &timing) {
   const auto isFirstOf = [&](const Name &word, const char *first, const char *second) {
     if (word.text != first && word.text != second)
       error(diag::UnknownTiming, word.range, fmt::format("'{}' or '{}'", first, second), word.text);
-    // Whatever is misspelt, the reading that allows more causes fewer further errors.
     return word.text == first;
   };
   timing.discrete = isFirstOf(declaration.words[0], "discrete", "continuous");

@@ -1,4 +1,5 @@
 #include "aptc/Driver/Session.h"
+#include "aptc/Linear/LinearForm.h"
 #include "aptc/Passes/Passes.h"
 
 namespace aptc {
@@ -13,8 +14,9 @@ public:
 
   ExitCode run() override {
     session.options.requireInit = !isLibrary;
-    if (const std::unique_ptr<Module> module = session.load())
-      static_cast<void>(PassManager().runChecks(*module, session.diagnostics));
+    const std::unique_ptr<Module> module = session.load();
+    if (module && PassManager().runStandardPipeline(*module, session.diagnostics) && module->init)
+      linear::linearize(*module, {}, session.diagnostics);
     return session.finish();
   }
 
@@ -25,7 +27,7 @@ private:
 
 const RegisterCommand<Check> registration({
     .name = "check",
-    .summary = "Check a specification's syntax, types and guardedness",
+    .summary = "Check a specification's syntax, types and guardedness, and that it can be compiled",
     .examples = "aptc check examples/par.aptc\n"
                 "aptc check examples/ring.aptc -D N=10 --diagnostics json",
 });

@@ -1,0 +1,59 @@
+// Takes any bytes through the front end and the passes. What is accepted must also be well formed, and print as text
+// that is accepted again.
+
+#include "aptc/Frontend/Frontend.h"
+#include "aptc/IR/Printer.h"
+#include "aptc/IR/Verifier.h"
+#include "aptc/Passes/Passes.h"
+#include "aptc/Support/LargeStack.h"
+
+#include <cstdlib>
+
+namespace {
+
+using namespace aptc;
+
+void requireWellFormed(const Module &module) {
+  for (const std::string &problem : verifyModule(module)) {
+    std::fprintf(stderr, "ill-formed module: %s\n", problem.c_str());
+    std::abort();
+  }
+}
+
+void requireRoundTrip(const Module &module) {
+  SourceManager sources;
+  Diagnostics diagnostics(sources);
+  const FileId file = sources.add("printed", printModule(module));
+  if (const std::unique_ptr<Module> again = analyze(file, {.requireInit = false}, sources, diagnostics))
+    return requireWellFormed(*again);
+  diagnostics.flush();
+  std::abort();
+}
+
+int exercise(std::string_view bytes) {
+  SourceManager sources;
+  Diagnostics diagnostics(sources);
+  diagnostics.format = bytes.size() % 2 == 0 ? DiagnosticFormat::Text : DiagnosticFormat::Json;
+  const std::optional<FileId> file = addSource("input", bytes, sources, diagnostics);
+  // An import would read whatever file the fuzzer happens to name.
+  if (file && sources.text(*file).find("import") == std::string_view::npos) {
+    dumpAst(*file, sources, diagnostics);
+    const bool explores = bytes.size() % 3 == 0;
+    const FrontendOptions options{.fixParams = explores, .coarsestGrid = explores, .requireInit = false};
+    if (const std::unique_ptr<Module> module = analyze(*file, options, sources, diagnostics)) {
+      requireWellFormed(*module);
+      requireRoundTrip(*module);
+      if (PassManager().runStandardPipeline(*module, diagnostics))
+        requireWellFormed(*module);
+    }
+  }
+  static std::FILE *const discarded = std::fopen("/dev/null", "w");
+  diagnostics.flush(discarded);
+  return 0;
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  return runOnLargeStack([&] { return exercise({reinterpret_cast<const char *>(data), size}); });
+}
