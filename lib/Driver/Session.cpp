@@ -27,7 +27,7 @@ void addOverrides(const char *flag, const std::vector<std::string> &texts, std::
     if (equals == 0 || equals == std::string::npos)
       diagnostics.report(diag::MalformedOverride, {}, flag, text);
     else
-      overrides.push_back({text.substr(0, equals), text.substr(equals + 1)});
+      overrides.push_back({text.substr(0, text.find_last_not_of(' ', equals - 1) + 1), text.substr(equals + 1)});
   }
 }
 

@@ -49,6 +49,11 @@ bool isArithmetic(Op op) {
   return op >= Op::Add && op <= Op::Max;
 }
 
+/// Unless its dividend is plainly a time, such a quotient would be read as a real.
+bool dividesTimeByVariable(const Expr &expr) {
+  return expr.op == Op::Div && expr.type->kind == TypeKind::Time && expr.operands[1]->op != Op::Literal;
+}
+
 struct Bounds {
   __int128 low = INT64_MIN;
   __int128 high = INT64_MAX;
@@ -103,6 +108,8 @@ const Expr *ExprPrinter::withoutImplicitConversions(const Expr *expr, const Type
 bool ExprPrinter::showsItsType(const Expr *expr) {
   if (!isArithmetic(expr->op) && expr->op != Op::If)
     return expr->op != Op::Literal && (expr->op != Op::Convert || !isInteger(expr->operands[0]->type));
+  if (dividesTimeByVariable(*expr))
+    return true;
   if (const auto found = shown.find(expr); found != shown.end())
     return found->second;
   const bool shows = std::ranges::any_of(
@@ -117,10 +124,8 @@ const Type *ExprPrinter::expectedOfOperand(const Expr &expr, size_t index, const
   const Expr *other = expr.operands[expr.op == Op::If ? 3 - index : 1 - index];
   if (other->type == type && showsItsType(other))
     return showsItsType(expr.operands[index]) ? nullptr : type;
-  // Exact numbers compute as times do, except that a quotient by a variable would be a real.
-  if (type->kind == TypeKind::Time && !showsItsType(expr.operands[index]))
-    return expr.op == Op::Div && other->op != Op::Literal && expected != type ? nullptr : type;
-  return nullptr;
+  // Exact numbers compute as times do.
+  return type->kind == TypeKind::Time && !showsItsType(expr.operands[index]) ? type : nullptr;
 }
 
 bool ExprPrinter::needsType(const Expr &expr, const Type *expected) const {
@@ -221,8 +226,11 @@ void ExprPrinter::printOperation(const Expr &expr, const Type *expected) {
 void ExprPrinter::printInfix(const Expr &expr, const Type *expected) {
   const Spelling spelling = spellingOf(expr.op);
   const auto tighter = static_cast<Level>(static_cast<int>(spelling.level) + 1);
-  print(expr.operands[0], expectedOfOperand(expr, 0, expected),
-        spelling.level == Level::Comparison ? tighter : spelling.level);
+  const Expr *left = expr.operands[0];
+  if (dividesTimeByVariable(expr) && !module.timing.discrete && !showsItsType(left))
+    printWithType(left, left->type);
+  else
+    print(left, expectedOfOperand(expr, 0, expected), spelling.level == Level::Comparison ? tighter : spelling.level);
   out += std::string(" ") + spelling.text + " ";
   print(expr.operands[1], expectedOfOperand(expr, 1, expected), tighter);
 }
