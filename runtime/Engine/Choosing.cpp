@@ -27,24 +27,12 @@ Ticks searchUnfolding(Configuration &configuration, FunctionRef<Ticks()> search)
   }
 }
 
-/// Visits the instances of a move that are possible in `range`, with the first time of each.
-bool forEachPreview(Configuration &configuration, const Move &move, Interval range,
-                    FunctionRef<bool(const Unifier &, const Move &, Ticks)> visit) {
-  Random unused;
-  Chooser chooser(configuration.code, configuration.tree, unused, Chooser::Mode::Preview);
-  Unifier unifier(chooser, move, std::nullopt);
-  return (move.window & range).empty() || unifier.run([&](const Move &instance) {
-    const std::optional<Ticks> first = firstTime(instance, range);
-    return !first || visit(unifier, instance, *first);
-  });
-}
-
 /// The time of some step, or of some step with an input, if there is one.
 Ticks someStep(Configuration &configuration, bool input) {
   Ticks time = Never;
   configuration.moves.forEachOuter([&](const Move &move) {
     return (input && !holdsInput(configuration.code.model(), move)) ||
-           forEachPreview(configuration, move, {configuration.now, configuration.life()},
+           forEachPreview(configuration.code, configuration.tree, move, {configuration.now, configuration.life()},
                           [&](const Unifier &, const Move &, Ticks first) {
                             time = first;
                             return false;
@@ -209,7 +197,7 @@ std::vector<Option> Machine::options(size_t limit) {
   const Ticks life = configuration->life();
   std::map<std::vector<Word>, Option> sorted;
   configuration->moves.forEachOuter([&](const Move &move) {
-    return forEachPreview(*configuration, move, {now(), std::min(cut, life)},
+    return forEachPreview(configuration->code, configuration->tree, move, {now(), std::min(cut, life)},
                           [&](const Unifier &unifier, const Move &instance, Ticks first) {
                             const Option option = optionOf(*configuration, unifier, instance, {first, life});
                             sorted.emplace(appearanceOf(option), option);

@@ -45,7 +45,9 @@ public:
   /// Takes a move all of whose binders have values. It must not be one of `moves`.
   void apply(const Move &move, Ticks time);
   void advance(Ticks time);
-  /// Makes the facts and moves right for the present. Everything below needs it.
+  /// Works out the facts and moves that are missing.
+  void learnStale();
+  /// Does that, and unfolds up to the present. Everything below needs it.
   void settle() {
     if (!stale.empty())
       learnStale();
@@ -86,7 +88,6 @@ private:
   [[nodiscard]] bool isKnown(NodeId id) const { return static_cast<size_t>(id) < known.size() && known[id].known; }
   void forgetNode(NodeId id);
   void forget(NodeId id);
-  void learnStale();
   void learn(NodeId id);
   void measure(NodeId id);
   void place(NodeId id);

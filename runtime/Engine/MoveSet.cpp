@@ -142,7 +142,8 @@ void MoveSet::meetInLockstep(const Derivation &derivation, MoveId id) {
     records[arriving.back()].member = record.member;
     return records[arriving.back()].move;
   };
-  forEachOfSide({record.member.domain, 1 - record.member.number}, [&](const Move &other) {
+  index.forEach(sideKey({record.member.domain, 1 - record.member.number}), [&](const MoveIndex::Entry &entry) {
+    const Move &other = records[entry.move].move;
     if (!overlap(record.move, other, derivation.now))
       return;
     const bool onLeft = record.member.number == 0;

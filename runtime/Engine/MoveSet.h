@@ -59,12 +59,6 @@ public:
     return true;
   }
 
-  /// Visits the moves of one side of a lockstep operator.
-  template <typename Visit>
-  void forEachOfSide(Member side, Visit visit) const {
-    index.forEach(sideKey(side), [&](const MoveIndex::Entry &entry) { visit(records[entry.move].move); });
-  }
-
   Queues<QueueCount> agenda;
 
 private:

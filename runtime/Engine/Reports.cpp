@@ -111,7 +111,7 @@ std::vector<NodeId> leavesToShow(Configuration &configuration) {
 
 std::string headingOf(const Model &model, const ComponentState &state) {
   std::string text = "  " + state.name;
-  if (!state.process.empty() && state.process != state.name)
+  if (!state.process.empty() && state.process != state.name.substr(0, state.name.find_first_of("[#")))
     text += ", in " + state.process;
   text += " (" + describe(model, state.position) + ")";
   std::vector<std::string> variables;
@@ -133,33 +133,57 @@ std::string explain(const Model &model, const ComponentState &state, Ticks now, 
   return text;
 }
 
-/// Looks for a step that only lacks a step of the other side of a `<>` or `||`.
-std::string lockstepNote(const Configuration &configuration) {
-  const Model &model = configuration.code.model();
-  const Tree &tree = configuration.tree;
-  const Interval possible = {configuration.now, configuration.life()};
+bool isLockstep(const Node &node) {
+  return node.kind == NodeKind::Parallel &&
+         (node.composition == Composition::Lockstep || node.composition == Composition::Parallel);
+}
+
+/// The `<>` or `||` in `tree` of which the move involves one side only, if any.
+const Node *lockstepBrokenBy(const Tree &tree, const Move &move) {
+  std::map<NodeId, std::set<NodeId>> sides;
+  for (const Part &part : move.parts)
+    for (NodeId id = part.leaf; tree[id].parent != None; id = tree[id].parent)
+      sides[tree[id].parent].insert(id);
+  for (const auto &[id, acting] : sides)
+    if (isLockstep(tree[id]) && acting.size() == 1)
+      return &tree[id];
+  return nullptr;
+}
+
+/// Tries the stuck state again with `|||` for every `<>` and `||`.
+std::string lockstepNote(const Configuration &stuck) {
+  const Model &model = stuck.code.model();
+  Configuration freed = stuck;
+  freed.copyTree(stuck);
+  bool changed = false;
+  for (NodeId id = freed.tree.root(); id != None; id = freed.tree.nextPreorder(id, freed.tree.root()))
+    if (isLockstep(freed.tree[id])) {
+      freed.tree[id].composition = Composition::Merge;
+      changed = true;
+    }
   std::string note;
-  for (NodeId id = tree.root(); id != None && note.empty(); id = tree.nextPreorder(id, tree.root())) {
-    const Node &node = tree[id];
-    if (node.kind != NodeKind::Parallel || node.isMerge() || node.composition == Composition::Communicate)
-      continue;
-    const DomainId domain = configuration.facts(id).inner;
-    const auto survives = [&](const Event &event) {
-      return tree.alphabet().survives(configuration.moves.scopeOf(domain), event.action);
-    };
-    const auto consider = [&](const Move &move) {
-      const std::optional<Ticks> time = firstTime(move, possible);
-      if (!time || !note.empty() || !std::all_of(move.events.begin(), move.events.end(), survives))
-        return;
-      note = "  note: " + spellComponent(model, tree[move.parts[0].leaf].component) + " could have done " +
-             spellEvents(model, move) + " alone at " + spellTime(model, *time) + " (" +
-             describe(model, move.parts[0].summand->position) + "), but `" +
-             (node.composition == Composition::Lockstep ? "<>" : "||") +
-             "` is lockstep: both sides must act in every step. Use `|||` to let either side act alone.\n";
-    };
-    for (const int64_t side : {0, 1})
-      configuration.moves.forEachOfSide({domain, side}, consider);
-  }
+  if (!changed)
+    return note;
+  freed.learnStale();
+  const Interval possible = {stuck.now, stuck.life()};
+  Ticks earliest = Never;
+  freed.moves.forEachOuter([&](const Move &offered) {
+    return forEachPreview(
+        freed.code, freed.tree, offered, possible, [&](const Unifier &, const Move &move, Ticks time) {
+          const Node *lockstep = time < earliest ? lockstepBrokenBy(stuck.tree, move) : nullptr;
+          if (!lockstep)
+            return true;
+          earliest = time;
+          std::vector<std::string> actors;
+          for (const Part &part : move.parts)
+            actors.push_back(spellComponent(model, stuck.tree[part.leaf].component));
+          note = "  note: " + joined(actors, " and ") + " could have done " + spellEvents(model, move) + " alone at " +
+                 spellTime(model, time) + " (" + describe(model, move.parts[0].summand->position) + "), but `" +
+                 (lockstep->composition == Composition::Lockstep ? "<>" : "||") +
+                 "` is lockstep: both sides must act in every step. Use `|||` to let either side act alone.\n";
+          return true;
+        });
+  });
   return note;
 }
 

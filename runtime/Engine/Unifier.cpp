@@ -228,6 +228,17 @@ bool Unifier::emit(const Progress &progress) {
   return more;
 }
 
+bool forEachPreview(Code &code, const Tree &tree, const Move &move, Interval range,
+                    FunctionRef<bool(const Unifier &, const Move &, Ticks)> visit) {
+  Random unused;
+  Chooser chooser(code, tree, unused, Chooser::Mode::Preview);
+  Unifier unifier(chooser, move, std::nullopt);
+  return (move.window & range).empty() || unifier.run([&](const Move &instance) {
+    const std::optional<Ticks> first = firstTime(instance, range);
+    return !first || visit(unifier, instance, *first);
+  });
+}
+
 namespace {
 
 struct Matching {

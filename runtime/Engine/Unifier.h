@@ -77,6 +77,10 @@ private:
   const FunctionRef<bool(const Move &)> *visitor = nullptr;
 };
 
+/// Visits the instances of a move that are possible in `range`, with the first time of each.
+bool forEachPreview(Code &code, const Tree &tree, const Move &move, Interval range,
+                    FunctionRef<bool(const Unifier &, const Move &, Ticks)> visit);
+
 /// Visits each way to assign the actions of `label` to those of the move, or only to its input actions, so that none
 /// is left over. `open` is as in Demand. Returns false if the visitor did.
 bool forEachMatch(const Model &model, const Move &move, const Label &label, const std::vector<bool> *open,
