@@ -32,12 +32,13 @@ def step_times(state: State, now: int, end: int) -> tuple[list[int], bool]:
     return times, True
 
 
+@lru_cache(maxsize=None)
 def on_schedule(schedule: str, state: State, now: int, time: int) -> bool:
     if schedule == "earliest":
         return step_times(state, now, time)[0][:1] == [time]
     if schedule == "latest":
-        times, endless = step_times(state, now, time + PATIENCE)
-        return endless or times[-1:] == [time]
+        endless = idle(state, now, time + PATIENCE) != DEAD
+        return endless or step_times(state, now, time + PATIENCE)[0][-1:] == [time]
     return True
 
 
