@@ -16,6 +16,12 @@ execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a OUT
   OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 
 set(layers aptcRuntimeEmbed aptcRuntimeLive aptcRuntimeEngine aptcRuntimeBase aptcRuntimeModel)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize" AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  # A C program has no checks of virtual tables to link with, and ASan's table of globals does not survive a partial link.
+  foreach(layer IN LISTS layers)
+    target_compile_options(${layer} PRIVATE -fno-sanitize=vptr -fno-sanitize-address-globals-dead-stripping)
+  endforeach()
+endif()
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
 set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
 add_custom_command(OUTPUT "${folder}/embed.o"
