@@ -88,7 +88,12 @@ private:
 
   /// A call of `X = delay(0, term) + delay(1, X)`. If the term uses `counter`, it counts the slices from `first`.
   const Term *inEverySlice(const Term *term, const Variable *counter, const Expr *first) {
-    const std::vector<const Variable *> parameters = freeVariables(term);
+    std::vector<const Variable *> parameters = freeVariables(term);
+    // A sum inside the term still stands for the integral that it replaces.
+    forEachSubterm({&term, 1}, [&](const Term &inner) {
+      if (const auto counted = timeCountedBy.find(inner.variable); counted != timeCountedBy.end())
+        std::erase(parameters, counted->second);
+    });
     const auto id = static_cast<ProcessId>(module.processes.size());
     auto call = [&](const Expr *count) {
       Term result{.kind = TermKind::Call, .loc = term->loc, .target = id};
