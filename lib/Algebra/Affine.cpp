@@ -32,24 +32,16 @@ Affine combine(const Affine &x, __int128 a, const Affine &y, __int128 b) {
   return result;
 }
 
-/// The atom whose elimination makes the fewest new inequalities.
-const Expr *cheapestAtom(const Inequalities &system) {
-  const Expr *cheapest = nullptr;
-  size_t leastCost = SIZE_MAX;
-  for (const Expr *atom : atomsOf(system)) {
-    size_t lower = 0;
-    size_t upper = 0;
-    for (const Affine &inequality : system) {
-      const int64_t coefficient = inequality.coefficient(atom);
-      lower += coefficient > 0 ? 1 : 0;
-      upper += coefficient < 0 ? 1 : 0;
-    }
-    if (lower * upper < leastCost) {
-      leastCost = lower * upper;
-      cheapest = atom;
-    }
+/// How many inequalities eliminating the atom makes.
+size_t eliminationCost(const Inequalities &system, const Expr *atom) {
+  size_t lower = 0;
+  size_t upper = 0;
+  for (const Affine &inequality : system) {
+    const int64_t coefficient = inequality.coefficient(atom);
+    lower += coefficient > 0 ? 1 : 0;
+    upper += coefficient < 0 ? 1 : 0;
   }
-  return cheapest;
+  return lower * upper;
 }
 
 } // namespace
@@ -127,13 +119,24 @@ bool eliminationIsExact(const Inequalities &system, const Expr *atom) {
   return !scaled(1) || !scaled(-1);
 }
 
-bool maybeSatisfiable(Inequalities system) {
-  // Elimination can square the size of a system, and giving up is always sound.
-  constexpr size_t maxInequalities = 400;
+Inequalities forget(Inequalities system, const Expr *atom) {
+  constexpr size_t maxNewInequalities = 64;
+  constexpr int64_t maxCoefficient = 64;
+  std::erase_if(system, [&](const Affine &bound) { return std::abs(bound.coefficient(atom)) > maxCoefficient; });
+  if (eliminationCost(system, atom) <= maxNewInequalities)
+    return eliminate(system, atom);
+  std::erase_if(system, [&](const Affine &bound) { return bound.coefficient(atom) != 0; });
+  return system;
+}
+
+bool maybeSatisfiable(Inequalities system, int64_t &work) {
   while (tidy(system)) {
-    if (system.size() <= 1 || system.size() > maxInequalities)
+    work += std::ssize(system);
+    if (system.size() <= 1)
       return true;
-    system = eliminate(system, cheapestAtom(system));
+    const Expr *cheapest =
+        std::ranges::min(atomsOf(system), {}, [&](const Expr *atom) { return eliminationCost(system, atom); });
+    system = forget(std::move(system), cheapest);
   }
   return false;
 }

@@ -47,8 +47,11 @@ Inequalities eliminate(const Inequalities &system, const Expr *atom);
 /// Whether each solution of `eliminate` also extends to a solution in whole ticks.
 bool eliminationIsExact(const Inequalities &system, const Expr *atom);
 
-/// False only if the system is certain to have no solution.
-bool maybeSatisfiable(Inequalities system);
+/// Like `eliminate`, but where that would make the system much larger, it drops what is known of the atom instead.
+Inequalities forget(Inequalities system, const Expr *atom);
+
+/// False only if the system is certain to have no solution. Adds the number of inequalities handled to `work`.
+bool maybeSatisfiable(Inequalities system, int64_t &work);
 
 /// Each once, in order of first occurrence.
 std::vector<const Expr *> atomsOf(const Inequalities &system);

@@ -1,5 +1,6 @@
 #include "Arithmetic.h"
 
+#include "aptc/IR/Verifier.h"
 #include "aptc/Passes/Analysis.h"
 
 #include <numeric>
@@ -134,8 +135,14 @@ const Expr *Arithmetic::canonical(const Expr *expr) {
   if (!result) {
     Expr copy = *expr;
     copy.loc = {};
-    for (const Expr *&operand : copy.operands)
+    const bool takesAnyInteger = (expr->op >= Op::Add && expr->op <= Op::Le) || expr->op == Op::Convert;
+    for (const Expr *&operand : copy.operands) {
       operand = canonical(operand);
+      // An argument that replaces a parameter need not be narrowed to the parameter's range again at each use.
+      if (takesAnyInteger && operand->op == Op::Convert && operand->type->kind == TypeKind::Range &&
+          sameLayout(operand->operands[0]->type, module.intType) && !isConstant(operand->operands[0]))
+        operand = operand->operands[0];
+    }
     result = fold(module, std::move(copy));
     if (isTime(result))
       result = this->expr(affine(result));
@@ -247,12 +254,12 @@ void Arithmetic::addRanges(Inequalities &system) const {
   }
 }
 
-bool Arithmetic::satisfiable(Inequalities system) const {
+bool Arithmetic::satisfiable(Inequalities system) {
   addRanges(system);
-  return maybeSatisfiable(std::move(system));
+  return maybeSatisfiable(std::move(system), work);
 }
 
-bool Arithmetic::implies(Inequalities system, const Affine &inequality) const {
+bool Arithmetic::implies(Inequalities system, const Affine &inequality) {
   if (inequality.isConstant())
     return inequality.constant >= 0;
   for (const Affine &known : system) {
@@ -266,7 +273,7 @@ bool Arithmetic::implies(Inequalities system, const Affine &inequality) const {
 Inequalities Arithmetic::project(Inequalities system, const Variables &kept) {
   for (const Expr *atom : atomsOf(system)) {
     if (!std::ranges::all_of(uses(atom).variables, [&](const Variable *used) { return contains(kept, used); })) {
-      system = eliminate(system, atom);
+      system = forget(std::move(system), atom);
       tidy(system);
     }
   }
@@ -280,7 +287,7 @@ std::pair<std::optional<int64_t>, std::optional<int64_t>> Arithmetic::range(Ineq
   addRanges(system);
   for (const Expr *atom : atomsOf(system)) {
     if (atom != probe)
-      system = eliminate(system, atom);
+      system = forget(std::move(system), atom);
     if (!tidy(system))
       return {};
   }

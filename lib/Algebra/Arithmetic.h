@@ -55,8 +55,8 @@ public:
   const Expr *expr(const Guard &guard);
 
   /// False only if the system is certain to have no solution, given what the form of each atom says of its range.
-  bool satisfiable(Inequalities system) const;
-  bool implies(Inequalities system, const Affine &inequality) const;
+  bool satisfiable(Inequalities system);
+  bool implies(Inequalities system, const Affine &inequality);
   /// What the system says about these variables and about params.
   Inequalities project(Inequalities system, const Variables &kept);
   /// The least and greatest values of `time`, where the system bounds them.
@@ -66,6 +66,7 @@ public:
   [[nodiscard]] bool rounder(int64_t a, int64_t b) const;
 
   Module &module;
+  int64_t work = 0;   ///< Inequalities handled so far.
   const int64_t unit; ///< The ticks in one unit of time, or 0 if the grid does not divide it.
 
 private:

@@ -76,8 +76,6 @@ class LatexNotation final : public Notation {
 public:
   using Notation::Notation;
 
-  std::string expression(const Expr *expr) override { return respell(printExpr(module, expr)); }
-
   /// The right-hand side of an equation of an `align*`, a summand to a row.
   std::string rows(const Node *node) {
     if (node->kind != Kind::Choice)
@@ -87,6 +85,8 @@ public:
   }
 
 private:
+  std::string data(const std::string &text) override { return respell(text); }
+
   std::string infix(Kind kind) override {
     static const std::map<Kind, std::string> symbols{{Kind::Choice, "+"},
                                                      {Kind::Sequence, "\\cdot"},
@@ -149,7 +149,7 @@ private:
   }
 
   std::string binder(const Node *node) {
-    const std::string variable = name(node->variable->name);
+    const std::string variable = this->variable(node->variable);
     if (node->kind == Kind::Initial)
       return fmt::format("\\surd_{} {} . ", module.timing.discrete ? 'd' : 's', variable);
     if (node->kind == Kind::Draw) {
@@ -203,6 +203,7 @@ std::string derivationAsLatex(Terms &terms, const Specification &names, const st
   LatexNotation notation(terms, names);
   std::vector<std::string> rows;
   for (const Equality &equality : derivation) {
+    notation.beginEquation();
     std::string reason = "\\text{" + lawNames(terms.module.timing, equality) + "}";
     if (equality.scope.start != 0)
       reason += "\\text{; started at }" + notation.expression(terms.math.expr(equality.scope.start));
@@ -216,10 +217,13 @@ std::string derivationAsLatex(Terms &terms, const Specification &names, const st
 
 std::string specificationAsLatex(Terms &terms, const Specification &specification) {
   LatexNotation notation(terms, specification);
+  notation.beginEquation();
   std::vector<std::string> rows{"\\mathbf{init} &= " + notation.rows(specification.init)};
   for (ProcessId id = 0; id < specification.equations.size(); ++id) {
     const Equation &equation = specification.equations[id];
-    rows.push_back(notation.term(terms.call(id, equation.parameters)) + " &= " + notation.rows(equation.body));
+    notation.beginEquation();
+    const std::string left = notation.term(terms.call(id, equation.parameters));
+    rows.push_back(left + " &= " + notation.rows(equation.body));
   }
   return aligned(rows);
 }

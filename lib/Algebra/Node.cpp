@@ -68,8 +68,10 @@ bool Terms::Equal::operator()(const Node &a, const Node &b) const {
 }
 
 void Terms::spend(int64_t operators) {
+  // Handling this many inequalities takes about as long as building an operator.
+  constexpr int64_t inequalitiesPerOperator = 8;
   spent += operators;
-  if (spent > maxSize)
+  if (spent + math.work / inequalitiesPerOperator > maxSize)
     throw Refusal{&diag::NormalFormTooLarge, {}, std::to_string(maxSize)};
 }
 
@@ -239,8 +241,10 @@ const Variable *Terms::fresh(const Variable *like) {
 
 const Variable *Terms::standardVariable(const Type *type, size_t index) {
   const Variable *&variable = standardVariables[{type, index}];
+  constexpr std::string_view letters = "vwu";
   if (!variable)
-    variable = module.addVariable("v" + std::to_string(index + 1), type);
+    variable =
+        module.addVariable(index < letters.size() ? std::string(1, letters[index]) : "v" + std::to_string(index), type);
   return variable;
 }
 

@@ -41,9 +41,9 @@ class PlainNotation final : public Notation {
 public:
   using Notation::Notation;
 
-  std::string expression(const Expr *expr) override { return printExpr(module, expr); }
-
 private:
+  std::string data(const std::string &text) override { return text; }
+
   std::string infix(Kind kind) override {
     static const std::map<Kind, std::string> spellings{
         {Kind::Choice, "+"},      {Kind::Sequence, "."},     {Kind::Merge, "|||"},
@@ -92,7 +92,7 @@ private:
       return fmt::format("[{}] -> ", expressions(node->exprs));
     if (node->kind == Kind::If)
       return fmt::format("if {} then {} else ", expressions(node->exprs), term(node->operands[0], Binding::Sequence));
-    const std::string &name = node->variable->name;
+    const std::string name = variable(node->variable);
     if (node->kind == Kind::Initial)
       return fmt::format("initial {} . ", name);
     if (node->kind == Kind::Draw) {
@@ -128,13 +128,32 @@ std::string Notation::term(const Node *node, Binding context) {
       text += term(node->operands[0], Binding::Atom) + infix(Kind::Sequence);
     text += term(node, Binding::Prefix);
   } else {
-    // Operands of one of the parallel operators are bracketed on either side, for the reader's sake.
-    const auto tighter = static_cast<Binding>(static_cast<int>(binding) + 1);
+    // As in the paper, any compound operand of a parallel operator is bracketed.
     text = joined(node->operands, infix(node->kind), [&](const Node *operand) {
-      return term(operand, binding == Binding::Choice ? tighter : std::max(tighter, Binding::Sequence));
+      return term(operand, binding == Binding::Choice ? Binding::Merge : Binding::Atom);
     });
   }
   return binding < context ? "(" + text + ")" : text;
+}
+
+void Notation::beginEquation() {
+  spelt.clear();
+  taken.clear();
+  for (const Param &param : module.params)
+    taken.insert(param.name);
+}
+
+std::string Notation::expression(const Expr *expr) {
+  for (const Variable *variable : terms.math.uses(expr).variables) {
+    if (spelt.contains(variable))
+      continue;
+    std::string name = variable->name;
+    while (!taken.insert(name).second)
+      name += '\'';
+    spelt[variable] =
+        terms.module.use(name == variable->name ? variable : terms.module.addVariable(name, variable->type));
+  }
+  return data(printExpr(module, substitute(terms.module, expr, spelt)));
 }
 
 std::string Notation::expressions(const std::vector<const Expr *> &exprs) {
@@ -156,12 +175,14 @@ std::string derivationAsComments(Terms &terms, const Specification &names, const
       "// Derivation. Each equality rewrites the term, or a part of the right-hand side of an earlier one.\n";
   size_t number = 0;
   for (const Equality &equality : derivation) {
+    notation.beginEquation();
     text += fmt::format("//\n// ({}) {}", ++number, lawNames(terms.module.timing, equality));
     if (equality.scope.start != 0)
       text += "; started at " + notation.expression(terms.math.expr(equality.scope.start));
     if (!equality.scope.facts.empty())
       text += "; given " + notation.expression(terms.math.expr(Guard{equality.scope.facts}));
-    text += fmt::format("\n//     {}\n//   = {}\n", notation.term(equality.left), notation.term(equality.right));
+    text += "\n//     " + notation.term(equality.left);
+    text += "\n//   = " + notation.term(equality.right) + "\n";
   }
   return text + "\n";
 }

@@ -14,21 +14,26 @@ std::string specificationAsLatex(Terms &terms, const Specification &specificatio
 /// How tightly a term binds, loosest first, as in the language.
 enum class Binding : uint8_t { Choice, Merge, Parallel, Unless, Prefix, Sequence, Atom };
 
-/// Writes terms with as few parentheses as the precedence of the language allows.
+/// Writes terms, with parentheses by the precedence of the language.
 class Notation {
 public:
   Notation(Terms &terms, const Specification &names) : terms(terms), module(terms.module), names(names) {}
   virtual ~Notation() = default;
 
   std::string term(const Node *node, Binding context = Binding::Choice);
+  std::string expression(const Expr *expr);
+  /// Begins an equation. Within one, different variables are spelt differently.
+  void beginEquation();
 
 protected:
   /// The text between two operands.
   virtual std::string infix(Kind kind) = 0;
   /// A term that is not written with an infix operator.
   virtual std::string application(const Node *node) = 0;
-  virtual std::string expression(const Expr *expr) = 0;
+  /// An expression or a type, from its text in the language.
+  virtual std::string data(const std::string &text) = 0;
 
+  std::string variable(const Variable *variable) { return expression(terms.module.use(variable)); }
   std::string expressions(const std::vector<const Expr *> &exprs);
   [[nodiscard]] const std::string &nameOf(const Node *actionOrCall) const;
 
@@ -37,6 +42,8 @@ protected:
 
 private:
   const Specification &names;
+  Substitution spelt;
+  std::set<std::string> taken;
 };
 
 /// The names of an equality's laws, separated by commas.

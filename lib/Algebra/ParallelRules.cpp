@@ -89,7 +89,7 @@ private:
   const Expr *dataAgree(const Expr *condition, const Node *a, const Node *b) {
     Module &module = terms.module;
     for (size_t i = 0; i < a->exprs.size(); ++i) {
-      const Expr *equal = fold(module, Op::Eq, module.boolType, {a->exprs[i], b->exprs[i]});
+      const Expr *equal = terms.math.canonical(module.expr(Op::Eq, module.boolType, {a->exprs[i], b->exprs[i]}));
       condition = fold(module, Op::And, module.boolType, {condition, equal});
     }
     return condition;
@@ -166,7 +166,9 @@ Rewriter::Rewrite Rewriter::joinAtoms(const Node *term) {
     used.push_back(&B3);
   else if (actions.size() > 2)
     used.push_back(&P3);
-  return {std::move(used), terms.then(terms.step(std::move(actions)), next)};
+  const Node *step = terms.step(std::move(actions));
+  // Two actions that are already in order only come to be seen as one step.
+  return {step->operands == term->operands ? Axioms{} : std::move(used), terms.then(step, next)};
 }
 
 const Node *Rewriter::communications(const Node *left, const Node *right, const Node *next) {
