@@ -3,6 +3,8 @@
 #include "aptc/Runtime/Values.h"
 #include "aptc/Support/Spelling.h"
 
+#include <numeric>
+
 #include <link.h>
 #include <malloc.h>
 #include <sys/mman.h>
@@ -67,11 +69,15 @@ bool Verification::load(const std::vector<std::string> &processes) {
   session.options.coarsestGrid = true;
   if (!loadOnce(processes))
     return false;
-  if (module->timing.discrete || module->timing.resolutionDeclared || !(survey.openBounds || survey.integrates))
+  if (module->timing.discrete || module->timing.resolutionDeclared)
     return true;
+  FrontendOptions &options = session.options;
+  if (!survey.integrates && survey.commonTicks != 0)
+    options.gridSpan = survey.commonTicks / std::gcd(survey.commonTicks, module->timing.tickDenominator);
   // A point between any two at which something changes tells "before 1" from "until 0", and lies in (0, 1).
-  session.options.gridSubdivision = 2;
-  return loadOnce(processes);
+  if (survey.openBounds || survey.integrates)
+    options.gridSubdivision = 2;
+  return (options.gridSpan == 1 && options.gridSubdivision == 1) || loadOnce(processes);
 }
 
 bool Verification::loadOnce(const std::vector<std::string> &processes) {

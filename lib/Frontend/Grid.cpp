@@ -9,7 +9,7 @@ namespace aptc {
 std::optional<Rational> Grid::computeTick() const {
   if (declared)
     return commonMeasure(*declared, constants);
-  std::optional<Rational> tick = commonMeasure(isCoarse() ? Rational{1} : DefaultTick, constants);
+  std::optional<Rational> tick = commonMeasure(isCoarse() ? Rational{span} : DefaultTick, constants);
   if (tick)
     tick = isCoarse() ? multiply(*tick, fractions) : commonMeasure(*tick, fractions);
   return tick && isCoarse() ? divide(*tick, {subdivision}) : tick;

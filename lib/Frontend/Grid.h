@@ -15,7 +15,7 @@ public:
   static constexpr Rational DefaultTick{1, 1'000'000};
 
   explicit Grid(const FrontendOptions &options)
-      : coarsest(options.coarsestGrid), subdivision(options.gridSubdivision) {}
+      : coarsest(options.coarsestGrid), span(options.gridSpan), subdivision(options.gridSubdivision) {}
 
   /// The guess that the present check works with.
   [[nodiscard]] Rational tick() const { return guess; }
@@ -44,6 +44,7 @@ private:
   bool tryChange(Field &field, std::optional<Rational> value);
 
   bool coarsest;
+  int64_t span;
   int64_t subdivision;
   bool hasRounding = false;
   bool exact = true;

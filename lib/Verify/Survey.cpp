@@ -60,6 +60,8 @@ void noteTerm(Survey &result, const Term &term) {
 
 /// Sums, multiples and remainders of times keep their common divisor, so only the sources of times count.
 int64_t ticksBroughtBy(const Expr &expr) {
+  if (expr.op == Op::Sl || expr.op == Op::SlGt)
+    return 1;
   if (expr.type->kind != TypeKind::Time)
     return 0;
   if (expr.op == Op::Literal && expr.value != INT64_MIN)

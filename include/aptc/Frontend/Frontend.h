@@ -22,6 +22,8 @@ struct FrontendOptions {
   /// In continuous time with no declared resolution, makes the tick the greatest time that divides one unit and every
   /// time constant, instead of starting from a millionth.
   bool coarsestGrid = false;
+  /// With coarsestGrid, the number of units that the tick must divide, in place of one.
+  int64_t gridSpan = 1;
   /// With coarsestGrid and no declared resolution, splits that tick into this many.
   int64_t gridSubdivision = 1;
   std::string resolution;  ///< Unless empty, stands in for the `resolution` declaration.
