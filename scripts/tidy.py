@@ -67,11 +67,11 @@ def main() -> int:
     sources = [Path(name).resolve() for name in sys.stdin.read().splitlines()]
     unbuilt = [source for source in sources if source not in linter.commands]
     for source in unbuilt:
-        print(f"{source}: note: no CMake target compiles this file, so clang-tidy cannot check it")
+        print(f"{source}: error: no CMake target compiles this file; add it to test/Lint/CMakeLists.txt")
     PASSED.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = list(pool.map(linter.lint, [source for source in sources if source not in unbuilt]))
-    return 0 if all(results) else 1
+    return 0 if all(results) and not unbuilt else 1
 
 
 if __name__ == "__main__":
