@@ -76,8 +76,10 @@ build_compiler() {
       say "building the compiler; the first time takes some minutes"
       configure default -DBUILD_TESTING=OFF
     fi
-    local quiet=()
-    [[ ! -x $root/build/bin/aptc ]] || quiet=(--quiet)
-    (cd "$root/build" && ninja "${quiet[@]}" aptc </dev/null >&2)
+    if [[ -x $root/build/bin/aptc ]]; then
+      ninja -C "$root/build" aptc </dev/null | sed -u -E '/^ninja: (Entering|no work)|Re-checking globbed/d' >&2
+    else
+      ninja -C "$root/build" aptc </dev/null >&2
+    fi
   } 9>"$root/build/.lock"
 }
