@@ -75,7 +75,7 @@ Affine toAffine(Expressions &expressions, const Expr *expr, Exprs *checks) {
   case Op::Mul:
     for (size_t i = 0; i < 2; ++i)
       if (expr->operands[i]->op == Op::Literal)
-        return operand(1 - i).times(expr->operands[i]->value);
+        return Affine{.loc = expr->loc}.plus(operand(1 - i), expr->operands[i]->value);
     break;
   case Op::Convert:
     if (expr->type == expressions.delayType && checks != nullptr)

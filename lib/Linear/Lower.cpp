@@ -1,11 +1,11 @@
 #include "Lower.h"
 
 #include "FreeVariables.h"
-#include "Refusal.h"
 #include "aptc/Linear/Affine.h"
 
 #include <algorithm>
 #include <numeric>
+#include <stdexcept>
 
 namespace aptc::linear {
 namespace {
@@ -424,8 +424,6 @@ private:
     case TermKind::Tail:
       return lower(operand, {clock.start, later(clock.origin, expressions.ticks(-1), loc)}, outermost);
     case TermKind::Discretize:
-      if (module.timing.tickNumerator != 1)
-        throw Refusal{diag::DiscretizeResolution, loc};
       return kernel.add({.kind = NodeKind::Sliced,
                          .loc = loc,
                          .time = clock.origin,

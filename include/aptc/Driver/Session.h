@@ -31,7 +31,8 @@ public:
   /// failure and returns false.
   bool write(const std::string &path, std::string_view text);
 
-  std::string file; ///< As given.
+  std::string file;                 ///< As given.
+  std::vector<std::string> defines; ///< The arguments of -D, as given.
   FrontendOptions options;
   SourceManager sources;
   Diagnostics diagnostics{sources};
@@ -39,7 +40,6 @@ public:
 private:
   void configureDiagnostics();
 
-  std::vector<std::string> defines;
   std::vector<std::string> settings;
   std::string diagnosticFormat = "text";
   std::string colorMode = "auto";

@@ -33,8 +33,8 @@ private:
   /// What compiles the same simulator again.
   [[nodiscard]] std::string command(const CompileOptions &options) const {
     std::string text = "aptc run " + rt::shellQuoted(session.file);
-    for (const Override &define : session.options.defines)
-      text += " -D " + rt::shellQuoted(define.name + "=" + define.value);
+    for (const std::string &define : session.defines)
+      text += " -D " + rt::shellQuoted(define);
     return options.engine == "auto" ? text : text + " --engine " + options.engine;
   }
 
