@@ -227,6 +227,14 @@ Operand Checker::checkBinary(const ast::Expr &node, const Type *hint) {
   const Operator &symbol = *std::ranges::find(Operators, node.name.text, &Operator::spelling);
   if (symbol.op > Op::Div)
     hint = nullptr;
+  // The factors of a time need not be times.
+  const bool scalesTime = symbol.op == Op::Mul && hint == module.timeType;
+  for (size_t side = 0; side < 2 && scalesTime; ++side)
+    if (node.operands[side]->kind == ExprKind::Binary && node.operands[side]->name.text == "/")
+      return checkScaledQuotient(node, side);
+  if (scalesTime)
+    hint = nullptr;
+
   const size_t first = needsHint(*node.operands[0]) && !needsHint(*node.operands[1]) ? 1 : 0;
   Operand operands[2];
   operands[first] = check(*node.operands[first], hint);
@@ -237,6 +245,22 @@ Operand Checker::checkBinary(const ast::Expr &node, const Type *hint) {
   operands[1 - first] = check(*node.operands[1 - first], hintFrom(operands[first], isDivisor ? nullptr : hint));
   const size_t left = symbol.swapsOperands ? 1 : 0;
   return build.binary(symbol.op, operands[left], operands[1 - left], siteOf(node), hint);
+}
+
+/// As a time, `a / b * c` is `a * c / b`, which is exact even where `a / b` falls between ticks.
+Operand Checker::checkScaledQuotient(const ast::Expr &node, size_t side) {
+  const ast::Expr &quotient = *node.operands[side];
+  const Operand dividend = checkNumeric(*quotient.operands[0], nullptr);
+  const Operand divisor = checkNumeric(*quotient.operands[1], nullptr);
+  const Operand factor = checkNumeric(*node.operands[1 - side], nullptr);
+  if (!dividend || !divisor || !factor)
+    return {};
+  const bool dividesLast = divisor.expr->op != Op::Literal && !divisor.is(TypeKind::Real) && !divisor.isTime();
+  if (dividesLast)
+    return build.binary(Op::Div, build.binary(Op::Mul, dividend, factor, siteOf(node)), divisor, siteOf(quotient),
+                        module.timeType);
+  const Operand ratio = build.binary(Op::Div, dividend, divisor, siteOf(quotient));
+  return build.binary(Op::Mul, side == 0 ? ratio : factor, side == 0 ? factor : ratio, siteOf(node));
 }
 
 Operand Checker::checkLogical(const ast::Expr &node) {

@@ -115,6 +115,12 @@ void Checker::checkOperands(const ast::Term &node, Term &term) {
 
 void Checker::checkScope(const ast::Term &node, Term &term, const Type *variableType) {
   const Name &name = node.binder.name;
+  const Scoped nested(context->binders, context->binders + 1);
+  if (context->binders > limits::BinderDepth) {
+    error(diag::BindersTooDeep, node.name.range, limits::BinderDepth);
+    term.operands = {nullptr};
+    return;
+  }
   term.variable = module.addVariable(name.text, variableType, name.range.begin);
   const Local local(*this, name, variableType ? module.use(term.variable) : nullptr);
   checkOperands(node, term);

@@ -61,6 +61,7 @@ private:
     const Symbol *symbol = nullptr;
     std::unordered_map<std::string_view, std::vector<const Expr *>> locals;
     bool inCondition = false;
+    size_t binders = 0; ///< Around the present term.
   };
 
   /// Gives a name a meaning for as long as it lives.
@@ -192,6 +193,7 @@ private:
   Operand checkCall(const ast::Expr &node, Symbol &function);
   Operand checkNegation(const ast::Expr &node, const Type *hint);
   Operand checkBinary(const ast::Expr &node, const Type *hint);
+  Operand checkScaledQuotient(const ast::Expr &node, size_t side);
   Operand checkLogical(const ast::Expr &node);
   Operand checkConditional(const ast::Expr &node, const Type *hint);
   Operand checkNumeric(const ast::Expr &node, const Type *hint);

@@ -7,9 +7,10 @@
 namespace aptc::limits {
 
 inline constexpr size_t SourceBytes = size_t{16} << 20; ///< In all files together, like Tokens.
-inline constexpr size_t Tokens = 2'000'000;
+inline constexpr size_t Tokens = 1'000'000;
 inline constexpr size_t ImportDepth = 100;
 inline constexpr size_t BracketDepth = 10'000;
+inline constexpr size_t BinderDepth = 5'000; ///< Of `sum`, `par`, `integral`, `initial` and `draw`.
 /// Of operators within operators, and of definitions that need other definitions.
 inline constexpr size_t Depth = 100'000;
 /// Operations in one expression, once shorthands such as `abs` are written out.
