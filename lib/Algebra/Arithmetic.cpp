@@ -64,6 +64,7 @@ const Arithmetic::Uses &Arithmetic::uses(const Expr *expr) {
   for (const Expr *operand : expr->operands) {
     const Uses &inner = uses(operand);
     addAll(result.variables, inner.variables);
+    result.size = std::min(result.size + inner.size, INT64_MAX / 4);
     result.params |= inner.params;
     result.startTime |= inner.startTime;
   }

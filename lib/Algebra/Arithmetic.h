@@ -29,6 +29,7 @@ public:
 
   struct Uses {
     Variables variables;
+    int64_t size = 1; ///< Operators, when it is written out.
     bool params = false;
     bool startTime = false; ///< It holds a time condition.
   };

@@ -104,6 +104,10 @@ void Terms::derive(Node &node) {
     if (!expr || expr->op == Op::Literal)
       return;
     const Arithmetic::Uses &uses = math.uses(expr);
+    // Substitution can double an expression at each call. Small ones come free with their operator.
+    constexpr int64_t smallExpression = 64;
+    if (uses.size > smallExpression)
+      spend(uses.size);
     addAll(node.free, uses.variables);
     node.symbolic |= uses.params;
     node.readsStart |= uses.startTime;
