@@ -6,6 +6,8 @@
 #include "aptc/IR/Printer.h"
 #include "aptc/Passes/Analysis.h"
 
+#include <cctype>
+
 namespace aptc {
 namespace {
 
@@ -20,6 +22,20 @@ bool reachesRecursion(const Module &module) {
       return true;
   }
   return false;
+}
+
+/// At least the number of tokens in a specification. A long name counts as several, so that the default limit keeps a
+/// result within what the front end reads.
+int64_t tokensIn(std::string_view text) {
+  constexpr size_t bytesPerToken = 16;
+  size_t tokens = 0;
+  bool inWord = false;
+  for (const unsigned char byte : text) {
+    const bool isWord = std::isalnum(byte) != 0 || byte == '_' || byte >= 0x80;
+    tokens += (isWord ? !inWord : std::isspace(byte) == 0) ? 1 : 0;
+    inWord = isWord;
+  }
+  return static_cast<int64_t>(std::max(tokens, text.size() / bytesPerToken));
 }
 
 std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, Diagnostics &diagnostics) {
@@ -38,7 +54,10 @@ std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, D
   if (options.latex)
     return "% Needs the packages amsmath and amssymb. Long displays break across pages with \\allowdisplaybreaks.\n" +
            text;
-  return text + printModule(module);
+  const std::string specification = printModule(module);
+  if (tokensIn(specification) > options.maxSize)
+    throw Refusal{&diag::NormalFormTooLong, {}, std::to_string(options.maxSize)};
+  return text + specification;
 }
 
 } // namespace

@@ -10,7 +10,8 @@ import sys
 from meaning import aptc, assert_same
 
 THEORIES = ["discrete relative", "discrete absolute", "continuous relative", "continuous absolute"]
-NOT_BASIC = re.compile(r"<>|<\||\|\|\||[^|]\|[^|]|\b(timeout|initialize|immediate|encap|hide|rename|theta|tail|discretize)\b")
+NOT_BASIC = re.compile(r"<>|<\||\|\|\||[^|]\|[^|]|"
+                       r"\b(timeout|initialize|immediate|encap|hide|rename|theta|tail|discretize)\b")
 
 
 class Terms:
@@ -87,5 +88,6 @@ def check_embed(theory, seed):
 
 
 if __name__ == "__main__":
+    check = {"normalize": check_normalize, "derivation": check_derivation, "embed": check_embed}[sys.argv[1]]
     for each in THEORIES:
-        {"normalize": check_normalize, "derivation": check_derivation, "embed": check_embed}[sys.argv[1]](each, sys.argv[2:])
+        check(each, sys.argv[2:])
