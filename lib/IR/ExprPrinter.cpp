@@ -77,7 +77,7 @@ Bounds boundsOf(const Expr &expr, int depth = 4) {
 
 /// Whether a range bound can hold the expression without parentheses.
 bool isPlainArithmetic(const Expr *expr) {
-  if (isArithmetic(expr->op) || expr->op == Op::Convert)
+  if (isArithmetic(expr->op) || (expr->op == Op::Convert && expr->type->kind != TypeKind::Range))
     return std::ranges::all_of(expr->operands, isPlainArithmetic);
   return expr->op == Op::Literal || expr->op == Op::Var || expr->op == Op::Param || expr->op == Op::Call;
 }
@@ -167,7 +167,10 @@ void ExprPrinter::printOperation(const Expr &expr, const Type *expected) {
   const Spelling spelling = spellingOf(expr.op);
   switch (expr.op) {
   case Op::Literal: {
-    const std::string text = printValue(module.timing, expr.type, {&expr.value, 1});
+    std::string text = printValue(module.timing, expr.type, {&expr.value, 1});
+    // Digits alone would have to fit in an integer.
+    if (expr.type->kind == TypeKind::Real && text.size() > 18 && text.find_first_of(".e") == std::string::npos)
+      text += ".0";
     out += expr.type->kind == TypeKind::Real && expected != expr.type ? "real(" + text + ")" : text;
     return;
   }
