@@ -1,6 +1,6 @@
 # Fills lib/aptc with what `aptc build` links a specification with. simulator.o holds the runtime and all that it needs
 # of the C and C++ libraries, so building needs no development packages and a simulator needs nothing at all.
-# simulator.link is the link command, a word to a line: OBJECT is the specification, and @NAME a file of this folder.
+# simulator.link is the link command, a word to a line: @NAME is a file of this folder.
 # `ld.lld` is the copy of LLD inside the compiler.
 
 set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
@@ -22,14 +22,18 @@ endfunction()
 
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   # The sanitizers' own libraries come from the compiler, and cannot be linked statically.
+  foreach(layer IN LISTS layers)
+    # ASan's table of globals does not survive a partial link.
+    target_compile_options(${layer} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize-address-globals-dead-stripping>)
+  endforeach()
   separate_arguments(flags UNIX_COMMAND "${CMAKE_CXX_FLAGS}")
-  set(command "${CMAKE_CXX_COMPILER}" ${flags} -fuse-ld=lld OBJECT @simulator.o)
+  set(command "${CMAKE_CXX_COMPILER}" ${flags} -fuse-ld=lld @simulator.o)
 else()
   toolchain_files(prologue crt1.o crti.o crtbegin.o)
   toolchain_files(libraries libstdc++.a libm.a libgcc.a libgcc_eh.a libc.a)
   toolchain_files(epilogue crtend.o crtn.o)
   list(APPEND roots _start memcpy memmove memset memcmp bcmp)
-  set(command ld.lld -static --eh-frame-hdr --threads=1 -O0 -z noexecstack OBJECT @simulator.o)
+  set(command ld.lld -static --eh-frame-hdr --threads=1 -O0 -z noexecstack @simulator.o)
 endif()
 list(JOIN command "\n" command)
 file(CONFIGURE OUTPUT "${folder}/simulator.link" CONTENT "\${command}\n")

@@ -4,7 +4,6 @@
 #include <llvm/IR/Module.h>
 #include <llvm/MC/TargetRegistry.h>
 #include <llvm/Passes/PassBuilder.h>
-#include <llvm/Passes/StandardInstrumentations.h>
 #include <llvm/Support/TargetSelect.h>
 #include <llvm/Target/TargetMachine.h>
 #include <llvm/TargetParser/Host.h>
@@ -12,7 +11,7 @@
 namespace aptc::codegen {
 namespace {
 
-constexpr const char *LightPipeline = "cgscc(inline,function(sroa,early-cse,simplifycfg)),globaldce";
+constexpr const char *LightPipeline = "always-inline,function(sroa,early-cse,simplifycfg),globaldce";
 constexpr const char *FullPipeline =
     "always-inline,globaldce,cgscc(inline,function(sroa,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg))"
     ","
@@ -44,10 +43,7 @@ void Backend::optimize() {
   llvm::FunctionAnalysisManager functions;
   llvm::CGSCCAnalysisManager cycles;
   llvm::ModuleAnalysisManager modules;
-  llvm::PassInstrumentationCallbacks callbacks;
-  llvm::OptNoneInstrumentation skipUnoptimized(false);
-  skipUnoptimized.registerCallbacks(callbacks);
-  llvm::PassBuilder builder(machine.get(), {}, {}, &callbacks);
+  llvm::PassBuilder builder(machine.get());
   builder.registerModuleAnalyses(modules);
   builder.registerCGSCCAnalyses(cycles);
   builder.registerFunctionAnalyses(functions);

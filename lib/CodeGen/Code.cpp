@@ -1,18 +1,64 @@
 #include "Backend.h"
 #include "Unit.h"
 
+#include <llvm/ADT/StringExtras.h>
 #include <llvm/IR/Constants.h>
 #include <llvm/IR/Verifier.h>
 #include <llvm/Support/raw_ostream.h>
 #include <llvm/Support/xxhash.h>
 
+#include <future>
+
 namespace aptc::codegen {
 namespace {
 
-/// Beyond this many, optimising the tree engine's functions takes longer than it is likely to save.
-constexpr size_t MaxOptimizedRequests = 2'000;
+constexpr const char *StepLoopSymbol = "aptc_step_loop";
 
-void defineProgram(Unit &unit, const std::vector<llvm::Function *> &functions, llvm::Function *stepLoop) {
+// Optimised code takes LLVM about five times as long, which beyond these sizes is more than it is likely to save.
+constexpr size_t MaxOptimizedSummands = 500;
+constexpr size_t MaxOptimizedFusedSteps = 1'400;
+constexpr size_t MaxInlinedNetworkSteps = 150;
+constexpr size_t MaxOptimizedNetworkSteps = 500;
+
+/// Beside a step loop, these serve only the other schedules, where the tree engine's own work outweighs them.
+Effort effortForRequests(const Request &request) {
+  size_t summands = 0;
+  for (const linear::Location &location : request.form.locations)
+    summands += location.summands.size();
+  return request.optimize && request.stepLoop == nullptr && summands <= MaxOptimizedSummands ? Effort::Light
+                                                                                             : Effort::None;
+}
+
+Effort effortForLoop(const Request &request) {
+  const linear::Automaton &automaton = *request.stepLoop;
+  size_t steps = automaton.meetings.size();
+  for (const linear::Shape &shape : automaton.shapes)
+    steps += automaton.isNetwork ? 0 : shape.transitions.size();
+  if (!request.optimize || steps > (automaton.isNetwork ? MaxOptimizedNetworkSteps : MaxOptimizedFusedSteps))
+    return Effort::None;
+  return automaton.isNetwork && steps <= MaxInlinedNetworkSteps ? Effort::Full : Effort::Light;
+}
+
+/// An LLVM module with a context of its own, so that it can be compiled beside another.
+struct Part {
+  Part(const char *name, const Request &request, Effort effort) : module(name, context), backend(module, effort) {
+    context.setDiscardValueNames(!request.keepNames);
+  }
+
+  void verify() const {
+    std::string problems;
+    if (llvm::raw_string_ostream stream(problems); llvm::verifyModule(module, &stream))
+      throw std::logic_error("the generated code is ill-formed: " + problems);
+  }
+
+  llvm::LLVMContext context;
+  llvm::Module module;
+  Backend backend;
+};
+
+void defineProgram(Unit &unit, const std::vector<llvm::Function *> &functions) {
+  llvm::Function *stepLoop =
+      unit.request.stepLoop ? unit.declare(StepLoopSymbol, unit.nothing, {unit.pointer}) : nullptr;
   auto global = [&](llvm::Constant *value, const llvm::Twine &name) {
     return new llvm::GlobalVariable(unit.module, value->getType(), true, llvm::GlobalValue::PrivateLinkage, value,
                                     name);
@@ -31,46 +77,42 @@ void defineProgram(Unit &unit, const std::vector<llvm::Function *> &functions, l
 } // namespace
 
 struct Code::State {
-  llvm::LLVMContext context;
-  llvm::Module module{"specification", context};
-  Effort effort = Effort::None;
-  std::unique_ptr<Backend> backend;
+  std::deque<Part> parts; ///< The program with the tree engine's functions, then the step loop if there is one.
   rt::Model model;
+
+  std::vector<std::string> emit(bool assembly) {
+    std::future<std::string> loop;
+    if (parts.size() > 1)
+      loop = std::async(std::launch::async, [&] { return parts[1].backend.emit(assembly); });
+    std::vector<std::string> results{parts[0].backend.emit(assembly)};
+    if (loop.valid())
+      results.push_back(loop.get());
+    return results;
+  }
 };
 
 Code::Code(const Request &request) : state(std::make_unique<State>()) {
-  state->context.setDiscardValueNames(!request.keepNames);
-  const linear::Automaton *automaton = request.stepLoop;
-  size_t summands = 0;
-  for (const linear::Location &location : request.form.locations)
-    summands += location.summands.size();
-  if (request.optimize && (automaton != nullptr || summands <= MaxOptimizedRequests))
-    state->effort = automaton != nullptr && automaton->isNetwork ? Effort::Full : Effort::Light;
-  state->backend = std::make_unique<Backend>(state->module, state->effort);
-
-  Unit unit(request, state->module);
-  const std::vector<llvm::Function *> functions = emitRequestFunctions(unit);
-  llvm::Function *stepLoop = nullptr;
-  if (automaton != nullptr) {
-    stepLoop = automaton->isNetwork ? emitNetworkLoop(unit, *automaton) : emitFusedLoop(unit, *automaton);
-    // The default schedule runs in the step loop, and the tree engine's own work outweighs these.
-    for (llvm::Function *function : functions) {
-      function->addFnAttr(llvm::Attribute::OptimizeNone);
-      function->addFnAttr(llvm::Attribute::NoInline);
-    }
+  ModelBuilder builder(request);
+  Unit program(request, builder,
+               state->parts.emplace_back("specification", request, effortForRequests(request)).module);
+  const std::vector<llvm::Function *> functions = emitRequestFunctions(program);
+  if (const linear::Automaton *automaton = request.stepLoop) {
+    Unit unit(request, builder, state->parts.emplace_back("step loop", request, effortForLoop(request)).module);
+    llvm::Function *loop = automaton->isNetwork ? emitNetworkLoop(unit, *automaton) : emitFusedLoop(unit, *automaton);
+    loop->setName(StepLoopSymbol);
+    loop->setLinkage(llvm::Function::ExternalLinkage);
   }
-  defineProgram(unit, functions, stepLoop);
-  state->model = std::move(unit.builder.model);
-
-  std::string problems;
-  if (llvm::raw_string_ostream stream(problems); llvm::verifyModule(state->module, &stream))
-    throw std::logic_error("the generated code is ill-formed: " + problems);
+  defineProgram(program, functions);
+  state->model = std::move(builder.model);
+  for (const Part &part : state->parts)
+    part.verify();
 }
 
 Code::~Code() = default;
 
 void Code::optimize() {
-  state->backend->optimize();
+  for (Part &part : state->parts)
+    part.backend.optimize();
 }
 
 const rt::Model &Code::model() const {
@@ -79,16 +121,17 @@ const rt::Model &Code::model() const {
 
 std::string Code::llvmText() const {
   std::string text;
-  llvm::raw_string_ostream(text) << state->module;
+  for (const Part &part : state->parts)
+    llvm::raw_string_ostream(text) << part.module;
   return text;
 }
 
 std::string Code::assembly() {
-  return state->backend->emit(true);
+  return llvm::join(state->emit(true), "\n");
 }
 
-std::string Code::object() {
-  return state->backend->emit(false);
+std::vector<std::string> Code::objects() {
+  return state->emit(false);
 }
 
 uint64_t digestOf(std::string_view text) {

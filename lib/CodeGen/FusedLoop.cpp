@@ -235,7 +235,7 @@ private:
 
 /// Calls the part that holds the present shape until one of them ends the call.
 llvm::Function *joinParts(Unit &unit, const std::vector<llvm::Function *> &parts) {
-  Emitter joined(unit, unit.define("step_loop", unit.nothing, {unit.pointer}), unit.kernel.expressions.ranges, true);
+  Emitter joined(unit, unit.define("parts", unit.nothing, {unit.pointer}), unit.kernel.expressions.ranges, true);
   llvm::IRBuilder<> &ir = joined.ir;
   Value *state = joined.function->getArg(0);
   BasicBlock *again = joined.block("again");

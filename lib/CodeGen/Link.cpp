@@ -20,15 +20,13 @@ std::string read(const std::string &path) {
 }
 
 /// The runtime's folder holds the link command, a word to a line. `@` begins a word that is a file of that folder.
-std::vector<std::string> linkCommand(const std::string &runtimeFolder, const std::string &object) {
+std::vector<std::string> linkCommand(const std::string &runtimeFolder) {
   const std::string text = read(runtimeFolder + "simulator.link");
   llvm::SmallVector<llvm::StringRef> lines;
   llvm::StringRef(text).split(lines, '\n', -1, false);
   std::vector<std::string> command;
   for (llvm::StringRef word : lines)
-    command.push_back(word == "OBJECT"          ? object
-                      : word.consume_front("@") ? runtimeFolder + word.str()
-                                                : word.str());
+    command.push_back(word.consume_front("@") ? runtimeFolder + word.str() : word.str());
   return command;
 }
 
@@ -50,15 +48,16 @@ void runLinker(const std::vector<std::string> &command) {
 
 } // namespace
 
-std::string linkSimulator(const std::string &object, const std::string &runtimeFolder) {
+std::string linkSimulator(const std::vector<std::string> &objects, const std::string &runtimeFolder) {
   llvm::SmallString<128> created;
   if (const std::error_code error = llvm::sys::fs::createUniqueDirectory("aptc", created))
     throw std::runtime_error("cannot create a temporary folder: " + error.message());
   const std::string folder(created);
   const auto cleanUp = llvm::make_scope_exit([&] { return llvm::sys::fs::remove_directories(folder); });
-  rt::writeFile(folder + "/specification.o", object);
 
-  std::vector<std::string> command = linkCommand(runtimeFolder, folder + "/specification.o");
+  std::vector<std::string> command = linkCommand(runtimeFolder);
+  for (size_t i = 0; i < objects.size(); ++i)
+    rt::writeFile(command.emplace_back(folder + "/part" + std::to_string(i) + ".o"), objects[i]);
   command.insert(command.end(), {"-o", folder + "/simulator"});
   runLinker(command);
   return read(folder + "/simulator");

@@ -24,9 +24,11 @@ struct LoadedObject::State {
 };
 
 // The executable exports the runtime's `aptc_` functions, which is where the JIT finds them.
-LoadedObject::LoadedObject(const std::string &object, const std::string &symbol) : state(std::make_unique<State>()) {
+LoadedObject::LoadedObject(const std::vector<std::string> &objects, const std::string &symbol)
+    : state(std::make_unique<State>()) {
   state->jit = take(llvm::orc::LLJITBuilder().setPlatformSetUp(llvm::orc::setUpInactivePlatform).create());
-  check(state->jit->addObjectFile(llvm::MemoryBuffer::getMemBufferCopy(object)));
+  for (const std::string &object : objects)
+    check(state->jit->addObjectFile(llvm::MemoryBuffer::getMemBufferCopy(object)));
   state->program = take(state->jit->lookup(symbol)).toPtr<const AptcProgram *>();
 }
 

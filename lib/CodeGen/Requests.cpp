@@ -109,21 +109,19 @@ public:
     for (size_t i = 0; i < summand.binders.size(); ++i)
       bindMemory(summand.binders[i].variable, function->getArg(3), layout.binders[i].offset);
     bind(unit.kernel.time, function->getArg(4));
-    cases = ir.CreateSwitch(request, no);
-
     const bool hasPattern = llvm::any_of(summand.binders, isPattern);
-    BasicBlock *window = add(rt::Window, "window", [&] { emitWindow(); });
+    add(ir.CreateICmp(hasPattern ? llvm::CmpInst::ICMP_EQ : llvm::CmpInst::ICMP_SLE, request, word(rt::Window)),
+        "window", [&] { emitWindow(); });
     if (hasPattern)
-      add(rt::Offer, "offer", [&] { emitOffer(); });
-    else
-      cases->addCase(word(rt::Offer), window);
+      add(is(rt::Offer), "offer", [&] { emitOffer(); });
     if (layout.dataWords > 0)
-      add(rt::Data, "data", [&] { writeData(0, rt::ArgumentKind::Late); });
+      add(is(rt::Data), "data", [&] { writeData(0, rt::ArgumentKind::Late); });
     if (summand.next != nullptr)
-      add(rt::Fire, "fire", [&] { emitFire(); });
+      add(is(rt::Fire), "fire", [&] { emitFire(); });
     for (size_t i = 0; i < summand.binders.size(); ++i)
       if (summand.binders[i].variable->type->isScalar() && summand.binders[i].kind != BinderKind::Solved)
-        add(rt::Bounds + static_cast<int64_t>(i), "bounds", [&] { emitBounds(summand.binders[i]); });
+        add(is(rt::Bounds + static_cast<int64_t>(i)), "bounds", [&] { emitBounds(summand.binders[i]); });
+    ir.CreateBr(no);
     ir.SetInsertPoint(no);
     answer(0);
   }
@@ -131,14 +129,15 @@ public:
 private:
   static bool isPattern(const Binder &binder) { return binder.kind == BinderKind::Pattern; }
 
-  BasicBlock *add(int64_t number, const char *name, Action body) {
-    const Scope scope(*this);
-    BasicBlock *entry = block(name);
-    cases->addCase(word(number), entry);
-    ir.SetInsertPoint(entry);
-    body();
-    answer(1);
-    return entry;
+  Value *is(int64_t number) { return ir.CreateICmpEQ(request, word(number)); }
+
+  /// A chain of tests, since LLVM's quick instruction selector cannot do a switch.
+  void add(Value *asked, const char *name, Action body) {
+    branch(asked, [&] {
+      ir.GetInsertBlock()->setName(name);
+      body();
+      answer(1);
+    });
   }
 
   void writePair(Value *first, Value *second) {
@@ -249,7 +248,6 @@ private:
   const rt::Summand &layout;
   linear::Expressions &expressions;
   BasicBlock *no;
-  llvm::SwitchInst *cases = nullptr;
 };
 
 llvm::Function *emitHorizon(Unit &unit, const linear::Location &location) {

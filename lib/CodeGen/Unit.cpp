@@ -2,11 +2,15 @@
 
 #include "Emitter.h"
 
+#include <llvm/IR/InstIterator.h>
+
 namespace aptc::codegen {
 namespace {
 
 /// A call of a recursive function counts once for each so many bytes of its frame, which bounds the stack.
 constexpr int64_t FrameUnit = 320;
+/// In instructions. One that calls another is not inlined, so inlining cannot multiply.
+constexpr unsigned MaxInlinedFunction = 16;
 
 bool reaches(const Module &module, const Expr *expr, int64_t function, std::unordered_set<const Expr *> &seen) {
   if (!seen.insert(expr).second)
@@ -15,6 +19,11 @@ bool reaches(const Module &module, const Expr *expr, int64_t function, std::unor
       (expr->value == function || reaches(module, module.functions[expr->value].body, function, seen)))
     return true;
   return llvm::any_of(expr->operands, [&](const Expr *operand) { return reaches(module, operand, function, seen); });
+}
+
+bool callsUserFunction(const llvm::Instruction &instruction) {
+  const auto *call = llvm::dyn_cast<llvm::CallInst>(&instruction);
+  return call != nullptr && call->getCalledFunction()->hasInternalLinkage();
 }
 
 void emitBody(Unit &unit, llvm::Function *function, int64_t index) {
@@ -47,9 +56,9 @@ void emitBody(Unit &unit, llvm::Function *function, int64_t index) {
 
 } // namespace
 
-Unit::Unit(const Request &request, llvm::Module &module)
+Unit::Unit(const Request &request, ModelBuilder &builder, llvm::Module &module)
     : request(request), form(request.form), kernel(form.kernel), module(module), context(module.getContext()),
-      builder(request), word(llvm::Type::getInt64Ty(context)), pointer(llvm::PointerType::getUnqual(context)),
+      builder(builder), word(llvm::Type::getInt64Ty(context)), pointer(llvm::PointerType::getUnqual(context)),
       nothing(llvm::Type::getVoidTy(context)) {}
 
 llvm::Function *Unit::define(const llvm::Twine &name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters) {
@@ -75,6 +84,9 @@ llvm::Function *Unit::userFunction(int64_t index) {
   llvm::Function *function = define("func." + source.name, source.result->isScalar() ? word : nothing, parameters);
   userFunctions[index] = function;
   emitBody(*this, function, index);
+  if (function->getInstructionCount() <= MaxInlinedFunction &&
+      llvm::none_of(llvm::instructions(*function), callsUserFunction))
+    function->addFnAttr(llvm::Attribute::AlwaysInline);
   return function;
 }
 

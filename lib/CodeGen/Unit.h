@@ -9,7 +9,7 @@ namespace aptc::codegen {
 /// One LLVM module under construction. Every value is a 64-bit word or a pointer to words.
 class Unit {
 public:
-  Unit(const Request &request, llvm::Module &module);
+  Unit(const Request &request, ModelBuilder &builder, llvm::Module &module);
 
   llvm::Function *define(const llvm::Twine &name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters);
   /// A function of the runtime, by the name that Abi.h or Loop.h gives it.
@@ -24,7 +24,7 @@ public:
   linear::Kernel &kernel;
   llvm::Module &module;
   llvm::LLVMContext &context;
-  ModelBuilder builder;
+  ModelBuilder &builder;
   llvm::IntegerType *const word;
   llvm::PointerType *const pointer;
   llvm::Type *const nothing;

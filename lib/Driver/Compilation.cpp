@@ -81,7 +81,7 @@ std::optional<ObjectFile> Compilation::object() {
   if (code() == nullptr)
     return std::nullopt;
   const auto timer = passes.timings.measure("emit");
-  return ObjectFile{generated->object(), generated->model()};
+  return ObjectFile{generated->objects(), generated->model()};
 }
 
 } // namespace aptc

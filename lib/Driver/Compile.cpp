@@ -10,8 +10,8 @@ namespace {
 
 class ProgramInMemory final : public LoadedProgram {
 public:
-  ProgramInMemory(const std::string &object, const std::string &symbol)
-      : loaded(object, symbol), ready(loaded.program()) {}
+  ProgramInMemory(const std::vector<std::string> &objects, const std::string &symbol)
+      : loaded(objects, symbol), ready(loaded.program()) {}
 
   [[nodiscard]] const rt::Program &program() const override { return ready; }
 
@@ -48,7 +48,7 @@ std::optional<ObjectFile> compileToObject(Session &session, Module &module, cons
 
 std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Module &module, const CompileOptions &options) {
   const std::optional<ObjectFile> object = compileToObject(session, module, options);
-  return object ? std::make_unique<ProgramInMemory>(object->bytes, options.symbol) : nullptr;
+  return object ? std::make_unique<ProgramInMemory>(object->files, options.symbol) : nullptr;
 }
 
 std::string runtimeFile(std::string_view name) {

@@ -9,16 +9,21 @@ bool addConjuncts(Expressions &expressions, const Summand &summand, const Expr *
   if (guard->op == Op::Literal)
     return guard->value != 0;
   if (guard->op == Op::And)
-    return addConjuncts(expressions, summand, guard->operands[0], out) && addConjuncts(expressions, summand, guard->operands[1], out);
+    return addConjuncts(expressions, summand, guard->operands[0], out) &&
+           addConjuncts(expressions, summand, guard->operands[1], out);
   auto isStruct = [](const Expr *x) { return x->op == Op::Construct && x->type->kind == TypeKind::Struct; };
-  auto isBinder = [&](const Expr *x) { return std::ranges::count(summand.binders, x->variable, &Binder::variable) > 0; };
-  if (guard->op == Op::Eq && std::ranges::any_of(guard->operands, isStruct) && std::ranges::none_of(guard->operands, isBinder)) {
+  auto isBinder = [&](const Expr *x) {
+    return std::ranges::count(summand.binders, x->variable, &Binder::variable) > 0;
+  };
+  if (guard->op == Op::Eq && std::ranges::any_of(guard->operands, isStruct) &&
+      std::ranges::none_of(guard->operands, isBinder)) {
     auto field = [&](const Expr *x, size_t i) {
       return isStruct(x) ? x->operands[i]
                          : expressions.make({Op::Field, x->type->fields[i], {x}, static_cast<int64_t>(i)});
     };
     for (size_t i = 0; i < guard->operands[0]->type->fields.size(); ++i)
-      if (!addConjuncts(expressions, summand, expressions.compare(Op::Eq, field(guard->operands[0], i), field(guard->operands[1], i)), out))
+      if (!addConjuncts(expressions, summand,
+                        expressions.compare(Op::Eq, field(guard->operands[0], i), field(guard->operands[1], i)), out))
         return false;
     return true;
   }

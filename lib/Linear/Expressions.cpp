@@ -36,7 +36,8 @@ const Expr *Expressions::simplify(const Expr *expr) {
   if (exact && !ranges.mayFail(expr))
     if (const Bounds bounds = ranges.bounds(expr); bounds.low == bounds.high)
       return module.literal(expr->type == delayType ? module.timeType : expr->type, static_cast<int64_t>(bounds.low));
-  if (expr->type->isScalar() && expr->type != delayType && expr->op < Op::Sl && std::ranges::all_of(operands, isConstant))
+  if (expr->type->isScalar() && expr->type != delayType && expr->op < Op::Sl &&
+      std::ranges::all_of(operands, isConstant))
     if (const std::optional<int64_t> value = Evaluator(module, FoldingFuel).evaluateScalar(expr))
       return module.literal(expr->type, *value);
   switch (expr->op) {

@@ -10,6 +10,8 @@ namespace {
 
 /// How many transitions fusion may add to those of the linear form. It bounds the time that LLVM takes.
 constexpr size_t FusionBudget = 1'200;
+/// A step loop tests all transitions of a shape in one stretch of code.
+constexpr size_t MaxChoices = 1'000;
 
 void forEachEnter(const Outcome &outcome, const std::function<void(const Outcome &)> &visit) {
   if (outcome.kind == Outcome::Kind::Enter)
@@ -74,6 +76,8 @@ Automaton plan(LinearForm &form, bool isNetwork) {
   for (size_t id = 0; id < automaton.shapes.size(); ++id) {
     buildTransitions(form, automaton, table, automaton.shapes[id]);
     transitions += automaton.shapes[id].transitions.size();
+    if (automaton.shapes[id].transitions.size() > MaxChoices)
+      throw Unsupported{"one location has too many summands"};
     if (std::max(transitions, automaton.shapes.size()) > budget)
       throw Unsupported{"there are too many combinations of locations"};
   }

@@ -125,7 +125,9 @@ void StepLoop::describe(AptcContext &builder, const LoopShape &shape, const Word
   for (const BuildCall &call : shape.calls) {
     variables.clear();
     for (const auto &[offset, count, constant] : call.variables) {
-      const Word *first = offset == BuildCall::Now ? &loop->now : offset == BuildCall::Constant ? &constant : slots + offset;
+      const Word *first = offset == BuildCall::Now        ? &loop->now
+                          : offset == BuildCall::Constant ? &constant
+                                                          : slots + offset;
       variables.insert(variables.end(), first, first + count);
     }
     switch (call.kind) {

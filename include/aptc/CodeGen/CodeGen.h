@@ -20,7 +20,7 @@ struct Request {
   bool keepNames = false; ///< Name values and blocks after the source, for people to read.
 };
 
-/// A specification as an LLVM module. Its members throw std::runtime_error where LLVM or the host fails.
+/// A specification as LLVM modules. Its members throw std::runtime_error where LLVM or the host fails.
 class Code {
 public:
   explicit Code(const Request &request);
@@ -33,17 +33,17 @@ public:
   [[nodiscard]] std::string llvmText() const;
   // Call at most one of these.
   std::string assembly();
-  std::string object();
+  std::vector<std::string> objects(); ///< The second, if there is one, holds the step loop.
 
 private:
   struct State;
   std::unique_ptr<State> state;
 };
 
-/// An object file, linked into this process against the runtime that is part of it.
+/// Object files, linked into this process against the runtime that is part of it.
 class LoadedObject {
 public:
-  LoadedObject(const std::string &object, const std::string &symbol);
+  LoadedObject(const std::vector<std::string> &objects, const std::string &symbol);
   ~LoadedObject();
 
   [[nodiscard]] const AptcProgram &program() const;
@@ -53,8 +53,8 @@ private:
   std::unique_ptr<State> state;
 };
 
-/// Links an object file with the runtime in `runtimeFolder`, which ends in a slash. Returns the executable's bytes.
-std::string linkSimulator(const std::string &object, const std::string &runtimeFolder);
+/// Links object files with the runtime in `runtimeFolder`, which ends in a slash. Returns the executable's bytes.
+std::string linkSimulator(const std::vector<std::string> &objects, const std::string &runtimeFolder);
 
 uint64_t digestOf(std::string_view text);
 

@@ -40,7 +40,8 @@ public:
 };
 
 struct ObjectFile {
-  std::string bytes; ///< Position-independent ELF whose only global definition is CompileOptions::symbol.
+  /// Position-independent ELF files. The first defines CompileOptions::symbol alone; a second holds the step loop.
+  std::vector<std::string> files;
   rt::Model model;
 };
 

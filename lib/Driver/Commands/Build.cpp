@@ -43,8 +43,8 @@ public:
 
     const auto timer = compilation.passes.timings.measure("link");
     if (emit == "exe")
-      rt::writeFile(output, codegen::linkSimulator(object->bytes, runtimeFile("")), rt::OutputFile::Mode::Executable);
-    else if (const auto error = writeLibrary({output, object->bytes, &object->model, runtimeFile("")}))
+      rt::writeFile(output, codegen::linkSimulator(object->files, runtimeFile("")), rt::OutputFile::Mode::Executable);
+    else if (const auto error = writeLibrary({output, object->files[0], &object->model, runtimeFile("")}))
       return fail(ExitCode::Failure, *error);
     return session.finish();
   }
