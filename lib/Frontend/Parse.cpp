@@ -49,6 +49,21 @@ const char *describeRule(size_t rule) {
   }
 }
 
+/// What must come next in a rule that has started and cannot choose how to go on, or null.
+const char *describeContinuation(const ParserRuleContext &context) {
+  switch (context.getRuleIndex()) {
+  case P::RuleGenerator:
+    return "':' or 'in'";
+  case P::RuleCompoundValue:
+  case P::RuleApplication:
+    return context.start->getType() == P::LEFT_BRACKET ? "']'"
+           : context.start->getType() == P::LEFT_BRACE ? "'}'"
+                                                       : "')'";
+  default:
+    return nullptr;
+  }
+}
+
 std::string describeTokens(const antlr4::misc::IntervalSet &types) {
   std::string text;
   for (const ssize_t type : types.toList()) {
@@ -67,15 +82,15 @@ public:
   void reportError(antlr4::Parser *parser, const antlr4::RecognitionException &error) override {
     const ParserRuleContext *context = parser->getContext();
     const Token *found = error.getOffendingToken();
-    const bool afterGenerator = context->getRuleIndex() == P::RuleGenerator;
-    const bool inCompound =
-        context->getRuleIndex() == P::RuleCompoundValue || context->getRuleIndex() == P::RuleApplication;
-    const bool atStart = found == context->start || parser->getCurrentToken() != found;
-    throw Mismatch{found,
-                   afterGenerator           ? "':' or 'in'"
-                   : inCompound && !atStart ? (context->start->getType() == P::LEFT_BRACKET ? "']'" : "')'")
-                                            : describeRule(context->getRuleIndex()),
-                   context};
+    // After a list's item, the choice is between a comma and the closing brace.
+    const bool endsItem = found == parser->getCurrentToken() && found != context->start &&
+                          parser->getExpectedTokens().contains(size_t{P::RIGHT_BRACE}) &&
+                          parser->getExpectedTokens().contains(size_t{P::COMMA});
+    if (endsItem)
+      throw Mismatch{found, "',' or '}'", context};
+    const bool hasStarted = found != context->start && parser->getCurrentToken() == found;
+    const char *expected = hasStarted ? describeContinuation(*context) : nullptr;
+    throw Mismatch{found, expected ? expected : describeRule(context->getRuleIndex()), context};
   }
 
   Token *recoverInline(antlr4::Parser *parser) override {

@@ -203,6 +203,12 @@ private:
       return lookUp(ForeignOperators, before(4));
     if (error.inTerm && hasBareArrow())
       return "mCRL2's 'c -> x' is '[c] -> x' here, and 'c -> x <> y' is 'if c then x else y'";
+    if (error.expected == "a name" && word.kind == Word::Kind::Name)
+      return "this word is reserved here";
+    if (keyword == "type" && before(1) == "{" && word.kind == Word::Kind::Number)
+      return "the members of an enumeration are names; numbers form a range, as in '1..3'";
+    if (keyword == "act" && word.text == ":" && error.expected == "')'")
+      return "an action lists only the types of its data: 'act send(Data, Bit);'";
     if (keyword == "act" && word.text == ":")
       return "mCRL2's 'act a: Data # Bit' is 'act a(Data, Bit)' here";
     if (keyword == "type" && before(1) == "struct")

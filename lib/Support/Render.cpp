@@ -148,11 +148,12 @@ std::string renderText(const Diagnostic &diagnostic, const SourceManager &source
   };
   const Severity severity = diagnostic.kind->severity;
   const std::string place = diagnostic.loc.valid() ? printableMessage(sources.describe(diagnostic.loc)) : "aptc";
+  const bool continuesAbove = severity == Severity::Note && !diagnostic.loc.valid();
   std::string message = printableMessage(diagnostic.message);
   if (severity == Severity::Warning)
     message += " [" + kebabCase(diagnostic.kind->name) + "]";
 
-  std::string text = fmt::format("{} {} {}\n", styled(Bold, place + ":"),
+  std::string text = fmt::format("{}{} {}\n", continuesAbove ? "" : styled(Bold, place + ":") + " ",
                                  styled(severityStyle(severity), std::string(severityName(severity)) + ":"),
                                  severity == Severity::Note ? message : styled(Bold, message));
   if (diagnostic.loc.valid()) {

@@ -4,6 +4,7 @@ import subprocess
 
 CLEAN = "// Café\ntiming discrete relative;\nact définir(int), a';\ninit [1 - 2 < 0] -> définir(-1) . a';\n"
 ASCII = CLEAN.replace("définir", "define")
+WIDE = ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
 
 
 def run(data, *flags):
@@ -19,7 +20,7 @@ def module(data):
 assert "définir(-1) . a';" in module(CLEAN.encode())
 for name, data in {
     "UTF-8 mark": CLEAN.encode("utf-8-sig"),
-    **{f"{code} mark": ("\ufeff" + CLEAN).encode(code) for code in ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]},
+    **{f"{code} mark": ("\ufeff" + CLEAN).encode(code) for code in WIDE},
     **{code: CLEAN.encode(code) for code in ["utf-16-le", "utf-16-be"]},
     **{f"{end!r} line ends": CLEAN.replace("\n", end).encode() for end in ["\r\n", "\r", "\u2028"]},
     **{f"{space!r} for space": CLEAN.replace(" ", space).encode() for space in "\t\u00a0\u202f\u2009\u3000"},
