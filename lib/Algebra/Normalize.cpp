@@ -5,6 +5,7 @@
 #include "Notation.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Passes/Analysis.h"
+#include "aptc/Passes/Passes.h"
 
 #include <cctype>
 
@@ -22,6 +23,13 @@ bool reachesRecursion(const Module &module) {
       return true;
   }
   return false;
+}
+
+/// Eliminating theta, or hiding a communication, can leave tau where a visible action guarded a call.
+bool isGuarded(Module &module, const SourceManager &sources) {
+  Diagnostics unseen(sources);
+  checkGuardedness(module, unseen);
+  return !unseen.hasErrors();
 }
 
 /// At least the number of tokens in a specification. A long name counts as several, so that the default limit keeps a
@@ -54,6 +62,8 @@ std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, D
   if (options.latex)
     return "% Needs the packages amsmath and amssymb. Long displays break across pages with \\allowdisplaybreaks.\n" +
            text;
+  if (!isGuarded(module, diagnostics.sources))
+    throw Refusal{&diag::NormalFormUnguarded};
   const std::string specification = printModule(module);
   if (tokensIn(specification) > options.maxSize)
     throw Refusal{&diag::NormalFormTooLong, {}, std::to_string(options.maxSize)};

@@ -25,7 +25,8 @@ public:
       return session.finish();
     if (grid && (target != "continuous" || !module->timing.discrete))
       return fail(ExitCode::BadCommandLine, "--grid applies only to embedding discrete time with --into continuous");
-    if (embed(*module))
+    // Lowering theta can hide the actions that guarded a call, and then the result would not compile.
+    if (embed(*module) && passes.runChecks(*module, session.diagnostics))
       session.write(output, printModule(*module));
     return session.finish();
   }
