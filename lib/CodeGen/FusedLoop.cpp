@@ -1,4 +1,4 @@
-#include "LoopEmitter.h"
+#include "TieBreak.h"
 
 #include <llvm/IR/MDBuilder.h>
 
@@ -118,7 +118,7 @@ private:
 
     std::vector<BasicBlock *> targets(candidates.size());
     std::ranges::generate(targets, [&] { return block("step"); });
-    dispatch(candidates, best, targets, shape.urgent ? now : nullptr);
+    dispatch(shape, candidates, best, targets);
     for (size_t i = 0; i < candidates.size(); ++i) {
       ir.SetInsertPoint(targets[i]);
       emitStep(shape.transitions[i], candidates[i], timePasses ? candidates[i].time : now, now);
@@ -143,70 +143,18 @@ private:
     return each.possible == ir.getTrue() ? then : ir.CreateAnd(each.possible, then);
   }
 
-  /// Jumps to one of the candidates that are possible at `time`. Only in an urgent shape, which lives until
-  /// `lastAlive`, can there be none.
-  void dispatch(const std::vector<Candidate> &candidates, Value *time, const std::vector<BasicBlock *> &targets,
-                Value *lastAlive) {
-    if (candidates.size() == 1 && lastAlive == nullptr) {
-      ir.CreateBr(targets[0]);
-      return;
-    }
+  /// Jumps to one of the candidates that are possible at `time`. Only in an urgent shape can there be none.
+  void dispatch(const Shape &shape, const std::vector<Candidate> &candidates, Value *time,
+                const std::vector<BasicBlock *> &targets) {
     std::vector<Value *> enabled(candidates.size());
     std::ranges::transform(candidates, enabled.begin(), [&](const Candidate &each) { return happensAt(each, time); });
-    if (lastAlive != nullptr && !llvm::is_contained(enabled, ir.getTrue()))
-      rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), lastAlive); });
-    if (candidates.size() == 1)
-      ir.CreateBr(targets[0]);
-    else if (candidates.size() == 2)
-      dispatchPair(enabled, targets);
-    else if (candidates.size() < 64)
-      dispatchByMask(enabled, targets);
-    else
-      dispatchByTable(enabled, targets);
-  }
-
-  void dispatchPair(const std::vector<Value *> &enabled, const std::vector<BasicBlock *> &targets) {
-    BasicBlock *tie = block("tie");
-    for (size_t i = 0; i < 2; ++i) {
-      if (enabled[i] == ir.getTrue())
-        continue;
-      BasicBlock *next = i == 0 && enabled[1] != ir.getTrue() ? block("first") : tie;
-      ir.CreateCondBr(enabled[i], next, targets[1 - i]);
-      ir.SetInsertPoint(next);
-    }
-    if (ir.GetInsertBlock() != tie)
-      ir.CreateBr(tie);
-    ir.SetInsertPoint(tie);
-    ir.CreateCondBr(ir.CreateIsNeg(callRuntime("aptc_loop_bits", unit.word, {state})), targets[0], targets[1]);
-  }
-
-  void dispatchByMask(const std::vector<Value *> &enabled, const std::vector<BasicBlock *> &targets) {
-    Value *mask = word(0);
+    if (shape.urgent && !llvm::is_contained(enabled, ir.getTrue()))
+      rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), time); });
+    std::optional<size_t> favourite;
     for (size_t i = 0; i < enabled.size(); ++i)
-      mask = ir.CreateOr(ir.CreateShl(ir.CreateZExt(enabled[i], unit.word), i), mask);
-    BasicBlock *from = ir.GetInsertBlock();
-    BasicBlock *choose = block("choose");
-    BasicBlock *tie = block("tie");
-    ir.CreateBr(choose);
-    ir.SetInsertPoint(choose);
-    llvm::PHINode *chosen = ir.CreatePHI(unit.word, 2);
-    llvm::SwitchInst *cases = ir.CreateSwitch(chosen, tie);
-    for (size_t i = 0; i < targets.size(); ++i)
-      cases->addCase(word(int64_t{1} << i), targets[i]);
-    ir.SetInsertPoint(tie);
-    chosen->addIncoming(mask, from);
-    chosen->addIncoming(callRuntime("aptc_loop_tie", unit.word, {state, chosen}), tie);
-    ir.CreateBr(choose);
-  }
-
-  void dispatchByTable(const std::vector<Value *> &enabled, const std::vector<BasicBlock *> &targets) {
-    Value *table = temporary(std::ssize(enabled));
-    for (size_t i = 0; i < enabled.size(); ++i)
-      ir.CreateStore(ir.CreateZExt(enabled[i], unit.word), at(table, static_cast<int64_t>(i)));
-    llvm::SwitchInst *cases = ir.CreateSwitch(
-        callRuntime("aptc_loop_select", unit.word, {state, table, word(std::ssize(enabled))}), targets[0]);
-    for (size_t i = 1; i < targets.size(); ++i)
-      cases->addCase(word(static_cast<int64_t>(i)), targets[i]);
+      if (!favourite && shape.transitions[i].forced && enabled[i] == ir.getTrue())
+        favourite = i;
+    emitTieBreak(*this, enabled, targets, favourite);
   }
 
   void emitStep(const linear::Transition &transition, const Candidate &chosen, Value *time, Value *present) {

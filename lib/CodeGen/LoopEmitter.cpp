@@ -18,6 +18,12 @@ void LoopEmitter::bindSlots(const linear::Shape &shape, Value *base, int64_t off
     bindMemory(names[i], base, offset + role.offsets.at(shape.slots[i]));
 }
 
+llvm::BasicBlock *LoopEmitter::unreachable() {
+  if (impossible == nullptr)
+    llvm::IRBuilder<>(impossible = block("impossible")).CreateUnreachable();
+  return impossible;
+}
+
 void LoopEmitter::enumerate(const Summand &summand, size_t index, Action body) {
   const Scope scope(*this);
   llvm::BasicBlock *next = block("next");

@@ -57,6 +57,9 @@ public:
   void record(const linear::Summand &step);
   void emitOutcome(const linear::Outcome &outcome);
 
+  /// For the default of a switch that covers every case.
+  llvm::BasicBlock *unreachable();
+
   LoopLayout &layout;
   Value *const state;
 
@@ -72,6 +75,8 @@ private:
   Candidate window(const linear::Summand &step, Value *now, bool notOverdue);
   Value *weighted(const linear::Binder &binder);
   Value *between(const linear::Binder &binder);
+
+  llvm::BasicBlock *impossible = nullptr;
 };
 
 } // namespace aptc::codegen

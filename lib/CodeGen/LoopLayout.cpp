@@ -15,6 +15,17 @@ LoopLayout::LoopLayout(Unit &unit, const linear::Automaton &automaton)
   for (const Variable *present : {unit.kernel.now, unit.kernel.time})
     ranges.assume(present, {0, rt::LoopTimeLimit});
 
+  std::unordered_map<const Variable *, linear::Bounds> timers;
+  for (const linear::Shape &shape : automaton.shapes) {
+    for (const auto &[timer, meaning] : shape.timers) {
+      const linear::Bounds here = ranges.bounds(linear::toExpr(unit.kernel.expressions, meaning));
+      linear::Bounds &all = timers.try_emplace(timer, here).first->second;
+      all = {std::min(all.low, here.low), std::max(all.high, here.high)};
+    }
+  }
+  for (const auto &[timer, bounds] : timers)
+    ranges.assume(timer, bounds);
+
   for (const linear::Shape &shape : automaton.shapes) {
     rt::LoopShape &described = plan.shapes.emplace_back(rt::LoopShape{shape.role});
     describe(shape.tree, automaton.roles[shape.role], described.calls);

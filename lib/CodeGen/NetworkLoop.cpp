@@ -14,7 +14,6 @@ using linear::Meeting;
 using linear::Offer;
 using linear::Outcome;
 using linear::Shape;
-using llvm::BasicBlock;
 
 constexpr int64_t CellBytes = sizeof(rt::Cell);
 /// A network with this few kinds of step becomes one function.
@@ -287,8 +286,7 @@ private:
 
   /// `selector` is one of the cases, and each body ends its block.
   void dispatch(Value *selector, llvm::ArrayRef<int32_t> cases, llvm::function_ref<void(int32_t)> body) {
-    BasicBlock *impossible = block("impossible");
-    llvm::SwitchInst *jump = ir.CreateSwitch(selector, impossible);
+    llvm::SwitchInst *jump = ir.CreateSwitch(selector, unreachable());
     for (const int32_t each : cases) {
       const Scope scope(*this);
       reuseTemporaries();
@@ -296,8 +294,6 @@ private:
       jump->addCase(word(each), ir.GetInsertBlock());
       body(each);
     }
-    ir.SetInsertPoint(impossible);
-    ir.CreateUnreachable();
   }
 
   Value *slotOf(const Offer &offer) {

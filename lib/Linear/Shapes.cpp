@@ -7,6 +7,7 @@ namespace {
 
 constexpr size_t MaxCalls = 24;
 constexpr size_t MaxUnrolled = 12;
+constexpr size_t MaxTimers = 4;
 constexpr size_t MaxBranches = 512;
 
 bool isMerge(const Node *tree) {
@@ -79,6 +80,7 @@ private:
   Node call(Node node, bool waiting) {
     if (++calls > MaxCalls)
       throw Unsupported{"one automaton would hold too many processes"};
+    const Node given = node;
     const bool urgent = !waiting && isUrgent(node);
     shape.urgent |= urgent;
     const Variables &parameters = kernel.definitions[node.target].parameters;
@@ -106,7 +108,25 @@ private:
     key.insert(key.end(), {node.component.name, number == nullptr ? 0 : fixed ? 1 : 2, fixed ? number->value : 0});
     if (number != nullptr && !fixed)
       number = slot("number", kernel.module.intType, -1, number);
+    if (!waiting && !urgent && !table.automaton.isNetwork)
+      addTimers(given, node);
     return node;
+  }
+
+  void addTimers(const Node &given, const Node &abstracted) {
+    const std::vector<Affine> &timers = table.timersOf(table.form.locationOf(&given));
+    for (size_t i = 0; i < timers.size(); ++i) {
+      const Variable *&variable = table.timerSlots[{path, given.target, i}];
+      if (variable == nullptr)
+        variable =
+            expressions.addTemporal("timer_" + std::to_string(table.timerSlots.size() - 1), kernel.module.timeType);
+      const Affine meaning = substitute(expressions, timers[i], kernel.arguments(&abstracted));
+      const Affine value = substitute(expressions, timers[i], kernel.arguments(&given));
+      const bool unchanged = table.source && std::ranges::count(table.source->timers, std::pair{variable, value}) > 0;
+      shape.slots.push_back(variable);
+      shape.timers.emplace_back(variable, meaning);
+      values.push_back(unchanged ? expressions.use(variable) : toExpr(expressions, value));
+    }
   }
 
   ShapeTable &table;
@@ -141,11 +161,11 @@ const Node *ShapeTable::settle(const Node *tree) {
   return tree;
 }
 
-Outcome ShapeTable::outcome(const Node *tree, const Expr *time, const Component *component) {
+Outcome ShapeTable::outcome(const Node *tree, const Expr *time, const Shape *from) {
   present = time;
-  actor = component;
+  source = from;
   branches = 0;
-  return automaton.isNetwork ? split(tree, actor == nullptr) : enter(tree, false);
+  return automaton.isNetwork ? split(tree, source == nullptr) : enter(tree, false);
 }
 
 void ShapeTable::count() {
@@ -169,9 +189,9 @@ Outcome ShapeTable::split(const Node *tree, bool spawns) {
   if (!isMerge(tree))
     return enter(tree, spawns);
 
-  // The operand that bears the actor's name stays in its instance.
+  // The operand that bears the name of the instance stays in it.
   const auto stays = std::ranges::find_if(tree->operands, [&](const Node *operand) {
-    return !spawns && runningCalls(operand)[0]->component.name == actor->name;
+    return !spawns && runningCalls(operand)[0]->component.name == runningCalls(source->tree)[0]->component.name;
   });
   result.kind = Outcome::Kind::All;
   for (auto operand = tree->operands.begin(); operand != tree->operands.end(); ++operand)
@@ -180,6 +200,25 @@ Outcome ShapeTable::split(const Node *tree, bool spawns) {
   if (!spawns)
     result.parts.push_back(stays == tree->operands.end() ? Outcome{} : split(*stays, false));
   return result;
+}
+
+/// The sums in the windows that a location has whatever its data, without their constants.
+const std::vector<Affine> &ShapeTable::timersOf(const Location &location) {
+  const auto [entry, added] = timers.try_emplace(location.definition);
+  std::vector<Affine> &found = entry->second;
+  for (size_t i = 0; added && i < location.summands.size(); ++i) {
+    const Summand &summand = location.summands[i];
+    if (!summand.guards.empty() || (!summand.binders.empty() && summand.binders[0].kind == BinderKind::Enumerated))
+      continue;
+    for (const Expr *bound : summand.conditions()) {
+      Affine sum = toAffine(kernel.expressions, bound);
+      sum.constant = 0;
+      if (sum.terms.size() > 1 && found.size() < MaxTimers && std::ranges::count(found, sum) == 0 &&
+          !mentionsBinder(kernel.expressions, bound, summand, [](const Binder &) { return true; }))
+        found.push_back(std::move(sum));
+    }
+  }
+  return found;
 }
 
 const Node *ShapeTable::unroll(const Node *tree) {

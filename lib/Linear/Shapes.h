@@ -20,14 +20,15 @@ public:
   const Node *settle(const Node *tree);
 
   /// `present` is how the tree writes the time of the step. In a network the outermost merges are split into instances;
-  /// `actor` is the component that took the step, or null at the start.
-  Outcome outcome(const Node *tree, const Expr *present, const Component *actor);
+  /// `source` is the shape that took the step, or null at the start.
+  Outcome outcome(const Node *tree, const Expr *present, const Shape *source);
 
 private:
   friend class Abstraction;
 
   Outcome split(const Node *tree, bool spawns);
   Outcome enter(const Node *tree, bool spawns);
+  const std::vector<Affine> &timersOf(const Location &location);
   const Node *unroll(const Node *tree);
   const Node *replace(const Node *tree, const Node *part, const Node *with);
   void count();
@@ -38,13 +39,15 @@ private:
   Horizons horizons;
   Settler settler;
   std::set<Parameter> identities;
+  std::unordered_map<DefinitionId, std::vector<Affine>> timers;
+  std::map<std::tuple<std::vector<int32_t>, DefinitionId, size_t>, const Variable *> timerSlots;
   std::map<std::vector<int64_t>, int32_t> shapeIds;
   /// By the place of the call in the tree, the type, and the ordinal among those of that type; so a component that does
   /// not act keeps its slots, and one that passes a value on need not move it.
   std::map<std::tuple<std::vector<int32_t>, const Type *, int32_t>, const Variable *> slots;
 
   const Expr *present = nullptr;
-  const Component *actor = nullptr;
+  const Shape *source = nullptr;
   size_t branches = 0;
 };
 

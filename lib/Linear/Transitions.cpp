@@ -58,6 +58,11 @@ public:
     for (Life &life : lives)
       if (!isAccountedFor(life))
         shape.lives.push_back(std::move(life.summands));
+    for (Transition &transition : shape.transitions)
+      finishWindow(transition.summand);
+    for (std::vector<Summand> &life : shape.lives)
+      for (Summand &summand : life)
+        readTimers(summand.latest);
   }
 
 private:
@@ -142,6 +147,36 @@ private:
     step.latest.push_back(step.earliest[0]);
   }
 
+  void readTimers(Exprs &times) {
+    for (const Expr *&each : times) {
+      const Affine sum = affine(each);
+      for (const auto &[timer, meaning] : shape.timers)
+        if (meaning.terms == sum.terms)
+          each = toExpr(expressions, sum.minus(meaning).plus(affine(expressions.use(timer))));
+    }
+  }
+
+  void finishWindow(Summand &step) {
+    readTimers(step.earliest);
+    readTimers(step.latest);
+    if (!shape.urgent)
+      return;
+    for (const Expr *first : std::exchange(step.earliest, {}))
+      step.guards.push_back(expressions.compare(Op::Le, first, now));
+    for (const Expr *last : std::exchange(step.latest, {}))
+      step.guards.push_back(expressions.compare(Op::Le, now, last));
+    std::erase_if(step.guards, [](const Expr *guard) { return isLiteral(guard, 1); });
+  }
+
+  bool isForced(const Summand &step) {
+    return step.actions.empty() && step.components.size() == 1 &&
+           std::ranges::any_of(runningCalls(shape.tree), [&](const Node *call) {
+             const std::vector<Summand> &summands = form.locationOf(call).summands;
+             return call->component == step.components[0] && call->time == now && summands[0].loc == step.loc &&
+                    summands[0].actions.empty() && std::ranges::count(summands, SummandKind::Step, &Summand::kind) == 1;
+           });
+  }
+
   void add(Summand step) {
     if (!step.constraints.empty())
       resolvePeriod(step);
@@ -154,21 +189,16 @@ private:
       transition.notOverdue |=
           std::ranges::any_of(step.earliest, [&](auto *first) { return notAfter(life.last, first); });
     }
-    if (shape.urgent) {
-      for (const Expr *first : std::exchange(step.earliest, {}))
-        step.guards.push_back(expressions.compare(Op::Le, first, now));
-      for (const Expr *last : std::exchange(step.latest, {}))
-        step.guards.push_back(expressions.compare(Op::Le, now, last));
-      std::erase_if(step.guards, [](const Expr *guard) { return isLiteral(guard, 1); });
+    if (shape.urgent)
       substitute(kernel, step, {{kernel.time, now}});
-    }
+    transition.forced = isForced(step);
     step.next = table.settle(step.next);
     pruneSummand(form, step);
     if (automaton.isNetwork)
       numberBinders(kernel, step, {});
     else
       closeBinders(kernel, step);
-    transition.outcome = table.outcome(step.next, time, &runningCalls(shape.tree)[0]->component);
+    transition.outcome = table.outcome(step.next, time, &shape);
     transition.summand = std::move(step);
     shape.transitions.push_back(std::move(transition));
   }

@@ -16,12 +16,10 @@ int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int6
 }
 
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask) {
-  const uint64_t rest = mask & (mask - 1);
-  if ((rest & (rest - 1)) == 0)
-    return static_cast<int64_t>(loop->random.next()) < 0 ? rest : mask ^ rest;
-  for (uint64_t skipped = loop->random.below(std::popcount(mask)); skipped > 0; --skipped)
-    mask &= mask - 1;
-  return mask & -mask;
+  if ((mask & (mask - 1)) != 0)
+    for (uint64_t skipped = loop->random.below(std::popcount(mask)); skipped > 0; --skipped)
+      mask &= mask - 1;
+  return std::countr_zero(mask);
 }
 
 int64_t aptc_loop_select(AptcLoop *loop, const int64_t *flags, int64_t count) {

@@ -42,6 +42,7 @@ void StepLoop::start(uint64_t seed) {
     arena.reset();
   context.callDepth = 0;
   loop->random = Random(seed);
+  loop->ties = loop->random.next();
   loop->now = loop->budget = loop->mark = 0;
   loop->shape = NotStarted;
   program.code.stepLoop(loop);

@@ -35,12 +35,16 @@ struct Transition {
   Summand summand;
   Outcome outcome;
   bool notOverdue = false; ///< The start of the window cannot be in the past.
+  /// A silent step that its process must take at this instant, with no alternative. It disables no other step.
+  bool forced = false;
 };
 
 /// A state tree with slots for its values.
 struct Shape {
   const Node *tree = nullptr;
   Variables slots;
+  /// Slots that hold a time of a window, which is then computed once, on entry; and what each equals.
+  std::vector<std::pair<const Variable *, Affine>> timers;
   std::vector<Transition> transitions;
   /// Time cannot pass, so the transitions have no windows, and read Kernel::now for the time of the step.
   bool urgent = false;

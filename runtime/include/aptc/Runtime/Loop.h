@@ -89,6 +89,7 @@ struct AptcLoop {
   int64_t record; ///< Of the last step, if it is observed.
   int64_t nextStep;
   int64_t deadline;
+  uint64_t ties; ///< A linear congruential generator, which is enough to order steps.
   aptc::rt::Random random{0};
   AptcContext *context;
   void *owner;
@@ -99,7 +100,7 @@ extern "C" {
 uint64_t aptc_loop_bits(AptcLoop *loop);
 int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high);
 int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);
-/// One of the bits of `mask`, at random.
+/// The position of one of the bits of `mask`, at random.
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask);
 /// The index of one of the `count` flags that are 1, at random.
 int64_t aptc_loop_select(AptcLoop *loop, const int64_t *flags, int64_t count);
