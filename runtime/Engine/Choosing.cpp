@@ -30,7 +30,7 @@ Ticks searchUnfolding(Configuration &configuration, FunctionRef<Ticks()> search)
 /// The time of some step, or of some step with an input, if there is one.
 Ticks someStep(Configuration &configuration, bool input) {
   Ticks time = Never;
-  configuration.moves.forEachOuter([&](const Move &move) {
+  configuration.forEachOuterMove([&](const Move &move) {
     return (input && !holdsInput(configuration.code.model(), move)) ||
            forEachPreview(configuration.code, configuration.tree, move, {configuration.now, configuration.life()},
                           [&](const Unifier &, const Move &, Ticks first) {
@@ -165,7 +165,7 @@ bool Machine::State::takeMatching(const Label &label, const std::vector<bool> *o
     for (const auto &entry : source.moves.agenda.entries(Inputs))
       consider(source.moves[entry.id]);
   else
-    source.moves.forEachOuter(consider);
+    source.forEachOuterMove(consider);
   if (candidates == 0)
     return false;
   random = draws;
@@ -196,7 +196,7 @@ std::vector<Option> Machine::options(size_t limit) {
   }
   const Ticks life = configuration->life();
   std::map<std::vector<Word>, Option> sorted;
-  configuration->moves.forEachOuter([&](const Move &move) {
+  configuration->forEachOuterMove([&](const Move &move) {
     return forEachPreview(configuration->code, configuration->tree, move, {now(), std::min(cut, life)},
                           [&](const Unifier &unifier, const Move &instance, Ticks first) {
                             const Option option = optionOf(*configuration, unifier, instance, {first, life});

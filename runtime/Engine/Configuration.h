@@ -59,6 +59,8 @@ public:
   [[nodiscard]] Ticks life() const { return lives.topKey(); }
   [[nodiscard]] const Facts &facts(NodeId id) const { return known[id]; }
 
+  bool forEachOuterMove(MoveSet::MoveVisitor visit) const { return moves.forEachOuter(code, tree, visit); }
+
   // Unfolding
 
   /// The next time at which a leaf gains alternatives; Never if none does or the state cannot get there. The moves

@@ -63,7 +63,7 @@ Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visi
     listProcesses(next.configuration, move, state->entered);
     return visitor(step, state->entered, after);
   };
-  const bool complete = source.moves.forEachOuter([&](const Move &move) {
+  const bool complete = source.forEachOuterMove([&](const Move &move) {
     const auto withDemands = [&](std::span<const Demand> demands) {
       return Unifier(chooser, move, time, demands).run(visit);
     };

@@ -1,87 +1,62 @@
 #pragma once
 
+#include "FunctionRef.h"
 #include "Move.h"
 
 namespace aptc::rt::engine {
 
-/// A hash table from keys to the actions of moves that wait for a partner. Several entries may have one key.
+/// A hash table from keys to channels: the actions of moves that wait for the same kind of partner.
 class MoveIndex {
 public:
-  struct Entry {
-    uint64_t key;
+  struct Waiter {
+    Ticks first; ///< Of the move's window.
     MoveId move;
     int32_t event;
-    int32_t previous; ///< In its bucket.
-    int32_t next;
-    int32_t sibling; ///< The next entry of the same move.
   };
+  struct Channel {
+    uint64_t key = 0;
+    int32_t next = None;            ///< In its bucket.
+    int32_t complex = 0;            ///< The waiters that are more than one action of one member.
+    SmallVector<Waiter, 1> waiters; ///< A heap with the earliest on top; never empty.
+  };
+  /// Where a waiter is. Its move keeps this.
+  struct Seat {
+    int32_t channel;
+    uint32_t index;
+    int32_t event;
+  };
+  /// Finds the seat of a waiter, which has to follow it around the heap.
+  using SeatOf = FunctionRef<Seat &(const Waiter &)>;
 
   static uint64_t mix(uint64_t key, uint64_t value) {
     key = (key + value) * 0x9E3779B97F4A7C15ULL;
     return key ^ (key >> 32);
   }
 
-  /// `list` heads the entries of the move.
-  void insert(uint64_t key, MoveId move, int32_t event, int32_t &list) {
-    if (entries.size() * 2 >= static_cast<int64_t>(buckets.size()))
-      grow();
-    const int32_t id = entries.allocate();
-    entries[id] = {key, move, event, None, None, list};
-    list = id;
-    link(id);
+  /// Null if nothing waits there.
+  [[nodiscard]] const Channel *find(uint64_t key) const {
+    const int32_t id = numberOf(key);
+    return id == None ? nullptr : &channels[id];
   }
-
-  void erase(int32_t list) {
-    for (; list != None; list = entries[list].sibling) {
-      const Entry &entry = entries[list];
-      (entry.previous == None ? buckets[bucketOf(entry.key)] : entries[entry.previous].next) = entry.next;
-      if (entry.next != None)
-        entries[entry.next].previous = entry.previous;
-      entries.release(list);
-    }
-  }
-
-  /// The visitor must not change the index.
-  template <typename Visit>
-  void forEach(uint64_t key, Visit visit) const {
-    for (int32_t id = buckets[bucketOf(key)]; id != None; id = entries[id].next)
-      if (entries[id].key == key)
-        visit(entries[id]);
-  }
-
-  /// Also shrinks the table: the order of entries, and so the run of a seed, must not depend on earlier runs.
-  void clear() {
-    entries.clear();
-    buckets.assign(InitialBuckets, None);
-  }
+  void insert(uint64_t key, Waiter waiter, bool complex, SeatOf seatOf);
+  void erase(Seat seat, bool complex, SeatOf seatOf);
+  void clear();
 
 private:
   static constexpr size_t InitialBuckets = 32;
 
   [[nodiscard]] size_t bucketOf(uint64_t key) const { return key & (buckets.size() - 1); }
-
-  void link(int32_t id) {
-    Entry &entry = entries[id];
-    int32_t &head = buckets[bucketOf(entry.key)];
-    entry.previous = None;
-    entry.next = head;
-    if (head != None)
-      entries[head].previous = id;
-    head = id;
+  [[nodiscard]] int32_t numberOf(uint64_t key) const {
+    int32_t id = buckets[bucketOf(key)];
+    while (id != None && channels[id].key != key)
+      id = channels[id].next;
+    return id;
   }
+  void link(int32_t id);
+  void grow();
+  void settle(int32_t channel, uint32_t hole, Waiter waiter, SeatOf seatOf);
 
-  [[gnu::noinline]] void grow() {
-    std::vector<int32_t> old(buckets.size() * 2, None);
-    old.swap(buckets);
-    for (int32_t id : old)
-      while (id != None) {
-        const int32_t next = entries[id].next;
-        link(id);
-        id = next;
-      }
-  }
-
-  Pool<Entry> entries;
+  Pool<Channel> channels;
   std::vector<int32_t> buckets = std::vector<int32_t>(InitialBuckets, None);
 };
 

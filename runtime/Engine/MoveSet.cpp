@@ -37,7 +37,8 @@ MoveId MoveSet::allocate(const Code &code, Position position) {
   if (id >= MinimumMoveLimit && id / MovesPerProcess >= code.options().maxProcesses) [[unlikely]]
     code.exceed(position, id, "steps on offer at once", "--max-processes");
   Record &record = records[id];
-  record.entries = None;
+  record.seats.clear();
+  record.crowd.reset();
   record.compound = false;
   record.outer = false;
   return id;
@@ -47,9 +48,24 @@ void MoveSet::discard(MoveId id) {
   Record &record = records[id];
   ++record.serial;
   record.outer = false;
-  index.erase(record.entries);
+  for (const MoveIndex::Seat &seat : record.seats)
+    index.erase(seat, record.complex(), [&](const MoveIndex::Waiter &waiter) -> auto & { return seatOf(waiter); });
   agenda.remove(id);
   records.release(id);
+}
+
+MoveIndex::Seat &MoveSet::seatOf(const MoveIndex::Waiter &waiter) {
+  MoveIndex::Seat *seat = records[waiter.move].seats.begin();
+  while (seat->event != waiter.event)
+    ++seat;
+  return *seat;
+}
+
+void MoveSet::wait(MoveId id, int32_t event, uint64_t key) {
+  Record &record = records[id];
+  record.seats.push({None, 0, event});
+  index.insert(key, {record.move.window.first, id, event}, record.complex(),
+               [&](const MoveIndex::Waiter &waiter) -> auto & { return seatOf(waiter); });
 }
 
 void MoveSet::keep(MoveId id) {
@@ -142,10 +158,7 @@ void MoveSet::meetInLockstep(const Derivation &derivation, MoveId id) {
     records[arriving.back()].member = record.member;
     return records[arriving.back()].move;
   };
-  index.forEach(sideKey({record.member.domain, 1 - record.member.number}), [&](const MoveIndex::Entry &entry) {
-    const Move &other = records[entry.move].move;
-    if (!overlap(record.move, other, derivation.now))
-      return;
+  const auto meet = [&](const Move &other) {
     const bool onLeft = record.member.number == 0;
     Pairing pairing(derivation.code.model(), derivation.alphabet, domain.scope, true, onLeft ? record.move : other,
                     onLeft ? other : record.move, allocateResult);
@@ -153,10 +166,14 @@ void MoveSet::meetInLockstep(const Derivation &derivation, MoveId id) {
       pairing.together();
     if (domain.composition != Composition::Parallel)
       pairing.communicate();
-  });
+  };
+  if (const MoveIndex::Channel *side = index.find(sideKey({record.member.domain, 1 - record.member.number})))
+    for (const MoveIndex::Waiter &waiter : side->waiters)
+      if (overlap(record.move, records[waiter.move].move, derivation.now))
+        meet(records[waiter.move].move);
   for (size_t result = firstResult; result < arriving.size(); ++result)
     leave(derivation.alphabet, arriving[result]);
-  index.insert(sideKey(record.member), id, 0, record.entries);
+  wait(id, 0, sideKey(record.member));
   keep(id);
 }
 
@@ -193,14 +210,20 @@ void MoveSet::meetInMerge(const Derivation &derivation, MoveId id) {
     if (!alphabet.communicates(scope, event.action))
       continue;
     const Word *data = move.words.data() + event.data;
-    for (const Alphabet::Partner &partner : alphabet.partners(event.action))
-      index.forEach(channelKey(alphabet, domain, partner.action, data), [&](const MoveIndex::Entry &entry) {
-        const Record &other = records[entry.move];
-        if (canMeet(other))
+    for (const Alphabet::Partner &partner : alphabet.partners(event.action)) {
+      const MoveIndex::Channel *channel = index.find(channelKey(alphabet, domain, partner.action, data));
+      if (!channel)
+        continue;
+      if (suitsFan(derivation, id, partner.result, *channel)) {
+        addFan(derivation, id, *channel);
+        continue;
+      }
+      for (const MoveIndex::Waiter &waiter : channel->waiters)
+        if (const Record &other = records[waiter.move]; canMeet(other))
           Pairing(derivation.code.model(), alphabet, scope, false, move, other.move, allocateResult)
-              .communicateFrom(number, entry.event);
-      });
-    index.insert(channelKey(alphabet, domain, event.action, data), id, static_cast<int32_t>(number), record.entries);
+              .communicateFrom(number, waiter.event);
+    }
+    wait(id, static_cast<int32_t>(number), channelKey(alphabet, domain, event.action, data));
   }
   keep(id);
 }

@@ -4,6 +4,8 @@
 #include "MoveIndex.h"
 #include "Queues.h"
 
+#include "aptc/Runtime/Random.h"
+
 namespace aptc::rt::engine {
 
 using DomainId = int32_t;
@@ -50,14 +52,22 @@ public:
   /// Removes every move in which the leaf takes part.
   void retract(NodeId leaf);
 
-  /// Visits the moves of the whole state, as published, until the visitor returns false.
-  template <typename Visit>
-  bool forEachOuter(Visit visit) const {
-    for (MoveId id = 0; id < records.extent(); ++id)
-      if (records[id].outer && !visit(records[id].move))
-        return false;
-    return true;
-  }
+  using MoveVisitor = FunctionRef<bool(const Move &)>;
+  /// Visits the moves of the whole state, perhaps some twice, until the visitor returns false.
+  bool forEachOuter(const Code &code, const Tree &tree, MoveVisitor visit) const;
+
+  // A fan stands in the agenda for the communications of one move with a crowd of partners, so that a server with many
+  // clients does not pay for each of them in every step. Its window holds all of theirs.
+
+  [[nodiscard]] bool isFan(MoveId id) const { return records[id].crowd.has_value(); }
+  /// The first time at which a partner opens; Never if none is left.
+  [[nodiscard]] Ticks crowdOpens(MoveId fan) const;
+  /// Any of the partners that open by `bound`, with equal odds. There must be one.
+  MoveId drawFromCrowd(MoveId fan, Ticks bound, Random &random) const;
+  /// Returns whether the two communicate, and if so writes the move.
+  bool pairInFan(const Code &code, const Tree &tree, MoveId id, MoveId partner, Move &pair) const;
+  /// Replaces the fan by all its moves, which are fresh.
+  void spreadFan(const Code &code, const Tree &tree, MoveId fan);
 
   Queues<QueueCount> agenda;
 
@@ -70,11 +80,14 @@ private:
   };
   struct Record {
     uint32_t serial = 0; ///< Changes when the move is discarded.
-    int32_t entries = None;
     Member member;
     bool compound = false; ///< A communication within its present domain.
     bool outer = false;
+    SmallVector<MoveIndex::Seat, 1> seats;
+    std::optional<uint64_t> crowd; ///< Of a fan: the key of its partners' channel.
     Move move;
+
+    [[nodiscard]] bool complex() const { return compound || move.events.size() != 1; }
   };
   struct Reference {
     MoveId id;
@@ -95,6 +108,12 @@ private:
   void arrive(const Derivation &derivation, MoveId id);
   void meetInLockstep(const Derivation &derivation, MoveId id);
   void meetInMerge(const Derivation &derivation, MoveId id);
+  void wait(MoveId id, int32_t event, uint64_t key);
+  MoveIndex::Seat &seatOf(const MoveIndex::Waiter &waiter);
+  [[nodiscard]] bool suitsFan(const Derivation &derivation, MoveId id, Index result,
+                              const MoveIndex::Channel &crowd) const;
+  void addFan(const Derivation &derivation, MoveId id, const MoveIndex::Channel &crowd);
+  bool forEachInFan(const Code &code, const Tree &tree, MoveId fan, MoveVisitor visit) const;
   void leave(const Alphabet &alphabet, MoveId id);
   void surface(const Model &model, MoveId id);
 

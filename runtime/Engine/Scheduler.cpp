@@ -6,6 +6,9 @@ namespace aptc::rt::engine {
 
 namespace {
 
+/// When this many partners in a row turn out not to fit, most of the crowd probably does not.
+constexpr int PartnersTried = 8;
+
 bool agreesAt(Chooser &chooser, const Move &move, Ticks time, Move &found) {
   if (!move.late) {
     found = move;
@@ -87,7 +90,7 @@ void Scheduler::admitFresh() {
   while (!agenda.empty(Fresh)) {
     const MoveId id = agenda.entries(Fresh).back().id;
     const Move &move = moves[id];
-    if (!move.open || move.late) {
+    if (!move.open || move.late || moves.isFan(id)) {
       admit(id);
       continue;
     }
@@ -159,30 +162,56 @@ Ticks Scheduler::soonestKnown() const {
   return soonest;
 }
 
-MoveId Scheduler::randomOf(Queue queue) {
-  const auto &entries = agenda.entries(queue);
-  return entries[entries.size() == 1 ? 0 : random.below(entries.size())].id;
+/// A move of the fan that is possible in `range`. Failing that, the fan leaves the ready moves.
+const Move *Scheduler::drawFromFan(MoveId fan, Interval range) {
+  Interval &window = moves[fan].window;
+  window.first = std::max(window.first, moves.crowdOpens(fan));
+  if (!stillReady(fan, range))
+    return nullptr;
+  const auto unfit = [&](const Move &instance) {
+    drawn = instance;
+    return !firstTime(drawn, range);
+  };
+  Move pair;
+  for (int attempt = 0; attempt < PartnersTried; ++attempt) {
+    const MoveId partner = moves.drawFromCrowd(fan, range.last, random);
+    if (moves.pairInFan(configuration.code, configuration.tree, fan, partner, pair) && !pair.late &&
+        !(pair.open ? Unifier(chooser, pair, std::nullopt).run(unfit) : unfit(pair)))
+      return &drawn;
+  }
+  moves.spreadFan(configuration.code, configuration.tree, fan);
+  admitFresh();
+  promote(range.last);
+  return nullptr;
+}
+
+/// A random move whose window meets `range`, or null if there is none. If it is irregular and may turn out to be
+/// impossible, `id` is its number.
+const Move *Scheduler::drawReady(Interval range, MoveId &id) {
+  while (!agenda.empty(Ready)) {
+    const auto &entries = agenda.entries(Ready);
+    id = entries[entries.size() == 1 ? 0 : random.below(entries.size())].id;
+    if (moves.isFan(id)) {
+      if (const Move *move = drawFromFan(id, range))
+        return move;
+    } else if (stillReady(id, range)) {
+      return &moves[id];
+    }
+  }
+  return nullptr;
 }
 
 std::optional<Ticks> Scheduler::pickEarliest(Ticks time) {
   promote(time);
-  while (!agenda.empty(Ready)) {
-    const MoveId id = randomOf(Ready);
-    if (!stillReady(id, {time, time}))
-      continue;
-    if (searchForwards(chooser, moves[id], {time, time}, chosen))
+  for (MoveId id = None; const Move *move = drawReady({time, time}, id); postpone(id, time))
+    if (searchForwards(chooser, *move, {time, time}, chosen))
       return time;
-    postpone(id, time);
-  }
   return std::nullopt;
 }
 
 std::optional<Ticks> Scheduler::pickRandom(Ticks bound) {
-  while (!agenda.empty(Ready)) {
-    const MoveId id = randomOf(Ready);
-    if (!stillReady(id, {now, bound}))
-      continue;
-    const Move &move = moves[id];
+  for (MoveId id = None; const Move *ready = drawReady({now, bound}, id);) {
+    const Move &move = *ready;
     const Ticks first = std::max(now, move.window.first);
     const Ticks end = latestEnd(move, bound);
     const Ticks wish = first == end ? first : random.between(first, end);

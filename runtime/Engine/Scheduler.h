@@ -46,7 +46,8 @@ private:
   bool stillReady(MoveId id, Interval range);
   void postpone(MoveId id, Ticks bound);
   [[nodiscard]] Ticks soonestKnown() const;
-  MoveId randomOf(Queue queue);
+  const Move *drawReady(Interval range, MoveId &id);
+  const Move *drawFromFan(MoveId fan, Interval range);
 
   std::optional<Ticks> pickEarliest(Ticks time);
   std::optional<Ticks> pickRandom(Ticks bound);
@@ -63,6 +64,7 @@ private:
   Random &random;
   Chooser chooser;
   Move &chosen;
+  Move drawn; ///< From a fan.
 };
 
 } // namespace aptc::rt::engine
