@@ -73,6 +73,11 @@ public:
   /// a next unfolding.
   bool crowdedAhead(int64_t leaves);
   [[nodiscard]] size_t unfoldingLeaves() const { return unfoldings.entries().size(); }
+  [[nodiscard]] bool isDeadAlternative(NodeId id, Ticks time) const {
+    const NodeId parent = tree[id].parent;
+    return parent != None && tree[parent].kind == NodeKind::Choice &&
+           std::min(known[id].potential, tree[id].clip.last) < time;
+  }
   void unfoldNext();
   void unfoldUntil(Ticks time);
   /// Promises that no step will be taken before `time`, so that alternatives that die sooner can go.
@@ -108,6 +113,7 @@ private:
   void learnAlternative(NodeId outermost, NodeId alternative);
   void tidy(NodeId outermost);
   void tidyChoice(NodeId choice);
+  void dropAlternatives(NodeId choice, FunctionRef<bool(NodeId)> unwanted);
 
   std::vector<Facts> known;
   /// Each largest subtree without facts has a node here. The descendants of such a node have none either.

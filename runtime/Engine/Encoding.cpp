@@ -30,16 +30,13 @@ Ticks shifted(Ticks time, Ticks amount) {
   return time == Never ? Never : static_cast<Ticks>(std::clamp<__int128>(__int128{time} + amount, Always + 1, Never));
 }
 
+enum class Stack : uint8_t { Whole, Top, Omitted };
+constexpr int TopFrames = 16;
+
 class Encoder {
 public:
-  Encoder(Configuration &configuration, Ticks time, Encoding &out)
-      : configuration(configuration), tree(configuration.tree), time(time), out(out) {}
-
-  [[nodiscard]] bool isDeadAlternative(NodeId id) const {
-    const NodeId parent = tree[id].parent;
-    return parent != None && tree[parent].kind == NodeKind::Choice &&
-           std::min(configuration.facts(id).potential, tree[id].clip.last) < time;
-  }
+  Encoder(Configuration &configuration, Ticks time, Stack stack, Encoding &out)
+      : configuration(configuration), tree(configuration.tree), time(time), stack(stack), out(out) {}
 
   void subtree(NodeId root) {
     for (NodeId id = root;;) {
@@ -85,7 +82,7 @@ private:
   };
 
   [[nodiscard]] NodeId firstLive(NodeId id) const {
-    while (id != None && isDeadAlternative(id))
+    while (id != None && configuration.isDeadAlternative(id, time))
       id = tree[id].next;
     return id;
   }
@@ -106,8 +103,7 @@ private:
       out.push_back(item(Tag::Merge, closed.operands));
     else
       out.push_back(item(Tag::Binary, static_cast<int64_t>(node.composition)));
-    for (FrameId at = node.frames; at != None; at = tree.frame(at).outer)
-      frame(tree.frame(at));
+    frames(node.frames);
     if (outermost)
       return;
     ++open.back().operands;
@@ -117,8 +113,15 @@ private:
     }
   }
 
-  /// `+` is commutative and idempotent, so the alternatives are sorted and merged.
   void choice(const Open &closed) {
+    const int64_t count = closed.operands > 1 ? sortAlternatives(closed) : closed.operands;
+    if (count != 1 || alternatives[closed.firstAlternative].clipped)
+      out.push_back(item(Tag::Choice, count));
+    alternatives.truncate(closed.firstAlternative);
+  }
+
+  /// `+` is commutative and idempotent. Returns how many alternatives are left.
+  int64_t sortAlternatives(const Open &closed) {
     const Encoding written(out.begin() + static_cast<ptrdiff_t>(closed.start), out.end());
     const auto wordsOf = [&](const Alternative &one) {
       return std::span(written).subspan(one.start - closed.start, one.end - one.start);
@@ -133,9 +136,7 @@ private:
     out.resize(closed.start);
     for (const Alternative &one : std::span(first, last))
       out.insert(out.end(), wordsOf(one).begin(), wordsOf(one).end());
-    if (last - first != 1 || first->clipped)
-      out.push_back(item(Tag::Choice, last - first));
-    alternatives.truncate(closed.firstAlternative);
+    return last - first;
   }
 
   void leaf(NodeId id) {
@@ -146,6 +147,16 @@ private:
     const Ticks pending = next <= time ? next : std::max(node.unfolded, time + 1);
     located(Tag::UnfoldingLeaf, node.location, node.variables.data(), pending - time == UpToDate);
     out.push_back(shifted(pending, -time));
+  }
+
+  void frames(FrameId id) {
+    if (stack == Stack::Omitted)
+      return out.push_back(item(Tag::Relabel, tree.image(id)));
+    for (int64_t written = 0; id != None; id = tree.frame(id).outer) {
+      if (stack == Stack::Top && ++written > TopFrames)
+        return out.push_back(item(Tag::Then, ~id));
+      frame(tree.frame(id));
+    }
   }
 
   void frame(const Frame &frame) {
@@ -185,6 +196,7 @@ private:
   Configuration &configuration;
   const Tree &tree;
   Ticks time;
+  Stack stack;
   Encoding &out;
   SmallVector<Open, 8> open;
   SmallVector<Alternative, 8> alternatives;
@@ -200,16 +212,19 @@ bool extendsParent(const Tree &tree, NodeId id) {
 
 void encodeTree(Configuration &configuration, NodeId id, Ticks time, Encoding &out) {
   if (id != None)
-    Encoder(configuration, time, out).subtree(id);
+    Encoder(configuration, time, Stack::Whole, out).subtree(id);
 }
 
-bool encodeAlternative(Configuration &configuration, NodeId id, Ticks time, Encoding &out) {
-  Encoder encoder(configuration, time, out);
-  if (encoder.isDeadAlternative(id))
-    return false;
+void encodeFirstSteps(Configuration &configuration, NodeId id, Ticks time, Encoding &out) {
+  Encoder(configuration, time, Stack::Omitted, out).subtree(id);
+}
+
+Encoding keyOfAlternative(Configuration &configuration, NodeId id, Ticks time) {
+  Encoding key;
+  Encoder encoder(configuration, time, Stack::Top, key);
   encoder.subtree(id);
   encoder.clip(id);
-  return true;
+  return key;
 }
 
 void decodeTree(Configuration &configuration, std::span<const Word> encoding, Ticks time) {

@@ -10,8 +10,11 @@ namespace aptc::rt::engine {
 
 /// Appends a subtree with its frames.
 void encodeTree(Configuration &configuration, NodeId id, Ticks time, Encoding &out);
-/// Appends an operand of a choice, or returns false if it is dead by then.
-bool encodeAlternative(Configuration &configuration, NodeId id, Ticks time, Encoding &out);
+/// As encodeTree, but without the continuations, which cannot affect whether or when a step comes.
+void encodeFirstSteps(Configuration &configuration, NodeId id, Ticks time, Encoding &out);
+/// A key that only equal operands of a choice share. It cannot be decoded: the far end of a deep stack is named, not
+/// written out.
+Encoding keyOfAlternative(Configuration &configuration, NodeId id, Ticks time);
 /// Pushes an encoded subtree on the configuration's builder.
 void decodeTree(Configuration &configuration, std::span<const Word> encoding, Ticks time);
 

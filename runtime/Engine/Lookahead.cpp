@@ -6,7 +6,7 @@ namespace aptc::rt::engine {
 namespace {
 
 /// Most searches end sooner than this, and need not pay for encoding the state.
-constexpr int64_t RoundsBeforeCycleCheck = 8;
+constexpr int64_t ShortestStride = 8;
 /// Recursion that has this many alternatives at once is taken to go on for ever.
 constexpr int64_t AlternativesAhead = 64;
 
@@ -18,14 +18,16 @@ bool Lookahead::advance(bool idle) {
   if (configuration.moves.agenda.empty(Inputs))
     configuration.skipTo(time - 1);
   configuration.unfoldUntil(time);
-  if (!idle || ++rounds < RoundsBeforeCycleCheck)
+  // A large state is looked at less often, so that looking never costs much more than unfolding.
+  const uint64_t stride = std::bit_ceil(static_cast<uint64_t>(std::max(ShortestStride, configuration.tree.leaves())));
+  if (!idle || ++rounds % stride != 0)
     return true;
   // Brent's method: compare with the state at the last power of two.
   present.clear();
-  encodeTree(configuration, configuration.tree.root(), time, present);
+  encodeFirstSteps(configuration, configuration.tree.root(), time, present);
   if (present == earlier)
     return false;
-  if (std::has_single_bit(static_cast<uint64_t>(rounds)))
+  if (std::has_single_bit(rounds))
     earlier.swap(present);
   return true;
 }

@@ -24,7 +24,7 @@ public:
 
 private:
   Configuration &configuration;
-  int64_t rounds = 0;
+  uint64_t rounds = 0;
   Encoding earlier;
   Encoding present;
 };

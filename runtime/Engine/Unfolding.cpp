@@ -57,6 +57,8 @@ void Configuration::unfoldNext() {
     NodeId alternative = choice;
     while (tree[alternative].parent != outermost)
       alternative = tree[alternative].parent;
+    // That is as much work as calling each of its leaves again, and counts as such.
+    unfoldingCount += known[alternative].leaves;
     known[outermost].leaves -= known[alternative].leaves;
     forget(alternative);
     learnAlternative(outermost, alternative);
@@ -133,19 +135,25 @@ void Configuration::tidy(NodeId outermost) {
   known[outermost].tidyAt = 2 * known[outermost].leaves;
 }
 
-/// x + dead = x and x + x = x, judged from the first time at which a step can come.
-void Configuration::tidyChoice(NodeId choice) {
-  std::set<Encoding> seen;
+void Configuration::dropAlternatives(NodeId choice, FunctionRef<bool(NodeId)> unwanted) {
   for (NodeId id = tree[choice].firstChild; id != None;) {
     const NodeId next = tree[id].next;
-    Encoding encoding;
-    if (!encodeAlternative(*this, id, skipped, encoding) || !seen.insert(std::move(encoding)).second) {
+    if (unwanted(id)) {
       forget(id);
       tree.unlink(id);
       tree.destroy(id);
     }
     id = next;
   }
+}
+
+/// x + dead = x and x + x = x, judged from the first time at which a step can come.
+void Configuration::tidyChoice(NodeId choice) {
+  dropAlternatives(choice, [&](NodeId id) { return isDeadAlternative(id, skipped); });
+  if (tree[choice].firstChild == tree[choice].lastChild)
+    return;
+  std::set<Encoding> seen;
+  dropAlternatives(choice, [&](NodeId id) { return !seen.insert(keyOfAlternative(*this, id, skipped)).second; });
 }
 
 } // namespace aptc::rt::engine
