@@ -94,6 +94,7 @@ bool bindOne(Kernel &kernel, Summand &summand) {
 
 bool bindEqualities(Kernel &kernel, Summand &summand) {
   do {
+    kernel.expressions.work.spend(summand.size() * summand.size());
     if (!splitGuards(kernel.expressions, summand))
       return false;
   } while (bindOne(kernel, summand));

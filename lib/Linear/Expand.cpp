@@ -31,6 +31,14 @@ public:
 
   /// `outermost`: nothing but relabelings, sequences and parallel operators are around, and no life is wanted.
   Summands expand(const Node *node, Substitution &scope, bool outermost = false) {
+    Summands result = expandNode(node, scope, outermost);
+    for (const Summand &summand : result)
+      expressions.work.spend(summand.size());
+    return result;
+  }
+
+private:
+  Summands expandNode(const Node *node, Substitution &scope, bool outermost) {
     switch (node->kind) {
     case NodeKind::Act:
     case NodeKind::Idle:
@@ -71,7 +79,6 @@ public:
     throw std::logic_error("the terminated process has no head normal form");
   }
 
-private:
   Exprs substitute(const Exprs &exprs, const Substitution &scope) {
     Exprs result;
     for (const Expr *expr : exprs)
@@ -285,6 +292,7 @@ private:
     const Composition afterwards = composition == Composition::Merge ? composition : Composition::Lockstep;
     Summands steps;
     auto add = [&](Summand step, const Node *leftTree, const Node *rightTree) {
+      expressions.work.spend(WorkBudget::Node * step.size());
       step.next = kernel.parallel(afterwards, {leftTree, rightTree});
       steps.push_back(std::move(step));
       return steps.size() <= limit;

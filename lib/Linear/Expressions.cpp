@@ -18,6 +18,7 @@ const Expr *Expressions::make(Op op, const Type *type, Exprs operands, SourceLoc
 }
 
 const Expr *Expressions::make(Expr expr) {
+  work.spend(WorkBudget::Node);
   const Expr *plain = module.expr(expr);
   if (const Expr *simpler = simplify(plain))
     return simpler;

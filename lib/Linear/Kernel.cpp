@@ -17,7 +17,13 @@ Kernel::Kernel(Module &module)
   }
 }
 
+const Node *Kernel::add(Node node) {
+  expressions.work.spend(WorkBudget::Node + 2 * (node.operands.size() + node.exprs.size()));
+  return &nodes.emplace_back(std::move(node));
+}
+
 int32_t Kernel::addRelabeling(std::vector<rt::Index> image) {
+  expressions.work.spend(image.size());
   const auto [entry, added] = relabelingIds.try_emplace(image, relabelings.size());
   if (added)
     relabelings.push_back({std::move(image)});

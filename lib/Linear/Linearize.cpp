@@ -24,6 +24,7 @@ public:
     size_t total = 0;
     for (size_t id = 0; id < form.locations.size(); ++id) {
       Location &location = form.locations[id];
+      kernel.expressions.work.place = kernel.definitions[location.definition].loc;
       location.summands = solve(kernel, expandDefinition(kernel, location.definition));
       for (Summand &summand : location.summands)
         if (summand.next != nullptr)
@@ -86,6 +87,7 @@ std::unique_ptr<LinearForm> linearize(Module &module, std::span<const ProcessId>
   try {
     lowerToKernel(form->kernel, roots);
     Linearizer(*form).run();
+    form->kernel.expressions.work = {WorkBudget::Unlimited};
   } catch (const Refusal &refusal) {
     diagnostics.report(refusal.kind, refusal.loc, refusal.argument);
     return nullptr;

@@ -20,6 +20,15 @@ struct Clock {
   [[nodiscard]] Clock resetTo(const Expr *time) const { return {time, origin ? time : nullptr}; }
 };
 
+/// As guards, a chain of `else if` would cost the square of its length.
+bool isLongChain(const Term *term) {
+  constexpr int longest = 8;
+  int length = 0;
+  for (; length <= longest && term->kind == TermKind::If; ++length)
+    term = term->operands[1];
+  return length > longest;
+}
+
 bool beginsWithTree(const Term *term) {
   switch (term->kind) {
   case TermKind::Call:
@@ -35,7 +44,7 @@ bool beginsWithTree(const Term *term) {
   case TermKind::Rename:
     return beginsWithTree(term->operands[0]);
   case TermKind::If:
-    return beginsWithTree(term->operands[0]) || beginsWithTree(term->operands[1]);
+    return isLongChain(term) || beginsWithTree(term->operands[0]) || beginsWithTree(term->operands[1]);
   default:
     return false;
   }

@@ -97,18 +97,22 @@ std::optional<Automaton> planStepLoop(LinearForm &form, LoopKind kind, std::stri
       return std::nullopt;
     }
   }
+  std::optional<Automaton> result;
   for (const LoopKind attempt : {LoopKind::Fused, LoopKind::Network}) {
-    if (kind != LoopKind::Automatic && kind != attempt)
+    if (result || (kind != LoopKind::Automatic && kind != attempt))
       continue;
+    WorkBudget &work = form.kernel.expressions.work;
+    work = {WorkBudget::Default / 4};
     try {
-      return plan(form, attempt == LoopKind::Network);
+      result = plan(form, attempt == LoopKind::Network);
     } catch (const Unsupported &unsupported) {
       whyNot = unsupported.reason;
     } catch (const Refusal &) {
-      whyNot = "a communication cannot be solved at compile time";
+      whyNot = "its communications cannot be solved at compile time";
     }
+    work = {WorkBudget::Unlimited};
   }
-  return std::nullopt;
+  return result;
 }
 
 } // namespace aptc::linear

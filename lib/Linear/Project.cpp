@@ -43,6 +43,7 @@ private:
   }
 
   bool implies(const Constraint &a, const Constraint &b) {
+    expressions.work.spend(4 * (2 + a.form.terms.size() + b.form.terms.size()));
     if (b.equality)
       return a.equality && (a.form == b.form || a.form == b.form.times(-1));
     return neverNegative(expressions, b.form.minus(a.form)) ||

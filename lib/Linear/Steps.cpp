@@ -11,6 +11,7 @@ void append(std::vector<Element> &to, const std::vector<Element> &more) {
 /// Decides for each action of the left step, from `index` on, whether and with whom it communicates.
 void pairFrom(Kernel &kernel, const Summand &left, size_t index, const std::vector<ActionUse> &unpaired, bool paired,
               const Summand &joined, std::vector<Summand> &out) {
+  kernel.expressions.work.spend(WorkBudget::Node * (joined.size() + unpaired.size()));
   if (index == left.actions.size()) {
     if (paired)
       append(out.emplace_back(joined).actions, unpaired);
@@ -70,6 +71,7 @@ Summand conjoin(const Summand &left, const Summand &right) {
 }
 
 std::vector<Summand> communications(Kernel &kernel, const Summand &left, const Summand &right) {
+  kernel.expressions.work.spend(left.actions.size() * right.actions.size());
   std::vector<Summand> result;
   for (const ActionUse &mine : left.actions) {
     for (const ActionUse &theirs : right.actions) {

@@ -2,6 +2,7 @@
 
 #include "aptc/IR/Evaluate.h"
 #include "aptc/Linear/Ranges.h"
+#include "aptc/Linear/WorkBudget.h"
 
 #include <unordered_set>
 
@@ -48,6 +49,7 @@ public:
 
   Module &module;
   Ranges ranges;
+  WorkBudget work;
   const Type *const delayType; ///< The times that are not negative.
 
 private:

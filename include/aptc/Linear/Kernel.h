@@ -77,7 +77,7 @@ public:
   Kernel(const Kernel &) = delete;
   Kernel &operator=(const Kernel &) = delete;
 
-  const Node *add(Node node) { return &nodes.emplace_back(std::move(node)); }
+  const Node *add(Node node);
   int32_t addRelabeling(std::vector<rt::Index> image);
   int32_t addComponent(const std::string &name);
   /// γ, or -1.

@@ -55,6 +55,7 @@ struct Summand {
   [[nodiscard]] bool isUnconditional() const {
     return binders.empty() && guards.empty() && constraints.empty() && latest.empty();
   }
+  [[nodiscard]] size_t size() const { return 1 + binders.size() + guards.size() + constraints.size() + actions.size(); }
   /// The guards, the constraints' atoms and the window.
   [[nodiscard]] Exprs conditions() const;
   [[nodiscard]] Exprs arguments() const; ///< Of all the actions.
