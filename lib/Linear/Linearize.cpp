@@ -8,7 +8,7 @@
 namespace aptc::linear {
 namespace {
 
-constexpr size_t MaxSummands = 1'000'000;
+constexpr size_t MaxSummands = 300'000;
 
 /// Finds the locations that the roots can reach, and gives each its head normal form.
 class Linearizer {

@@ -31,7 +31,7 @@ typedef struct AptcProgram {
   const uint8_t *model; /* A serialised aptc::rt::Model. */
   int64_t modelSize;
   const AptcFunction *functions;
-  int64_t (*stepLoop)(struct AptcLoop *loop); /* Null if the specification has no generated step loop. */
+  void (*stepLoop)(struct AptcLoop *loop); /* Null if the specification has no generated step loop. */
 } AptcProgram;
 
 /* Throws aptc::rt::RunError for Model::failures[site]; `value` is the offending word. */

@@ -23,7 +23,7 @@ struct Step {
 class Observer {
 public:
   virtual ~Observer() = default;
-  /// Called before the step's successor is computed, so a step whose successor fails is still seen. Returning false
+  /// A step whose successor fails is still seen. Returning false
   /// ends Runner::run after this step.
   virtual bool onStep(const Step &step) = 0;
 };
