@@ -106,7 +106,8 @@ using namespace aptc::rt;
 
 void aptc_network_grow(CellList *list) {
   const uint32_t capacity = std::max(2 * list->capacity, 8U);
-  Cell *items = new Cell[capacity + 2 * CellList::Margin]{} + CellList::Margin;
+  Cell *padded = new Cell[capacity + 2 * CellList::Margin]{};
+  Cell *items = padded + CellList::Margin;
   std::copy_n(list->items, list->size, items);
   release(*list);
   *list = {items, list->size, capacity};
