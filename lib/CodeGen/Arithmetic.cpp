@@ -93,11 +93,14 @@ Value *Emitter::toWhole(const Expr *expr, Value *number) {
   auto constant = [&](double x) { return llvm::ConstantFP::get(ir.getDoubleTy(), x); };
   failIf(ir.CreateFCmpUGE(ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, number), constant(0x1p63)), expr->loc,
          overflowMessage(expr));
+  if (expr->type->kind == TypeKind::Time) {
+    // Adding a whole half would round the greatest double below a half up to 1.
+    Value *almostHalf = ir.CreateCopySign(constant(std::nextafter(0.5, 0)), number);
+    return ir.CreateFPToSI(ir.CreateFAdd(number, almostHalf), unit.word);
+  }
   Value *truncated = ir.CreateFPToSI(number, unit.word);
-  Value *fraction = ir.CreateFSub(number, ir.CreateSIToFP(truncated, ir.getDoubleTy()));
-  if (expr->type->kind != TypeKind::Time)
-    return ir.CreateSub(truncated, ir.CreateZExt(ir.CreateFCmpOLT(fraction, constant(0)), unit.word));
-  return ir.CreateAdd(truncated, ir.CreateFPToSI(ir.CreateFAdd(fraction, fraction), unit.word));
+  Value *roundedUp = ir.CreateFCmpOLT(number, ir.CreateSIToFP(truncated, ir.getDoubleTy()));
+  return ir.CreateSub(truncated, ir.CreateZExt(roundedUp, unit.word));
 }
 
 /// The two numbers are coprime, so dividing first is as exact, and overflows only if the result does.

@@ -150,6 +150,15 @@ Value *LoopEmitter::weighted(const Binder &binder) {
   return index;
 }
 
+Value *LoopEmitter::exponential() {
+  Value *stocked = field(state, offsetof(AptcLoop, stocked));
+  rarely(ir.CreateIsNull(load(stocked)), [&] { callRuntime("aptc_loop_restock", unit.nothing, {state}); });
+  Value *last = ir.CreateSub(load(stocked), word(1));
+  ir.CreateStore(last, stocked);
+  llvm::Type *number = ir.getDoubleTy();
+  return ir.CreateLoad(number, ir.CreateInBoundsGEP(number, field(state, offsetof(AptcLoop, stock)), last));
+}
+
 void LoopEmitter::pick(const Summand &step) {
   for (const Binder &binder : step.binders) {
     if (binder.kind == BinderKind::Range)
@@ -159,6 +168,10 @@ void LoopEmitter::pick(const Summand &step) {
     validate(binder);
     if (binder.kind == BinderKind::Weighted) {
       bind(binder.variable, weighted(binder));
+      continue;
+    }
+    if (binder.distribution == Distribution::Exponential) {
+      bind(binder.variable, ir.CreateBitCast(ir.CreateFMul(real(binder.arguments[0]), exponential()), unit.word));
       continue;
     }
     Value *first = value(binder.arguments[0]);

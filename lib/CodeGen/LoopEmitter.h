@@ -75,6 +75,7 @@ private:
   Candidate window(const linear::Summand &step, Value *now, bool notOverdue);
   Value *weighted(const linear::Binder &binder);
   Value *between(const linear::Binder &binder);
+  Value *exponential();
 
   llvm::BasicBlock *impossible = nullptr;
 };

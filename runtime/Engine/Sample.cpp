@@ -42,9 +42,13 @@ double normalDensity(double x) {
   return std::exp(-0.5 * x * x);
 }
 
-double exponential(Random &random) {
+const Ziggurat &exponentialTable() {
   static const Ziggurat table(7.69711747013104972, 3.9496598225815571993e-3, exponentialDensity,
                               [](double y) { return -std::log(y); });
+  return table;
+}
+
+[[gnu::always_inline]] inline double exponential(Random &random, const Ziggurat &table = exponentialTable()) {
   for (double shift = 0;;) {
     const uint64_t bits = random.next();
     const unsigned layer = bits % Ziggurat::Layers;
@@ -100,6 +104,14 @@ Word wordOf(double value) {
 }
 
 } // namespace
+
+void fillExponential(Random &random, std::span<double> values) {
+  const Ziggurat &table = exponentialTable();
+  Random inRegisters = random;
+  for (double &value : values)
+    value = exponential(inRegisters, table);
+  random = inRegisters;
+}
 
 Word sample(Random &random, Distribution distribution, Word first, Word second) {
   const auto a = std::bit_cast<double>(first);

@@ -15,6 +15,11 @@ int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int6
   return aptc::rt::sample(loop->random, static_cast<aptc::rt::Distribution>(distribution), first, second);
 }
 
+void aptc_loop_restock(AptcLoop *loop) {
+  aptc::rt::fillExponential(loop->random, loop->stock);
+  loop->stocked = std::ssize(loop->stock);
+}
+
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask) {
   if ((mask & (mask - 1)) != 0)
     for (uint64_t skipped = loop->random.below(std::popcount(mask)); skipped > 0; --skipped)

@@ -43,7 +43,7 @@ void StepLoop::start(uint64_t seed) {
   context.callDepth = 0;
   loop->random = Random(seed);
   loop->ties = loop->random.next();
-  loop->now = loop->budget = loop->mark = 0;
+  loop->now = loop->budget = loop->mark = loop->stocked = 0;
   loop->shape = NotStarted;
   program.code.stepLoop(loop);
 }

@@ -93,6 +93,10 @@ struct AptcLoop {
   aptc::rt::Random random{0};
   AptcContext *context;
   void *owner;
+  /// Exponential variates of mean 1, used from the last. A race between drawn delays is a branch that often goes
+  /// wrong, and it is put right sooner if it does not wait for the generator.
+  int64_t stocked;
+  double stock[32];
 };
 
 // The runtime's services to step loops.
@@ -100,6 +104,7 @@ extern "C" {
 uint64_t aptc_loop_bits(AptcLoop *loop);
 int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high);
 int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);
+void aptc_loop_restock(AptcLoop *loop);
 /// The position of one of the bits of `mask`, at random.
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask);
 /// The index of one of the `count` flags that are 1, at random.
