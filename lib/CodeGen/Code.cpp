@@ -77,16 +77,16 @@ void defineProgram(Unit &unit, const std::vector<llvm::Function *> &functions) {
 } // namespace
 
 struct Code::State {
-  std::deque<Part> parts; ///< The program with the tree engine's functions, then the step loop if there is one.
+  std::deque<Part> parts; ///< The program with the tree engine's functions, then those of the step loop.
   rt::Model model;
 
   std::vector<std::string> emit(bool assembly) {
-    std::future<std::string> loop;
-    if (parts.size() > 1)
-      loop = std::async(std::launch::async, [&] { return parts[1].backend.emit(assembly); });
+    std::vector<std::future<std::string>> others;
+    for (size_t i = 1; i < parts.size(); ++i)
+      others.push_back(std::async(std::launch::async, [=, this] { return parts[i].backend.emit(assembly); }));
     std::vector<std::string> results{parts[0].backend.emit(assembly)};
-    if (loop.valid())
-      results.push_back(loop.get());
+    for (std::future<std::string> &other : others)
+      results.push_back(other.get());
     return results;
   }
 };
@@ -97,8 +97,12 @@ Code::Code(const Request &request) : state(std::make_unique<State>()) {
                state->parts.emplace_back("specification", request, effortForRequests(request)).module);
   const std::vector<llvm::Function *> functions = emitRequestFunctions(program);
   if (const linear::Automaton *automaton = request.stepLoop) {
-    Unit unit(request, builder, state->parts.emplace_back("step loop", request, effortForLoop(request)).module);
-    llvm::Function *loop = automaton->isNetwork ? emitNetworkLoop(unit, *automaton) : emitFusedLoop(unit, *automaton);
+    const Effort effort = effortForLoop(request);
+    std::deque<Unit> units;
+    for (size_t left = automaton->isNetwork ? 1 : unitsForFusedLoop(*automaton); left > 0; --left)
+      units.emplace_back(request, builder, state->parts.emplace_back("step loop", request, effort).module);
+    llvm::Function *loop =
+        automaton->isNetwork ? emitNetworkLoop(units[0], *automaton) : emitFusedLoop(units, *automaton);
     loop->setName(StepLoopSymbol);
     loop->setLinkage(llvm::Function::ExternalLinkage);
   }

@@ -1,6 +1,7 @@
 #include "TieBreak.h"
 
 #include <llvm/IR/MDBuilder.h>
+#include <numeric>
 
 namespace aptc::codegen {
 namespace {
@@ -9,63 +10,108 @@ using linear::Outcome;
 using linear::Shape;
 using llvm::BasicBlock;
 
-/// LLVM's back end is superlinear in the size of a function, so a large automaton is cut into parts.
-constexpr int64_t ShapesPerPart = 512;
+/// LLVM's back end is superlinear in the size of a function, so an automaton is cut into parts, and those are dealt out
+/// to modules that are compiled at the same time.
+constexpr size_t ShapesPerPart = 32;
+constexpr size_t MaxUnits = 4;
+
+size_t partCount(const linear::Automaton &automaton) {
+  return std::max<size_t>(llvm::divideCeil(automaton.shapes.size(), ShapesPerPart), 1);
+}
+
+/// A part takes the AptcLoop and the place of a shape in the part. It saves no register, so a call of another is a
+/// jump.
+llvm::Function *declarePart(Unit &unit, size_t part) {
+  llvm::Function *function =
+      unit.declare("aptc_step_loop.part" + std::to_string(part), unit.nothing, {unit.pointer, unit.word});
+  function->setCallingConv(llvm::CallingConv::PreserveNone);
+  function->setUWTableKind(llvm::UWTableKind::Sync);
+  function->setDSOLocal(true);
+  return function;
+}
+
+/// Ends the present block.
+llvm::CallInst *callPart(Emitter &emitter, size_t part, Value *place) {
+  llvm::CallInst *call = emitter.ir.CreateCall(declarePart(emitter.unit, part), {emitter.function->getArg(0), place});
+  call->setCallingConv(llvm::CallingConv::PreserveNone);
+  emitter.ir.CreateRetVoid();
+  return call;
+}
+
+/// Depth first along the likeliest steps, so that few of those leave their part.
+struct ShapeOrder {
+  explicit ShapeOrder(const linear::Automaton &automaton) : places(automaton.shapes.size(), Unplaced) {
+    std::vector<int32_t> pending(automaton.shapes.size());
+    std::iota(pending.rbegin(), pending.rend(), 0);
+    auto push = [&](const Outcome &outcome) {
+      linear::forEachEnter(outcome, [&](const Outcome &enter) { pending.push_back(enter.shape); });
+    };
+    while (!pending.empty()) {
+      const int32_t id = pending.back();
+      pending.pop_back();
+      if (places[id] != Unplaced)
+        continue;
+      places[id] = static_cast<uint32_t>(shapes.size());
+      shapes.push_back(id);
+      const Shape &shape = automaton.shapes[id];
+      for (const linear::Transition &transition : shape.transitions)
+        push(transition.outcome);
+      for (const uint64_t set : llvm::reverse(shape.persistentSets))
+        push(shape.transitions[std::countr_zero(set)].outcome);
+    }
+  }
+
+  static constexpr uint32_t Unplaced = UINT32_MAX;
+
+  std::vector<int32_t> shapes;
+  std::vector<uint32_t> places; ///< Of each shape in `shapes`.
+};
 
 /// A block of code for each shape, which picks the next step and jumps straight to the shape after it. All state stays
 /// in memory, and a step stores what it changes. So the loop can stop and resume anywhere, and no value lives across
 /// shapes, which keeps register allocation quick.
-///
-/// Where there are several parts, each returns whether the run goes on in another.
 class FusedPart final : public LoopEmitter {
 public:
-  FusedPart(LoopLayout &layout, int64_t first)
-      : LoopEmitter(layout, layout.unit.define("step_loop", resultType(layout), {layout.unit.pointer})), first(first),
+  FusedPart(LoopLayout &layout, Unit &unit, const ShapeOrder &order, size_t part)
+      : LoopEmitter(layout, unit, declarePart(unit, part)), order(order), part(part),
         slots(static_cast<int64_t>(sizeof(AptcLoop)) / 8 + layout.plan.slots) {
-    const int64_t end = std::min(first + ShapesPerPart, std::ssize(layout.automaton.shapes));
-    BasicBlock *start = block("start");
-    llvm::SwitchInst *resume = ir.CreateSwitch(get(offsetof(AptcLoop, shape), "shape"), start);
-    for (int64_t id = first; id < end; ++id)
-      resume->addCase(word(id), entries.emplace_back(block("shape" + llvm::Twine(id))));
+    const llvm::ArrayRef<int32_t> ids =
+        llvm::ArrayRef(order.shapes).drop_front(part * ShapesPerPart).take_front(ShapesPerPart);
+    llvm::SwitchInst *resume = ir.CreateSwitch(function->getArg(1), unreachable());
+    for (size_t i = 0; i < ids.size(); ++i)
+      resume->addCase(ir.getInt64(i), entries.emplace_back(block("shape" + llvm::Twine(ids[i]))));
     emitExits();
-
-    ir.SetInsertPoint(start);
-    if (first == 0) {
+    if (part == 0) {
+      ir.SetInsertPoint(block("start"));
+      resume->addCase(word(rt::NotStarted), ir.GetInsertBlock());
       const Scope scope(*this);
       emitOutcome(layout.automaton.initial);
-    } else {
-      ir.CreateUnreachable();
     }
-    for (int64_t id = first; id < end; ++id)
-      emitShape(id);
+    for (const auto [id, entry] : llvm::zip(ids, entries))
+      emitShape(id, entry);
   }
 
 private:
-  static llvm::Type *resultType(const LoopLayout &layout) {
-    return std::ssize(layout.automaton.shapes) > ShapesPerPart ? layout.unit.word : layout.unit.nothing;
-  }
-
   Value *get(int64_t offset, const char *name) { return load(field(state, offset), name); }
   void set(int64_t offset, Value *to) { ir.CreateStore(to, field(state, offset)); }
 
   void emitExits() {
-    const bool alone = function->getReturnType()->isVoidTy();
     ir.SetInsertPoint(stop = block("stop"));
-    ir.CreateRet(alone ? nullptr : word(0));
+    ir.CreateRetVoid();
     ir.SetInsertPoint(pastLimit = block("past_limit"));
     set(offsetof(AptcLoop, deadline), word(rt::Never));
     ir.CreateBr(stop);
-    if (!alone) {
-      ir.SetInsertPoint(elsewhere = block("elsewhere"));
-      ir.CreateRet(word(1));
-    }
   }
 
   void enter(const Outcome &outcome) override {
     assignSlots(outcome, state, slots, true);
     set(offsetof(AptcLoop, shape), word(outcome.shape));
-    const int64_t index = outcome.shape - first;
-    ir.CreateBr(index >= 0 && index < std::ssize(entries) ? entries[index] : elsewhere);
+    const size_t place = order.places[outcome.shape];
+    if (place / ShapesPerPart == part)
+      ir.CreateBr(entries[place % ShapesPerPart]);
+    else
+      callPart(*this, place / ShapesPerPart, ir.getInt64(place % ShapesPerPart))
+          ->setTailCallKind(llvm::CallInst::TCK_MustTail);
   }
 
   void terminate() override {
@@ -87,11 +133,11 @@ private:
     ir.CreateBr(stop);
   }
 
-  void emitShape(int64_t id) {
+  void emitShape(int32_t id, BasicBlock *entry) {
     const Shape &shape = layout.automaton.shapes[id];
     const Scope scope(*this);
     reuseTemporaries();
-    ir.SetInsertPoint(entries[id - first]);
+    ir.SetInsertPoint(entry);
     leaveIf(ir.CreateICmpSLE(get(offsetof(AptcLoop, budget), "budget"), word(0)), stop);
     Value *now = get(offsetof(AptcLoop, now), "now");
     bindSlots(shape, state, slots, shape.slots);
@@ -150,11 +196,7 @@ private:
     std::ranges::transform(candidates, enabled.begin(), [&](const Candidate &each) { return happensAt(each, time); });
     if (shape.urgent && !llvm::is_contained(enabled, ir.getTrue()))
       rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), time); });
-    std::optional<size_t> favourite;
-    for (size_t i = 0; i < enabled.size(); ++i)
-      if (!favourite && shape.transitions[i].forced && enabled[i] == ir.getTrue())
-        favourite = i;
-    emitTieBreak(*this, enabled, targets, favourite);
+    emitTieBreak(*this, enabled, targets, shape.persistentSets);
   }
 
   void emitStep(const linear::Transition &transition, const Candidate &chosen, Value *time, Value *present) {
@@ -173,42 +215,53 @@ private:
     emitOutcome(transition.outcome);
   }
 
-  const int64_t first;
+  const ShapeOrder &order;
+  const size_t part;
   const int64_t slots; ///< In words from the start of the AptcLoop.
   std::vector<BasicBlock *> entries;
   BasicBlock *stop = nullptr;
   BasicBlock *pastLimit = nullptr;
-  BasicBlock *elsewhere = nullptr;
 };
 
-/// Calls the part that holds the present shape until one of them ends the call.
-llvm::Function *joinParts(Unit &unit, const std::vector<llvm::Function *> &parts) {
-  Emitter joined(unit, unit.define("parts", unit.nothing, {unit.pointer}), unit.kernel.expressions.ranges, true);
-  llvm::IRBuilder<> &ir = joined.ir;
-  Value *state = joined.function->getArg(0);
-  BasicBlock *again = joined.block("again");
-  ir.CreateBr(again);
-  ir.SetInsertPoint(again);
-  Value *part = ir.CreateSDiv(joined.load(joined.field(state, offsetof(AptcLoop, shape))), joined.word(ShapesPerPart));
-  llvm::SwitchInst *cases = ir.CreateSwitch(part, again);
-  for (size_t i = 0; i < parts.size(); ++i) {
-    parts[i]->addFnAttr(llvm::Attribute::NoInline);
-    ir.SetInsertPoint(joined.block("part"));
-    cases->addCase(joined.word(static_cast<int64_t>(i)), ir.GetInsertBlock());
-    joined.branch(
-        ir.CreateIsNull(ir.CreateCall(parts[i], {state})), [&] { ir.CreateRetVoid(); }, [&] { ir.CreateBr(again); });
+/// Calls the part that holds the present shape.
+llvm::Function *emitEntry(Unit &unit, const ShapeOrder &order, size_t parts) {
+  Emitter entry(unit, unit.define("step_loop", unit.nothing, {unit.pointer}), unit.kernel.expressions.ranges, true);
+  llvm::IRBuilder<> &ir = entry.ir;
+  Value *shape = entry.load(entry.field(entry.function->getArg(0), offsetof(AptcLoop, shape)), "shape");
+  BasicBlock *start = entry.block("start");
+  BasicBlock *resume = entry.block("resume");
+  ir.CreateCondBr(ir.CreateIsNeg(shape), start, resume);
+  ir.SetInsertPoint(start);
+  callPart(entry, 0, entry.word(rt::NotStarted));
+
+  ir.SetInsertPoint(resume);
+  llvm::Constant *places = llvm::ConstantDataArray::get(unit.context, order.places);
+  Value *table = new llvm::GlobalVariable(unit.module, places->getType(), true, llvm::GlobalValue::PrivateLinkage,
+                                          places, "places");
+  Value *place = ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), ir.CreateGEP(ir.getInt32Ty(), table, shape)), unit.word);
+  Value *within = ir.CreateURem(place, ir.getInt64(ShapesPerPart));
+  llvm::SwitchInst *cases = ir.CreateSwitch(ir.CreateUDiv(place, ir.getInt64(ShapesPerPart)), start);
+  for (size_t part = 0; part < parts; ++part) {
+    ir.SetInsertPoint(entry.block("part"));
+    cases->addCase(ir.getInt64(part), ir.GetInsertBlock());
+    callPart(entry, part, within);
   }
-  return joined.function;
+  return entry.function;
 }
 
 } // namespace
 
-llvm::Function *emitFusedLoop(Unit &unit, const linear::Automaton &automaton) {
-  LoopLayout layout(unit, automaton);
-  std::vector<llvm::Function *> parts;
-  for (int64_t first = 0; first < std::ssize(automaton.shapes); first += ShapesPerPart)
-    parts.push_back(FusedPart(layout, first).function);
-  return parts.size() == 1 ? parts[0] : joinParts(unit, parts);
+size_t unitsForFusedLoop(const linear::Automaton &automaton) {
+  return std::min(partCount(automaton), MaxUnits);
+}
+
+llvm::Function *emitFusedLoop(std::deque<Unit> &units, const linear::Automaton &automaton) {
+  LoopLayout layout(units[0], automaton);
+  const ShapeOrder order(automaton);
+  const size_t parts = partCount(automaton);
+  for (size_t part = 0; part < parts; ++part)
+    const FusedPart emitted(layout, units[part % units.size()], order, part);
+  return emitEntry(units[0], order, parts);
 }
 
 } // namespace aptc::codegen

@@ -7,8 +7,8 @@ using linear::BinderKind;
 using linear::Outcome;
 using linear::Summand;
 
-LoopEmitter::LoopEmitter(LoopLayout &layout, llvm::Function *function)
-    : Emitter(layout.unit, function, layout.ranges, true), layout(layout), state(function->getArg(0)) {
+LoopEmitter::LoopEmitter(LoopLayout &layout, Unit &unit, llvm::Function *function)
+    : Emitter(unit, function, layout.ranges, true), layout(layout), state(function->getArg(0)) {
   state->setName("loop");
 }
 
@@ -202,7 +202,6 @@ void LoopEmitter::record(const Summand &step) {
     if (const Expr *number = step.components[i].number; number != nullptr && number->op != Op::Literal)
       written.emplace_back(number, layout.plan.numbers + static_cast<int64_t>(i));
   auto write = [&] {
-    ir.CreateStore(word(id), field(state, offsetof(AptcLoop, record)));
     for (const auto &[expr, place] : written)
       store(expr, loopWord(place));
   };

@@ -40,7 +40,7 @@ struct Candidate {
 /// Emits one function of a step loop. Its first argument is the AptcLoop.
 class LoopEmitter : public Emitter {
 public:
-  LoopEmitter(LoopLayout &layout, llvm::Function *function);
+  LoopEmitter(LoopLayout &layout, Unit &unit, llvm::Function *function);
   virtual ~LoopEmitter() = default;
 
   /// The words after the AptcLoop.

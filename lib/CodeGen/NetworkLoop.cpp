@@ -47,7 +47,7 @@ struct NetworkFunctions {
 class NetworkEmitter final : public LoopEmitter {
 public:
   NetworkEmitter(LoopLayout &layout, const NetworkFunctions &functions, llvm::Function *function)
-      : LoopEmitter(layout, function), automaton(layout.automaton), functions(functions) {}
+      : LoopEmitter(layout, layout.unit, function), automaton(layout.automaton), functions(functions) {}
 
   /// Makes the offers that are open now, and sets the timer for the next change.
   void emitEnter(int32_t id) {

@@ -7,28 +7,13 @@ namespace {
 
 using llvm::BasicBlock;
 
-constexpr uint64_t Multiplier = 0xD1342543DE82EF95ULL;
-/// One tie in 2^4 ignores the favourite.
-constexpr unsigned FavouriteBits = 4;
-constexpr size_t MaxTabulated = 6;
-constexpr uint64_t TableColumns = 60; ///< Divisible by every count up to MaxTabulated.
-
 /// A mispredicted branch costs as much as several steps, so each kind of choice ends in as few branches as it can.
 class TieBreak {
 public:
-  TieBreak(LoopEmitter &emitter, llvm::ArrayRef<Value *> enabled, llvm::ArrayRef<BasicBlock *> targets)
-      : emitter(emitter), ir(emitter.ir), word(emitter.unit.word), enabled(enabled), targets(targets) {}
-
-  void favour(size_t favourite) {
-    std::vector<Value *> others(enabled.begin(), enabled.end());
-    others.erase(others.begin() + static_cast<ptrdiff_t>(favourite));
-    // In arithmetic, since LLVM would turn a conjunction into two branches.
-    Value *threshold = ir.CreateShl(ir.CreateZExt(ir.CreateOr(others), word), 64 - FavouriteBits);
-    BasicBlock *even = emitter.block("even_tie");
-    ir.CreateCondBr(ir.CreateICmpULT(randomBits(), threshold), even, targets[favourite],
-                    llvm::MDBuilder(ir.getContext()).createUnlikelyBranchWeights());
-    ir.SetInsertPoint(even);
-  }
+  TieBreak(LoopEmitter &emitter, llvm::ArrayRef<Value *> enabled, llvm::ArrayRef<BasicBlock *> targets,
+           llvm::ArrayRef<uint64_t> preferred)
+      : emitter(emitter), ir(emitter.ir), word(emitter.unit.word), enabled(enabled), targets(targets),
+        preferred(preferred) {}
 
   void betweenTwo() {
     BasicBlock *tie = emitter.block("tie");
@@ -42,25 +27,72 @@ public:
     if (ir.GetInsertBlock() != tie)
       ir.CreateBr(tie);
     ir.SetInsertPoint(tie);
-    ir.CreateCondBr(ir.CreateIsNeg(randomBits()), targets[0], targets[1]);
+    if (!preferred.empty()) {
+      BasicBlock *even = emitter.block("even_tie");
+      ir.CreateCondBr(isEven(), even, targets[std::countr_zero(preferred[0])], unlikely());
+      ir.SetInsertPoint(even);
+    }
+    ir.CreateCondBr(ir.CreateIsNeg(emitter.callRuntime("aptc_loop_bits", word, {emitter.state})), targets[0],
+                    targets[1]);
   }
 
   void amongMany() {
-    Value *index = enabled.size() <= MaxTabulated ? lookUp()
-                   : enabled.size() <= 64         ? emitter.callRuntime("aptc_loop_tie", word, {emitter.state, mask()})
-                                                  : select();
+    Value *index = enabled.size() <= 64 ? pickBit() : select();
     llvm::SwitchInst *cases = ir.CreateSwitch(index, emitter.unreachable());
     for (size_t i = 0; i < targets.size(); ++i)
       cases->addCase(ir.getInt64(i), targets[i]);
   }
 
 private:
-  /// Only the upper half is any good.
-  Value *randomBits() {
-    Value *place = emitter.field(emitter.state, offsetof(AptcLoop, ties));
-    Value *bits = emitter.load(place, "ties");
-    ir.CreateStore(ir.CreateAdd(ir.CreateMul(bits, ir.getInt64(Multiplier)), ir.getInt64(1)), place);
-    return bits;
+  Value *isEven() {
+    return ir.CreateIsNotNull(emitter.load(emitter.field(emitter.state, offsetof(AptcLoop, evenTies)), "even_ties"));
+  }
+
+  llvm::MDNode *unlikely() { return llvm::MDBuilder(ir.getContext()).createUnlikelyBranchWeights(); }
+
+  Value *pickBit() {
+    const llvm::ArrayRef<uint64_t> larger = takeSingles();
+    Value *all = mask();
+    Value *only = ir.CreateBinaryIntrinsic(llvm::Intrinsic::cttz, all, ir.getTrue());
+    BasicBlock *from = ir.GetInsertBlock();
+    BasicBlock *tie = emitter.block("tie");
+    BasicBlock *decided = emitter.block("decided");
+    ir.CreateCondBr(ir.CreateIsNull(ir.CreateAnd(all, ir.CreateSub(all, ir.getInt64(1)))), decided, tie);
+    ir.SetInsertPoint(tie);
+    Value *winner = emitter.callRuntime("aptc_loop_tie", word, {emitter.state, narrow(all, larger)});
+    ir.CreateBr(decided);
+    ir.SetInsertPoint(decided);
+    llvm::PHINode *index = ir.CreatePHI(word, 2);
+    index->addIncoming(only, from);
+    index->addIncoming(winner, tie);
+    return index;
+  }
+
+  /// Unless ties are even, takes an enabled step that is a preferred set by itself. Returns the other sets.
+  llvm::ArrayRef<uint64_t> takeSingles() {
+    const llvm::ArrayRef<uint64_t> singles = preferred.take_while(std::has_single_bit<uint64_t>);
+    if (singles.empty())
+      return preferred;
+    BasicBlock *among = emitter.block("among");
+    BasicBlock *next = emitter.block("preferred");
+    ir.CreateCondBr(isEven(), among, next, unlikely());
+    for (const uint64_t &single : singles) {
+      ir.SetInsertPoint(next);
+      next = &single == &singles.back() ? among : emitter.block("preferred");
+      ir.CreateCondBr(enabled[std::countr_zero(single)], targets[std::countr_zero(single)], next);
+    }
+    ir.SetInsertPoint(among);
+    return preferred.drop_front(singles.size());
+  }
+
+  /// Unless ties are even, keeps only the first of the sets that has one of the tied steps.
+  Value *narrow(Value *tied, llvm::ArrayRef<uint64_t> sets) {
+    Value *kept = tied;
+    for (const uint64_t set : llvm::reverse(sets)) {
+      Value *part = ir.CreateAnd(tied, set);
+      kept = ir.CreateSelect(ir.CreateIsNull(part), kept, part);
+    }
+    return sets.empty() ? tied : ir.CreateSelect(isEven(), tied, kept);
   }
 
   Value *mask() {
@@ -68,26 +100,6 @@ private:
     for (Value *bit : llvm::reverse(enabled.drop_back()))
       mask = ir.CreateAdd(ir.CreateShl(mask, 1), ir.CreateZExt(bit, word));
     return mask;
-  }
-
-  /// Row m holds the positions of the bits of m, each equally often.
-  llvm::Constant *table() {
-    llvm::Module &module = emitter.unit.module;
-    if (llvm::GlobalVariable *made = module.getNamedGlobal("tie_table"))
-      return made;
-    std::vector<uint8_t> entries(TableColumns);
-    for (unsigned row = 1; row < 1U << MaxTabulated; ++row)
-      for (unsigned bit = 0; bit < MaxTabulated; ++bit)
-        entries.insert(entries.end(), (row >> bit & 1) * TableColumns / std::popcount(row), bit);
-    llvm::Constant *bytes = llvm::ConstantDataArray::get(module.getContext(), entries);
-    return new llvm::GlobalVariable(module, bytes->getType(), true, llvm::GlobalValue::PrivateLinkage, bytes,
-                                    "tie_table");
-  }
-
-  Value *lookUp() {
-    Value *column = ir.CreateLShr(ir.CreateMul(ir.CreateLShr(randomBits(), 32), ir.getInt64(TableColumns)), 32);
-    Value *offset = ir.CreateAdd(ir.CreateMul(mask(), ir.getInt64(TableColumns)), column);
-    return ir.CreateZExt(ir.CreateLoad(ir.getInt8Ty(), ir.CreateInBoundsPtrAdd(table(), offset)), word);
   }
 
   Value *select() {
@@ -102,19 +114,18 @@ private:
   llvm::Type *word;
   llvm::ArrayRef<Value *> enabled;
   llvm::ArrayRef<BasicBlock *> targets;
+  llvm::ArrayRef<uint64_t> preferred;
 };
 
 } // namespace
 
 void emitTieBreak(LoopEmitter &emitter, llvm::ArrayRef<Value *> enabled, llvm::ArrayRef<BasicBlock *> targets,
-                  std::optional<size_t> favourite) {
+                  llvm::ArrayRef<uint64_t> preferred) {
   if (targets.size() == 1) {
     emitter.ir.CreateBr(targets[0]);
     return;
   }
-  TieBreak tieBreak(emitter, enabled, targets);
-  if (favourite)
-    tieBreak.favour(*favourite);
+  TieBreak tieBreak(emitter, enabled, targets, preferred);
   if (targets.size() == 2)
     tieBreak.betweenTwo();
   else

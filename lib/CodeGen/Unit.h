@@ -37,8 +37,11 @@ private:
 /// Emits the functions that the model refers to, numbers them in it, and returns them in that order.
 std::vector<llvm::Function *> emitRequestFunctions(Unit &unit);
 
-/// These emit AptcProgram::stepLoop, and put its plan in the model.
-llvm::Function *emitFusedLoop(Unit &unit, const linear::Automaton &automaton);
+/// How many units a fused loop can be spread over with profit.
+size_t unitsForFusedLoop(const linear::Automaton &automaton);
+
+/// These emit AptcProgram::stepLoop, in the first unit, and put its plan in the model.
+llvm::Function *emitFusedLoop(std::deque<Unit> &units, const linear::Automaton &automaton);
 llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton);
 
 } // namespace aptc::codegen

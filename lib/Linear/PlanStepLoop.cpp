@@ -1,4 +1,5 @@
 #include "Channels.h"
+#include "PersistentSets.h"
 #include "Refusal.h"
 #include "Transitions.h"
 
@@ -12,13 +13,6 @@ namespace {
 constexpr size_t FusionBudget = 1'200;
 /// A step loop tests all transitions of a shape in one stretch of code.
 constexpr size_t MaxChoices = 1'000;
-
-void forEachEnter(const Outcome &outcome, const std::function<void(const Outcome &)> &visit) {
-  if (outcome.kind == Outcome::Kind::Enter)
-    visit(outcome);
-  for (const Outcome &part : outcome.parts)
-    forEachEnter(part, visit);
-}
 
 /// Groups the shapes into roles, and gives each role's slots their offsets.
 void layOutState(Automaton &automaton) {
@@ -83,11 +77,20 @@ Automaton plan(LinearForm &form, bool isNetwork) {
   }
   if (isNetwork)
     connectNetwork(form.kernel, automaton);
+  else
+    findPersistentSets(automaton);
   layOutState(automaton);
   return automaton;
 }
 
 } // namespace
+
+void forEachEnter(const Outcome &outcome, const std::function<void(const Outcome &)> &visit) {
+  if (outcome.kind == Outcome::Kind::Enter)
+    visit(outcome);
+  for (const Outcome &part : outcome.parts)
+    forEachEnter(part, visit);
+}
 
 std::optional<Automaton> planStepLoop(LinearForm &form, LoopKind kind, std::string &whyNot) {
   whyNot = "none was asked for";

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+
 namespace aptc::linear {
 namespace {
 
@@ -36,6 +38,16 @@ std::string print(const Printer &printer, const Automaton &automaton, const Outc
   return "(" + text + ")";
 }
 
+std::string printSets(const std::vector<uint64_t> &sets) {
+  std::string text;
+  for (const uint64_t set : sets) {
+    for (uint64_t rest = set; rest != 0; rest &= rest - 1)
+      text += fmt::format("{}{}", rest == set ? " {" : ", ", std::countr_zero(rest));
+    text += "}";
+  }
+  return text;
+}
+
 } // namespace
 
 std::string print(const LinearForm &form, const Automaton &automaton) {
@@ -57,6 +69,8 @@ std::string print(const LinearForm &form, const Automaton &automaton) {
     for (const Transition &transition : shape.transitions)
       text += fmt::format("  {} -> {}\n", printer.summand(transition.summand),
                           print(printer, automaton, transition.outcome));
+    if (!shape.persistentSets.empty())
+      text += "  persistent:" + printSets(shape.persistentSets) + "\n";
   }
   const std::vector<Action> &actions = form.kernel.module.actions;
   for (const Channel &channel : automaton.channels)

@@ -168,15 +168,6 @@ private:
     std::erase_if(step.guards, [](const Expr *guard) { return isLiteral(guard, 1); });
   }
 
-  bool isForced(const Summand &step) {
-    return step.actions.empty() && step.components.size() == 1 &&
-           std::ranges::any_of(runningCalls(shape.tree), [&](const Node *call) {
-             const std::vector<Summand> &summands = form.locationOf(call).summands;
-             return call->component == step.components[0] && call->time == now && summands[0].loc == step.loc &&
-                    summands[0].actions.empty() && std::ranges::count(summands, SummandKind::Step, &Summand::kind) == 1;
-           });
-  }
-
   void add(Summand step) {
     if (!step.constraints.empty())
       resolvePeriod(step);
@@ -191,7 +182,6 @@ private:
     }
     if (shape.urgent)
       substitute(kernel, step, {{kernel.time, now}});
-    transition.forced = isForced(step);
     step.next = table.settle(step.next);
     pruneSummand(form, step);
     if (automaton.isNetwork)

@@ -2,9 +2,29 @@
 #include "aptc/Runtime/Sample.h"
 
 #include <algorithm>
+#include <array>
+#include <utility>
+
+namespace {
+
+constexpr unsigned TieBits = 6;
+constexpr unsigned TieColumns = 60; ///< Divisible by every count up to TieBits.
+
+/// Row m holds the positions of the bits of m, each equally often. It spares a tie the mispredicted end of a loop.
+constexpr auto TieTable = [] {
+  std::array<std::array<uint8_t, TieColumns>, 1U << TieBits> table{};
+  for (unsigned row = 1; row < table.size(); ++row) {
+    auto *column = table[row].begin();
+    for (unsigned rest = row; rest != 0; rest &= rest - 1)
+      column = std::fill_n(column, TieColumns / std::popcount(row), std::countr_zero(rest));
+  }
+  return table;
+}();
+
+} // namespace
 
 uint64_t aptc_loop_bits(AptcLoop *loop) {
-  return loop->random.next();
+  return std::exchange(loop->nextBits, loop->random.next());
 }
 
 int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high) {
@@ -21,9 +41,10 @@ void aptc_loop_restock(AptcLoop *loop) {
 }
 
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask) {
-  if ((mask & (mask - 1)) != 0)
-    for (uint64_t skipped = loop->random.below(std::popcount(mask)); skipped > 0; --skipped)
-      mask &= mask - 1;
+  if (mask < TieTable.size())
+    return TieTable[mask][(aptc_loop_bits(loop) >> 32) * TieColumns >> 32];
+  for (uint64_t skipped = loop->random.below(std::popcount(mask)); skipped > 0; --skipped)
+    mask &= mask - 1;
   return std::countr_zero(mask);
 }
 

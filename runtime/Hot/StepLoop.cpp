@@ -8,6 +8,14 @@ namespace {
 /// A fused loop does not count its processes and continuations, of which it has fewer than this.
 constexpr int64_t FusedSize = 32;
 
+/// Shuffling steps that do not depend on each other costs a mispredicted branch each time, so a long run has even ties
+/// only in short phases. These are lengths in steps.
+constexpr int64_t FirstEvenPhase = 4096;
+constexpr int64_t EvenPhase = 32;
+constexpr int64_t LongestPreferringPhase = 8192;
+/// After so many steps at one instant, a preference could starve a process.
+constexpr int64_t LongBurst = 256;
+
 } // namespace
 
 bool StepLoop::applies(const Program &program, std::span<const Word> params, const EngineOptions &options) {
@@ -42,8 +50,10 @@ void StepLoop::start(uint64_t seed) {
     arena.reset();
   context.callDepth = 0;
   loop->random = Random(seed);
-  loop->ties = loop->random.next();
+  loop->nextBits = loop->random.next();
   loop->now = loop->budget = loop->mark = loop->stocked = 0;
+  loop->evenTies = 1;
+  leftInPhase = FirstEvenPhase;
   loop->shape = NotStarted;
   program.code.stepLoop(loop);
 }
@@ -53,12 +63,32 @@ void StepLoop::observe(Observer &newObserver, const std::vector<bool> &wanted) {
   for (size_t record = 0; record < plan.records.size(); ++record) {
     const bool observed =
         wanted.empty() || std::ranges::any_of(plan.records[record].actions, [&](Index a) { return wanted[a]; });
-    cost(record) = observed ? ObservedCost : 1;
+    cost(record) = observed ? 1 + ObservedCost * static_cast<int64_t>(record + 1) : 1;
   }
 }
 
 Pause StepLoop::run(int64_t steps, Ticks until) {
-  steps = std::clamp<int64_t>(steps, 0, ObservedCost / 2);
+  for (steps = std::max<int64_t>(steps, 0);;) {
+    const int64_t slice = std::min(steps, leftInPhase);
+    const Pause pause = runSlice(slice, until);
+    steps -= slice;
+    leftInPhase -= slice - loop->budget;
+    if (leftInPhase == 0)
+      beginPhase();
+    if (pause != Pause::Steps || steps == 0)
+      return pause;
+  }
+}
+
+void StepLoop::beginPhase() {
+  const bool starving = stepsAtThisInstant() > LongBurst;
+  loop->evenTies = starving || loop->evenTies == 0;
+  leftInPhase = starving              ? FirstEvenPhase
+                : loop->evenTies != 0 ? EvenPhase
+                                      : loop->random.between(1, LongestPreferringPhase);
+}
+
+Pause StepLoop::runSlice(int64_t steps, Ticks until) {
   loop->mark += steps - loop->budget;
   loop->budget = steps;
   loop->limit = until;
@@ -99,9 +129,10 @@ bool StepLoop::runObserved() {
 }
 
 bool StepLoop::report() {
-  loop->budget += ObservedCost - 1;
-  const StepRecord &known = plan.records[loop->record];
-  std::vector<Component> &named = components[loop->record];
+  const int64_t record = (-loop->budget - 1) / ObservedCost;
+  loop->budget += ObservedCost * (record + 1);
+  const StepRecord &known = plan.records[record];
+  std::vector<Component> &named = components[record];
   for (size_t i = 0; i < named.size(); ++i)
     if (known.numbers[i] == StepRecord::Written)
       named[i].number = words[plan.numbers + i];

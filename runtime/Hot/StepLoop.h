@@ -29,6 +29,8 @@ public:
   Cell allocate(Index role) { return arena.allocate(role); }
 
 private:
+  void beginPhase();
+  Pause runSlice(int64_t steps, Ticks until);
   /// Calls the loop, and the observer whenever it stops for that. These two return false if the observer does.
   bool runObserved();
   bool report();
@@ -44,6 +46,7 @@ private:
   AptcLoop *const loop;
   Word *const words;
   Observer *observer = nullptr;
+  int64_t leftInPhase = 0;                        ///< Steps until AptcLoop::evenTies is set anew.
   std::vector<std::vector<Component>> components; ///< For each record.
 };
 

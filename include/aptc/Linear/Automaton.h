@@ -30,13 +30,13 @@ struct Outcome {
   std::vector<Outcome> parts;
 };
 
+void forEachEnter(const Outcome &outcome, const std::function<void(const Outcome &)> &visit);
+
 /// Its summand has no rows, and no binder that is an aggregate or has infinitely many values, except for a Pattern.
 struct Transition {
   Summand summand;
   Outcome outcome;
   bool notOverdue = false; ///< The start of the window cannot be in the past.
-  /// A silent step that its process must take at this instant, with no alternative. It disables no other step.
-  bool forced = false;
 };
 
 /// A state tree with slots for its values.
@@ -46,6 +46,9 @@ struct Shape {
   /// Slots that hold a time of a window, which is then computed once, on entry; and what each equals.
   std::vector<std::pair<const Variable *, Affine>> timers;
   std::vector<Transition> transitions;
+  /// Sets of transitions, as bits, smallest first. No step outside a set can enable or disable one inside, so letting
+  /// the set go first in a tie changes only the order of steps that do not depend on each other.
+  std::vector<uint64_t> persistentSets;
   /// Time cannot pass, so the transitions have no windows, and read Kernel::now for the time of the step.
   bool urgent = false;
   /// The Idle summands of each location whose life the transitions do not account for.

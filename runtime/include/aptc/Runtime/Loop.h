@@ -10,9 +10,9 @@ namespace aptc::rt {
 inline constexpr int64_t LoopTimeLimit = int64_t{1} << 62;
 inline constexpr int64_t LoopParamLimit = int64_t{1} << 56;
 
-/// A step takes 1 from AptcLoop::budget, or this much if it is observed. So one test stops the loop for either reason,
-/// and the loop holds no code for tracing.
-inline constexpr int64_t ObservedCost = int64_t{1} << 62;
+/// A step takes 1 from AptcLoop::budget. An observed one takes this much more for each record up to its own. So one
+/// test stops the loop for either reason, the budget tells which step it was, and the loop holds no code for tracing.
+inline constexpr int64_t ObservedCost = int64_t{1} << 32;
 
 /// Values of AptcLoop::shape that are no shape.
 inline constexpr int64_t NotStarted = -1;
@@ -86,17 +86,17 @@ struct AptcLoop {
   int64_t budget; ///< Steps left.
   int64_t mark;   ///< The budget when time last passed.
   int64_t shape;
-  int64_t record; ///< Of the last step, if it is observed.
   int64_t nextStep;
   int64_t deadline;
-  uint64_t ties; ///< A linear congruential generator, which is enough to order steps.
+  int64_t evenTies; ///< While this is 0, a fused loop lets persistent sets go first.
   aptc::rt::Random random{0};
+  /// Random numbers are drawn ahead. A branch on one often goes wrong, and is put right sooner if it need not wait for
+  /// the generator.
+  uint64_t nextBits;
+  int64_t stocked;
+  double stock[32]; ///< Exponential variates of mean 1, used from the last.
   AptcContext *context;
   void *owner;
-  /// Exponential variates of mean 1, used from the last. A race between drawn delays is a branch that often goes
-  /// wrong, and it is put right sooner if it does not wait for the generator.
-  int64_t stocked;
-  double stock[32];
 };
 
 // The runtime's services to step loops.
