@@ -1,6 +1,8 @@
 #include "Emitter.h"
 
 namespace aptc::codegen {
+
+constexpr int64_t MaxShiftedWords = 17;
 namespace {
 
 bool isUpdate(const Expr *expr) {
@@ -71,10 +73,16 @@ void Emitter::prepareUpdate(const Expr *expr, Value *place, std::vector<Write> &
   }
   Value *offset = elementOffset(expr, place);
   writes.emplace_back([=, this] {
-    Value *gap = ir.CreateInBoundsPtrAdd(place, offset);
-    Value *last = ir.CreateSub(end, word(size));
-    ir.CreateMemMove(gap, llvm::Align(8), field(gap, size), llvm::Align(8), ir.CreateSub(last, offset));
-    ir.CreateMemSet(ir.CreateInBoundsPtrAdd(place, last), ir.getInt8(0), size, llvm::Align(8));
+    if (const auto *known = llvm::dyn_cast<llvm::ConstantInt>(offset); known && type->width <= MaxShiftedWords) {
+      // The room past the end is all zero, so a short list moves as a whole, with no call.
+      for (int64_t byte = known->getSExtValue(); byte < type->width * 8; byte += 8)
+        ir.CreateStore(byte + size < type->width * 8 ? load(field(place, byte + size)) : word(0), field(place, byte));
+    } else {
+      Value *gap = ir.CreateInBoundsPtrAdd(place, offset);
+      Value *last = ir.CreateSub(end, word(size));
+      ir.CreateMemMove(gap, llvm::Align(8), field(gap, size), llvm::Align(8), ir.CreateSub(last, offset));
+      ir.CreateMemSet(ir.CreateInBoundsPtrAdd(place, last), ir.getInt8(0), size, llvm::Align(8));
+    }
     ir.CreateStore(ir.CreateSub(length, word(1)), place);
   });
 }

@@ -1,7 +1,6 @@
 #include "TieBreak.h"
 
 #include <llvm/IR/MDBuilder.h>
-#include <numeric>
 
 namespace aptc::codegen {
 namespace {
@@ -19,7 +18,7 @@ size_t partCount(const linear::Automaton &automaton) {
   return std::max<size_t>(llvm::divideCeil(automaton.shapes.size(), ShapesPerPart), 1);
 }
 
-/// A part takes the AptcLoop and the place of a shape in the part. It saves no register, so a call of another is a
+/// A part takes the AptcLoop and the shape to go on with. It saves no register, so a call of another is a
 /// jump.
 llvm::Function *declarePart(Unit &unit, size_t part) {
   llvm::Function *function =
@@ -31,86 +30,66 @@ llvm::Function *declarePart(Unit &unit, size_t part) {
 }
 
 /// Ends the present block.
-llvm::CallInst *callPart(Emitter &emitter, size_t part, Value *place) {
-  llvm::CallInst *call = emitter.ir.CreateCall(declarePart(emitter.unit, part), {emitter.function->getArg(0), place});
+llvm::CallInst *callPart(Emitter &emitter, size_t part, Value *shape) {
+  llvm::CallInst *call = emitter.ir.CreateCall(declarePart(emitter.unit, part), {emitter.function->getArg(0), shape});
   call->setCallingConv(llvm::CallingConv::PreserveNone);
   emitter.ir.CreateRetVoid();
   return call;
 }
-
-/// Depth first along the likeliest steps, so that few of those leave their part.
-struct ShapeOrder {
-  explicit ShapeOrder(const linear::Automaton &automaton) : places(automaton.shapes.size(), Unplaced) {
-    std::vector<int32_t> pending(automaton.shapes.size());
-    std::iota(pending.rbegin(), pending.rend(), 0);
-    auto push = [&](const Outcome &outcome) {
-      linear::forEachEnter(outcome, [&](const Outcome &enter) { pending.push_back(enter.shape); });
-    };
-    while (!pending.empty()) {
-      const int32_t id = pending.back();
-      pending.pop_back();
-      if (places[id] != Unplaced)
-        continue;
-      places[id] = static_cast<uint32_t>(shapes.size());
-      shapes.push_back(id);
-      const Shape &shape = automaton.shapes[id];
-      for (const linear::Transition &transition : shape.transitions)
-        push(transition.outcome);
-      for (const uint64_t set : llvm::reverse(shape.persistentSets))
-        push(shape.transitions[std::countr_zero(set)].outcome);
-    }
-  }
-
-  static constexpr uint32_t Unplaced = UINT32_MAX;
-
-  std::vector<int32_t> shapes;
-  std::vector<uint32_t> places; ///< Of each shape in `shapes`.
-};
 
 /// A block of code for each shape, which picks the next step and jumps straight to the shape after it. All state stays
 /// in memory, and a step stores what it changes. So the loop can stop and resume anywhere, and no value lives across
 /// shapes, which keeps register allocation quick.
 class FusedPart final : public LoopEmitter {
 public:
-  FusedPart(LoopLayout &layout, Unit &unit, const ShapeOrder &order, size_t part)
-      : LoopEmitter(layout, unit, declarePart(unit, part)), order(order), part(part),
+  FusedPart(LoopLayout &layout, Unit &unit, size_t part)
+      : LoopEmitter(layout, unit, declarePart(unit, part)), part(part),
         slots(static_cast<int64_t>(sizeof(AptcLoop)) / 8 + layout.plan.slots) {
-    const llvm::ArrayRef<int32_t> ids =
-        llvm::ArrayRef(order.shapes).drop_front(part * ShapesPerPart).take_front(ShapesPerPart);
-    llvm::SwitchInst *resume = ir.CreateSwitch(function->getArg(1), unreachable());
-    for (size_t i = 0; i < ids.size(); ++i)
-      resume->addCase(ir.getInt64(i), entries.emplace_back(block("shape" + llvm::Twine(ids[i]))));
-    emitExits();
+    const size_t first = part * ShapesPerPart;
+    const size_t end = std::min(first + ShapesPerPart, layout.automaton.shapes.size());
+    BasicBlock *entry = ir.GetInsertBlock();
+    BasicBlock *resume = block("resume");
+    ir.CreateBr(resume);
+    ir.SetInsertPoint(resume);
+    llvm::PHINode *shape = ir.CreatePHI(unit.word, 2, "shape");
+    shape->addIncoming(function->getArg(1), entry);
+    llvm::SwitchInst *cases = ir.CreateSwitch(shape, unreachable());
+    for (size_t id = first; id < end; ++id)
+      cases->addCase(ir.getInt64(id), entries.emplace_back(block("shape" + llvm::Twine(id))));
+    emitExits(shape);
     if (part == 0) {
       ir.SetInsertPoint(block("start"));
-      resume->addCase(word(rt::NotStarted), ir.GetInsertBlock());
+      cases->addCase(word(rt::NotStarted), ir.GetInsertBlock());
       const Scope scope(*this);
       emitOutcome(layout.automaton.initial);
     }
-    for (const auto [id, entry] : llvm::zip(ids, entries))
-      emitShape(id, entry);
+    for (size_t id = first; id < end; ++id)
+      emitShape(layout.automaton.shapes[id], entries[id - first]);
   }
 
 private:
   Value *get(int64_t offset, const char *name) { return load(field(state, offset), name); }
   void set(int64_t offset, Value *to) { ir.CreateStore(to, field(state, offset)); }
 
-  void emitExits() {
+  void emitExits(llvm::PHINode *resumed) {
     ir.SetInsertPoint(stop = block("stop"));
     ir.CreateRetVoid();
     ir.SetInsertPoint(pastLimit = block("past_limit"));
     set(offsetof(AptcLoop, deadline), word(rt::Never));
     ir.CreateBr(stop);
+    ir.SetInsertPoint(spent = block("spent"));
+    Value *goesOn = ir.CreateIsNotNull(callRuntime("aptc_loop_spent", unit.word, {state}));
+    resumed->addIncoming(get(offsetof(AptcLoop, shape), "shape"), spent);
+    ir.CreateCondBr(goesOn, resumed->getParent(), stop);
   }
 
   void enter(const Outcome &outcome) override {
     assignSlots(outcome, state, slots, true);
     set(offsetof(AptcLoop, shape), word(outcome.shape));
-    const size_t place = order.places[outcome.shape];
-    if (place / ShapesPerPart == part)
-      ir.CreateBr(entries[place % ShapesPerPart]);
+    if (outcome.shape / ShapesPerPart == part)
+      ir.CreateBr(entries[outcome.shape % ShapesPerPart]);
     else
-      callPart(*this, place / ShapesPerPart, ir.getInt64(place % ShapesPerPart))
+      callPart(*this, outcome.shape / ShapesPerPart, word(outcome.shape))
           ->setTailCallKind(llvm::CallInst::TCK_MustTail);
   }
 
@@ -133,12 +112,11 @@ private:
     ir.CreateBr(stop);
   }
 
-  void emitShape(int32_t id, BasicBlock *entry) {
-    const Shape &shape = layout.automaton.shapes[id];
+  void emitShape(const Shape &shape, BasicBlock *entry) {
     const Scope scope(*this);
     reuseTemporaries();
     ir.SetInsertPoint(entry);
-    leaveIf(ir.CreateICmpSLE(get(offsetof(AptcLoop, budget), "budget"), word(0)), stop);
+    leaveIf(ir.CreateICmpSLE(get(offsetof(AptcLoop, budget), "budget"), word(0)), spent);
     Value *now = get(offsetof(AptcLoop, now), "now");
     bindSlots(shape, state, slots, shape.slots);
     bind(unit.kernel.now, now);
@@ -215,37 +193,27 @@ private:
     emitOutcome(transition.outcome);
   }
 
-  const ShapeOrder &order;
   const size_t part;
   const int64_t slots; ///< In words from the start of the AptcLoop.
   std::vector<BasicBlock *> entries;
   BasicBlock *stop = nullptr;
   BasicBlock *pastLimit = nullptr;
+  BasicBlock *spent = nullptr;
 };
 
 /// Calls the part that holds the present shape.
-llvm::Function *emitEntry(Unit &unit, const ShapeOrder &order, size_t parts) {
+llvm::Function *emitEntry(Unit &unit, size_t parts) {
   Emitter entry(unit, unit.define("step_loop", unit.nothing, {unit.pointer}), unit.kernel.expressions.ranges, true);
   llvm::IRBuilder<> &ir = entry.ir;
   Value *shape = entry.load(entry.field(entry.function->getArg(0), offsetof(AptcLoop, shape)), "shape");
-  BasicBlock *start = entry.block("start");
-  BasicBlock *resume = entry.block("resume");
-  ir.CreateCondBr(ir.CreateIsNeg(shape), start, resume);
-  ir.SetInsertPoint(start);
-  callPart(entry, 0, entry.word(rt::NotStarted));
-
-  ir.SetInsertPoint(resume);
-  llvm::Constant *places = llvm::ConstantDataArray::get(unit.context, order.places);
-  Value *table = new llvm::GlobalVariable(unit.module, places->getType(), true, llvm::GlobalValue::PrivateLinkage,
-                                          places, "places");
-  Value *place = ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), ir.CreateGEP(ir.getInt32Ty(), table, shape)), unit.word);
-  Value *within = ir.CreateURem(place, ir.getInt64(ShapesPerPart));
-  llvm::SwitchInst *cases = ir.CreateSwitch(ir.CreateUDiv(place, ir.getInt64(ShapesPerPart)), start);
+  // NotStarted falls to part 0 too.
+  llvm::SwitchInst *cases = ir.CreateSwitch(ir.CreateSDiv(shape, ir.getInt64(ShapesPerPart)), nullptr);
   for (size_t part = 0; part < parts; ++part) {
     ir.SetInsertPoint(entry.block("part"));
     cases->addCase(ir.getInt64(part), ir.GetInsertBlock());
-    callPart(entry, part, within);
+    callPart(entry, part, shape);
   }
+  cases->setDefaultDest(cases->case_begin()->getCaseSuccessor());
   return entry.function;
 }
 
@@ -257,11 +225,10 @@ size_t unitsForFusedLoop(const linear::Automaton &automaton) {
 
 llvm::Function *emitFusedLoop(std::deque<Unit> &units, const linear::Automaton &automaton) {
   LoopLayout layout(units[0], automaton);
-  const ShapeOrder order(automaton);
   const size_t parts = partCount(automaton);
   for (size_t part = 0; part < parts; ++part)
-    const FusedPart emitted(layout, units[part % units.size()], order, part);
-  return emitEntry(units[0], order, parts);
+    const FusedPart emitted(layout, units[part % units.size()], part);
+  return emitEntry(units[0], parts);
 }
 
 } // namespace aptc::codegen

@@ -133,19 +133,29 @@ Value *LoopEmitter::between(const Binder &binder) {
                       ir.CreateAnd(callRuntime("aptc_loop_bits", unit.word, {state}), static_cast<uint64_t>(size - 1)));
 }
 
-/// The number of running totals that a uniform point lies at or past. The point is below the grand total, so a branch
-/// of weight 0 is never taken.
+/// The number of running totals that a uniform point lies at or past, but for those that are the grand total already.
+/// So a branch of weight 0 is never taken.
 Value *LoopEmitter::weighted(const Binder &binder) {
+  Value *bits = ir.CreateLShr(callRuntime("aptc_loop_bits", unit.word, {state}), 11);
   std::vector<Value *> totals;
   for (const Expr *weight : binder.arguments)
     totals.push_back(totals.empty() ? real(weight) : ir.CreateFAdd(totals.back(), real(weight)));
-  Value *bits = ir.CreateLShr(callRuntime("aptc_loop_bits", unit.word, {state}), 11);
+  auto constant = [&](double x) { return llvm::ConstantFP::get(ir.getDoubleTy(), x); };
+  const auto *known = llvm::dyn_cast<llvm::ConstantFP>(totals.back());
+  const bool fixed = known != nullptr && known->getValueAPF().isNormal();
+  Value *point =
+      fixed ? nullptr
+            : ir.CreateFMul(ir.CreateFMul(ir.CreateSIToFP(bits, ir.getDoubleTy()), constant(0x1p-53)), totals.back());
   Value *index = word(0);
-  Value *scale = llvm::ConstantFP::get(ir.getDoubleTy(), 0x1p53);
-  for (size_t i = 0; i + 1 < totals.size(); ++i) {
-    Value *threshold = ir.CreateFPToSI(ir.CreateFMul(ir.CreateFDiv(totals[i], totals.back()), scale), unit.word);
-    Value *past = ir.CreateZExt(ir.CreateICmpSGE(bits, threshold), unit.word);
-    index = i == 0 ? past : ir.CreateAdd(index, past);
+  for (Value *total : llvm::ArrayRef(totals).drop_back()) {
+    Value *past = nullptr;
+    if (fixed) {
+      Value *share = ir.CreateFDiv(total, totals.back());
+      past = ir.CreateICmpSGE(bits, ir.CreateFPToSI(ir.CreateFMul(share, constant(0x1p53)), unit.word));
+    } else {
+      past = ir.CreateAnd(ir.CreateFCmpOLT(total, totals.back()), ir.CreateFCmpUGE(point, total));
+    }
+    index = ir.CreateAdd(ir.CreateZExt(past, unit.word), index);
   }
   return index;
 }

@@ -126,7 +126,9 @@ private:
   const Expr *anyWeight(const Exprs &weights) {
     const Expr *any = expressions.truth(false);
     for (const Expr *weight : weights) {
-      if (weight->op == Op::Literal && weight->value != 0)
+      // `p` and `1 - p` are never both 0.
+      const bool complements = weight->op == Op::Sub && std::ranges::count(weights, weight->operands[1]) != 0;
+      if (const Expr *total = complements ? weight->operands[0] : weight; total->op == Op::Literal && total->value != 0)
         return expressions.truth(true);
       any = expressions.compare(Op::Or, any, expressions.compare(Op::Ne, weight, expressions.anyValue(weight->type)));
     }

@@ -1,4 +1,5 @@
 #include "Channels.h"
+#include "OrderShapes.h"
 #include "PersistentSets.h"
 #include "Refusal.h"
 #include "Transitions.h"
@@ -25,7 +26,7 @@ void layOutState(Automaton &automaton) {
     return shape;
   };
   for (size_t shape = 0; shape < leader.size(); ++shape)
-    for (const Transition &transition : automaton.shapes[shape].transitions)
+    for (Transition &transition : automaton.shapes[shape].transitions)
       forEachEnter(transition.outcome, [&](const Outcome &enter) {
         if (!enter.spawns)
           leader[find(enter.shape)] = find(static_cast<int32_t>(shape));
@@ -75,20 +76,22 @@ Automaton plan(LinearForm &form, bool isNetwork) {
     if (std::max(transitions, automaton.shapes.size()) > budget)
       throw Unsupported{"there are too many combinations of locations"};
   }
-  if (isNetwork)
+  if (isNetwork) {
     connectNetwork(form.kernel, automaton);
-  else
+  } else {
     findPersistentSets(automaton);
+    orderShapes(automaton);
+  }
   layOutState(automaton);
   return automaton;
 }
 
 } // namespace
 
-void forEachEnter(const Outcome &outcome, const std::function<void(const Outcome &)> &visit) {
+void forEachEnter(Outcome &outcome, const std::function<void(Outcome &)> &visit) {
   if (outcome.kind == Outcome::Kind::Enter)
     visit(outcome);
-  for (const Outcome &part : outcome.parts)
+  for (Outcome &part : outcome.parts)
     forEachEnter(part, visit);
 }
 

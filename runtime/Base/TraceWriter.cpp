@@ -15,6 +15,7 @@ public:
     if (cursor != buffer.get())
       healthy = sink.write({buffer.get(), cursor}) && healthy;
     cursor = buffer.get();
+    earlier = nullptr;
     return healthy;
   }
 
@@ -51,6 +52,7 @@ protected:
 
   const Model &model;
   size_t longestAction = 0;
+  const char *earlier = nullptr; ///< Text to be copied again, for as long as it is in the buffer.
 
 private:
   /// Small enough to stay in the cache, and large enough that the system call costs little.
@@ -159,9 +161,9 @@ public:
   bool onStep(const Step &step) override {
     constexpr size_t LongestFrame = 2 * LongestNumber + 64;
     char *out = reserve(LongestFrame + step.actions.size() * longestAction + step.components.size() * longestComponent);
-    out = putTimes(put(out, "{\"time\":"), step.time);
+    out = putOpening(out, step.time);
     // Each element is followed by a comma, and the closing bracket overwrites the last.
-    out = putActions(put(out, ",\"step\":["), step) - !step.actions.empty();
+    out = putActions(out, step) - !step.actions.empty();
     out = put(out, "],\"by\":[");
     for (const Component component : step.components) {
       out = components[component.name].put(out);
@@ -183,6 +185,19 @@ public:
   }
 
 private:
+  /// The steps of one instant open alike, so that is copied from the first of them.
+  char *putOpening(char *out, Ticks time) {
+    if (time == openingTime && earlier != nullptr && openingSize <= Slack) {
+      std::memmove(out, earlier, Slack);
+      return out + openingSize;
+    }
+    char *const end = put(putTimes(put(out, "{\"time\":"), time), ",\"step\":[");
+    earlier = out;
+    openingSize = end - out;
+    openingTime = time;
+    return end;
+  }
+
   char *putTimes(char *out, Ticks time) const {
     constexpr std::string_view Between = ",\"ticks\":";
     if (!ticksAreUnits || static_cast<uint64_t>(time) >= Numeral::Limit)
@@ -193,6 +208,8 @@ private:
 
   TimePrinter times;
   bool ticksAreUnits;
+  size_t openingSize = 0;
+  Ticks openingTime = -1;
   std::vector<Fragment> components; ///< Each with its opening quote.
   size_t longestComponent = 0;
 };

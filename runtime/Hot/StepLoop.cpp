@@ -111,24 +111,22 @@ Pause StepLoop::classify() const {
 }
 
 bool StepLoop::runObserved() {
+  observerGoesOn = true;
   do {
     try {
       program.code.stepLoop(loop);
     } catch (const RunError &) {
       // A step whose successor fails is still seen.
-      if (loop->budget < 0)
-        report();
+      reportAndGoOn();
       throw;
     }
-    if (loop->budget >= 0)
-      break;
-    if (!report())
-      return false;
-  } while (loop->shape != Finished);
-  return true;
+  } while (reportAndGoOn() && loop->shape != Finished);
+  return observerGoesOn;
 }
 
-bool StepLoop::report() {
+inline bool StepLoop::reportAndGoOn() {
+  if (loop->budget >= 0)
+    return false;
   const int64_t record = (-loop->budget - 1) / ObservedCost;
   loop->budget += ObservedCost * (record + 1);
   const StepRecord &known = plan.records[record];
@@ -136,7 +134,8 @@ bool StepLoop::report() {
   for (size_t i = 0; i < named.size(); ++i)
     if (known.numbers[i] == StepRecord::Written)
       named[i].number = words[plan.numbers + i];
-  return observer->onStep({loop->now, known.actions, words + plan.data, named});
+  observerGoesOn = observer->onStep({loop->now, known.actions, words + plan.data, named});
+  return observerGoesOn;
 }
 
 int64_t StepLoop::steps() const {
@@ -201,6 +200,10 @@ void StepLoop::handOver(Machine &machine) {
 }
 
 } // namespace aptc::rt
+
+int64_t aptc_loop_spent(AptcLoop *loop) {
+  return static_cast<aptc::rt::StepLoop *>(loop->owner)->reportAndGoOn() ? 1 : 0;
+}
 
 aptc::rt::Cell aptc_network_allocate(AptcLoop *loop, int64_t role) {
   return static_cast<aptc::rt::StepLoop *>(loop->owner)->allocate(static_cast<aptc::rt::Index>(role));

@@ -27,13 +27,14 @@ public:
   void handOver(Machine &machine);
 
   Cell allocate(Index role) { return arena.allocate(role); }
+  /// If an observed step has exhausted the budget: restores that, and returns what the observer says of the step.
+  bool reportAndGoOn();
 
 private:
   void beginPhase();
   Pause runSlice(int64_t steps, Ticks until);
-  /// Calls the loop, and the observer whenever it stops for that. These two return false if the observer does.
+  /// Calls the loop, and the observer whenever it stops for that. Returns false if the observer does.
   bool runObserved();
-  bool report();
   [[nodiscard]] Pause classify() const;
   void describe(AptcContext &builder, const LoopShape &shape, const Word *slots) const;
   [[nodiscard]] int64_t &count(size_t record) const { return words[plan.counters + 2 * record]; }
@@ -46,6 +47,7 @@ private:
   AptcLoop *const loop;
   Word *const words;
   Observer *observer = nullptr;
+  bool observerGoesOn = true;
   int64_t leftInPhase = 0;                        ///< Steps until AptcLoop::evenTies is set anew.
   std::vector<std::vector<Component>> components; ///< For each record.
 };

@@ -30,7 +30,7 @@ struct Outcome {
   std::vector<Outcome> parts;
 };
 
-void forEachEnter(const Outcome &outcome, const std::function<void(const Outcome &)> &visit);
+void forEachEnter(Outcome &outcome, const std::function<void(Outcome &)> &visit);
 
 /// Its summand has no rows, and no binder that is an aggregate or has infinitely many values, except for a Pattern.
 struct Transition {

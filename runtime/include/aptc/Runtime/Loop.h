@@ -101,6 +101,9 @@ struct AptcLoop {
 
 // The runtime's services to step loops.
 extern "C" {
+/// The budget of a fused loop is not positive. Reports the last step if that is why, and returns 1 if the loop can go
+/// on.
+int64_t aptc_loop_spent(AptcLoop *loop);
 uint64_t aptc_loop_bits(AptcLoop *loop);
 int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high);
 int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);
