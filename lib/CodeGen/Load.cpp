@@ -1,9 +1,15 @@
 #include "aptc/CodeGen/CodeGen.h"
 
 #include <llvm/ExecutionEngine/Orc/LLJIT.h>
+#include <llvm/ExecutionEngine/Orc/RTDyldObjectLinkingLayer.h>
+#include <llvm/ExecutionEngine/SectionMemoryManager.h>
 
 namespace aptc::codegen {
 namespace {
+
+/// LLVM's default loader takes time and memory that are quadratic in the number of functions. Its older one does not,
+/// but leaves a stub in each call between objects.
+constexpr size_t MaxJitLinkBytes = 512 << 10;
 
 void check(llvm::Error error) {
   if (error)
@@ -26,7 +32,13 @@ struct LoadedObject::State {
 // The executable exports the runtime's `aptc_` functions, which is where the JIT finds them.
 LoadedObject::LoadedObject(const std::vector<std::string> &objects, const std::string &symbol)
     : state(std::make_unique<State>()) {
-  state->jit = take(llvm::orc::LLJITBuilder().setPlatformSetUp(llvm::orc::setUpInactivePlatform).create());
+  llvm::orc::LLJITBuilder builder;
+  if (llvm::any_of(objects, [](const std::string &object) { return object.size() > MaxJitLinkBytes; }))
+    builder.setObjectLinkingLayerCreator([](llvm::orc::ExecutionSession &session, const llvm::Triple &) {
+      return std::make_unique<llvm::orc::RTDyldObjectLinkingLayer>(
+          session, [] { return std::make_unique<llvm::SectionMemoryManager>(); });
+    });
+  state->jit = take(builder.setPlatformSetUp(llvm::orc::setUpInactivePlatform).create());
   for (const std::string &object : objects)
     check(state->jit->addObjectFile(llvm::MemoryBuffer::getMemBufferCopy(object)));
   state->program = take(state->jit->lookup(symbol)).toPtr<const AptcProgram *>();
