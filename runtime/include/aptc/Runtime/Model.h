@@ -170,10 +170,8 @@ enum Request : int64_t {
   /// Needs every binder and the time. Builds what takes the location's place.
   Fire,
   /// Bounds + i, for binder i. Needs the binders before it, and the time for those chosen after it. Writes the least
-  /// and
-  /// greatest value to out[0] and out[1], unless BinderKind says otherwise. For an Enumerated or Pattern binder the
-  /// range
-  /// may be empty. An aggregate has no Bounds.
+  /// and greatest value to out[0] and out[1], unless BinderKind says otherwise. For an Enumerated or Pattern binder
+  /// the range may be empty. An aggregate has no Bounds.
   Bounds,
 };
 
