@@ -1,1 +1,1 @@
-target_link_libraries(fuzz-specification PRIVATE aptcPasses)
+target_link_libraries(fuzz-specification PRIVATE aptcPasses aptcLinear)

@@ -1,13 +1,16 @@
-// Takes any bytes through the front end and the passes. What is accepted must also be well formed, and print as text
-// that is accepted again.
+// Takes any bytes through the front end, the passes and elimination. What is accepted must also be well formed, and
+// print as text that is accepted again.
 
 #include "aptc/Frontend/Frontend.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/IR/Verifier.h"
+#include "aptc/Linear/Automaton.h"
 #include "aptc/Passes/Passes.h"
 #include "aptc/Support/LargeStack.h"
 
+#include <condition_variable>
 #include <cstdlib>
+#include <thread>
 
 namespace {
 
@@ -30,7 +33,15 @@ void requireRoundTrip(const Module &module) {
   std::abort();
 }
 
-int exercise(std::string_view bytes) {
+void eliminate(Module &module, Diagnostics &diagnostics) {
+  if (module.init == nullptr)
+    return;
+  std::string whyNot;
+  if (const std::unique_ptr<linear::LinearForm> form = linear::linearize(module, {}, diagnostics))
+    linear::planStepLoop(*form, linear::LoopKind::Automatic, whyNot);
+}
+
+void exercise(std::string_view bytes) {
   SourceManager sources;
   Diagnostics diagnostics(sources);
   diagnostics.format = bytes.size() % 2 == 0 ? DiagnosticFormat::Text : DiagnosticFormat::Json;
@@ -43,17 +54,48 @@ int exercise(std::string_view bytes) {
     if (const std::unique_ptr<Module> module = analyze(*file, options, sources, diagnostics)) {
       requireWellFormed(*module);
       requireRoundTrip(*module);
-      if (PassManager().runStandardPipeline(*module, diagnostics))
+      if (PassManager().runStandardPipeline(*module, diagnostics)) {
         requireWellFormed(*module);
+        eliminate(*module, diagnostics);
+      }
     }
   }
   static std::FILE *const discarded = std::fopen("/dev/null", "w");
   diagnostics.flush(discarded);
-  return 0;
 }
+
+/// One thread with a large stack serves all inputs: under the address sanitizer, a new one takes a tenth of a second.
+class Worker {
+public:
+  Worker() {
+    std::thread([this] { runOnLargeStack([this]() -> int { serve(); }); }).detach();
+  }
+
+  void run(std::string_view bytes) {
+    std::unique_lock lock(mutex);
+    input = bytes;
+    changed.notify_one();
+    changed.wait(lock, [&] { return !input; });
+  }
+
+private:
+  [[noreturn]] void serve() {
+    for (std::unique_lock lock(mutex);; changed.notify_one()) {
+      changed.wait(lock, [&] { return input.has_value(); });
+      exercise(*input);
+      input.reset();
+    }
+  }
+
+  std::mutex mutex;
+  std::condition_variable changed;
+  std::optional<std::string_view> input;
+};
 
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  return runOnLargeStack([&] { return exercise({reinterpret_cast<const char *>(data), size}); });
+  static auto *const worker = new Worker;
+  worker->run({reinterpret_cast<const char *>(data), size});
+  return 0;
 }
