@@ -54,6 +54,16 @@ def output(bench: Bench) -> None:
     table(["Model", "`--stats`", "/ tracing off", "Goal", "JSONL to /dev/null", "/ SystemC, no trace", "Goal"], rows)
 
 
+@section("schedules", "A step on the tree engine")
+def schedules(bench: Bench) -> None:
+    rows = []
+    for model in filter(bench.wants, ["par", "ring"]):
+        path = bench.build_simulator(MODELS[model])
+        programs = [simulator(path, ["--trace", "none", "--schedule", name]) for name in ("random", "latest")]
+        rows.append([model, *map(nanoseconds, step_costs(bench, programs))])
+    table(["Model", "`--schedule random`", "`--schedule latest`"], rows)
+
+
 @section("jobs", "Two jobs against one")
 def jobs(bench: Bench) -> None:
     rows = []
