@@ -1,13 +1,16 @@
 cmake_minimum_required(VERSION 3.25)
-project(aptc VERSION 0.1.0 LANGUAGES C CXX)
+project(aptc VERSION 0.2.0 LANGUAGES C CXX)
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(AptcBuild)
 
 # Each layer uses only those before it.
-foreach(layer runtime/Model runtime/Base runtime/Engine runtime/Hot runtime/Live runtime/Simulator runtime/Embed
-    runtime/Main lib/Support lib/IR lib/Frontend lib/Passes lib/Linear lib/Algebra lib/CodeGen lib/Embedding lib/Verify
-    lib/View lib/Driver tools test bench)
+set(runtime_layers Model Text Host Trace Options Statistics Engine Loop Live Simulator CApi Main)
+set(compiler_layers Support IR Frontend Passes Symbolic Kernel Linear System Plan Algebra CodeGen CLibrary Verify
+  Probability View Format Server Driver)
+list(TRANSFORM runtime_layers PREPEND runtime/)
+list(TRANSFORM compiler_layers PREPEND lib/)
+foreach(layer ${runtime_layers} ${compiler_layers} tools test bench)
   if(EXISTS "${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt")
     add_subdirectory(${layer})
   endif()

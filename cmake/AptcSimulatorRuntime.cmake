@@ -4,10 +4,10 @@
 # `ld.lld` is the copy of LLD inside the compiler.
 
 set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
-set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeHot aptcRuntimeEngine aptcRuntimeBase
-  aptcRuntimeModel)
+set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeLoop aptcRuntimeEngine aptcRuntimeStatistics
+  aptcRuntimeOptions aptcRuntimeTrace aptcRuntimeHost aptcRuntimeText aptcRuntimeModel)
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
-aptc_runtime_functions(roots Abi.h Loop.h)
+aptc_runtime_functions(roots Abi.h Loop.h Math.h)
 list(APPEND roots main)
 find_program(APTC_PARTIAL_LINKER ld.bfd REQUIRED DOC "GNU ld, which can drop unused sections from a partial link")
 

@@ -37,8 +37,8 @@ Value *Emitter::arithmetic(const Expr *expr) {
 }
 
 Value *Emitter::divide(const Expr *expr, Value *left, Value *right) {
-  const linear::Bounds dividend = ranges.bounds(expr->operands[0]);
-  const linear::Bounds divisor = ranges.bounds(expr->operands[1]);
+  const Bounds dividend = ranges.bounds(expr->operands[0]);
+  const Bounds divisor = ranges.bounds(expr->operands[1]);
   if (divisor.holds(0))
     failIf(ir.CreateIsNull(right), expr->loc, DivisionByZero);
   if (divisor.holds(-1) && dividend.holds(INT64_MIN)) {
@@ -88,12 +88,28 @@ Value *Emitter::realArithmetic(const Expr *expr) {
   return ir.CreateBitCast(ir.CreateFAdd(result, zero), unit.word);
 }
 
-/// Rounds to the nearest for a time and down for an integer, without a call into the maths library.
+Value *Emitter::realFunction(const Expr *expr) {
+  llvm::SmallVector<Value *> arguments;
+  for (const Expr *operand : expr->operands)
+    arguments.push_back(real(operand));
+  const std::string name = expr->op == Op::Sqrt  ? "sqrt"
+                           : expr->op == Op::Exp ? "exp"
+                           : expr->op == Op::Log ? "log"
+                                                 : "pow";
+  Value *result = expr->op == Op::Sqrt ? ir.CreateUnaryIntrinsic(llvm::Intrinsic::sqrt, arguments[0])
+                                       : callRuntime("aptc_" + name, ir.getDoubleTy(), arguments);
+  Value *size = ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, result);
+  failIf(ir.CreateFCmpUGE(size, llvm::ConstantFP::getInfinity(ir.getDoubleTy())), expr->loc,
+         "this '" + name + "' has no finite real value");
+  return ir.CreateBitCast(ir.CreateFAdd(result, llvm::ConstantFP::get(ir.getDoubleTy(), 0)), unit.word);
+}
+
+/// Rounds to the nearest for a time and for `round`, and otherwise down, without a call into the maths library.
 Value *Emitter::toWhole(const Expr *expr, Value *number) {
   auto constant = [&](double x) { return llvm::ConstantFP::get(ir.getDoubleTy(), x); };
   failIf(ir.CreateFCmpUGE(ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, number), constant(0x1p63)), expr->loc,
          overflowMessage(expr));
-  if (expr->type->kind == TypeKind::Time) {
+  if (expr->type->kind == TypeKind::Time || expr->op == Op::Round) {
     // Adding a whole half would round the greatest double below a half up to 1.
     Value *almostHalf = ir.CreateCopySign(constant(std::nextafter(0.5, 0)), number);
     return ir.CreateFPToSI(ir.CreateFAdd(number, almostHalf), unit.word);
@@ -128,7 +144,7 @@ Value *Emitter::convert(const Expr *expr) {
         fromTime ? scale(real(operand), timing.tickNumerator, timing.tickDenominator) : real(operand), unit.word);
 
   Value *result = value(operand);
-  if (linear::isReal(operand))
+  if (isReal(operand))
     result = toWhole(expr, toTime ? scale(real(operand), timing.tickDenominator, timing.tickNumerator) : real(operand));
   else if (toTime && !fromTime)
     result = rescale(expr, result, timing.tickDenominator, timing.tickNumerator, "the time is not on the grid");
@@ -149,7 +165,7 @@ Value *Emitter::convert(const Expr *expr) {
   return result;
 }
 
-void Emitter::validate(const linear::Binder &binder) {
+void Emitter::validate(const Binder &binder) {
   const Exprs &arguments = binder.arguments;
   const SourceLoc loc = binder.variable->loc;
   auto demand = [&](size_t i, llvm::CmpInst::Predicate holds, double bound, const char *what, const char *rule) {
@@ -160,7 +176,7 @@ void Emitter::validate(const linear::Binder &binder) {
     demand(i, llvm::CmpInst::FCMP_OGE, 0, what, "not be negative");
   };
   auto positive = [&](size_t i, const char *what) { demand(i, llvm::CmpInst::FCMP_OGT, 0, what, "be positive"); };
-  if (binder.kind == linear::BinderKind::Weighted) {
+  if (binder.kind == BinderKind::Weighted) {
     for (size_t i = 0; i < arguments.size(); ++i)
       notNegative(i, "weight");
     return;

@@ -1,4 +1,4 @@
-aptc_add_library(aptcCodeGen aptcLinear aptcRuntimeHot aptcRuntimeBase)
+aptc_add_library(aptcCodeGen aptcLinear aptcRuntimeLoop aptcRuntimeHost)
 find_library(APTC_LLD_ELF lldELF HINTS "${LLVM_LIBRARY_DIR}" REQUIRED)
 find_library(APTC_LLD_COMMON lldCommon HINTS "${LLVM_LIBRARY_DIR}" REQUIRED)
 target_link_libraries(aptcCodeGen PRIVATE "${APTC_LLD_ELF}" "${APTC_LLD_COMMON}" aptcLLVM z zstd)
@@ -14,11 +14,11 @@ add_custom_command(OUTPUT "${bitcode}"
   DEPENDS "${scheduler}" DEPFILE "${bitcode}.d" COMMAND_EXPAND_LISTS VERBATIM)
 add_custom_command(OUTPUT SchedulerBitcode.cpp
   COMMAND "${CMAKE_COMMAND}" "-DINPUT=${bitcode}" -DOUTPUT=SchedulerBitcode.cpp -DNAME=aptcSchedulerBitcode
-    -P "${PROJECT_SOURCE_DIR}/cmake/EmbedBytes.cmake"
-  DEPENDS "${bitcode}" "${PROJECT_SOURCE_DIR}/cmake/EmbedBytes.cmake" VERBATIM)
+    -P "${PROJECT_SOURCE_DIR}/cmake/BytesAsSource.cmake"
+  DEPENDS "${bitcode}" "${PROJECT_SOURCE_DIR}/cmake/BytesAsSource.cmake" VERBATIM)
 target_sources(aptcCodeGen PRIVATE SchedulerBitcode.cpp)
 
 # Code that is compiled in memory finds the runtime's functions among the executable's symbols, so all must be there.
-aptc_runtime_functions(functions Abi.h Loop.h)
+aptc_runtime_functions(functions Abi.h Loop.h Math.h)
 list(TRANSFORM functions PREPEND "LINKER:--undefined=")
 target_link_options(aptcCodeGen INTERFACE ${functions} "LINKER:--export-dynamic-symbol=aptc_*")

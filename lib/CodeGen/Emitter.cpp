@@ -13,7 +13,7 @@ Emitter::Scope::~Scope() {
     emitter.known[emitter.trail.back().first] = emitter.trail.back().second;
 }
 
-Emitter::Emitter(Unit &unit, llvm::Function *function, linear::Ranges &ranges, bool inLoop)
+Emitter::Emitter(Unit &unit, llvm::Function *function, Ranges &ranges, bool inLoop)
     : unit(unit), function(function), ir(BasicBlock::Create(unit.context, "entry", function)), ranges(ranges),
       inLoop(inLoop) {}
 

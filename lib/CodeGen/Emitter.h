@@ -6,7 +6,6 @@
 
 namespace aptc::codegen {
 
-using linear::Exprs;
 using llvm::Value;
 
 /// Emits expressions and structured control flow into one function.
@@ -32,7 +31,7 @@ public:
 
   /// The function's first argument is the AptcContext, or with `inLoop` the AptcLoop. `ranges` says which checks can
   /// go.
-  Emitter(Unit &unit, llvm::Function *function, linear::Ranges &ranges, bool inLoop = false);
+  Emitter(Unit &unit, llvm::Function *function, Ranges &ranges, bool inLoop = false);
 
   void bind(const Variable *variable, Value *value);
   /// To the words at `offset` from `base`, which are read where they are first used.
@@ -63,7 +62,7 @@ public:
   void failIf(Value *condition, SourceLoc loc, const std::string &message, Value *offender = nullptr,
               const Type *type = nullptr);
   /// Fails unless the weights or the arguments of the distribution are valid.
-  void validate(const linear::Binder &binder);
+  void validate(const Binder &binder);
   /// The bounds of a `par`, which must not be empty.
   std::pair<Value *, Value *> familyBounds(const Exprs &bounds, SourceLoc loc);
 
@@ -85,7 +84,7 @@ public:
   Unit &unit;
   llvm::Function *const function;
   llvm::IRBuilder<> ir;
-  linear::Ranges &ranges;
+  Ranges &ranges;
   /// If set, a failure jumps here instead of being reported.
   llvm::BasicBlock *onFailure = nullptr;
 
@@ -112,6 +111,7 @@ private:
   Value *checkedOperation(const Expr *expr, Op op, Value *left, Value *right);
   Value *divide(const Expr *expr, Value *left, Value *right);
   Value *realArithmetic(const Expr *expr);
+  Value *realFunction(const Expr *expr);
   Value *convert(const Expr *expr);
   Value *rescale(const Expr *expr, Value *value, int64_t factor, int64_t divisor, const char *inexact);
   Value *toWhole(const Expr *expr, Value *number);

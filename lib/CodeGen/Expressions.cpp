@@ -35,8 +35,8 @@ Value *Emitter::test(const Expr *condition) {
 }
 
 Value *Emitter::real(const Expr *expr) {
-  return linear::isReal(expr) ? ir.CreateBitCast(value(expr), ir.getDoubleTy())
-                              : ir.CreateSIToFP(value(expr), ir.getDoubleTy());
+  return isReal(expr) ? ir.CreateBitCast(value(expr), ir.getDoubleTy())
+                      : ir.CreateSIToFP(value(expr), ir.getDoubleTy());
 }
 
 void Emitter::store(const Expr *expr, Value *place) {
@@ -67,7 +67,7 @@ bool Emitter::isSpeculable(const Expr *expr) {
 }
 
 Value *Emitter::select(const Expr *expr, bool asBit) {
-  linear::Expressions &expressions = unit.kernel.expressions;
+  Expressions &expressions = unit.kernel.expressions;
   const Exprs &operands = expr->operands;
   const Expr *arms[] = {expr->op == Op::Or ? expressions.truth(true) : operands[1],
                         expr->op == Op::And ? expressions.truth(false) : operands.back()};
@@ -92,7 +92,7 @@ Value *Emitter::select(const Expr *expr, bool asBit) {
 Value *Emitter::compare(const Expr *expr) {
   const Expr *left = expr->operands[0];
   const Expr *right = expr->operands[1];
-  if (linear::isReal(left) && expr->op >= Op::Lt) {
+  if (isReal(left) && expr->op >= Op::Lt) {
     Value *first = real(left);
     return ir.CreateFCmp(expr->op == Op::Lt ? llvm::CmpInst::FCMP_OLT : llvm::CmpInst::FCMP_OLE, first, real(right));
   }
@@ -171,7 +171,7 @@ Value *Emitter::compute(const Expr *expr) {
   case Op::Mod:
   case Op::Min:
   case Op::Max:
-    return linear::isReal(expr) ? realArithmetic(expr) : arithmetic(expr);
+    return isReal(expr) ? realArithmetic(expr) : arithmetic(expr);
   case Op::Eq:
   case Op::Ne:
   case Op::Lt:
@@ -184,6 +184,13 @@ Value *Emitter::compute(const Expr *expr) {
     return select(expr, false);
   case Op::Convert:
     return convert(expr);
+  case Op::Sqrt:
+  case Op::Exp:
+  case Op::Log:
+  case Op::Pow:
+    return realFunction(expr);
+  case Op::Round:
+    return toWhole(expr, real(expr->operands[0]));
   case Op::Call:
     return call(expr);
   case Op::Fold:
@@ -199,6 +206,7 @@ Value *Emitter::compute(const Expr *expr) {
   case Op::Remove:
     return aggregate(expr);
   case Op::Literal:
+  case Op::Now:
   case Op::Sl:
   case Op::SlGt:
   case Op::Pt:

@@ -1,9 +1,9 @@
 #include "LoopEmitter.h"
 
+#include "Monitors.h"
+
 namespace aptc::codegen {
 
-using linear::Binder;
-using linear::BinderKind;
 using linear::Outcome;
 using linear::Summand;
 
@@ -12,7 +12,7 @@ LoopEmitter::LoopEmitter(LoopLayout &layout, Unit &unit, llvm::Function *functio
   state->setName("loop");
 }
 
-void LoopEmitter::bindSlots(const linear::Shape &shape, Value *base, int64_t offset, const linear::Variables &names) {
+void LoopEmitter::bindSlots(const linear::Shape &shape, Value *base, int64_t offset, const Variables &names) {
   const linear::Role &role = layout.automaton.roles[shape.role];
   for (size_t i = 0; i < names.size(); ++i)
     bindMemory(names[i], base, offset + role.offsets.at(shape.slots[i]));
@@ -123,7 +123,7 @@ Value *LoopEmitter::deadline(const std::vector<std::vector<Summand>> &lives) {
 
 Value *LoopEmitter::between(const Binder &binder) {
   Value *low = value(binder.low);
-  const linear::Wide size = binder.size();
+  const Wide size = binder.size();
   const bool isPowerOfTwo = binder.low->op == Op::Literal && binder.high->op == Op::Literal && (size & (size - 1)) == 0;
   if (!isPowerOfTwo)
     return callRuntime("aptc_loop_between", unit.word, {state, low, value(binder.high)});
@@ -197,6 +197,8 @@ void LoopEmitter::record(const Summand &step) {
     for (const Expr *expr : exprs)
       if (ranges.mayFail(expr))
         value(expr);
+  emitMonitors(*this, step.actions, load(field(state, offsetof(AptcLoop, now))),
+               ir.CreateLoad(unit.pointer, field(state, offsetof(AptcLoop, monitors))));
   const int64_t id = layout.recordOf(step);
   Value *counter = loopWord(layout.plan.counters + 2 * id);
   ir.CreateStore(ir.CreateAdd(load(counter), word(1)), counter);

@@ -17,7 +17,7 @@ public:
 
   Unit &unit;
   const linear::Automaton &automaton;
-  linear::Ranges ranges;
+  Ranges ranges;
   rt::LoopPlan plan;
   int64_t firstSlot = 0; ///< The cell of the first rendezvous slot, which is even.
 
@@ -45,7 +45,7 @@ public:
 
   /// The words after the AptcLoop.
   Value *loopWord(int64_t offset) { return field(state, static_cast<int64_t>(sizeof(AptcLoop)) + offset * 8); }
-  void bindSlots(const linear::Shape &shape, Value *base, int64_t offset, const linear::Variables &names);
+  void bindSlots(const linear::Shape &shape, Value *base, int64_t offset, const Variables &names);
 
   /// With `notOverdue`, the window is known not to start in the past.
   Candidate candidate(const linear::Summand &step, Value *now, bool notOverdue = false);
@@ -73,8 +73,8 @@ private:
   /// Runs `body` for each value of the binders from `index` on that passes the guards.
   void enumerate(const linear::Summand &summand, size_t index, Action body);
   Candidate window(const linear::Summand &step, Value *now, bool notOverdue);
-  Value *weighted(const linear::Binder &binder);
-  Value *between(const linear::Binder &binder);
+  Value *weighted(const Binder &binder);
+  Value *between(const Binder &binder);
   Value *exponential();
 
   llvm::BasicBlock *impossible = nullptr;

@@ -9,17 +9,17 @@ using rt::BuildCall;
 LoopLayout::LoopLayout(Unit &unit, const linear::Automaton &automaton)
     : unit(unit), automaton(automaton), ranges(unit.kernel.module, rt::LoopParamLimit) {
   // An origin can lie before 0, by one tick for each `tail` passed.
-  const linear::Bounds instants{unit.kernel.module.timing.relative ? 0 : -rt::LoopParamLimit, rt::LoopTimeLimit};
+  const Bounds instants{unit.kernel.module.timing.relative ? 0 : -rt::LoopParamLimit, rt::LoopTimeLimit};
   for (const Variable *instant : automaton.instants)
     ranges.assume(instant, instants);
   for (const Variable *present : {unit.kernel.now, unit.kernel.time})
     ranges.assume(present, {0, rt::LoopTimeLimit});
 
-  std::unordered_map<const Variable *, linear::Bounds> timers;
+  std::unordered_map<const Variable *, Bounds> timers;
   for (const linear::Shape &shape : automaton.shapes) {
     for (const auto &[timer, meaning] : shape.timers) {
-      const linear::Bounds here = ranges.bounds(linear::toExpr(unit.kernel.expressions, meaning));
-      linear::Bounds &all = timers.try_emplace(timer, here).first->second;
+      const Bounds here = ranges.bounds(toExpr(unit.kernel.expressions, meaning));
+      Bounds &all = timers.try_emplace(timer, here).first->second;
       all = {std::min(all.low, here.low), std::max(all.high, here.high)};
     }
   }
@@ -54,7 +54,7 @@ LoopLayout::LoopLayout(Unit &unit, const linear::Automaton &automaton)
 void LoopLayout::makeRoomFor(const linear::Summand &step) {
   recordOf(step);
   int32_t words = 0;
-  for (const linear::ActionUse &use : step.actions)
+  for (const ActionUse &use : step.actions)
     words += unit.builder.model.actions[use.action].width;
   dataWords = std::max(dataWords, words);
   componentCount = std::max(componentCount, static_cast<int32_t>(step.components.size()));
@@ -91,7 +91,7 @@ void LoopLayout::describe(const Node *tree, const linear::Role &role, std::vecto
 
 int64_t LoopLayout::recordOf(const linear::Summand &step) {
   rt::StepRecord record;
-  for (const linear::ActionUse &use : step.actions)
+  for (const ActionUse &use : step.actions)
     record.actions.push_back(use.action);
   for (const auto [name, number] : step.components) {
     record.components.push_back(name);

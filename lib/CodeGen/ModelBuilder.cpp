@@ -7,8 +7,6 @@
 
 namespace aptc::codegen {
 
-using linear::BinderKind;
-
 ModelBuilder::ModelBuilder(const Request &request) : sources(request.sources), kernel(request.form.kernel) {
   const Timing &timing = kernel.module.timing;
   model = {.name = request.name,
@@ -45,6 +43,7 @@ rt::Index ModelBuilder::type(const Type *source) {
     result.fields.push_back(type(field));
   result.element = source->element ? type(source->element) : -1;
   result.length = source->length;
+  result.isInstant = source->isInstant;
   result.width = static_cast<int32_t>(source->width);
   model.types.push_back(std::move(result));
   return typeIds[source] = static_cast<rt::Index>(model.types.size() - 1);
@@ -60,6 +59,12 @@ rt::Index ModelBuilder::failure(SourceLoc loc, const std::string &message, const
 void ModelBuilder::addDeclarations(const Module &module) {
   for (const Action &action : module.actions) {
     rt::Action result{action.name, {}, 0, static_cast<rt::Direction>(action.direction), position(action.loc)};
+    result.role = static_cast<rt::ActionRole>(action.role);
+    result.urgent = action.urgent;
+    result.level = action.level;
+    if ((action.role == ActionRole::Send || action.role == ActionRole::HiddenSend) &&
+        module.channels[action.channel].kind == ChannelKind::Broadcast)
+      result.heardBy = static_cast<rt::Index>(module.channels[action.channel].receive);
     for (const Type *parameter : action.parameters) {
       result.parameters.push_back(type(parameter));
       result.width += static_cast<int32_t>(parameter->width);
@@ -91,8 +96,9 @@ rt::Location ModelBuilder::location(const linear::Location &source) {
   }
   result.period = source.period;
   result.exactGap = source.exactGap;
-  for (const linear::Summand &each : source.summands)
-    result.summands.push_back(summand(each));
+  const std::vector<int32_t> places = linear::numberPlaces(source.summands);
+  for (size_t i = 0; i < places.size(); ++i)
+    result.summands.emplace_back(summand(source.summands[i])).place = places[i];
   if (definition.process >= 0)
     result.processes.push_back(static_cast<rt::Index>(definition.process));
   return result;
@@ -101,7 +107,7 @@ rt::Location ModelBuilder::location(const linear::Location &source) {
 rt::Argument ModelBuilder::argument(const Expr *value, const linear::Summand &source) {
   if (linear::isLate(kernel, value, source))
     return {rt::ArgumentKind::Late};
-  auto isPattern = [](const linear::Binder &binder) { return binder.kind == BinderKind::Pattern; };
+  auto isPattern = [](const Binder &binder) { return binder.kind == BinderKind::Pattern; };
   for (size_t i = 0; i < source.binders.size(); ++i)
     if (isPattern(source.binders[i]) && value == kernel.expressions.use(source.binders[i].variable))
       return {rt::ArgumentKind::Pattern, static_cast<rt::Index>(i)};
@@ -114,7 +120,7 @@ rt::Argument ModelBuilder::argument(const Expr *value, const linear::Summand &so
 
 rt::Summand ModelBuilder::summand(const linear::Summand &source) {
   rt::Summand result{source.kind};
-  for (const linear::Binder &binder : source.binders) {
+  for (const Binder &binder : source.binders) {
     const Variable &variable = *binder.variable;
     const auto count = static_cast<int32_t>(binder.arguments.size());
     result.binders.push_back({binder.kind, variable.name, type(variable.type), result.binderWords, count,
@@ -123,20 +129,22 @@ rt::Summand ModelBuilder::summand(const linear::Summand &source) {
     result.binderWords += static_cast<int32_t>(variable.type->width);
     model.scratchWords = std::max(model.scratchWords, count);
   }
-  for (const linear::ActionUse &use : source.actions) {
+  for (const ActionUse &use : source.actions) {
     rt::ActionUse &action = result.actions.emplace_back(rt::ActionUse{use.action, result.dataWords});
     for (const Expr *value : use.arguments)
       action.arguments.push_back(argument(value, source));
     result.dataWords += model.actions[use.action].width;
   }
-  for (const linear::Constraint &constraint : source.constraints) {
+  for (const Constraint &constraint : source.constraints) {
     rt::Row &row = result.rows.emplace_back(rt::Row{constraint.form.coefficient(kernel.time), {}, constraint.equality});
-    for (const linear::Binder &binder : source.binders)
+    for (const Binder &binder : source.binders)
       if (binder.kind == BinderKind::Solved)
         row.solved.push_back(constraint.form.coefficient(binder.variable));
   }
   model.scratchWords = std::max(model.scratchWords, 2 + result.dataWords + static_cast<int32_t>(result.rows.size()));
   result.processes.assign(source.processes.begin(), source.processes.end());
+  result.hidden = source.hidden;
+  result.consumed = source.consumed;
   result.position = position(source.loc);
   return result;
 }

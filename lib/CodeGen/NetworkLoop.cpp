@@ -97,7 +97,7 @@ public:
     const Shape &shape = automaton.shapes[id];
     role = shape.role;
     begin(shape);
-    const linear::Variables passed = linear::passedBinders(unit.kernel.expressions, transition.summand);
+    const Variables passed = linear::passedBinders(unit.kernel.expressions, transition.summand);
     for (unsigned i = 0; i < passed.size(); ++i)
       bind(passed[i], function->getArg(2 + i));
     ir.CreateCall(functions.leave[id], {state, self});

@@ -3,8 +3,6 @@
 namespace aptc::codegen {
 namespace {
 
-using linear::Binder;
-using linear::BinderKind;
 using linear::Node;
 using linear::NodeKind;
 using linear::Summand;
@@ -26,7 +24,7 @@ public:
 
   void bindVariables(const linear::Location &location) { bindWords(location.variables, function->getArg(2)); }
 
-  void bindWords(const linear::Variables &variables, Value *base) {
+  void bindWords(const Variables &variables, Value *base) {
     int64_t offset = 0;
     for (const Variable *variable : variables)
       bindMemory(variable, base, std::exchange(offset, offset + variable->type->width));
@@ -90,8 +88,8 @@ private:
       store(stored, at(buffer, std::exchange(offset, offset + stored->type->width)));
     }
     builder(name, {word(id), buffer});
-    const linear::Component &component = call->component;
-    if (component != linear::Component{})
+    const ComponentName &component = call->component;
+    if (component != ComponentName{})
       builder("aptc_build_component",
               {word(component.name), component.number ? value(component.number) : word(rt::Never)});
   }
@@ -177,8 +175,7 @@ private:
 
   /// Whether a time can fail other than by the overflow of its sum.
   bool hasFallibleAtom(const Expr *time) {
-    return llvm::any_of(linear::toAffine(expressions, time).terms,
-                        [&](auto &term) { return ranges.mayFail(term.atom); });
+    return llvm::any_of(toAffine(expressions, time).terms, [&](auto &term) { return ranges.mayFail(term.atom); });
   }
 
   void emitWindow() {
@@ -201,11 +198,11 @@ private:
     writeWindow(summand.earliest, summand.latest);
     writeData(2, rt::ArgumentKind::Dependent);
     for (size_t row = 0; row < summand.constraints.size(); ++row) {
-      linear::Affine constant = summand.constraints[row].form.without(unit.kernel.time);
+      Affine constant = summand.constraints[row].form.without(unit.kernel.time);
       for (const Binder &binder : summand.binders)
         if (binder.kind == BinderKind::Solved)
           constant = constant.without(binder.variable);
-      store(linear::toExpr(expressions, constant), at(out, 2 + layout.dataWords + static_cast<int64_t>(row)));
+      store(toExpr(expressions, constant), at(out, 2 + layout.dataWords + static_cast<int64_t>(row)));
     }
   }
 
@@ -246,7 +243,7 @@ private:
 
   const Summand &summand;
   const rt::Summand &layout;
-  linear::Expressions &expressions;
+  Expressions &expressions;
   BasicBlock *no;
 };
 

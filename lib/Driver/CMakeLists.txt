@@ -3,8 +3,8 @@ find_package(CLI11 REQUIRED)
 aptc_add_library(aptcDriver aptcFrontend)
 target_link_libraries(aptcDriver PRIVATE CLI11::CLI11)
 target_compile_definitions(aptcDriver PRIVATE APTC_VERSION="${PROJECT_VERSION}")
-foreach(layer Passes Linear Algebra CodeGen Embedding Verify View
-    RuntimeEngine RuntimeHot RuntimeLive RuntimeSimulator RuntimeEmbed)
+foreach(layer Passes Linear System Plan Algebra CodeGen CLibrary Verify Probability View Format Server
+    RuntimeEngine RuntimeLoop RuntimeLive RuntimeSimulator RuntimeCApi)
   if(TARGET aptc${layer})
     target_link_libraries(aptcDriver PUBLIC aptc${layer})
   endif()

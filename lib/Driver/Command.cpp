@@ -2,7 +2,7 @@
 
 #include "CommandLine.h"
 #include "aptc/Support/LargeStack.h"
-#include "aptc/Support/Spelling.h"
+#include "aptc/Support/NearMiss.h"
 
 #include <fmt/core.h>
 
@@ -38,7 +38,7 @@ void printOverview(std::FILE *stream) {
 }
 
 ExitCode refuseCommand(const std::string &name) {
-  SpellingCorrector corrector(name);
+  NearMissFinder corrector(name);
   for (const auto &[candidate, command] : registry())
     corrector.consider(candidate);
   const std::string guess = name.ends_with(".aptc") ? "run " + name : corrector.best();

@@ -1,6 +1,6 @@
 #include "CommandLine.h"
 
-#include "aptc/Support/Spelling.h"
+#include "aptc/Support/NearMiss.h"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -178,7 +178,7 @@ private:
   }
 
   ExitCode refuseOption(const std::string &word) const {
-    SpellingCorrector corrector(word.substr(0, word.find('=')));
+    NearMissFinder corrector(word.substr(0, word.find('=')));
     for (const CLI::Option *option : app.get_options())
       for (const std::string &name : option->get_lnames())
         corrector.consider("--" + name);

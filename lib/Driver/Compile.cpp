@@ -1,6 +1,6 @@
 #include "aptc/Driver/Compile.h"
 
-#include "Compilation.h"
+#include "Pipeline.h"
 #include "aptc/Driver/Session.h"
 
 #include <filesystem>
@@ -43,7 +43,7 @@ CompileOptions CompileFlags::options() const {
 }
 
 std::optional<ObjectFile> compileToObject(Session &session, Module &module, const CompileOptions &options) {
-  return Compilation(session, module, options).object();
+  return Pipeline(session, module, options).object();
 }
 
 std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Module &module, const CompileOptions &options) {

@@ -1,7 +1,7 @@
 #include "Verification.h"
 
 #include "aptc/Runtime/Values.h"
-#include "aptc/Support/Spelling.h"
+#include "aptc/Support/NearMiss.h"
 
 #include <numeric>
 
@@ -95,7 +95,7 @@ bool Verification::loadOnce(const std::vector<std::string> &processes) {
 }
 
 std::optional<ProcessId> Verification::findProcess(const std::string &name) {
-  SpellingCorrector corrector(name);
+  NearMissFinder corrector(name);
   for (ProcessId id = 0; id < module->processes.size(); ++id) {
     const Process &process = module->processes[id];
     corrector.consider(process.name);

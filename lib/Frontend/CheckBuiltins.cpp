@@ -36,7 +36,7 @@ const std::map<std::string_view, Checker::Builtin> &Checker::builtins() {
   return table;
 }
 
-void Checker::considerBuiltins(SpellingCorrector &corrector) {
+void Checker::considerBuiltins(NearMissFinder &corrector) {
   considerNames(corrector, builtins());
 }
 

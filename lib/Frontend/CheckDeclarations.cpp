@@ -162,7 +162,7 @@ void Checker::checkProcess(const Symbol &symbol) {
 const Checker::Symbol *Checker::checkActionName(const Name &name) {
   if (const Symbol *symbol = lookUp(termNames, name); symbol && symbol->is(Kind::Action))
     return symbol;
-  reportUnknown("action", name, [&](SpellingCorrector &corrector) {
+  reportUnknown("action", name, [&](NearMissFinder &corrector) {
     for (const Action &action : module.actions)
       corrector.consider(action.name);
   });

@@ -120,7 +120,7 @@ Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
   if (const auto found = members.find(name.text); found != members.end())
     return checkMember(name, found->second, hint);
 
-  reportUnknown("name", name, [&](SpellingCorrector &corrector) {
+  reportUnknown("name", name, [&](NearMissFinder &corrector) {
     for (const auto &[local, meanings] : context->locals)
       if (!meanings.empty())
         corrector.consider(local);
@@ -158,7 +158,7 @@ Operand Checker::checkApplication(const ast::Expr &node, const Type *hint) {
   }
   if (const std::optional<Operand> result = checkBuiltin(node, hint))
     return *result;
-  reportUnknown("function", name, [&](SpellingCorrector &corrector) {
+  reportUnknown("function", name, [&](NearMissFinder &corrector) {
     for (const Function &function : module.functions)
       corrector.consider(function.name);
     considerNames(corrector, typeNames);

@@ -84,6 +84,7 @@ bool Checker::checkParts(const ast::Term &node, Term &term) {
     return true;
   case TermKind::Delay:
   case TermKind::Timeout:
+  case TermKind::Within:
   case TermKind::Initialize:
     term.exprs = {requireNotNegative(checkAs(*node.exprs[0], module.timeType), node.exprs[0]->range,
                                      node.kind == TermKind::Delay ? "a delay" : "a time bound")};
@@ -143,7 +144,7 @@ void Checker::requireWholeUnits(SourceRange range) {
 bool Checker::checkCallTerm(const ast::Term &node, Term &term) {
   const Symbol *symbol = lookUp(termNames, node.name);
   if (!symbol) {
-    reportUnknown("action or process", node.name, [&](SpellingCorrector &corrector) {
+    reportUnknown("action or process", node.name, [&](NearMissFinder &corrector) {
       considerNames(corrector, termNames);
       for (const char *word : {"tau", "delta", "dead", "delay", "timeout", "initialize", "immediate", "wait", "theta"})
         corrector.consider(word);
@@ -231,7 +232,7 @@ bool Checker::checkDraw(const ast::Term &node, Term &term) {
   const Name &name = node.distribution;
   const auto *found = std::ranges::find(Distributions, name.text, distributionName);
   if (found == std::end(Distributions)) {
-    reportUnknown("distribution", name, [](SpellingCorrector &corrector) {
+    reportUnknown("distribution", name, [](NearMissFinder &corrector) {
       for (const Distribution distribution : Distributions)
         corrector.consider(distributionName(distribution));
     });

@@ -60,7 +60,7 @@ const Type *Checker::checkTypeName(const ast::Type &node) {
     return builtin;
   if (Symbol *symbol = isForeignList ? nullptr : lookUp(typeNames, name))
     return resolve(*symbol, name) ? symbol->type : nullptr;
-  reportUnknown("type", name, [&](SpellingCorrector &corrector) {
+  reportUnknown("type", name, [&](NearMissFinder &corrector) {
     considerNames(corrector, typeNames);
     for (const char *builtin : {"bool", "int", "time", "real"})
       corrector.consider(builtin);

@@ -3,7 +3,7 @@
 #include "Ast.h"
 #include "Builder.h"
 #include "FrontendDiagnostics.h"
-#include "aptc/Support/Spelling.h"
+#include "aptc/Support/NearMiss.h"
 
 #include <map>
 #include <utility>
@@ -110,14 +110,14 @@ private:
   const Type *declareEnumeration(const ast::Type &node, const std::string &name);
   Symbol *lookUp(Symbols &symbols, const Name &name);
   template <typename Table>
-  static void considerNames(SpellingCorrector &corrector, const Table &table) {
+  static void considerNames(NearMissFinder &corrector, const Table &table) {
     for (const auto &entry : table)
       corrector.consider(entry.first);
   }
   /// `offer` is called with a corrector, to give it the names that could be meant.
   template <typename Offer>
   void reportUnknown(const char *kind, const Name &name, Offer offer) {
-    SpellingCorrector corrector(name.text);
+    NearMissFinder corrector(name.text);
     if (adviceLeft > 0 && !tree.doubtfulNames.contains(name.text)) {
       --adviceLeft;
       offer(corrector);
@@ -230,7 +230,7 @@ private:
   static const std::map<std::string_view, Builtin> &builtins();
   /// Nothing if no built-in function has the name.
   std::optional<Operand> checkBuiltin(const ast::Expr &node, const Type *hint);
-  static void considerBuiltins(SpellingCorrector &corrector);
+  static void considerBuiltins(NearMissFinder &corrector);
   Operand checkExtreme(const ast::Expr &node, const Type *hint);
   Operand checkAbs(const ast::Expr &node, const Type *hint);
   Operand checkRounding(const ast::Expr &node, const Type *hint);

@@ -10,11 +10,11 @@ constexpr const char *TypeKinds[] = {"Type", "Range", "Enum", "Struct", "Array",
 constexpr const char *ExprKinds[] = {"Number",   "Bool",   "Name",  "Apply",         "Negate",    "Not",
                                      "Binary",   "If",     "Field", "Index",         "SetIndex",  "SetFields",
                                      "Elements", "Fields", "Typed", "Comprehension", "Reduction", "Fold"};
-constexpr const char *TermKinds[] = {"Action",   "Tau",        "Delta",     "Dead",       "Call",        "Choice",
-                                     "Sequence", "Merge",      "Lockstep",  "Parallel",   "Communicate", "Delay",
-                                     "Timeout",  "Initialize", "Immediate", "Wait",       "Encap",       "Hide",
-                                     "Rename",   "Theta",      "Unless",    "Sum",        "Par",         "Integral",
-                                     "Initial",  "If",         "Tail",      "Discretize", "Choose",      "Draw"};
+constexpr const char *TermKinds[] = {
+    "Action",   "Tau",      "Delta",       "Dead",   "Call",       "Choice", "Sequence",   "Merge",
+    "Lockstep", "Parallel", "Communicate", "Delay",  "Timeout",    "Within", "Initialize", "Immediate",
+    "Wait",     "Encap",    "Hide",        "Rename", "Theta",      "Unless", "Sum",        "Par",
+    "Integral", "Initial",  "If",          "Tail",   "Discretize", "Choose", "Draw"};
 constexpr const char *DeclarationKinds[] = {"Import", "Timing", "Unit", "Resolution", "Type",  "Const", "Param",
                                             "Func",   "Act",    "Comm", "Conflict",   "Order", "Proc",  "Init"};
 static_assert(std::size(TypeKinds) == static_cast<size_t>(TypeKind::List) + 1);

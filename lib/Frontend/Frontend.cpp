@@ -59,7 +59,7 @@ private:
 
   void addOverride(const std::string &flag, Kind kind, const Override &given) {
     const std::string argument = given.name + "=" + given.value;
-    SpellingCorrector corrector(given.name);
+    NearMissFinder corrector(given.name);
     std::string advice;
     for (const ast::Declaration &declaration : tree.declarations) {
       const bool isNamed = declaration.name.text == given.name;

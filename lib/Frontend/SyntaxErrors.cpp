@@ -1,7 +1,7 @@
 #include "SyntaxErrors.h"
 
 #include "FrontendDiagnostics.h"
-#include "aptc/Support/Spelling.h"
+#include "aptc/Support/NearMiss.h"
 #include "aptc/Support/Utf8.h"
 
 #include <algorithm>
@@ -179,7 +179,7 @@ private:
       return std::string(advice);
     if (word.kind == Word::Kind::Name && (after() == "=" || after() == "(" || after() == ":" || after() == ","))
       return "each declaration starts with its own keyword, such as 'proc' or 'act'";
-    SpellingCorrector corrector(word.text);
+    NearMissFinder corrector(word.text);
     for (const Entry &entry : DeclarationForms) {
       if (word.text.starts_with(entry.key))
         return fmt::format("did you mean '{}'?", entry.key);

@@ -17,6 +17,11 @@ bool canFail(Op op) {
   case Op::SetIndex:
   case Op::Append:
   case Op::Remove:
+  case Op::Sqrt:
+  case Op::Exp:
+  case Op::Log:
+  case Op::Pow:
+  case Op::Round:
     return true;
   default:
     return false;
@@ -29,6 +34,7 @@ Module::Module() {
   boolType = addType({.kind = TypeKind::Bool, .name = "bool", .low = 0, .high = 1});
   intType = addType({.kind = TypeKind::Int, .name = "int"});
   timeType = addType({.kind = TypeKind::Time, .name = "time"});
+  instantType = addType({.kind = TypeKind::Time, .name = "instant", .isInstant = true});
   realType = addType({.kind = TypeKind::Real, .name = "real"});
 }
 

@@ -30,6 +30,7 @@ Spelling spellingOf(TermKind kind) {
   case TermKind::Unless:      return {" <| ", Level::Unless};
   case TermKind::Delay:       return {"delay"};
   case TermKind::Timeout:     return {"timeout"};
+  case TermKind::Within:      return {"within"};
   case TermKind::Initialize:  return {"initialize"};
   case TermKind::Immediate:   return {"immediate"};
   case TermKind::Wait:        return {"wait"};

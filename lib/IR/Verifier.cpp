@@ -231,6 +231,13 @@ private:
     const auto index = static_cast<size_t>(expr.value);
     const bool isBool = isKind(&expr, TypeKind::Bool);
     switch (expr.op) {
+    case Op::Sqrt:
+    case Op::Exp:
+    case Op::Log:
+    case Op::Pow:
+    case Op::Round:
+    case Op::Now:
+      break;
     case Op::Literal:
       return expr.type->isScalar() && expr.value >= expr.type->low && expr.value <= expr.type->high;
     case Op::Var:
@@ -329,6 +336,7 @@ private:
       return has(2, 0);
     case TermKind::Delay:
     case TermKind::Timeout:
+    case TermKind::Within:
     case TermKind::Initialize:
       return has(1, 1) && allOfKind(term.exprs, TypeKind::Time);
     case TermKind::Immediate:

@@ -1,7 +1,7 @@
 #include "Expand.h"
 
-#include "Refusal.h"
 #include "Solve.h"
+#include "aptc/Symbolic/Refusal.h"
 
 #include <algorithm>
 
@@ -104,6 +104,7 @@ private:
     if (node->kind == NodeKind::Idle)
       return result;
     Summand &step = result.emplace_back(Summand{.loc = node->loc, .constraints = {{time.minus(at), true}}});
+    step.place = {node->loc};
     Exprs exprs = substitute(node->exprs, scope);
     if (node->kind == NodeKind::Act) {
       if (node->target != Tau)
@@ -249,15 +250,24 @@ private:
         continue;
       std::ranges::copy_if(node->exprs, std::back_inserter(summand.checks),
                            [&](const Expr *argument) { return argument && expressions.ranges.mayFail(argument); });
+      summand.place.push_back(node->loc);
       if (definition.process >= 0)
         summand.processes.push_back(definition.process);
       summand.next = kernel.label(summand.next, node->component);
       if (summand.components.empty() && node->component.name >= 0)
         summand.components.push_back(node->component);
-      for (Component &component : summand.components)
+      for (ComponentName &component : summand.components)
         component.number = component.number ? component.number : node->component.number;
     }
     return result;
+  }
+
+  /// Who hears a broadcast depends on the whole system, so no law expands a parallel term with one of its halves.
+  [[nodiscard]] bool broadcasts(const Summand &summand) const {
+    return std::ranges::any_of(summand.actions, [&](const ActionUse &use) {
+      const int32_t channel = kernel.module.actions[use.action].channel;
+      return channel >= 0 && kernel.module.channels[channel].kind == ChannelKind::Broadcast;
+    });
   }
 
   Summands parallel(const Node *node, bool outermost) {
@@ -268,12 +278,15 @@ private:
         node->kind == NodeKind::Family ? Composition::Merge : static_cast<Composition>(node->target);
     Summands result;
     Side whole;
-    for (const Node *operand : operands) {
+    for (const Node *const &operand : operands) {
       Side side{.tree = operand};
       Substitution scope;
       for (Summand &summand : expand(operand, scope, outermost)) {
-        if (summand.kind == SummandKind::Unfold)
+        if (summand.kind == SummandKind::Unfold || broadcasts(summand))
           return unfold(node);
+        // The members of a `par` share their text, but each is a component of its own.
+        if (node->kind == NodeKind::Family)
+          summand.place.insert(summand.place.end(), &operand - operands.data(), node->loc);
         (summand.trap ? result : summand.isLife() ? side.lives : side.steps).push_back(std::move(summand));
       }
       side.lives = outermost ? Summands{{.kind = SummandKind::Idle}} : reduceLives(kernel, std::move(side.lives));

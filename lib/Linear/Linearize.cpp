@@ -1,9 +1,9 @@
 #include "Expand.h"
 #include "Liveness.h"
-#include "Lower.h"
-#include "Refusal.h"
-#include "Settle.h"
 #include "Solve.h"
+#include "aptc/Kernel/Lower.h"
+#include "aptc/Kernel/Settle.h"
+#include "aptc/Symbolic/Refusal.h"
 
 namespace aptc::linear {
 namespace {

@@ -42,7 +42,7 @@ public:
 
   Components participants(const Transition &transition) {
     Components taking;
-    for (const Component &component : transition.summand.components)
+    for (const ComponentName &component : transition.summand.components)
       taking.set(bitOf(component));
     return taking.none() ? ~taking : taking;
   }
@@ -62,7 +62,7 @@ public:
 private:
   using Place = std::pair<size_t, DefinitionId>;
 
-  size_t bitOf(const Component &component) {
+  size_t bitOf(const ComponentName &component) {
     const bool numbered = component.number != nullptr && !varying.contains(component.name);
     const std::pair identity{component.name, numbered ? component.number->value : 0};
     return numbers.try_emplace(identity, numbers.size()).first->second % Components().size();

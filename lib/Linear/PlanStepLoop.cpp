@@ -1,8 +1,8 @@
 #include "Channels.h"
 #include "OrderShapes.h"
 #include "PersistentSets.h"
-#include "Refusal.h"
 #include "Transitions.h"
+#include "aptc/Symbolic/Refusal.h"
 
 #include <algorithm>
 #include <numeric>

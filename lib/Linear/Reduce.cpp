@@ -1,5 +1,5 @@
-#include "Refusal.h"
 #include "Solve.h"
+#include "aptc/Symbolic/Refusal.h"
 
 #include <algorithm>
 

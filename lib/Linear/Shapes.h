@@ -1,7 +1,7 @@
 #pragma once
 
 #include "Identities.h"
-#include "Settle.h"
+#include "aptc/Kernel/Settle.h"
 #include "aptc/Linear/Automaton.h"
 
 namespace aptc::linear {

@@ -1,6 +1,6 @@
 #include "Solve.h"
 
-#include "Refusal.h"
+#include "aptc/Symbolic/Refusal.h"
 
 #include <algorithm>
 

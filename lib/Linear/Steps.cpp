@@ -28,6 +28,7 @@ void pairFrom(Kernel &kernel, const Summand &left, size_t index, const std::vect
       together.guards.push_back(kernel.expressions.compare(Op::Eq, mine.arguments[i], unpaired[partner].arguments[i]));
       possible &= !isLiteral(together.guards.back(), 0);
     }
+    together.consumed.insert(together.consumed.end(), {mine.action, unpaired[partner].action});
     together.actions.push_back({result, mine.arguments});
     std::vector<ActionUse> rest = unpaired;
     rest.erase(rest.begin() + static_cast<ptrdiff_t>(partner));
@@ -46,13 +47,17 @@ void pairFrom(Kernel &kernel, const Summand &left, size_t index, const std::vect
 bool relabelStep(const rt::Relabeling &relabeling, Summand &step) {
   std::vector<ActionUse> kept;
   for (ActionUse &use : step.actions) {
-    use.action = relabeling.image[use.action];
+    const int32_t action = std::exchange(use.action, relabeling.image[use.action]);
     if (use.action == rt::Relabeling::Blocked)
       return false;
-    if (use.action == rt::Relabeling::Hidden)
+    if (use.action == rt::Relabeling::Hidden) {
       append(step.checks, use.arguments);
-    else
-      kept.push_back(std::move(use));
+      step.hidden.push_back(action);
+      continue;
+    }
+    if (use.action != action)
+      step.consumed.push_back(action);
+    kept.push_back(std::move(use));
   }
   step.actions = std::move(kept);
   return true;
@@ -64,6 +69,9 @@ Summand conjoin(const Summand &left, const Summand &right) {
   append(joined.guards, right.guards);
   append(joined.constraints, right.constraints);
   append(joined.actions, right.actions);
+  append(joined.hidden, right.hidden);
+  append(joined.consumed, right.consumed);
+  append(joined.place, right.place);
   append(joined.checks, right.checks);
   append(joined.processes, right.processes);
   append(joined.components, right.components);

@@ -4,20 +4,6 @@
 
 namespace aptc::linear {
 
-Exprs Binder::inputs() const {
-  Exprs result = arguments;
-  for (const Expr *bound : {low, high})
-    if (bound != nullptr)
-      result.push_back(bound);
-  return result;
-}
-
-Wide Binder::size() const {
-  if (low != nullptr && high != nullptr && low->op == Op::Literal && high->op == Op::Literal)
-    return Wide{high->value} - low->value + 1;
-  return variable->type->cardinality();
-}
-
 Exprs Summand::conditions() const {
   Exprs result = guards;
   for (const Constraint &constraint : constraints)
@@ -33,6 +19,15 @@ Exprs Summand::arguments() const {
   for (const ActionUse &use : actions)
     result.insert(result.end(), use.arguments.begin(), use.arguments.end());
   return result;
+}
+
+std::vector<int32_t> numberPlaces(const std::vector<Summand> &summands) {
+  std::map<std::vector<SourceLoc>, int32_t> known;
+  std::vector<int32_t> numbers;
+  for (const Summand &summand : summands)
+    numbers.push_back(summand.kind == SummandKind::Step ? known.try_emplace(summand.place, known.size()).first->second
+                                                        : 0);
+  return numbers;
 }
 
 void substitute(Kernel &kernel, Summand &summand, const Substitution &substitution) {
@@ -51,7 +46,7 @@ void substitute(Kernel &kernel, Summand &summand, const Substitution &substituti
       time = kernel.instant(time, substitution);
   for (ActionUse &use : summand.actions)
     std::ranges::for_each(use.arguments, replace);
-  for (Component &component : summand.components)
+  for (ComponentName &component : summand.components)
     replace(component.number);
   if (summand.next != nullptr)
     summand.next = kernel.substitute(summand.next, substitution);

@@ -1,1 +1,1 @@
-aptc_add_library(aptcSupport aptcRuntimeBase fmt::fmt Threads::Threads)
+aptc_add_library(aptcSupport aptcRuntimeHost fmt::fmt Threads::Threads)

@@ -1,1 +1,1 @@
-aptc_add_library(aptcVerify aptcIR aptcRuntimeEngine aptcRuntimeBase fmt::fmt Threads::Threads)
+aptc_add_library(aptcVerify aptcIR aptcRuntimeEngine aptcRuntimeTrace fmt::fmt Threads::Threads)

@@ -50,6 +50,7 @@ void noteTerm(Survey &result, const Term &term) {
     break;
   case TermKind::Dead:
   case TermKind::Timeout:
+  case TermKind::Within:
   case TermKind::Initialize:
     result.openBounds = true;
     break;

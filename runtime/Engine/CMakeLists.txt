@@ -1,1 +1,1 @@
-aptc_add_library(aptcRuntimeEngine aptcRuntimeBase aptcRuntimeModel)
+aptc_add_library(aptcRuntimeEngine aptcRuntimeText)

@@ -1,1 +1,1 @@
-aptc_add_library(aptcRuntimeLive aptcRuntimeHot aptcRuntimeEngine aptcRuntimeBase Threads::Threads)
+aptc_add_library(aptcRuntimeLive aptcRuntimeLoop aptcRuntimeOptions aptcRuntimeStatistics Threads::Threads)

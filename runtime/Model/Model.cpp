@@ -6,11 +6,11 @@
 namespace aptc::rt {
 
 void fields(auto &archive, Type &x) {
-  archive(x.kind, x.name, x.low, x.high, x.members, x.fields, x.element, x.length, x.width);
+  archive(x.kind, x.name, x.low, x.high, x.members, x.fields, x.element, x.length, x.width, x.isInstant);
 }
 
 void fields(auto &archive, Action &x) {
-  archive(x.name, x.parameters, x.width, x.direction, x.position);
+  archive(x.name, x.parameters, x.width, x.direction, x.position, x.role, x.heardBy, x.urgent, x.level);
 }
 
 void fields(auto &archive, Relabeling &x) {
@@ -42,7 +42,8 @@ void fields(auto &archive, Row &x) {
 }
 
 void fields(auto &archive, Summand &x) {
-  archive(x.kind, x.function, x.binders, x.binderWords, x.actions, x.dataWords, x.rows, x.processes, x.position);
+  archive(x.kind, x.function, x.binders, x.binderWords, x.actions, x.dataWords, x.rows, x.processes, x.position,
+          x.place, x.hidden, x.consumed);
 }
 
 void fields(auto &archive, Variable &x) {

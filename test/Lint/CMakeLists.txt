@@ -7,7 +7,7 @@ set(examples "${PROJECT_SOURCE_DIR}/examples")
 aptc_add_model_library(sender "${examples}/udp/sender.aptc")
 aptc_add_model_library(receiver "${examples}/udp/receiver.aptc")
 aptc_add_model_library(clicks "${examples}/double_click.aptc")
-aptc_add_model_library(mirror ../Embedding/Inputs/mirror.aptc)
+aptc_add_model_library(mirror ../CLibrary/Inputs/mirror.aptc)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${examples}/*.c" ../*.c "${PROJECT_SOURCE_DIR}/runtime/Scheduler/*.cpp")
 add_library(lintOnly OBJECT ${sources})

@@ -51,11 +51,22 @@ enum class Op : uint8_t {
   /// (initial, low, high, body) with two variables bound in body: `variable` runs from low to high, and
   /// `accumulator` holds the result so far. Comprehensions and quantifiers are folds.
   Fold,
-  Sl, ///< The four time conditions of absolute timing, each with one time operand.
+  Sqrt, ///< These four take and give reals, and fail unless the result is finite.
+  Exp,
+  Log,
+  Pow,
+  Round, ///< A real to the nearest `int`, halves away from zero.
+  Now,   ///< The instant at which the term that holds it starts.
+  Sl,    ///< The four time conditions of absolute timing, each with one time operand.
   SlGt,
   Pt,
   PtGt,
 };
+
+/// Whether the operation reads the time at which the term that holds it starts.
+constexpr bool readsStartTime(Op op) {
+  return op == Op::Now || op == Op::Sl || op == Op::SlGt || op == Op::Pt || op == Op::PtGt;
+}
 
 /// Immutable, and interned by Module::expr, so equal expressions have equal addresses.
 struct Expr {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "aptc/IR/Question.h"
 #include "aptc/IR/Term.h"
 
 #include <deque>
@@ -19,11 +20,34 @@ struct Timing {
 
 enum class Direction : uint8_t { Internal, Input, Output };
 
+/// What an action is to a channel. The halves are named `c!` and `c?`, and have the channel's data.
+enum class ActionRole : uint8_t {
+  Whole, ///< An ordinary action, or the action `c` that a trace shows for a channel.
+  Send,
+  Receive,
+  HiddenSend, ///< What `hide` makes of a broadcast's send: it is still heard, but a trace does not show it.
+};
+
 struct Action {
   std::string name;
   std::vector<const Type *> parameters;
   Direction direction = Direction::Internal;
   SourceLoc loc;
+  ActionRole role = ActionRole::Whole;
+  int32_t channel = -1; ///< Module::channels, for a channel's action and its halves.
+  bool urgent = false;  ///< The halves of a channel have its urgency and its level.
+  int32_t level = 0;    ///< In the chain of priorities: 0 for `default`, and greater for higher ones.
+};
+
+enum class ChannelKind : uint8_t { Urgent, Lazy, Broadcast };
+
+/// Unless it is a broadcast, Module::communications holds `send | receive -> whole` for it.
+struct Channel {
+  ChannelKind kind = ChannelKind::Urgent;
+  ActionId whole = 0;
+  ActionId send = 0;
+  ActionId receive = 0;
+  ActionId hiddenSend = 0; ///< Only a broadcast has one.
 };
 
 /// One declared pair of γ, which holds in both orders.
@@ -71,15 +95,19 @@ public:
   std::vector<Param> params;
   std::vector<Function> functions;
   std::vector<Action> actions;
+  std::vector<Channel> channels;
   std::vector<Communication> communications;
   std::vector<std::pair<ActionId, ActionId>> conflicts; ///< As declared; the relation is symmetric.
   std::vector<std::pair<ActionId, ActionId>> order;     ///< As declared; the relation is transitive.
   std::vector<Process> processes;
   const Term *init = nullptr;
+  std::vector<Measure> measures;
+  std::vector<Property> properties;
 
   const Type *boolType = nullptr;
   const Type *intType = nullptr;
   const Type *timeType = nullptr;
+  const Type *instantType = nullptr;
   const Type *realType = nullptr;
 
   const Type *addType(Type type);

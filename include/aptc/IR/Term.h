@@ -21,8 +21,10 @@ enum class TermKind : uint8_t {
   Lockstep,    ///< `<>`, two operands.
   Parallel,    ///< `||`, two operands.
   Communicate, ///< `|`, two operands.
-  Delay,       ///< exprs[0] is the amount, a time; so too for Timeout and Initialize.
+  /// exprs[0] is the amount, a time; so too for Timeout, Within and Initialize. All but Initialize may take an instant.
+  Delay,
   Timeout,
+  Within,
   Initialize,
   Immediate,
   Wait,

@@ -24,7 +24,9 @@ struct Type {
   const Type *element = nullptr;    ///< Of an array or list.
   const Type *index = nullptr;      ///< Of an array: a Bool, Range or Enum.
   int64_t length = 0;               ///< An array's size or a list's capacity.
-  uint32_t width = 1;               ///< Set by Module::addType.
+  /// For a Time: it is the language's `instant`, a point on the clock, and not a length of time.
+  bool isInstant = false;
+  uint32_t width = 1; ///< Set by Module::addType.
 
   [[nodiscard]] bool isScalar() const { return kind < TypeKind::Struct; }
   /// The number of values, or INT64_MAX if there are at least that many.

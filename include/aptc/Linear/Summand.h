@@ -1,34 +1,11 @@
 #pragma once
 
-#include "aptc/Linear/Affine.h"
-#include "aptc/Linear/Kernel.h"
+#include "aptc/Kernel/Kernel.h"
+#include "aptc/Symbolic/Affine.h"
 
 namespace aptc::linear {
 
-using rt::BinderKind;
 using rt::SummandKind;
-
-/// Until a summand is solved, the variable of a sum is Enumerated and that of an integral is Solved.
-struct Binder {
-  const Variable *variable = nullptr;
-  BinderKind kind = BinderKind::Enumerated;
-  const Expr *low = nullptr; ///< Null where only the type bounds it.
-  const Expr *high = nullptr;
-  Exprs arguments; ///< The weights, or the arguments of the distribution.
-  Distribution distribution = Distribution::Exponential;
-  bool unconstrained = false; ///< As in rt::Binder.
-
-  /// Chosen once the time of the step is known.
-  [[nodiscard]] bool isLate() const { return kind >= BinderKind::Solved; }
-  [[nodiscard]] Exprs inputs() const;
-  /// The number of values where the bounds are constant, and otherwise the most that the type allows.
-  [[nodiscard]] Wide size() const;
-};
-
-struct ActionUse {
-  int32_t action = 0;
-  Exprs arguments;
-};
 
 /// One alternative of a head normal form, as rt::Summand describes it. Kernel::time is the time of the step.
 struct Summand {
@@ -41,12 +18,16 @@ struct Summand {
   Exprs earliest; ///< Solving sets these: the time is at least each of `earliest`, and at most each of `latest`.
   Exprs latest;
   std::vector<ActionUse> actions;
+  std::vector<int32_t> hidden; ///< As in rt::Summand.
+  std::vector<int32_t> consumed;
+  /// Where in the text each part acts: the place of its action, then those of the calls that lead there.
+  std::vector<SourceLoc> place;
   Exprs checks; ///< Arguments of inlined calls, evaluated for their failures when the step is taken.
   const Node *next = nullptr;
   Exprs actsFrom; ///< The alternative that an Unfold builds is cut to these bounds.
   Exprs actsUntil;
   std::vector<int64_t> processes;
-  std::vector<Component> components;
+  std::vector<ComponentName> components;
   /// An Idle summand that keeps nothing alive: its last guard fails where an integral makes a delay negative.
   bool trap = false;
 
@@ -60,6 +41,9 @@ struct Summand {
   [[nodiscard]] Exprs conditions() const;
   [[nodiscard]] Exprs arguments() const; ///< Of all the actions.
 };
+
+/// For each summand, a number that it shares with exactly those that act at the same place.
+std::vector<int32_t> numberPlaces(const std::vector<Summand> &summands);
 
 void substitute(Kernel &kernel, Summand &summand, const Substitution &substitution);
 /// Whether an expression holds a binder of the summand that `select` accepts.

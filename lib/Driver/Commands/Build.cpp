@@ -1,6 +1,6 @@
-#include "../Compilation.h"
+#include "../Pipeline.h"
+#include "aptc/CLibrary/Library.h"
 #include "aptc/Driver/Session.h"
-#include "aptc/Embedding/Library.h"
 #include "aptc/Runtime/OutputFile.h"
 
 #include <filesystem>
@@ -36,12 +36,12 @@ public:
       options.symbol = libraryProgramSymbol(output);
       options.stepLoop = false;
     }
-    Compilation compilation(session, *module, options);
-    const std::optional<ObjectFile> object = compilation.object();
+    Pipeline pipeline(session, *module, options);
+    const std::optional<ObjectFile> object = pipeline.object();
     if (!object)
       return session.finish();
 
-    const auto timer = compilation.passes.timings.measure("link");
+    const auto timer = pipeline.passes.timings.measure("link");
     if (emit == "exe")
       rt::writeFile(output, codegen::linkSimulator(object->files, runtimeFile("")), rt::OutputFile::Mode::Executable);
     else if (const auto error = writeLibrary({output, object->files[0], &object->model, runtimeFile("")}))

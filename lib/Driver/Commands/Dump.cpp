@@ -1,4 +1,4 @@
-#include "../Compilation.h"
+#include "../Pipeline.h"
 #include "aptc/Driver/Session.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Linear/Print.h"
@@ -41,15 +41,15 @@ private:
       return printModule(*module);
 
     const std::string ir = stage == "ir" ? printModule(*module) : "";
-    Compilation compilation(session, *module, options);
-    const linear::LinearForm *form = compilation.linearForm();
+    Pipeline pipeline(session, *module, options);
+    const linear::LinearForm *form = pipeline.linearForm();
     if (form == nullptr)
       return std::nullopt;
-    codegen::Code *code = watchesPasses || stage == "llvm" || stage == "asm" ? compilation.code(true) : nullptr;
+    codegen::Code *code = watchesPasses || stage == "llvm" || stage == "asm" ? pipeline.code(true) : nullptr;
     if (stage == "llvm" || stage == "asm")
       return stage == "llvm" ? code->llvmText() : code->assembly();
     if (stage == "plan" || stage == "dot")
-      return stage == "plan" ? compilation.describePlan() : linear::printDot(*form);
+      return stage == "plan" ? pipeline.describePlan() : linear::printDot(*form);
     return stage == "linear" || !watchesPasses ? linear::print(*form, session.sources) : ir;
   }
 

@@ -1,7 +1,7 @@
 // Hands the same bytes to the readers of traces, of statistics and of input lines. What one accepts must print, and
 // read back the same.
 
-#include "../../Unit/Base/SampleModel.h"
+#include "../../Unit/Trace/SampleModel.h"
 #include "aptc/Runtime/InputLines.h"
 #include "aptc/Runtime/Statistics.h"
 

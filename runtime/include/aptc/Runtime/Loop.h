@@ -97,6 +97,7 @@ struct AptcLoop {
   double stock[32]; ///< Exponential variates of mean 1, used from the last.
   AptcContext *context;
   void *owner;
+  void *monitors; ///< The state of the measures and properties, for the code that the compiler generates for them.
 };
 
 // The runtime's services to step loops.

@@ -33,9 +33,14 @@ struct Type {
   Index element = -1;
   int64_t length = 0; ///< An array's size or a list's capacity.
   int32_t width = 1;
+  bool isInstant = false; ///< For a Time: it is a point on the clock, and not a length of time.
 };
 
 enum class Direction : uint8_t { Internal, Input, Output };
+
+/// As aptc::ActionRole. The compiler puts every root under a relabeling that blocks the halves of channels, turns a
+/// broadcast's Send into the channel's whole action, and hides its HiddenSend.
+enum class ActionRole : uint8_t { Whole, Send, Receive, HiddenSend };
 
 /// An action's data is its arguments' words, one after another.
 struct Action {
@@ -44,6 +49,10 @@ struct Action {
   int32_t width = 0;
   Direction direction = Direction::Internal;
   Position position;
+  ActionRole role = ActionRole::Whole;
+  Index heardBy = -1; ///< For the Send and the HiddenSend of a broadcast: the channel's Receive.
+  bool urgent = false;
+  int32_t level = 0; ///< In the chain of priorities: 0 for `default`, and greater for higher ones.
 };
 
 /// γ(left, right) = result. Listed once; it holds in both orders.
@@ -92,6 +101,11 @@ enum class BinderKind : uint8_t {
   Weighted, ///< An index below `count`. Bounds gives the weights as doubles, none negative and not all zero.
   Drawn,    ///< Bounds gives the arguments of `distribution`, already validated.
 };
+
+/// Whether such a binder is chosen once the time of the step is known.
+constexpr bool isLate(BinderKind kind) {
+  return kind != BinderKind::Enumerated && kind != BinderKind::Pattern;
+}
 
 /// As aptc::Distribution.
 enum class Distribution : uint8_t {
@@ -185,6 +199,11 @@ struct Summand {
   std::vector<Row> rows;
   std::vector<Index> processes; ///< The equations that taking this summand goes through or enters.
   Position position;
+  /// The Step summands of a location that have the same number act at the same place in the text, so they are one
+  /// move as far as odds are concerned.
+  int32_t place = 0;
+  std::vector<Index> hidden;   ///< Actions of the step that a `hide` inside the location has taken out of `actions`.
+  std::vector<Index> consumed; ///< Actions that were renamed or have communicated inside the location.
 };
 
 struct Variable {

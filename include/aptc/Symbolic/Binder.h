@@ -1,0 +1,45 @@
+#pragma once
+
+#include "aptc/Runtime/Model.h"
+#include "aptc/Symbolic/Expressions.h"
+
+namespace aptc {
+
+using rt::BinderKind;
+
+/// A variable that gets its value when a step is taken. Until a summand is solved, the variable of a sum is Enumerated
+/// and that of an integral is Solved.
+struct Binder {
+  const Variable *variable = nullptr;
+  BinderKind kind = BinderKind::Enumerated;
+  const Expr *low = nullptr; ///< Null where only the type bounds it.
+  const Expr *high = nullptr;
+  Exprs arguments; ///< The weights, or the arguments of the distribution.
+  Distribution distribution = Distribution::Exponential;
+  bool unconstrained = false; ///< As in rt::Binder.
+
+  /// Whether it is chosen once the time of the step is known.
+  [[nodiscard]] bool isLate() const { return rt::isLate(kind); }
+  /// Whether chance picks its value, by weights or from a distribution.
+  [[nodiscard]] bool isChance() const { return kind == BinderKind::Weighted || kind == BinderKind::Drawn; }
+  /// The expressions that it reads.
+  [[nodiscard]] Exprs inputs() const;
+  /// The number of values where the bounds are constant, and otherwise the most that the type allows.
+  [[nodiscard]] Wide size() const;
+};
+
+/// An action with its data.
+struct ActionUse {
+  int32_t action = 0;
+  Exprs arguments;
+};
+
+/// Names a part of the system in traces and reports.
+struct ComponentName {
+  int32_t name = -1;            ///< An index into the table of components' names; -1 to inherit it.
+  const Expr *number = nullptr; ///< The index of a `par`, or null.
+
+  bool operator==(const ComponentName &) const = default;
+};
+
+} // namespace aptc

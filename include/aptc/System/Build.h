@@ -1,0 +1,19 @@
+#pragma once
+
+#include "aptc/System/System.h"
+
+namespace aptc::linear {
+class LinearForm;
+}
+
+namespace aptc::sys {
+
+struct BuildOptions {
+  size_t root = 0;    ///< Of LinearForm::roots.
+  bool lapses = true; ///< Whether the system may have edges that are no steps.
+};
+
+/// The system of a linear form, which must outlive it; or what keeps the specification on the tree engine.
+std::variant<System, Obstacle> buildSystem(linear::LinearForm &form, const BuildOptions &options = {});
+
+} // namespace aptc::sys

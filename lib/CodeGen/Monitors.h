@@ -1,0 +1,12 @@
+#pragma once
+
+#include "Emitter.h"
+
+namespace aptc::codegen {
+
+/// Shows one step of a step loop to the specification's measures and properties. `shown` holds the step's actions as a
+/// trace has them, and the variables that their arguments read are bound. `monitors` is the value of
+/// AptcLoop::monitors.
+void emitMonitors(Emitter &emitter, std::span<const ActionUse> shown, Value *time, Value *monitors);
+
+} // namespace aptc::codegen

@@ -1,2 +1,0 @@
-aptc_add_library(aptcEmbedding aptcRuntimeBase aptcLLVM fmt::fmt)
-add_dependencies(aptcEmbedding aptcEmbedRuntime)

@@ -1,0 +1,11 @@
+#include "aptc/Symbolic/WorkBudget.h"
+
+#include "aptc/Symbolic/Refusal.h"
+
+namespace aptc {
+
+void WorkBudget::refuse() const {
+  throw Refusal{diag::LinearizationTooLong, place};
+}
+
+} // namespace aptc

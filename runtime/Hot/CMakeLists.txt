@@ -1,1 +1,0 @@
-aptc_add_library(aptcRuntimeHot aptcRuntimeEngine)
