@@ -1,4 +1,4 @@
-// The actions and default parameters of the specifications in examples/ that have peers.
+// The actions and default parameters of the specifications that have twins.
 #pragma once
 
 #include <array>
@@ -31,6 +31,27 @@ struct SlidingWindow {
   static constexpr std::array Names = {"get", "put", "lost", "frame", "ack", "restart", "expire"};
   static constexpr unsigned Window = 4, Timeout = 6;
   static constexpr double Loss = 0.1;
+};
+
+struct Tandem {
+  enum Action { Arrive, Move, Serve, Depart };
+  static constexpr std::array Names = {"arrive", "move", "serve", "depart"};
+  static constexpr unsigned Stations = 10;
+  static constexpr double Gap = 1.0, Service = 0.8;
+};
+
+struct Repairer {
+  enum Action { Fail, Start, Fixed };
+  static constexpr std::array Names = {"fail", "start", "fixed"};
+  static constexpr unsigned Machines = 1000;
+  static constexpr double Uptime = 1000.0, Repair = 1.0;
+};
+
+struct Phold {
+  enum Action { Hit };
+  static constexpr std::array Names = {"hit"};
+  static constexpr unsigned Sites = 1000, Messages = 4000;
+  static constexpr double Hop = 1.0;
 };
 
 } // namespace peer

@@ -35,6 +35,26 @@ inline uint64_t toTicks(double time) {
   return static_cast<int64_t>(time * Resolution + 0.5); // NOLINT(bugprone-incorrect-roundings): never negative
 }
 
+/// A queue of at most `Capacity` items, which is a power of two.
+template <typename Item, unsigned Capacity>
+class Fifo {
+public:
+  void push(Item item) { items[last++ % Capacity] = item; }
+  Item pop() { return items[first++ % Capacity]; }
+  [[nodiscard]] bool empty() const { return first == last; }
+
+private:
+  std::array<Item, Capacity> items = {};
+  unsigned first = 0;
+  unsigned last = 0;
+};
+
+/// Makes the compiler compute a value that the specification holds but no report reads.
+template <typename Value>
+void keep(const Value &value) {
+  asm volatile("" : : "r"(&value) : "memory");
+}
+
 /// Counts steps by their action. `Model` has an enumeration `Action` and the array `Names`.
 template <typename Model>
 class Tally {
@@ -52,6 +72,11 @@ public:
     ++counts[action];
   }
   void tau() { ++steps; }
+  /// The step that draws an exponential delay, in ticks.
+  uint64_t draw(Random &generator, double mean) {
+    tau();
+    return toTicks(generator.exponential(mean));
+  }
   [[nodiscard]] bool done() const { return steps >= limit; }
 
   /// Prints the fields of `--stats json` that apply.

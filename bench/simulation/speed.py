@@ -6,7 +6,7 @@ from harness import Bench, Command, goal, progress, ratio, require, section, tab
 
 from .programs import MODELS, calibrate, nanoseconds, peer, require_same_work, simulator, step_costs, work_done
 
-CHECKED_STEPS = 1_000_000
+CHECKED_STEPS = 4_000_000
 
 
 def speed_row(bench: Bench, model: str) -> list[str]:

@@ -4,7 +4,7 @@ from pathlib import Path
 from harness import Bench, BenchError
 from simulation.programs import HERE, MODELS, peer, require_same_work, simulator, work_done
 
-STEPS = 1_000_000
+STEPS = 4_000_000
 
 bench = Bench(Path(sys.argv[1]), Path(sys.argv[2]), quick=True, repeat=1, models=[], cpu_time=True)
 sources = sorted(HERE.glob("*/*.cpp"))

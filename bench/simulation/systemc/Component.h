@@ -5,6 +5,7 @@
 #include "../Models.h"
 #include "../Peer.h"
 
+#include <deque>
 #include <systemc>
 
 namespace peer {
@@ -37,6 +38,15 @@ private:
 
   sc_core::sc_event timer;
 };
+
+/// `count` modules of one kind, which stay where they are.
+template <typename Module, typename Model>
+std::deque<Module> components(unsigned count, Tally<Model> &tally) {
+  std::deque<Module> modules;
+  for (unsigned i = 0; i < count; ++i)
+    modules.emplace_back(sc_core::sc_gen_unique_name("component"), tally);
+  return modules;
+}
 
 /// Simulates until the tally is done, and reports it.
 template <typename Model>
