@@ -3,10 +3,10 @@
 #include "Flags.h"
 
 #include "aptc/Runtime/Fraction.h"
+#include "aptc/Runtime/HostLimits.h"
 
 #include <algorithm>
 #include <cstdlib>
-#include <sched.h>
 
 namespace aptc::rt {
 namespace {
@@ -145,8 +145,7 @@ Shard parseShard(std::string_view text) {
 int parseJobs(std::string_view text) {
   if (text != "auto")
     return static_cast<int>(whole(text, 1, 4096));
-  cpu_set_t allowed;
-  return ::sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+  return static_cast<int>(usableCores());
 }
 
 using enum FlagGroup;
