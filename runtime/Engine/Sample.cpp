@@ -1,5 +1,7 @@
 #include "aptc/Runtime/Sample.h"
 
+#include "aptc/Runtime/Math.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -35,16 +37,16 @@ struct Ziggurat {
 };
 
 double exponentialDensity(double x) {
-  return std::exp(-x);
+  return aptc_exp(-x);
 }
 
 double normalDensity(double x) {
-  return std::exp(-0.5 * x * x);
+  return aptc_exp(-0.5 * x * x);
 }
 
 const Ziggurat &exponentialTable() {
   static const Ziggurat table(7.69711747013104972, 3.9496598225815571993e-3, exponentialDensity,
-                              [](double y) { return -std::log(y); });
+                              [](double y) { return -aptc_log(y); });
   return table;
 }
 
@@ -72,7 +74,7 @@ double normalTail(Random &random, double start) {
 
 double normal(Random &random) {
   static const Ziggurat table(3.6541528853610088, 4.92867323397465519e-3, normalDensity,
-                              [](double y) { return std::sqrt(-2 * std::log(y)); });
+                              [](double y) { return std::sqrt(-2 * aptc_log(y)); });
   for (;;) {
     const uint64_t bits = random.next();
     const unsigned layer = bits % Ziggurat::Layers;
@@ -94,7 +96,7 @@ double uniform(Random &random, double low, double high) {
 }
 
 Word geometric(Random &random, double success) {
-  const double failures = success >= 1 ? 0 : std::floor(exponential(random) / -std::log1p(-success));
+  const double failures = success >= 1 ? 0 : std::floor(exponential(random) / -aptc_log_one_plus(-success));
   return failures < 0x1p63 ? static_cast<Word>(failures) : INT64_MAX;
 }
 
@@ -128,9 +130,9 @@ Word sample(Random &random, Distribution distribution, Word first, Word second) 
   case Distribution::Bernoulli:
     return random.unit() < a;
   case Distribution::LogNormal:
-    return wordOf(std::exp(a + b * normal(random)));
+    return wordOf(aptc_exp(a + b * normal(random)));
   case Distribution::Weibull:
-    return wordOf(b * std::pow(exponential(random), 1 / a));
+    return wordOf(b * aptc_pow(exponential(random), 1 / a));
   case Distribution::Geometric:
     return geometric(random, a);
   }
