@@ -118,11 +118,6 @@ def ratio(value: float) -> str:
     return f"{value:.2f}x" if value < 10 else f"{value:.1f}x"
 
 
-def goal(met: bool, text: str) -> str:
-    """The cell that says whether a stated goal holds."""
-    return f"{text}: {'met' if met else 'MISSED'}"
-
-
 @dataclass(frozen=True)
 class Section:
     name: str

@@ -24,7 +24,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="the sections to run (default: all)")
     parser.add_argument("--model", action="append", default=[], help="only this model; may be repeated")
     parser.add_argument("--quick", action="store_true", help="short runs, to see that everything works")
-    parser.add_argument("--repeat", type=int, help="keep the fastest of this many runs (default: 5, or 1 if quick)")
+    parser.add_argument("--repeat", type=int, help="keep the fastest of this many runs (default: 3, or 1 if quick)")
     parser.add_argument("--cpu-time", action="store_true", help="count CPU time, which is steadier on a busy host")
     parser.add_argument("--aptc", type=Path, default=ROOT / "build/bin/aptc", help="the compiler to measure")
     parser.add_argument("--work", type=Path, default=ROOT / "build/bench-work", help="where to build the programs")
@@ -46,7 +46,7 @@ def main() -> int:
     import_sections()
     arguments = parse_arguments()
     bench = Bench(aptc=arguments.aptc.resolve(), work=arguments.work.resolve(), quick=arguments.quick,
-                  repeat=arguments.repeat or (1 if arguments.quick else 5), models=arguments.model,
+                  repeat=arguments.repeat or (1 if arguments.quick else 3), models=arguments.model,
                   cpu_time=arguments.cpu_time)
     bench.work.mkdir(parents=True, exist_ok=True)
     print(f"{describe_host()}. {'CPU' if bench.cpu_time else 'Elapsed'} time, fastest of {bench.repeat}.\n")

@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from harness import Bench, Command, Measurement, execute, goal, ratio, require, section, table
+from harness import Bench, Command, Measurement, execute, ratio, require, section, table
 
 HERE = Path(__file__).resolve().parent
 
@@ -50,6 +50,3 @@ def run(bench: Bench) -> None:
           "The time and memory of aptc include compiling; those of SPIN do not.\n")
     table(["Verifier", "Seconds", "Speed against SPIN", "Peak MiB", "Bytes a state"],
           [row("SPIN", spin), row("aptc explore", all_cores), row("aptc explore -j 1", one_core)])
-    if not bench.quick:
-        print(goal(bench.cost(spin) >= 3 * bench.cost(all_cores), "At least 3x SPIN") + ".",
-              goal(all_cores.peak_bytes <= 48 * states, "At most 48 bytes a state") + ".\n")

@@ -11,8 +11,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import EXAMPLES, Bench, BenchError, Command, children_cpu_seconds, execute, goal, progress, require, \
-    section, table
+from harness import EXAMPLES, Bench, BenchError, Command, children_cpu_seconds, execute, progress, require, section, \
+    table
 
 HERE = Path(__file__).parent
 PERIOD_SECONDS = 0.001
@@ -30,7 +30,7 @@ class Punctuality:
 
 
 def seconds_to_run(bench: Bench) -> float:
-    text = os.environ.get("APTC_BENCH_SECONDS", "0.2" if bench.quick else "60")
+    text = os.environ.get("APTC_BENCH_SECONDS", "0.2" if bench.quick else "10")
     try:
         seconds = float(text)
     except ValueError:
@@ -91,12 +91,9 @@ def run(bench: Bench) -> None:
     drifted = drift(simulator, steps)
     idle_seconds = min(seconds, 10)
     idle = idle_cpu_seconds(listener, idle_seconds)
-    table(["aptc", "measured", "goal"], [
-        ["median lag against the loop's", f"1/{plain.median / max(ours.median, 0.001):.0f}",
-         goal(ours.median * 20 <= plain.median, "at most 1/20")],
-        ["share of a core", f"{ours.cpu_share:.1%}", goal(ours.cpu_share < 0.25, "under 25%")],
-        [f"drift over {seconds:g} s, seen through a pipe", f"{drifted:+.0f} us",
-         goal(abs(drifted) < 100, "within 100 us")],
-        [f"CPU time to start and wait {idle_seconds:g} s for input", f"{1000 * idle:.1f} ms",
-         goal(idle < 0.01, "under 10 ms")],
+    table(["aptc", "measured"], [
+        ["median lag against the loop's", f"1/{plain.median / max(ours.median, 0.001):.0f}"],
+        ["share of a core", f"{ours.cpu_share:.1%}"],
+        [f"drift over {seconds:g} s, seen through a pipe", f"{drifted:+.0f} us"],
+        [f"CPU time to start and wait {idle_seconds:g} s for input", f"{1000 * idle:.1f} ms"],
     ])

@@ -1,6 +1,8 @@
 // The actions and default parameters of the specifications that have twins.
 #pragma once
 
+#include "Peer.h"
+
 #include <array>
 
 namespace peer {
@@ -53,5 +55,23 @@ struct Phold {
   static constexpr unsigned Sites = 1000, Messages = 4000;
   static constexpr double Hop = 1.0;
 };
+
+struct Aloha {
+  enum Action { Slot, Frame, Success, Collision };
+  static constexpr std::array Names = {"slot", "frame", "success", "collision"};
+  static constexpr unsigned Stations = 50;
+};
+
+struct Brp {
+  enum Action { Deliver, Complete, Expired, Success, Failure, Send, Frame, Reply, Ack, Close };
+  static constexpr std::array Names = {"deliver", "complete", "expired", "success", "failure",
+                                       "send",    "frame",    "reply",   "ack",     "close"};
+  static constexpr unsigned Chunks = 16, Retries = 2, Transit = 2, Timeout = 2 * Transit + 1;
+  static constexpr unsigned Closings = 3; // The steps that end a run.
+  static constexpr double FrameLoss = 0.02, AckLoss = 0.01;
+};
+
+template <>
+inline constexpr bool CountsRuns<Brp> = true;
 
 } // namespace peer

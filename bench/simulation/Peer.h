@@ -1,4 +1,4 @@
-// What the peers share: a generator as cheap as any, and the report by which their work is compared with aptc's.
+// What the twins share: a generator as cheap as any, and the report by which their work is compared with aptc's.
 #pragma once
 
 #include <array>
@@ -55,14 +55,19 @@ void keep(const Value &value) {
   asm volatile("" : : "r"(&value) : "memory");
 }
 
+/// Whether the work on a model is many short runs, and not one long one.
+template <typename Model>
+inline constexpr bool CountsRuns = false;
+
 /// Counts steps by their action. `Model` has an enumeration `Action` and the array `Names`.
 template <typename Model>
 class Tally {
 public:
-  /// A peer's one argument is the number of steps to take. It finishes the event in hand, so it may take a few more.
+  /// A twin's one argument is the number of steps to take, or of runs if its runs end by themselves. It finishes the
+  /// event in hand, so it may take a few more steps.
   Tally(int argc, char **argv) : limit(argc == 2 ? std::strtoull(argv[1], nullptr, 10) : 0) {
     if (limit == 0) {
-      std::fprintf(stderr, "usage: %s STEPS\n", argv[0]);
+      std::fprintf(stderr, "usage: %s COUNT\n", argv[0]);
       std::exit(2);
     }
   }
@@ -72,12 +77,13 @@ public:
     ++counts[action];
   }
   void tau() { ++steps; }
+  void endRun() { ++runs; }
   /// The step that draws an exponential delay, in ticks.
   uint64_t draw(Random &generator, double mean) {
     tau();
     return toTicks(generator.exponential(mean));
   }
-  [[nodiscard]] bool done() const { return steps >= limit; }
+  [[nodiscard]] bool done() const { return (CountsRuns<Model> ? runs : steps) >= limit; }
 
   /// Prints the fields of `--stats json` that apply.
   void report(double time) const {
@@ -90,6 +96,7 @@ public:
 private:
   uint64_t limit;
   uint64_t steps = 0;
+  uint64_t runs = 0;
   std::array<uint64_t, Model::Names.size()> counts = {};
 };
 

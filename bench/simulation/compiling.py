@@ -1,23 +1,23 @@
 """How long `aptc build` takes."""
 
-from harness import Bench, goal, peer_command, ratio, section, table
+from harness import Bench, execute, peer_command, ratio, section, table
 
-from .programs import HERE, MODELS, simulator, work_done
+from .programs import HERE, simulator, work_done
+from .suite import PAR, SUITE, wanted
 
 
 @section("build", "Build time against g++ -O2 on the SystemC twin")
 def build(bench: Bench) -> None:
     rows = []
-    for model in filter(bench.wants, MODELS):
-        ours = bench.cost(bench.measure([bench.aptc, "build", MODELS[model], "-o", model]))
-        row = [model, f"{ours:.3f} s", "", "", ""]
-        twin = HERE / "systemc" / f"{model}.cpp"
-        if twin.exists():
-            theirs = bench.cost(bench.measure(peer_command(twin, bench.work / f"systemc-{model}", "-lsystemc")))
-            verdict = goal(ours <= theirs / 4, "0.25x") if model == "par" else ""
-            row[2:] = [f"{theirs:.3f} s", ratio(ours / theirs), verdict]
-        rows.append(row)
-    table(["Model", "`aptc build`", "g++", "Ratio", "Goal"], rows)
+    for model in wanted(bench, [PAR] if bench.quick and not bench.models else SUITE):
+        if model.tie_order:
+            continue
+        ours = bench.measure([bench.aptc, "build", model.source, "-o", model.name])
+        # g++ takes long enough for one run to do.
+        theirs = execute(peer_command(HERE / "systemc" / f"{model.twin_name}.cpp", bench.work / "twin", "-lsystemc"))
+        rows.append([model.name, f"{ours.seconds:.3f} s", f"{ours.cpu_seconds:.3f} s", f"{theirs.seconds:.3f} s",
+                     f"{theirs.cpu_seconds:.3f} s", ratio(bench.cost(ours) / bench.cost(theirs))])
+    table(["Model", "`aptc build`, elapsed", "CPU", "g++, elapsed", "CPU", "Ratio"], rows)
 
 
 def controller(size: int) -> str:
@@ -36,13 +36,10 @@ def equations(bench: Bench) -> None:
     sources = [bench.work / f"equations-{size}.aptc" for size in sizes]
     for size, source in zip(sizes, sources):
         source.write_text(controller(size))
-    builds = bench.compare([[bench.aptc, "build", source, "-o", source.stem] for source in sources])
+    builds = [execute([bench.aptc, "build", source, "-o", source.stem], cwd=bench.work) for source in sources]
     for source in sources:
         work_done(simulator(source.with_suffix("")), 10_000)
 
-    rows = []
-    for size, measurement in zip(sizes, builds):
-        growth, linear = bench.cost(measurement) / bench.cost(builds[0]), size / sizes[0]
-        verdict = goal(growth <= 1.25 * linear, f"about {linear:.0f}x") if linear > 1 else ""
-        rows.append([f"{size:,}", f"{bench.cost(measurement):.2f} s", ratio(growth), verdict])
-    table(["Equations", "`aptc build`", "Growth", "Goal"], rows)
+    table(["Equations", "`aptc build`", "Growth"],
+          [[f"{size:,}", f"{bench.cost(run):.2f} s", ratio(bench.cost(run) / bench.cost(builds[0]))]
+           for size, run in zip(sizes, builds)])

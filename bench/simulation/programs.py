@@ -1,4 +1,4 @@
-"""The models, the programs that simulate them, and the cost of one step."""
+"""The programs that simulate a model, the check that they do the same work, and the cost of one step."""
 
 import json
 import math
@@ -6,85 +6,104 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import EXAMPLES, Bench, Command, execute, require
+from harness import Bench, Command, execute, require
 
 HERE = Path(__file__).parent
-
-MODELS = {
-    "par": EXAMPLES / "par.aptc",
-    "ring": EXAMPLES / "ring.aptc",
-    "queue": EXAMPLES / "queue.aptc",
-    "sliding_window": EXAMPLES / "sliding_window.aptc",
-    "tandem": HERE / "models/tandem.aptc",
-    "repairer": HERE / "models/repairer.aptc",
-    "phold": HERE / "models/phold.aptc",
-    "abp": EXAMPLES / "abp.aptc",
-    "raft": EXAMPLES / "raft.aptc",
-    "spawn": HERE / "models/spawn.aptc",
-}
+TWIN_KINDS = ("systemc", "handwritten")
+CHECKED_STEPS = 4_000_000
 
 
 @dataclass(frozen=True)
 class Program:
-    """A command line that lacks only the number of steps to take."""
+    """A command line that lacks only its last word: the amount to simulate, in steps or in runs."""
 
     prefix: Command
-    # A command line of the same kind that prints the statistics of the same run.
+    # A command line of the same kind that prints the statistics of the same simulation.
     counting: Command
+    # The amount that counts as starting up, and is left out of the cost.
+    warm_up: int = 1
 
-    def command(self, steps: int) -> Command:
-        return [*self.prefix, steps]
-
-
-def simulator(path: Path, flags: Sequence[str] = ("--trace", "none")) -> Program:
-    return Program([path, "--seed", 1, *flags, "--steps"],
-                   [path, "--seed", 1, "--trace", "none", "--stats", "json", "--steps"])
+    def command(self, amount: int) -> Command:
+        return [*self.prefix, amount]
 
 
-def peer(bench: Bench, kind: str, model: str) -> Program | None:
-    source = HERE / kind / f"{model}.cpp"
-    if not source.exists():
-        return None
-    command = [bench.build_peer(source, *(["-lsystemc"] if kind == "systemc" else []))]
+def simulator(path: Path, flags: Sequence[str] = ("--trace", "none"), *, limit: str = "--steps",
+              warm_up: int = 1) -> Program:
+    return Program([path, "--seed", 1, *flags, limit],
+                   [path, "--seed", 1, "--trace", "none", "--stats", "json", limit], warm_up)
+
+
+def twin(bench: Bench, kind: str, name: str) -> Program:
+    command = [bench.build_peer(HERE / kind / f"{name}.cpp", *(["-lsystemc"] if kind == "systemc" else []))]
     return Program(command, command)
 
 
-def work_done(program: Program, steps: int) -> dict[str, float]:
-    """What a step does on average: the time it takes, and how often it holds each action."""
-    statistics = json.loads(execute([*program.counting, steps]).stdout)
-    taken = statistics["steps"]
-    require(taken >= steps, f"{program.prefix[0]} ended after {taken} of {steps} steps")
-    shares = {name: action["count"] / taken for name, action in statistics["actions"].items() if action["count"]}
-    return {"(time)": statistics["time"] / taken, **shares}
+def step_loop(bench: Bench, source: Path) -> str:
+    """What runs the specification: a `fused` loop, a `network` loop, or the `tree` engine."""
+    first = execute([bench.aptc, "dump", source, "--stage", "plan"]).stdout.partition("\n")[0]
+    return next((kind for kind in ("fused", "network") if first.startswith(f"step loop: {kind}")), "tree")
 
 
-def require_same_work(ours: dict[str, float], theirs: dict[str, float], name: str) -> None:
-    """The sides draw different random numbers, so they agree only up to sampling error."""
-    for key in sorted(ours.keys() | theirs.keys()):
-        left, right = ours.get(key, 0), theirs.get(key, 0)
-        require(math.isclose(left, right, rel_tol=0.02, abs_tol=0 if key == "(time)" else 0.001),
-                f"{name} does different work: {key} is {right:.5g} a step, against {left:.5g}")
+@dataclass(frozen=True)
+class Work:
+    """What a simulation did: its steps, the time that they took, and how often each action occurred."""
+
+    steps: int
+    time: float
+    counts: dict[str, int]
+
+
+def work_done(program: Program, amount: int) -> Work:
+    statistics = json.loads(execute([*program.counting, amount]).stdout)
+    require(statistics["steps"] >= amount, f"{program.prefix[0]} ended after {statistics['steps']} steps")
+    return Work(statistics["steps"], statistics["time"],
+                {name: action["count"] for name, action in statistics["actions"].items()})
+
+
+def require_same_work(ours: Work, theirs: Work, name: str) -> None:
+    """The sides draw different random numbers, so they agree only within 2%, or the sampling error of a rare action."""
+    def compare(what: str, left: float, right: float, error: float) -> None:
+        left, right = left / ours.steps, right / theirs.steps
+        require(math.isclose(left, right, rel_tol=0.02, abs_tol=error),
+                f"{name} does different work: {what} is {right:.5g} a step, against {left:.5g}")
+
+    compare("the time", ours.time, theirs.time, 0)
+    for action in sorted(ours.counts.keys() | theirs.counts.keys()):
+        left, right = ours.counts.get(action, 0), theirs.counts.get(action, 0)
+        compare(action, left, right, 5 * math.sqrt(left / ours.steps**2 + right / theirs.steps**2))
 
 
 def calibrate(bench: Bench, program: Program) -> int:
-    """The number of steps that last long enough to measure."""
-    target = 0.03 if bench.quick else 0.5
-    start_up = bench.cost(execute(program.command(1)))
-    steps = 20_000
-    while (seconds := bench.cost(execute(program.command(steps))) - start_up) < max(target / 4, start_up):
-        require(steps < 10**11, f"{program.prefix[0]} does not take the steps that it is asked for")
-        steps *= 4
-    return max(steps, round(steps * target / seconds))
+    """The amount, beyond the warm-up, that lasts long enough to measure."""
+    target = 0.04 if bench.quick else 0.25
+    start_up = bench.cost(execute(program.command(program.warm_up)))
+    amount = 100
+    while True:
+        seconds = bench.cost(execute(program.command(program.warm_up + amount))) - start_up
+        if seconds >= max(target / 4, start_up):
+            return max(amount, round(amount * target / seconds))
+        require(amount < 10**11, f"{program.prefix[0]} does not take the steps that it is asked for")
+        amount *= 6
+
+
+@dataclass(frozen=True)
+class Cost:
+    nanoseconds: float  # of a step or a run, less the time to start
+    cores: float  # CPU time over elapsed time
+
+
+def costs(bench: Bench, programs: Sequence[Program]) -> list[Cost]:
+    amounts = [calibrate(bench, program) for program in programs]
+    short = bench.compare([program.command(program.warm_up) for program in programs])
+    long = bench.compare([program.command(program.warm_up + amount) for program, amount in zip(programs, amounts)])
+    return [Cost(1e9 * max(bench.cost(run) - bench.cost(start), 1e-6) / amount, run.cpu_seconds / run.seconds)
+            for run, start, amount in zip(long, short, amounts)]
 
 
 def step_costs(bench: Bench, programs: Sequence[Program]) -> list[float]:
-    """Nanoseconds a step, less the time that each program takes to start."""
-    counts = [calibrate(bench, program) for program in programs]
-    short = bench.compare([program.command(1) for program in programs])
-    long = bench.compare([program.command(steps) for program, steps in zip(programs, counts)])
-    return [1e9 * max(bench.cost(run) - bench.cost(start), 1e-6) / steps
-            for run, start, steps in zip(long, short, counts)]
+    """Nanoseconds a step."""
+    return [cost.nanoseconds for cost in costs(bench, programs)]
 
 
 def nanoseconds(value: float) -> str:
-    return f"{value:.2f} ns" if value < 10 else f"{value:.1f} ns"
+    return f"{value:.2f} ns" if value < 10 else f"{value:,.1f} ns"

@@ -2,22 +2,23 @@ import sys
 from pathlib import Path
 
 from harness import Bench, BenchError
-from simulation.programs import HERE, MODELS, peer, require_same_work, simulator, work_done
-
-STEPS = 4_000_000
+from simulation.programs import HERE, TWIN_KINDS
+from simulation.suite import PAR, SUITE, Model
 
 bench = Bench(Path(sys.argv[1]), Path(sys.argv[2]), quick=True, repeat=1, models=[], cpu_time=True)
-sources = sorted(HERE.glob("*/*.cpp"))
-ours = {model: work_done(simulator(bench.build_simulator(MODELS[model])), STEPS)
-        for model in {source.stem for source in sources}}
-for source in sources:
-    name = f"{source.parent.name}/{source.stem}"
-    require_same_work(ours[source.stem], work_done(peer(bench, source.parent.name, source.stem), STEPS), name)
-    print(name, "agrees")
+for kind in TWIN_KINDS:
+    assert {source.stem for source in (HERE / kind).glob("*.cpp")} == {model.twin_name for model in SUITE}
 
-changed = bench.work / "changed.aptc"
-changed.write_text(MODELS["par"].read_text().replace("time = 12", "time = 15"))
+# A SystemC twin is slow to compile. The hand-written one shows as well when its specification has changed.
+for model in SUITE:
+    work = model.work(model.build(bench))
+    for kind in TWIN_KINDS if model == PAR else ["handwritten"]:
+        model.checked_twin(bench, kind, work)
+        print(f"{model.name} agrees with its {kind} twin")
+
+changed = Model(bench.work / "changed.aptc")
+changed.source.write_text(PAR.source.read_text().replace("time = 12", "time = 15"))
 try:
-    require_same_work(ours["par"], work_done(simulator(bench.build_simulator(changed)), STEPS), "a longer time-out")
+    PAR.checked_twin(bench, "handwritten", changed.work(changed.build(bench)))
 except BenchError as error:
     print(error)

@@ -2,7 +2,6 @@
 
 #include "Component.h"
 
-#include <deque>
 #include <string>
 
 namespace {
