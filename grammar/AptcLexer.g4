@@ -2,7 +2,12 @@
 // keywords unless the file declares them as actions or processes.
 lexer grammar AptcLexer;
 
+// What Tokens.cpp makes of `within` in a specification that has an action or a process of that name.
+tokens { WITHIN_NAME }
+
 ACT: 'act';
+BROADCAST: 'broadcast';
+CHAN: 'chan';
 COMM: 'comm';
 CONFLICT: 'conflict';
 CONST: 'const';
@@ -10,14 +15,30 @@ FUNC: 'func';
 IMPORT: 'import';
 INIT: 'init';
 INPUT: 'input';
+LAZY: 'lazy';
+MEASURE: 'measure';
 ORDER: 'order';
 OUTPUT: 'output';
 PARAM: 'param';
+PRIORITY: 'priority';
 PROC: 'proc';
+PROPERTY: 'property';
 RESOLUTION: 'resolution';
 TIMING: 'timing';
 TYPE: 'type';
 UNIT: 'unit';
+URGENT: 'urgent';
+
+BY: 'by';
+COUNT: 'count';
+EVENTUALLY: 'eventually';
+HELD: 'held';
+LATENCY: 'latency';
+LEADS: 'leads';
+LEVEL: 'level';
+NEVER: 'never';
+TO: 'to';
+VALUE: 'value';
 
 TAU: 'tau';
 DELTA: 'delta';
@@ -34,6 +55,7 @@ TAIL: 'tail';
 THETA: 'theta';
 TIMEOUT: 'timeout';
 WAIT: 'wait';
+WITHIN: 'within';
 
 CHOOSE: 'choose';
 DRAW: 'draw';
@@ -82,6 +104,8 @@ LOCKSTEP: '<>';
 PARALLEL: '||';
 BAR: '|';
 UNLESS: '<|';
+SEND: '!';
+RECEIVE: '?';
 SHARP: '#';
 TILDE: '~';
 CARET: '^';

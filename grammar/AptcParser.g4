@@ -10,6 +10,9 @@ specification: declaration* EOF;
 // The value of -D or --set.
 setting: value=expression EOF;
 
+// The value of --measure.
+extraMeasure: 'measure'? (name=dataName '=')? measured=measurement ';'? EOF;
+
 declaration
   : ( 'import' path=STRING
     | 'timing' names+=dataName names+=dataName
@@ -19,6 +22,11 @@ declaration
     | ('const' | 'param') names+=dataName ':' declaredType=type '=' value=expression
     | 'func' names+=dataName formals=parameters? ':' declaredType=type '=' value=expression
     | ('input' | 'output')? 'act' actions+=actionSignature (',' actions+=actionSignature)*
+    | ('lazy' | 'broadcast')? 'chan' actions+=actionSignature (',' actions+=actionSignature)*
+    | 'urgent' groups+=actionGroup
+    | 'priority' groups+=actionGroup ('>' groups+=actionGroup)*
+    | 'measure' names+=dataName '=' measured=measurement
+    | 'property' names+=dataName '=' claimed=claim
     | 'comm' relations+=communication (',' relations+=communication)*
     | 'conflict' related+=declaredName '#' related+=declaredName (',' related+=declaredName '#' related+=declaredName)*
     | 'order' related+=declaredName '<=' related+=declaredName (',' related+=declaredName '<=' related+=declaredName)*
@@ -28,9 +36,26 @@ declaration
   ;
 
 actionSignature: name=declaredName ('(' (types+=type (',' types+=type)*)? ')')?;
+actionGroup: names+=declaredName (',' names+=declaredName)*;
 communication: left=declaredName '|' right=declaredName '->' result=declaredName;
 parameters: '(' (items+=binding (',' items+=binding)*)? ')';
 binding: name=dataName ':' declaredType=type;
+
+// Measures and properties
+
+measurement
+  : ( ('latency' | 'level') '(' patterns+=pattern ',' patterns+=pattern
+    | ('value' | 'held') '(' patterns+=pattern ',' value=expression
+    | 'count' '(' patterns+=pattern
+    ) ')' ('by' by=dataName)?
+  ;
+
+claim
+  : 'never' patterns+=pattern
+  | ('eventually' | patterns+=pattern 'leads' 'to') patterns+=pattern (('within' | WITHIN_NAME) limit=expression)?
+  ;
+
+pattern: name=declaredName actuals=arguments? ('if' condition=expression)?;
 
 // Types
 
@@ -44,7 +69,13 @@ type
 // Arithmetic without field access, so that a '.' ends it.
 bound: operands+=boundProduct (operators+=('+' | '-') operands+=boundProduct)*;
 boundProduct: operands+=boundFactor (operators+=('*' | '/' | 'div' | 'mod') operands+=boundFactor)*;
-boundFactor: NUMBER | name=dataName actuals=arguments? | '(' inner=expression ')' | '-' negated=boundFactor;
+boundFactor
+  : NUMBER
+  | table=tableName ('[' indices+=expression ']')+
+  | name=dataName actuals=arguments?
+  | '(' inner=expression ')'
+  | '-' negated=boundFactor
+  ;
 
 // Terms, loosest first
 
@@ -72,12 +103,18 @@ atom
   : '(' inner=term ')'
   | ('tau' | 'delta' | 'dead')
   | applied=operation
+  | offered=half
   | name=termName actuals=arguments?
   | operatorWord // Without operands, `timeout` and the like are names.
   ;
 
+// One side of a channel.
+half: channel=declaredName (sends='!' actuals=arguments? | '?' ('(' (items+=received (',' items+=received)*)? ')')?);
+received: binder=binding | value=expression;
+
 operation
-  : ('delay' | 'timeout' | 'initialize') ('(' amount=expression ',' | '^' power=superscript '(') operands+=term ')'
+  : ('delay' | 'within' | 'initialize') ('(' amount=expression ',' | '^' power=superscript '(') operands+=term ')'
+  | 'timeout' ('(' amount=expression ',' | '^' power=superscript '(') operands+=term (',' operands+=term)? ')'
   | ('wait' | 'immediate' | 'theta' | 'tail' | 'discretize') '(' operands+=term ')'
   | ('encap' | 'hide') ('(' actions=actionSet ',' | actions=actionSet '(') operands+=term ')'
   | 'rename' ('(' renames=renameSet ',' | renames=renameSet '(') operands+=term ')'
@@ -124,17 +161,20 @@ selector
 
 // Names. A keyword is reserved only where it could be mistaken for one.
 
-dataName: NAME | ('tau' | 'delta' | 'dead') | operatorWord | contextualWord;
-termName: NAME | ('and' | 'or' | 'not' | 'div' | 'mod' | 'true' | 'false') | contextualWord;
+dataName: NAME | ('tau' | 'delta' | 'dead' | 'array' | 'list') | operatorWord | contextualWord;
+tableName: NAME | operatorWord | contextualWord; // In a type, `array[` and `list[` start a container.
+termName: NAME | ('and' | 'or' | 'not' | 'div' | 'mod' | 'true' | 'false' | 'array' | 'list') | contextualWord;
 declaredName: termName | operatorWord;
 
 operatorWord
   : 'delay' | 'timeout' | 'initialize' | 'wait' | 'immediate' | 'theta' | 'tail' | 'discretize' | 'encap' | 'hide'
-  | 'rename'
+  | 'rename' | 'within'
   ;
 
 contextualWord
   : 'act' | 'comm' | 'conflict' | 'const' | 'func' | 'import' | 'init' | 'input' | 'order' | 'output' | 'param' | 'proc'
-  | 'resolution' | 'timing' | 'type' | 'unit' | 'choose' | 'draw' | 'initial' | 'integral' | 'par' | 'sum' | 'array'
-  | 'fold' | 'for' | 'in' | 'list' | 'of' | 'struct' | 'union'
+  | 'resolution' | 'timing' | 'type' | 'unit' | 'choose' | 'draw' | 'initial' | 'integral' | 'par' | 'sum' | 'fold'
+  | 'for' | 'in' | 'of' | 'struct' | 'union' | 'chan' | 'lazy' | 'broadcast' | 'urgent' | 'priority' | 'measure'
+  | 'property' | 'latency' | 'level' | 'value' | 'held' | 'count' | 'by' | 'never' | 'eventually' | 'leads' | 'to'
+  | WITHIN_NAME
   ;

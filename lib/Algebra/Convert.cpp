@@ -1,48 +1,95 @@
 // Between the IR's terms and nodes.
 
+#include "Diagnostics.h"
 #include "Node.h"
+#include "aptc/IR/Evaluate.h"
 
-#include <algorithm>
-#include <array>
+#include <stdexcept>
 
 namespace aptc::algebra {
 namespace {
 
-/// A Step, which is written with `||`, comes after Parallel so that importing never finds it.
-constexpr std::array<std::pair<TermKind, Kind>, 31> counterparts{{
-    {TermKind::Action, Kind::Action},
-    {TermKind::Tau, Kind::Tau},
-    {TermKind::Delta, Kind::Delta},
-    {TermKind::Dead, Kind::Dead},
-    {TermKind::Call, Kind::Call},
-    {TermKind::Choice, Kind::Choice},
-    {TermKind::Sequence, Kind::Sequence},
-    {TermKind::Merge, Kind::Merge},
-    {TermKind::Lockstep, Kind::Lockstep},
-    {TermKind::Parallel, Kind::Parallel},
-    {TermKind::Communicate, Kind::Communicate},
-    {TermKind::Delay, Kind::Delay},
-    {TermKind::Timeout, Kind::Timeout},
-    {TermKind::Initialize, Kind::Initialize},
-    {TermKind::Immediate, Kind::Immediate},
-    {TermKind::Wait, Kind::Wait},
-    {TermKind::Encap, Kind::Encap},
-    {TermKind::Hide, Kind::Hide},
-    {TermKind::Rename, Kind::Rename},
-    {TermKind::Theta, Kind::Theta},
-    {TermKind::Unless, Kind::Unless},
-    {TermKind::Sum, Kind::Sum},
-    {TermKind::Par, Kind::Par},
-    {TermKind::Integral, Kind::Integral},
-    {TermKind::Initial, Kind::Initial},
-    {TermKind::If, Kind::If},
-    {TermKind::Tail, Kind::Tail},
-    {TermKind::Discretize, Kind::Discretize},
-    {TermKind::Choose, Kind::Choose},
-    {TermKind::Draw, Kind::Draw},
-    {TermKind::Parallel, Kind::Step},
-}};
-using Counterpart = std::pair<TermKind, Kind>;
+// Neither switch has a default, so a new operator does not compile until it has a case in each.
+
+// clang-format off
+Kind importedKind(TermKind kind) {
+  switch (kind) {
+  case TermKind::Action:      return Kind::Action;
+  case TermKind::Tau:         return Kind::Tau;
+  case TermKind::Delta:       return Kind::Delta;
+  case TermKind::Dead:        return Kind::Dead;
+  case TermKind::Call:        return Kind::Call;
+  case TermKind::Choice:      return Kind::Choice;
+  case TermKind::Sequence:    return Kind::Sequence;
+  case TermKind::Merge:       return Kind::Merge;
+  case TermKind::Lockstep:    return Kind::Lockstep;
+  case TermKind::Parallel:    return Kind::Parallel;
+  case TermKind::Communicate: return Kind::Communicate;
+  case TermKind::Delay:       return Kind::Delay;
+  case TermKind::Within:
+  case TermKind::Timeout:     return Kind::Timeout;
+  case TermKind::Initialize:  return Kind::Initialize;
+  case TermKind::Immediate:   return Kind::Immediate;
+  case TermKind::Wait:        return Kind::Wait;
+  case TermKind::Encap:       return Kind::Encap;
+  case TermKind::Hide:        return Kind::Hide;
+  case TermKind::Rename:      return Kind::Rename;
+  case TermKind::Theta:       return Kind::Theta;
+  case TermKind::Unless:      return Kind::Unless;
+  case TermKind::Sum:         return Kind::Sum;
+  case TermKind::Par:         return Kind::Par;
+  case TermKind::Integral:    return Kind::Integral;
+  case TermKind::Initial:     return Kind::Initial;
+  case TermKind::If:          return Kind::If;
+  case TermKind::Tail:        return Kind::Tail;
+  case TermKind::Discretize:  return Kind::Discretize;
+  case TermKind::Choose:      return Kind::Choose;
+  case TermKind::Draw:        return Kind::Draw;
+  }
+  throw std::logic_error("a term of no kind");
+}
+
+TermKind exportedKind(Kind kind) {
+  switch (kind) {
+  case Kind::Action:      return TermKind::Action;
+  case Kind::Tau:         return TermKind::Tau;
+  case Kind::Delta:       return TermKind::Delta;
+  case Kind::Dead:        return TermKind::Dead;
+  case Kind::Call:        return TermKind::Call;
+  case Kind::Choice:      return TermKind::Choice;
+  case Kind::Sequence:    return TermKind::Sequence;
+  case Kind::Merge:       return TermKind::Merge;
+  case Kind::Lockstep:    return TermKind::Lockstep;
+  case Kind::Step:
+  case Kind::Parallel:    return TermKind::Parallel;
+  case Kind::Communicate: return TermKind::Communicate;
+  case Kind::Delay:       return TermKind::Delay;
+  case Kind::Timeout:     return TermKind::Timeout;
+  case Kind::Initialize:  return TermKind::Initialize;
+  case Kind::Immediate:   return TermKind::Immediate;
+  case Kind::Wait:        return TermKind::Wait;
+  case Kind::Encap:       return TermKind::Encap;
+  case Kind::Hide:        return TermKind::Hide;
+  case Kind::Rename:      return TermKind::Rename;
+  case Kind::Theta:       return TermKind::Theta;
+  case Kind::Unless:      return TermKind::Unless;
+  case Kind::Sum:         return TermKind::Sum;
+  case Kind::Par:         return TermKind::Par;
+  case Kind::Integral:    return TermKind::Integral;
+  case Kind::Initial:     return TermKind::Initial;
+  case Kind::If:          return TermKind::If;
+  case Kind::Tail:        return TermKind::Tail;
+  case Kind::Discretize:  return TermKind::Discretize;
+  case Kind::Choose:      return TermKind::Choose;
+  case Kind::Draw:        return TermKind::Draw;
+  case Kind::Kept:
+  case Kind::LeftMerge:
+  case Kind::MergeCommunicate:
+  case Kind::Shift:       break;
+  }
+  throw std::logic_error("an auxiliary operator is left in a normal form");
+}
+// clang-format on
 
 class Importer {
 public:
@@ -57,7 +104,7 @@ public:
 
 private:
   const Node *translate(const Term &term) {
-    Node node{.kind = std::ranges::find(counterparts, term.kind, &Counterpart::first)->second,
+    Node node{.kind = importedKind(term.kind),
               .exprs = term.exprs,
               .target = term.kind == TermKind::Draw ? static_cast<uint32_t>(term.distribution) : term.target,
               .variable = term.variable,
@@ -76,6 +123,13 @@ private:
       for (ActionId action : term.actions)
         labels[action] = action;
       node.labels = terms.intern(std::move(labels));
+    }
+    if (term.kind == TermKind::Within) {
+      Module &module = terms.module;
+      if (!module.timing.discrete)
+        throw Refusal{&diag::BeyondAxioms, term.loc, "'within' in continuous time"};
+      node.exprs = {
+          fold(module, Op::Add, module.timeType, {term.exprs[0], module.literal(module.timeType, 1)}, term.loc)};
     }
     if (node.kind == Kind::Discretize)
       node.exprs = {terms.math.expr(0)};
@@ -103,7 +157,7 @@ public:
 
   const Term *translate(const Node *node) {
     const Node renamed = Terms::mapExprs(*node, [&](const Expr *expr) { return substitute(module, expr, scope); });
-    Term term{.kind = std::ranges::find(counterparts, node->kind, &Counterpart::second)->first,
+    Term term{.kind = exportedKind(node->kind),
               .loc = node->loc,
               .exprs = node->kind == Kind::Discretize ? std::vector<const Expr *>{} : renamed.exprs,
               .intervals = renamed.intervals};

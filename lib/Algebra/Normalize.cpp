@@ -5,6 +5,7 @@
 #include "Notation.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Passes/Analysis.h"
+#include "aptc/Passes/Extensions.h"
 #include "aptc/Passes/Passes.h"
 
 #include <cctype>
@@ -47,6 +48,9 @@ int64_t tokensIn(std::string_view text) {
 }
 
 std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, Diagnostics &diagnostics) {
+  for (const auto find : {findChannel, findUrgencyOrPriority, findInstant})
+    if (const std::optional<Extension> found = find(module))
+      throw Refusal{&diag::BeyondAxioms, found->loc, found->description};
   Terms terms(module, options.maxSize);
   std::vector<Equality> derivation;
   Problem problem{terms, {}, diagnostics, options.explain ? &derivation : nullptr};

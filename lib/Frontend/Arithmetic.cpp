@@ -48,6 +48,8 @@ std::optional<Rational> calculate(Op op, Rational a, Rational b) {
 Operand Builder::binary(Op op, const Operand &left, const Operand &right, const Site &site, const Type *hint) {
   if (!left || !right)
     return {};
+  if (left.isInstant() || right.isInstant())
+    return withInstant(op, left, right, site);
   if (!left.isNumeric() || !right.isNumeric()) {
     const bool isDefined = op == Op::Eq || op == Op::Ne || (isComparison(op) && left.is(TypeKind::Enum));
     if (!isDefined || left.isNumeric() || !sameLayout(left.expr->type, right.expr->type))
@@ -72,6 +74,22 @@ Operand Builder::binary(Op op, const Operand &left, const Operand &right, const 
   if (isComparison(op) || op == Op::FloorDiv)
     return {make(op, isComparison(op) ? module.boolType : module.intType, {both.left, both.right}, site), site.range};
   return fraction(make(op, both.type, {both.left, both.right}, site), both.denominator, site.range);
+}
+
+/// The instant is always the first operand of a sum.
+Operand Builder::withInstant(Op op, const Operand &left, const Operand &right, const Site &site) {
+  if (left.isInstant() && right.isInstant()) {
+    const Type *type = isComparison(op)                 ? module.boolType
+                       : op == Op::Sub                  ? module.timeType
+                       : op == Op::Min || op == Op::Max ? module.instantType
+                                                        : nullptr;
+    return type ? Operand{make(op, type, {left.expr, right.expr}, site), site.range} : refuse(left, right, site);
+  }
+  const Operand &instant = left.isInstant() ? left : right;
+  const Operand &amount = left.isInstant() ? right : left;
+  if (!amount.isNumeric() || (op != Op::Add && (op != Op::Sub || !left.isInstant())))
+    return refuse(left, right, site);
+  return {make(op, module.instantType, {instant.expr, toTime(amount)}, site), site.range};
 }
 
 std::optional<Operand> Builder::exactly(Op op, const Operand &left, const Operand &right, const Site &site) {

@@ -88,17 +88,38 @@ struct Interval {
   bool highClosed = true;
 };
 
-/// As aptc::Term, but an action is still a Call.
+/// As aptc::Term, but only the half of a channel is an Action: any other action is still a Call. A half is not yet
+/// under `wait`, and the variables that a receive binds are already Sums around it and the rest of its sequence.
 struct Term {
   TermKind kind = TermKind::Dead;
   Name name; ///< What is called, or the operator's keyword.
   SourceRange range;
-  std::vector<const Term *> operands; ///< A guard has only one.
+  std::vector<const Term *> operands; ///< A guard has only one, and a timeout may have two.
   std::vector<const Expr *> exprs;
   Binding binder;            ///< Only Sum and Par give a type.
   std::vector<Name> actions; ///< For Rename, in pairs.
   std::vector<Interval> intervals;
   Name distribution;
+  ActionRole role = ActionRole::Whole; ///< Which half an Action is.
+};
+
+struct Pattern {
+  Name action;
+  std::optional<std::vector<const Expr *>> arguments; ///< Nothing for a name alone.
+  const Expr *condition = nullptr;
+};
+
+struct Measure {
+  MeasureKind kind = MeasureKind::Count;
+  std::vector<Pattern> patterns;
+  const Expr *value = nullptr;
+  std::optional<Name> by;
+};
+
+struct Property {
+  PropertyKind kind = PropertyKind::Never;
+  std::vector<Pattern> patterns;
+  const Expr *within = nullptr;
 };
 
 enum class DeclarationKind : uint8_t {
@@ -111,6 +132,11 @@ enum class DeclarationKind : uint8_t {
   Param,
   Func,
   Action,
+  Channel,
+  Urgent,
+  Priority,
+  Measure,
+  Property,
   Comm,
   Conflict,
   Order,
@@ -122,12 +148,16 @@ enum class DeclarationKind : uint8_t {
 struct Declaration {
   DeclarationKind kind = DeclarationKind::Init;
   Name name;                       ///< What is declared, the path of an import, or else the keyword.
-  std::vector<Name> words;         ///< Of Timing, Unit, Comm, Conflict and Order.
+  std::vector<Name> words;         ///< Of Timing, Unit, Urgent, Comm, Conflict and Order.
   std::vector<Binding> parameters; ///< An action's have no names.
   Direction direction = Direction::Internal;
   const Type *type = nullptr;
   const Expr *value = nullptr;
   const Term *body = nullptr;
+  ChannelKind channel = ChannelKind::Urgent;
+  std::vector<std::vector<Name>> levels; ///< Of Priority, highest first.
+  const Measure *measure = nullptr;
+  const Property *property = nullptr;
 };
 
 /// Owns the nodes of every file of a specification.
@@ -136,11 +166,15 @@ struct Tree {
   /// The names in declarations that did not parse. Using one is not a further error.
   std::unordered_set<std::string> doubtfulNames;
   size_t tokenCount = 0;
+  /// Some file has an action or a process named `within`, so the word is an operator in none.
+  bool withinIsName = false;
 
   std::deque<Type> types;
   std::deque<Generator> generators;
   std::deque<Expr> exprs;
   std::deque<Term> terms;
+  std::deque<Measure> measures;
+  std::deque<Property> properties;
 };
 
 std::string dump(const Tree &tree, const SourceManager &sources);

@@ -18,6 +18,7 @@ TermKind termKindOf(const antlr4::Token *token) {
       {P::UNLESS, TermKind::Unless},
       {P::DELAY, TermKind::Delay},
       {P::TIMEOUT, TermKind::Timeout},
+      {P::WITHIN, TermKind::Within},
       {P::INITIALIZE, TermKind::Initialize},
       {P::WAIT, TermKind::Wait},
       {P::IMMEDIATE, TermKind::Immediate},
@@ -49,6 +50,10 @@ DeclarationKind declarationKindOf(const antlr4::Token *token) {
       {P::OUTPUT, DeclarationKind::Action},     {P::COMM, DeclarationKind::Comm},
       {P::CONFLICT, DeclarationKind::Conflict}, {P::ORDER, DeclarationKind::Order},
       {P::PROC, DeclarationKind::Proc},         {P::INIT, DeclarationKind::Init},
+      {P::CHAN, DeclarationKind::Channel},      {P::LAZY, DeclarationKind::Channel},
+      {P::BROADCAST, DeclarationKind::Channel}, {P::URGENT, DeclarationKind::Urgent},
+      {P::PRIORITY, DeclarationKind::Priority}, {P::MEASURE, DeclarationKind::Measure},
+      {P::PROPERTY, DeclarationKind::Property},
   };
   return kinds.at(token->getType());
 }
@@ -92,8 +97,8 @@ SourceRange AstBuilder::range(const Context *context) const {
 
 void AstBuilder::add(P::DeclarationContext *context) {
   const DeclarationKind kind = declarationKindOf(context->start);
-  if (kind == DeclarationKind::Action)
-    return addActions(context);
+  if (kind == DeclarationKind::Action || kind == DeclarationKind::Channel)
+    return addActions(context, kind);
   if (kind == DeclarationKind::Comm || kind == DeclarationKind::Conflict || kind == DeclarationKind::Order)
     return addRelations(context, kind);
 
@@ -104,8 +109,15 @@ void AstBuilder::add(P::DeclarationContext *context) {
     declaration.words = {name(context->amount), name(context->names[0]->start)};
   else if (kind == DeclarationKind::Timing)
     declaration.words = names(context->names);
+  else if (kind == DeclarationKind::Urgent)
+    declaration.words = names(context->groups[0]->names);
   else if (context->process || !context->names.empty())
     declaration.name = name(context->process ? context->process->start : context->names[0]->start);
+  if (kind == DeclarationKind::Priority)
+    for (P::ActionGroupContext *group : context->groups)
+      declaration.levels.push_back(names(group->names));
+  declaration.measure = measure(context->measured);
+  declaration.property = property(context->claimed);
   if (context->formals)
     declaration.parameters = bindings(context->formals->items);
   declaration.type = type(context->declaredType);
@@ -114,13 +126,61 @@ void AstBuilder::add(P::DeclarationContext *context) {
   tree.declarations.push_back(std::move(declaration));
 }
 
-void AstBuilder::addActions(P::DeclarationContext *context) {
+/// A measure without a name is called by its text.
+void AstBuilder::add(P::ExtraMeasureContext *context) {
+  ast::Name title{{}, range(context->measured)};
+  if (context->name) {
+    title = name(context->name->start);
+  } else {
+    const std::string_view last = tokens.written(context->measured->stop);
+    title.text.assign(tokens.written(context->measured->start).begin(), last.end());
+  }
+  tree.declarations.push_back({.kind = DeclarationKind::Measure, .name = title, .measure = measure(context->measured)});
+}
+
+std::vector<ast::Pattern> AstBuilder::patterns(const std::vector<P::PatternContext *> &contexts) {
+  std::vector<ast::Pattern> all;
+  all.reserve(contexts.size());
+  for (P::PatternContext *context : contexts)
+    all.push_back({name(context->start),
+                   context->actuals ? std::optional(exprs(context->actuals->items)) : std::nullopt,
+                   expr(context->condition)});
+  return all;
+}
+
+const ast::Measure *AstBuilder::measure(P::MeasurementContext *context) {
+  static const std::unordered_map<size_t, MeasureKind> kinds = {{P::LATENCY, MeasureKind::Latency},
+                                                                {P::LEVEL, MeasureKind::Level},
+                                                                {P::VALUE, MeasureKind::Value},
+                                                                {P::HELD, MeasureKind::Held},
+                                                                {P::COUNT, MeasureKind::Count}};
+  if (!context)
+    return nullptr;
+  ast::Measure node{kinds.at(context->start->getType()), patterns(context->patterns), expr(context->value)};
+  if (context->by)
+    node.by = name(context->by->start);
+  return &tree.measures.emplace_back(std::move(node));
+}
+
+const ast::Property *AstBuilder::property(P::ClaimContext *context) {
+  if (!context)
+    return nullptr;
+  const PropertyKind kind = context->patterns.size() == 2           ? PropertyKind::LeadsTo
+                            : context->start->getType() == P::NEVER ? PropertyKind::Never
+                                                                    : PropertyKind::Eventually;
+  return &tree.properties.emplace_back(ast::Property{kind, patterns(context->patterns), expr(context->limit)});
+}
+
+void AstBuilder::addActions(P::DeclarationContext *context, DeclarationKind kind) {
   const size_t first = context->start->getType();
   const Direction direction = first == P::INPUT    ? Direction::Input
                               : first == P::OUTPUT ? Direction::Output
                                                    : Direction::Internal;
   for (P::ActionSignatureContext *signature : context->actions) {
-    ast::Declaration action{.kind = DeclarationKind::Action, .name = name(signature->start), .direction = direction};
+    ast::Declaration action{.kind = kind, .name = name(signature->start), .direction = direction};
+    action.channel = first == P::LAZY        ? ChannelKind::Lazy
+                     : first == P::BROADCAST ? ChannelKind::Broadcast
+                                             : ChannelKind::Urgent;
     for (P::TypeContext *parameter : signature->types)
       action.parameters.push_back({.type = type(parameter)});
     tree.declarations.push_back(std::move(action));
@@ -282,7 +342,13 @@ const ast::Expr *AstBuilder::expr(P::BoundFactorContext *context) {
     return make({ExprKind::Negate, range(context), keyword(context->start), {expr(context->negated)}});
   if (context->actuals)
     return make({ExprKind::Apply, range(context), name(context->start), exprs(context->actuals->items)});
-  return context->inner ? expr(context->inner) : leaf(context->start);
+  const ast::Expr *node = context->inner ? expr(context->inner) : leaf(context->start);
+  for (P::ExpressionContext *index : context->indices) {
+    const SourceRange bracket = tokens.range(tokens[index->start->getTokenIndex() - 1]);
+    const SourceLoc end = tokens.range(tokens[index->stop->getTokenIndex() + 1]).end;
+    node = make({ExprKind::Index, {node->range.begin, end}, {{}, bracket}, {node, expr(index)}});
+  }
+  return node;
 }
 
 const ast::Expr *AstBuilder::expr(P::SuperscriptContext *context) {
@@ -296,9 +362,6 @@ const ast::Term *AstBuilder::flatChain(ChainContext *context, TermKind kind) {
   std::vector<const ast::Term *> operands;
   for (auto *operand : context->operands)
     operands.push_back(term(operand));
-  if constexpr (std::is_same_v<ChainContext, P::SequenceContext>)
-    if (context->last)
-      operands.push_back(term(context->last));
   if (operands.size() == 1)
     return operands[0];
   return make({kind, keyword(context->operators[0]), range(context), std::move(operands)});
@@ -320,8 +383,54 @@ const ast::Term *AstBuilder::term(P::TermContext *context) { return flatChain(co
 const ast::Term *AstBuilder::term(P::MergeContext *context) { return flatChain(context, TermKind::Merge); }
 const ast::Term *AstBuilder::term(P::ParallelContext *context) { return binaryTerms(context); }
 const ast::Term *AstBuilder::term(P::UnlessContext *context) { return binaryTerms(context); }
-const ast::Term *AstBuilder::term(P::SequenceContext *context) { return flatChain(context, TermKind::Sequence); }
 // clang-format on
+
+/// The variables that a receive binds reach to the end of its sequence.
+const ast::Term *AstBuilder::term(P::SequenceContext *context) {
+  std::vector<const ast::Term *> operands;
+  operands.reserve(context->operands.size() + 1);
+  for (P::AtomContext *operand : context->operands)
+    operands.push_back(term(operand));
+  if (context->last)
+    operands.push_back(term(context->last));
+  const auto takeFrom = [&](size_t first) {
+    std::vector rest(operands.begin() + static_cast<ptrdiff_t>(first), operands.end());
+    operands.resize(first);
+    if (rest.size() == 1)
+      return rest[0];
+    const SourceRange whole{range(context->operands[first]).begin, range(context).end};
+    return make({TermKind::Sequence, keyword(context->operators[first]), whole, std::move(rest)});
+  };
+  const auto binds = [](const P::ReceivedContext *item) { return item->binder != nullptr; };
+  for (size_t i = context->operands.size(); i-- > 0;) {
+    if (P::HalfContext *half = context->operands[i]->offered; half && std::ranges::any_of(half->items, binds)) {
+      const ast::Term *scope = takeFrom(i);
+      operands.push_back(bindReceived(half, scope));
+    }
+  }
+  return takeFrom(0);
+}
+
+const ast::Term *AstBuilder::bindReceived(P::HalfContext *context, const ast::Term *body) {
+  for (auto item = context->items.rbegin(); item != context->items.rend(); ++item)
+    if (P::BindingContext *binder = (*item)->binder)
+      body = make({.kind = TermKind::Sum,
+                   .name = {"sum", range(binder)},
+                   .range = body->range,
+                   .operands = {body},
+                   .binder = bindings({binder})[0]});
+  return body;
+}
+
+const ast::Term *AstBuilder::term(P::HalfContext *context) {
+  ast::Term node{TermKind::Action, name(context->start), range(context)};
+  node.role = context->sends ? ActionRole::Send : ActionRole::Receive;
+  if (context->actuals)
+    node.exprs = exprs(context->actuals->items);
+  for (P::ReceivedContext *item : context->items)
+    node.exprs.push_back(item->binder ? leaf(item->start) : expr(item->value));
+  return make(std::move(node));
+}
 
 const ast::Term *AstBuilder::term(P::PrefixFormContext *context) {
   ast::Term node{termKindOf(context->start), keyword(context->start), range(context), {term(context->body)}};
@@ -361,6 +470,8 @@ const ast::Term *AstBuilder::term(P::AtomContext *context) {
     return term(context->inner);
   if (context->applied)
     return term(context->applied);
+  if (context->offered)
+    return term(context->offered);
   const size_t first = context->start->getType();
   if (first == P::TAU || first == P::DELTA || first == P::DEAD)
     return make({termKindOf(context->start), keyword(context->start), range(context)});

@@ -14,6 +14,7 @@ public:
   AstBuilder(const Tokens &tokens, ast::Tree &tree) : tokens(tokens), tree(tree) {}
 
   void add(P::DeclarationContext *context);
+  void add(P::ExtraMeasureContext *context);
   const ast::Expr *expr(P::ExpressionContext *context);
   [[nodiscard]] ast::Name name(const antlr4::Token *token) const;
 
@@ -31,7 +32,10 @@ private:
     return all;
   }
 
-  void addActions(P::DeclarationContext *context);
+  void addActions(P::DeclarationContext *context, ast::DeclarationKind kind);
+  std::vector<ast::Pattern> patterns(const std::vector<P::PatternContext *> &contexts);
+  const ast::Measure *measure(P::MeasurementContext *context);
+  const ast::Property *property(P::ClaimContext *context);
   void addRelations(P::DeclarationContext *context, ast::DeclarationKind kind);
   std::vector<ast::Binding> bindings(const std::vector<P::BindingContext *> &contexts);
   const ast::Type *type(P::TypeContext *context);
@@ -65,6 +69,9 @@ private:
   const ast::Term *term(P::SequenceContext *context);
   const ast::Term *term(P::PrefixFormContext *context);
   const ast::Term *term(P::AtomContext *context);
+  const ast::Term *term(P::HalfContext *context);
+  /// `body` under a sum for each variable that a receive binds.
+  const ast::Term *bindReceived(P::HalfContext *context, const ast::Term *body);
   const ast::Term *term(P::OperationContext *context);
   const ast::Term *make(ast::Term node) { return &tree.terms.emplace_back(std::move(node)); }
   void addIntervals(P::TimeSetContext *context, std::vector<ast::Interval> &intervals);

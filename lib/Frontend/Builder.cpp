@@ -14,6 +14,12 @@ constexpr int64_t LeastFuel = 16;
 /// The cost of turning one word of a value into an expression.
 constexpr int64_t WordCost = 12;
 
+/// Whether `fold` can drop the operation when only some of its operands are constant.
+bool maySimplify(Op op) {
+  constexpr Op Simplified[] = {Op::Add, Op::Sub, Op::Mul, Op::Div, Op::And, Op::Or, Op::Not, Op::If, Op::Convert};
+  return std::ranges::find(Simplified, op) != std::end(Simplified);
+}
+
 } // namespace
 
 std::optional<Rational> Operand::exact() const {
@@ -57,10 +63,9 @@ const Expr *Builder::make(Expr expr, SourceRange range) {
   const auto inputsEnd = expr.operands.end() - (expr.op == Op::Fold ? 1 : 0);
   const bool isClosed =
       std::all_of(expr.operands.begin(), inputsEnd, [&](auto *one) { return shapeOf(one).isConstant; });
-  if (isClosed && !isData && expr.op < Op::Sl)
+  if (isClosed && !isData && !readsStartTime(expr.op))
     return compute(expr, range);
-  return expr.op <= Op::Convert && expr.op != Op::Eq && expr.op != Op::Ne ? fold(module, std::move(expr))
-                                                                          : module.expr(std::move(expr));
+  return maySimplify(expr.op) ? fold(module, std::move(expr)) : module.expr(std::move(expr));
 }
 
 const Expr *Builder::make(Op op, const Type *type, std::vector<const Expr *> operands, const Site &site) {

@@ -3,11 +3,12 @@
 #include "Grid.h"
 #include "Limits.h"
 #include "aptc/IR/Evaluate.h"
+#include "aptc/IR/Instants.h"
 
 namespace aptc {
 
 inline bool isNumeric(const Type *type) {
-  return type->isScalar() && type->kind != TypeKind::Bool && type->kind != TypeKind::Enum;
+  return type->isScalar() && type->kind != TypeKind::Bool && type->kind != TypeKind::Enum && !type->isInstant;
 }
 
 /// A checked expression that still waits for the type its surroundings want.
@@ -22,7 +23,8 @@ struct Operand {
 
   explicit operator bool() const { return expr != nullptr; }
   [[nodiscard]] bool is(TypeKind kind) const { return expr->type->kind == kind; }
-  [[nodiscard]] bool isTime() const { return isExactTime || is(TypeKind::Time); }
+  [[nodiscard]] bool isTime() const { return isExactTime || (is(TypeKind::Time) && !isInstant()); }
+  [[nodiscard]] bool isInstant() const { return expr->type->isInstant; }
   [[nodiscard]] bool isFraction() const { return denominator != 1; }
   [[nodiscard]] bool isNumeric() const { return aptc::isNumeric(expr->type); }
   /// The value of a constant other than a real.
@@ -114,6 +116,7 @@ private:
   Operand asNumber(const Operand &operand);
 
   std::optional<Operand> exactly(Op op, const Operand &left, const Operand &right, const Site &site);
+  Operand withInstant(Op op, const Operand &left, const Operand &right, const Site &site);
   Aligned align(const Operand &left, const Operand &right, const Site &site, const Type *hint);
   Operand product(const Operand &left, const Operand &right, const Site &site, const Type *hint);
   Operand quotient(const Operand &left, const Operand &right, const Site &site, const Type *hint);

@@ -15,6 +15,11 @@ const std::map<std::string_view, Checker::Builtin> &Checker::builtins() {
       {"abs", {1, 1, &Checker::checkAbs}},
       {"floor", {1, 1, &Checker::checkRounding}},
       {"ceil", {1, 1, &Checker::checkRounding}},
+      {"round", {1, 1, &Checker::checkRound}},
+      {"sqrt", {1, 1, &Checker::checkRealFunction}},
+      {"exp", {1, 1, &Checker::checkRealFunction}},
+      {"log", {1, 1, &Checker::checkRealFunction}},
+      {"pow", {2, 2, &Checker::checkRealFunction}},
       {"int", {1, 1, &Checker::checkCast}},
       {"real", {1, 1, &Checker::checkCast}},
       {"time", {1, 1, &Checker::checkCast}},
@@ -52,9 +57,9 @@ std::optional<Operand> Checker::checkBuiltin(const ast::Expr &node, const Type *
 
 Operand Checker::checkExtreme(const ast::Expr &node, const Type *hint) {
   const Op op = node.name.text == "min" ? Op::Min : Op::Max;
-  Operand result = checkNumeric(*node.operands[0], hint);
+  Operand result = checkOrdered(*node.operands[0], hint);
   for (size_t i = 1; i < node.operands.size(); ++i)
-    result = build.binary(op, result, checkNumeric(*node.operands[i], hint), siteOf(node), hint);
+    result = build.binary(op, result, checkOrdered(*node.operands[i], hint), siteOf(node), hint);
   return result;
 }
 
@@ -71,12 +76,28 @@ Operand Checker::checkRounding(const ast::Expr &node, const Type *) {
   return node.name.text == "floor" ? build.floor(value, site) : negated(build.floor(negated(value), site));
 }
 
+Operand Checker::checkRealFunction(const ast::Expr &node, const Type *) {
+  const std::string &name = node.name.text;
+  const Op op = name == "sqrt" ? Op::Sqrt : name == "exp" ? Op::Exp : name == "log" ? Op::Log : Op::Pow;
+  const std::vector types(node.operands.size(), module.realType);
+  return {build.make(op, module.realType, checkArguments(node.name, node.operands, types), siteOf(node))};
+}
+
+Operand Checker::checkRound(const ast::Expr &node, const Type *) {
+  const Operand value = checkNumeric(*node.operands[0], module.realType);
+  if (!value)
+    return {};
+  if (!value.is(TypeKind::Real) && !value.is(TypeKind::Time) && !value.isFraction())
+    return {value.expr};
+  return {build.make(Op::Round, module.intType, {build.convert(value, module.realType)}, siteOf(node))};
+}
+
 Operand Checker::checkCast(const ast::Expr &node, const Type *) {
   const Type *type = builtinType(node.name.text);
   if (type != module.intType)
     return build.ascribe(check(*node.operands[0], type == module.timeType ? type : nullptr), type);
   const Operand value = check(*node.operands[0]);
-  if (value && !value.expr->type->isScalar()) {
+  if (value && (!value.expr->type->isScalar() || value.isInstant())) {
     build.reportMismatch(value, "a number, a member of an enumeration or 'bool'");
     return {};
   }

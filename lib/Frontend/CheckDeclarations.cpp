@@ -31,6 +31,7 @@ void Checker::run() {
       if (Symbol *symbol = symbolOf(declaration); symbol && symbol->is(Kind::Func) == functions)
         resolve(*symbol, declaration.name);
 
+  checkUrgencyAndPriority();
   for (const ast::Declaration &declaration : tree.declarations) {
     const Symbol *symbol = symbolOf(declaration);
     if (declaration.kind == Kind::Comm)
@@ -42,8 +43,12 @@ void Checker::run() {
     else if (symbol && symbol->is(Kind::Type) && symbol->type && symbol->type->name == declaration.name.text)
       module.declaredTypes.push_back(symbol->type);
   }
-  for (const ast::Declaration *declaration : findSettings(Kind::Init))
+  for (const ast::Declaration *declaration : findSettings(Kind::Init)) {
+    const Scoped inTerm(context->knowsNow, true);
     module.init = checkTerm(*declaration->body);
+  }
+  refuseBroadcastsInLockstep();
+  checkQuestions();
 }
 
 bool Checker::resolve(Symbol &symbol, const Name &use) {
@@ -88,6 +93,10 @@ void Checker::resolveValue(Symbol &symbol) {
   if (!type)
     return;
   const bool isParam = symbol.is(Kind::Param);
+  if (isParam && holdsInstant(type)) {
+    error(diag::InstantParam, declaration.type->range);
+    return;
+  }
   build.mode.constant = !isParam;
 
   const ast::Expr *source = declaration.value;
@@ -147,12 +156,15 @@ void Checker::resolveSignature(Symbol &symbol) {
     module.processes[symbol.index].parameters = checkParameters(*symbol.declaration);
     return;
   }
-  for (const ast::Binding &parameter : symbol.declaration->parameters)
-    module.actions[symbol.index].parameters.push_back(checkType(*parameter.type));
+  for (const ast::Binding &parameter : symbol.declaration->parameters) {
+    const Type *type = checkType(*parameter.type);
+    for (const ActionId action : withHalves(symbol.index))
+      module.actions[action].parameters.push_back(type);
+  }
 }
 
 void Checker::checkProcess(const Symbol &symbol) {
-  Context own{&symbol};
+  Context own{.symbol = &symbol, .knowsNow = true};
   const Scoped inOwnContext(context, &own);
   Process &process = module.processes[symbol.index];
   bindParameters(*symbol.declaration, process.parameters);
@@ -160,11 +172,12 @@ void Checker::checkProcess(const Symbol &symbol) {
 }
 
 const Checker::Symbol *Checker::checkActionName(const Name &name) {
-  if (const Symbol *symbol = lookUp(termNames, name); symbol && symbol->is(Kind::Action))
+  if (const Symbol *symbol = lookUp(termNames, name); symbol && symbol->namesAction())
     return symbol;
   reportUnknown("action", name, [&](NearMissFinder &corrector) {
     for (const Action &action : module.actions)
-      corrector.consider(action.name);
+      if (action.role == ActionRole::Whole)
+        corrector.consider(action.name);
   });
   return nullptr;
 }
@@ -186,8 +199,9 @@ void Checker::checkCommunication(const ast::Declaration &declaration) {
   const Symbol *left = checkActionName(names[0]);
   const Symbol *right = checkActionName(names[1]);
   const Symbol *result = checkActionName(names[2]);
-  if (!left || !right || !result || !requireSameData(*left, *right, names[1]) ||
-      !requireSameData(*left, *result, names[2]))
+  if (!left || !right || !result || !requireNoChannel(*left, names[0], "comm") ||
+      !requireNoChannel(*right, names[1], "comm") || !requireNoChannel(*result, names[2], "comm") ||
+      !requireSameData(*left, *right, names[1]) || !requireSameData(*left, *result, names[2]))
     return;
 
   const auto [entry, isNew] =

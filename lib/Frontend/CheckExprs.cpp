@@ -39,7 +39,8 @@ Operand Checker::check(const ast::Expr &node, const Type *hint) {
   const Scoped nested(depth, depth + 1);
   if (!withinDepth(node.range))
     return {};
-  Operand result = checkKind(node, hint);
+  // The numbers in an instant's expression are times.
+  Operand result = checkKind(node, hint == module.instantType ? module.timeType : hint);
   result.range = node.range;
   return result;
 }
@@ -119,6 +120,8 @@ Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
   }
   if (const auto found = members.find(name.text); found != members.end())
     return checkMember(name, found->second, hint);
+  if (name.text == "now" && !tree.doubtfulNames.contains(name.text))
+    return checkNow(name);
 
   reportUnknown("name", name, [&](NearMissFinder &corrector) {
     for (const auto &[local, meanings] : context->locals)
@@ -129,6 +132,15 @@ Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
     corrector.consider("true");
     corrector.consider("false");
   });
+  return {};
+}
+
+Operand Checker::checkNow(const Name &name) {
+  if (!requireTheory(name, std::nullopt, true))
+    return {};
+  if (context->knowsNow)
+    return {module.expr(Op::Now, module.instantType, {})};
+  error(diag::MisplacedNow, name.range).note(diag::Advice, {}, "a function can take an 'instant' as an argument");
   return {};
 }
 
@@ -209,6 +221,14 @@ Operand Checker::checkNumeric(const ast::Expr &node, const Type *hint) {
   return {};
 }
 
+Operand Checker::checkOrdered(const ast::Expr &node, const Type *hint) {
+  const Operand operand = check(node, hint);
+  if (!operand || operand.isNumeric() || operand.isInstant())
+    return operand;
+  build.reportMismatch(operand, "a number");
+  return {};
+}
+
 Operand Checker::checkNegation(const ast::Expr &node, const Type *hint) {
   const ast::Expr &inner = *node.operands[0];
   if (inner.kind == ExprKind::Number)
@@ -225,7 +245,7 @@ bool Checker::needsHint(const ast::Expr &node) const {
 
 Operand Checker::checkBinary(const ast::Expr &node, const Type *hint) {
   const Operator &symbol = *std::ranges::find(Operators, node.name.text, &Operator::spelling);
-  if (symbol.op > Op::Div)
+  if (symbol.op != Op::Add && symbol.op != Op::Sub && symbol.op != Op::Mul && symbol.op != Op::Div)
     hint = nullptr;
   // The factors of a time need not be times.
   const bool scalesTime = symbol.op == Op::Mul && hint == module.timeType;

@@ -103,7 +103,11 @@ Operand Checker::checkComprehension(const ast::Expr &node, const Type *hint) {
   const Expr *next = isArray
                          ? build.make(Op::SetIndex, type, {module.use(result), module.use(loop.counter), element}, site)
                          : build.make(Op::Append, type, {module.use(result), element}, site);
-  return {closeLoop(loop, result, build.someValueOf(type), next, site)};
+  const Expr *initial = build.someValueOf(type);
+  // No instant is a constant, so an array of them starts as copies of its first element.
+  if (isArray && element && holdsInstant(type))
+    initial = build.make(Op::Fill, type, {substitute(module, element, {{loop.counter, loop.low}})}, site);
+  return {closeLoop(loop, result, initial, next, site)};
 }
 
 Operand Checker::checkReduction(const ast::Expr &node, const Type *hint) {
@@ -117,8 +121,9 @@ Operand Checker::checkReduction(const ast::Expr &node, const Type *hint) {
   const Loop loop = openLoop(*node.generator);
   const Local local(*this, node.generator->variable, loop.item);
   const ast::Expr &body = *node.operands[0];
-  Operand item =
-      isLogical || name == "count" ? Operand{checkAs(body, module.boolType), body.range} : checkNumeric(body, hint);
+  Operand item = isLogical || name == "count" ? Operand{checkAs(body, module.boolType), body.range}
+                 : name == "sum"              ? checkNumeric(body, hint)
+                                              : checkOrdered(body, hint);
   if (!loop.counter || !item)
     return {};
 

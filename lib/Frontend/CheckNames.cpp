@@ -20,6 +20,8 @@ const char *nounOf(Kind kind) {
     return "function";
   case Kind::Action:
     return "action";
+  case Kind::Channel:
+    return "channel";
   default:
     return "process";
   }
@@ -43,7 +45,7 @@ std::string_view adviceOnType(std::string_view name) {
 Checker::Symbols *Checker::namespaceOf(Kind kind) {
   if (kind == Kind::Const || kind == Kind::Param || kind == Kind::Func)
     return &dataNames;
-  if (kind == Kind::Action || kind == Kind::Proc)
+  if (kind == Kind::Action || kind == Kind::Channel || kind == Kind::Proc)
     return &termNames;
   return kind == Kind::Type ? &typeNames : nullptr;
 }
@@ -79,11 +81,15 @@ void Checker::declare(Symbols &symbols, const ast::Declaration &declaration) {
   } else if (symbol.is(Kind::Action)) {
     symbol.index = module.actions.size();
     module.actions.push_back({.name = name.text, .direction = declaration.direction, .loc = name.range.begin});
+  } else if (symbol.is(Kind::Channel)) {
+    symbol.index = declareChannel(declaration);
   } else if (symbol.is(Kind::Proc)) {
     symbol.index = module.processes.size();
     module.processes.push_back({.name = name.text, .loc = name.range.begin});
   }
-  if (&symbols == &termNames && !declaration.parameters.empty() && isOperatorWord(name.text))
+  // `within` gives way to a declaration, and the halves of a channel never look like an operator.
+  const bool isCalled = (declaration.kind == Kind::Action || declaration.kind == Kind::Proc) && name.text != "within";
+  if (isCalled && !declaration.parameters.empty() && isOperatorWord(name.text))
     error(diag::OperatorAsName, name.range, name.text, withArticle(nounOf(declaration.kind)));
 }
 

@@ -61,12 +61,24 @@ const Term *Checker::checkTerm(const ast::Term &node) {
   const bool isChain = node.kind == TermKind::Choice || node.kind == TermKind::Sequence || node.kind == TermKind::Merge;
   Term term{.kind = node.kind, .loc = isChain ? node.range.begin : node.name.range.begin};
   const bool isSound = checkParts(node, term);
-  return isSound && !hasNull(term.operands) && !hasNull(term.exprs) ? module.addTerm(std::move(term)) : nullptr;
+  if (!isSound || hasNull(term.operands) || hasNull(term.exprs))
+    return nullptr;
+  // A half that does not wait is the bare action.
+  if (node.kind == TermKind::Immediate && node.operands[0]->kind == TermKind::Action)
+    return term.operands[0]->operands[0];
+  const Term *result = module.addTerm(std::move(term));
+  if (node.kind == TermKind::Lockstep || node.kind == TermKind::Parallel || node.kind == TermKind::Communicate)
+    locksteps.push_back(result);
+  if (node.kind == TermKind::Action)
+    return module.addTerm({.kind = TermKind::Wait, .loc = result->loc, .operands = {result}});
+  return result;
 }
 
 bool Checker::checkParts(const ast::Term &node, Term &term) {
   bool isSound = true;
   switch (node.kind) {
+  case TermKind::Action:
+    return checkHalf(node, term);
   case TermKind::Call:
     return checkCallTerm(node, term);
   case TermKind::Sum:
@@ -86,9 +98,8 @@ bool Checker::checkParts(const ast::Term &node, Term &term) {
   case TermKind::Timeout:
   case TermKind::Within:
   case TermKind::Initialize:
-    term.exprs = {requireNotNegative(checkAs(*node.exprs[0], module.timeType), node.exprs[0]->range,
-                                     node.kind == TermKind::Delay ? "a delay" : "a time bound")};
-    break;
+    checkTimed(node, term);
+    return true;
   case TermKind::Encap:
   case TermKind::Hide:
   case TermKind::Rename:
@@ -107,6 +118,25 @@ bool Checker::checkParts(const ast::Term &node, Term &term) {
   }
   checkOperands(node, term);
   return isSound;
+}
+
+void Checker::checkTimed(const ast::Term &node, Term &term) {
+  const Operand amount = check(*node.exprs[0], module.timeType);
+  if (amount && amount.isInstant() && node.kind != TermKind::Initialize)
+    term.exprs = {amount.expr};
+  else
+    term.exprs = {requireNotNegative(build.convert(amount, module.timeType), amount.range,
+                                     node.kind == TermKind::Delay ? "a delay" : "a time bound")};
+  checkOperands(node, term);
+  if (term.operands.size() == 1 || hasNull(term.operands) || hasNull(term.exprs))
+    return;
+  // `timeout(n, x, y)` is `timeout(n, x) + delay(n, y)`.
+  const auto summand = [&](TermKind kind, const Term *operand) {
+    return module.addTerm({.kind = kind, .loc = term.loc, .operands = {operand}, .exprs = term.exprs});
+  };
+  term = {.kind = TermKind::Choice,
+          .loc = term.loc,
+          .operands = {summand(TermKind::Timeout, term.operands[0]), summand(TermKind::Delay, term.operands[1])}};
 }
 
 void Checker::checkOperands(const ast::Term &node, Term &term) {
@@ -146,9 +176,14 @@ bool Checker::checkCallTerm(const ast::Term &node, Term &term) {
   if (!symbol) {
     reportUnknown("action or process", node.name, [&](NearMissFinder &corrector) {
       considerNames(corrector, termNames);
-      for (const char *word : {"tau", "delta", "dead", "delay", "timeout", "initialize", "immediate", "wait", "theta"})
+      for (const char *word :
+           {"tau", "delta", "dead", "delay", "timeout", "within", "initialize", "immediate", "wait", "theta"})
         corrector.consider(word);
     });
+    return false;
+  }
+  if (symbol->is(ast::DeclarationKind::Channel)) {
+    error(diag::BareChannel, node.name.range, node.name.text);
     return false;
   }
   const size_t count = symbol->declaration->parameters.size();
@@ -174,6 +209,12 @@ bool Checker::checkRelabeling(const ast::Term &node, Term &term) {
     actions.push_back(checkActionName(name));
   if (hasNull(actions))
     return false;
+  bool isSound = true;
+  for (size_t i = 0; i < actions.size() && node.kind != TermKind::Hide; ++i)
+    isSound &= node.kind == TermKind::Encap ? requireNoChannel(*actions[i], node.actions[i], "encap")
+                                            : requireRenamable(*actions[i], node.actions[i]);
+  if (!isSound)
+    return false;
 
   if (node.kind != TermKind::Rename) {
     std::unordered_set<ActionId> seen;
@@ -182,7 +223,6 @@ bool Checker::checkRelabeling(const ast::Term &node, Term &term) {
         term.actions.push_back(action->index);
     return true;
   }
-  bool isSound = true;
   std::vector<Name> renamed;
   for (size_t i = 0; i < actions.size(); i += 2) {
     isSound &= requireSameData(*actions[i], *actions[i + 1], node.actions[i + 1]);

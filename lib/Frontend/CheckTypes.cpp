@@ -60,9 +60,11 @@ const Type *Checker::checkTypeName(const ast::Type &node) {
     return builtin;
   if (Symbol *symbol = isForeignList ? nullptr : lookUp(typeNames, name))
     return resolve(*symbol, name) ? symbol->type : nullptr;
+  if (name.text == module.instantType->name)
+    return requireTheory(name, std::nullopt, true) ? module.instantType : nullptr;
   reportUnknown("type", name, [&](NearMissFinder &corrector) {
     considerNames(corrector, typeNames);
-    for (const char *builtin : {"bool", "int", "time", "real"})
+    for (const char *builtin : {"bool", "int", "time", "instant", "real"})
       corrector.consider(builtin);
   });
   return nullptr;

@@ -47,6 +47,10 @@ private:
     uint32_t index = 0;         ///< Of a function, action or process in the module.
 
     [[nodiscard]] bool is(ast::DeclarationKind kind) const { return declaration->kind == kind; }
+    /// For a channel, `index` is that of the action that a trace shows.
+    [[nodiscard]] bool namesAction() const {
+      return is(ast::DeclarationKind::Action) || is(ast::DeclarationKind::Channel);
+    }
   };
   using Symbols = std::unordered_map<std::string_view, Symbol>;
 
@@ -61,6 +65,7 @@ private:
     const Symbol *symbol = nullptr;
     std::unordered_map<std::string_view, std::vector<const Expr *>> locals;
     bool inCondition = false;
+    bool knowsNow = false;
     size_t binders = 0; ///< Around the present term.
   };
 
@@ -160,6 +165,29 @@ private:
   const Symbol *checkActionName(const Name &name);
   bool requireSameData(const Symbol &first, const Symbol &second, const Name &at);
 
+  // CheckChannels.cpp
+  /// Adds the channel's actions, and returns the one that a trace shows.
+  ActionId declareChannel(const ast::Declaration &declaration);
+  /// The action, and with a channel's action its halves.
+  [[nodiscard]] std::vector<ActionId> withHalves(ActionId action) const;
+  void checkUrgencyAndPriority();
+  void checkPriority(const ast::Declaration &declaration);
+  /// Returns false after reporting a channel. `construct` is the keyword of what names it.
+  bool requireNoChannel(const Symbol &action, const Name &name, std::string_view construct);
+  bool requireRenamable(const Symbol &action, const Name &name);
+  bool checkHalf(const ast::Term &node, Term &term);
+  void refuseBroadcastsInLockstep();
+
+  // CheckQuestions.cpp
+  void checkQuestions();
+  void checkMeasure(const ast::Declaration &declaration);
+  void checkProperty(const ast::Declaration &declaration);
+  template <typename Question>
+  bool checkPatterns(const std::vector<ast::Pattern> &nodes, Question &question);
+  Pattern checkPattern(const ast::Pattern &node, std::vector<const Variable *> &variables);
+  const Expr *checkPatternArgument(const ast::Expr &node, const Type *type, std::vector<const Variable *> &variables);
+  const Variable *checkGrouping(const Name &name, const Measure &measure);
+
   // CheckTypes.cpp
   /// A type that is written out gets `name`, unless that is empty.
   const Type *checkType(const ast::Type &node, const std::string &name = {});
@@ -188,6 +216,7 @@ private:
   Operand checkKind(const ast::Expr &node, const Type *hint);
   Operand checkNumber(const ast::Expr &node, bool negative);
   Operand checkName(const ast::Expr &node, const Type *hint);
+  Operand checkNow(const Name &name);
   Operand checkMember(const Name &name, const Member &member, const Type *hint);
   Operand checkApplication(const ast::Expr &node, const Type *hint);
   Operand checkCall(const ast::Expr &node, Symbol &function);
@@ -197,6 +226,8 @@ private:
   Operand checkLogical(const ast::Expr &node);
   Operand checkConditional(const ast::Expr &node, const Type *hint);
   Operand checkNumeric(const ast::Expr &node, const Type *hint);
+  /// A number or an instant.
+  Operand checkOrdered(const ast::Expr &node, const Type *hint);
   [[nodiscard]] bool needsHint(const ast::Expr &node) const;
   /// Each is null if it is in error. `callee` is the symbol that takes them, if there is one.
   std::vector<const Expr *> checkArguments(const Name &name, const Arguments &arguments,
@@ -234,6 +265,8 @@ private:
   Operand checkExtreme(const ast::Expr &node, const Type *hint);
   Operand checkAbs(const ast::Expr &node, const Type *hint);
   Operand checkRounding(const ast::Expr &node, const Type *hint);
+  Operand checkRealFunction(const ast::Expr &node, const Type *hint);
+  Operand checkRound(const ast::Expr &node, const Type *hint);
   Operand checkCast(const ast::Expr &node, const Type *hint);
   Operand checkTimeCondition(const ast::Expr &node, const Type *hint);
   Operand checkFill(const ast::Expr &node, const Type *hint);
@@ -251,6 +284,7 @@ private:
   bool checkSum(const ast::Term &node, Term &term);
   bool checkIntegral(const ast::Term &node, Term &term);
   bool checkDraw(const ast::Term &node, Term &term);
+  void checkTimed(const ast::Term &node, Term &term);
   void checkGuard(const ast::Term &node, Term &term);
   void checkWeights(const ast::Term &node, Term &term);
   void checkOperands(const ast::Term &node, Term &term);
@@ -281,6 +315,7 @@ private:
   Context topLevel;
   Context *context = &topLevel;
   std::vector<const Symbol *> resolving;
+  std::vector<const Term *> locksteps; ///< Every `<>`, `||` and `|`.
   size_t depth = 0;
   bool wentTooDeep = false;
   size_t adviceLeft = Diagnostics::MaxShown;

@@ -22,7 +22,7 @@ std::string quoted(const Type *type) {
 const Expr *Builder::convert(const Operand &operand, const Type *type) {
   if (!operand || !type)
     return nullptr;
-  if (operand.isNumeric() && type->kind == TypeKind::Time)
+  if (operand.isNumeric() && type == module.timeType)
     return toTime(operand);
   if (operand.isNumeric() && type->kind == TypeKind::Real)
     return toReal(operand);
@@ -159,7 +159,13 @@ std::string Builder::describe(const Operand &operand) const {
 }
 
 void Builder::reportMismatch(const Operand &operand, const std::string &expected) {
-  diagnostics.report(diag::TypeMismatch, operand.range.begin, expected, describe(operand)).highlight(operand.range);
+  Diagnostic &mismatch =
+      diagnostics.report(diag::TypeMismatch, operand.range.begin, expected, describe(operand)).highlight(operand.range);
+  if (operand.isInstant())
+    mismatch.note(diag::Advice, {},
+                  "an instant is a point on the clock; the difference of two, as in 'now - start', is a time");
+  else if (operand.isNumeric() && expected == quoted(module.instantType))
+    mismatch.note(diag::Advice, {}, "an instant is a point on the clock, such as 'now' or 'now + 5'");
 }
 
 } // namespace aptc

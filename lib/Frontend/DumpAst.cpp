@@ -1,4 +1,5 @@
 #include "Ast.h"
+#include "aptc/IR/Spelling.h"
 
 #include <fmt/core.h>
 
@@ -15,8 +16,9 @@ constexpr const char *TermKinds[] = {
     "Lockstep", "Parallel", "Communicate", "Delay",  "Timeout",    "Within", "Initialize", "Immediate",
     "Wait",     "Encap",    "Hide",        "Rename", "Theta",      "Unless", "Sum",        "Par",
     "Integral", "Initial",  "If",          "Tail",   "Discretize", "Choose", "Draw"};
-constexpr const char *DeclarationKinds[] = {"Import", "Timing", "Unit", "Resolution", "Type",  "Const", "Param",
-                                            "Func",   "Act",    "Comm", "Conflict",   "Order", "Proc",  "Init"};
+constexpr const char *DeclarationKinds[] = {
+    "Import", "Timing",   "Unit",    "Resolution", "Type", "Const",    "Param", "Func", "Act", "Chan",
+    "Urgent", "Priority", "Measure", "Property",   "Comm", "Conflict", "Order", "Proc", "Init"};
 static_assert(std::size(TypeKinds) == static_cast<size_t>(TypeKind::List) + 1);
 static_assert(std::size(ExprKinds) == static_cast<size_t>(ExprKind::Fold) + 1);
 static_assert(std::size(TermKinds) == static_cast<size_t>(TermKind::Draw) + 1);
@@ -40,15 +42,17 @@ public:
   void dump(const Declaration &declaration) {
     const Direction direction = declaration.direction;
     const std::string kind = DeclarationKinds[static_cast<size_t>(declaration.kind)];
-    const bool isNamed = declaration.kind == DeclarationKind::Import ||
-                         (declaration.kind >= DeclarationKind::Type && declaration.kind <= DeclarationKind::Action) ||
-                         declaration.kind == DeclarationKind::Proc;
+    const bool isNamed = declaration.words.empty() && declaration.kind != DeclarationKind::Resolution &&
+                         declaration.kind != DeclarationKind::Priority && declaration.kind != DeclarationKind::Init;
     node(kind +
-             (direction == Direction::Input    ? " input"
-              : direction == Direction::Output ? " output"
-                                               : "") +
+             (direction == Direction::Input                   ? " input"
+              : direction == Direction::Output                ? " output"
+              : declaration.channel == ChannelKind::Lazy      ? " lazy"
+              : declaration.channel == ChannelKind::Broadcast ? " broadcast"
+                                                              : "") +
              (isNamed ? spelled(declaration.name) : spelled(declaration.words)),
-         declaration.name.range, declaration.parameters, declaration.type, declaration.value, declaration.body);
+         declaration.name.range, declaration.parameters, declaration.type, declaration.value, declaration.body,
+         declaration.levels, declaration.measure, declaration.property);
   }
 
   std::string out;
@@ -78,6 +82,22 @@ private:
   void dump(const std::vector<Node> &children) {
     for (const Node &child : children)
       dump(child);
+  }
+
+  void dump(const std::vector<Name> &level) { node("Level" + spelled(level), level[0].range); }
+
+  void dump(const Pattern &pattern) {
+    node("Pattern" + spelled(pattern.action), pattern.action.range,
+         pattern.arguments.value_or(std::vector<const Expr *>()), pattern.condition);
+  }
+
+  void dump(const Measure &measure) {
+    node(measureName(measure.kind) + (measure.by ? " by" + spelled(*measure.by) : ""), measure.patterns[0].action.range,
+         measure.patterns, measure.value);
+  }
+
+  void dump(const Property &property) {
+    node(propertyName(property.kind), property.patterns[0].action.range, property.patterns, property.within);
   }
 
   void dump(const Binding &binding) {
@@ -111,7 +131,10 @@ private:
   }
 
   void dump(const Term &term) {
-    const std::string callee = term.kind == TermKind::Call ? spelled(term.name) : "";
+    const std::string callee = term.kind == TermKind::Call ? spelled(term.name)
+                               : term.kind != TermKind::Action
+                                   ? ""
+                                   : spelled(term.name) + (term.role == ActionRole::Send ? "!" : "?");
     node(TermKinds[static_cast<size_t>(term.kind)] + callee + spelled(term.actions) + spelled(term.distribution),
          term.range, term.binder, term.intervals, term.exprs, term.operands);
   }

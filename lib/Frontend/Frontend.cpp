@@ -47,6 +47,11 @@ private:
       addOverride("--set", Kind::Param, setting);
     if (!options.resolution.empty())
       overrides.resolution = parseArgument("--resolution " + options.resolution, options.resolution);
+    for (const std::string &text : options.extraMeasures) {
+      Diagnostics found(sources);
+      parseMeasure(sources.add("--measure '" + text + "'", decodeText(text)), tree, found);
+      forward(found);
+    }
   }
 
   /// The text of an argument is a file of its own, named after the argument.

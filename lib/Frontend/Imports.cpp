@@ -9,14 +9,17 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <unordered_map>
 
 namespace aptc {
 namespace {
 
+using LoadedFiles = std::unordered_map<std::string, FileId>; ///< By path.
+
 class Importer {
 public:
-  Importer(ast::Tree &tree, SourceManager &sources, Diagnostics &diagnostics)
-      : tree(tree), sources(sources), diagnostics(diagnostics) {}
+  Importer(ast::Tree &tree, LoadedFiles &loaded, SourceManager &sources, Diagnostics &diagnostics)
+      : tree(tree), loaded(loaded), sources(sources), diagnostics(diagnostics) {}
 
   bool parseMain(FileId file) {
     struct stat status{};
@@ -67,14 +70,19 @@ private:
       diagnostics.report(diag::ImportsTooDeep, written.range.begin, limits::ImportDepth).highlight(written.range);
       return false;
     }
+    if (const auto known = loaded.find(path); known != loaded.end())
+      return parse(known->second, depth);
     const std::optional<std::string> bytes = readBytes(path);
     if (!bytes)
       return refuse(std::strerror(errno));
     const std::optional<FileId> file = addSource(path, *bytes, sources, diagnostics);
+    if (file)
+      loaded.emplace(path, *file);
     return file && parse(*file, depth);
   }
 
   ast::Tree &tree;
+  LoadedFiles &loaded;
   SourceManager &sources;
   Diagnostics &diagnostics;
   std::set<std::pair<dev_t, ino_t>> seen;
@@ -83,7 +91,17 @@ private:
 } // namespace
 
 bool parseWithImports(FileId file, ast::Tree &tree, SourceManager &sources, Diagnostics &diagnostics) {
-  return Importer(tree, sources, diagnostics).parseMain(file);
+  LoadedFiles loaded;
+  Diagnostics found(sources);
+  const bool complete = Importer(tree, loaded, sources, found).parseMain(file);
+  if (tree.withinIsName && !loaded.empty()) {
+    // A file that was read before the one that declares `within` took the word for the operator.
+    tree = {.withinIsName = true};
+    return Importer(tree, loaded, sources, diagnostics).parseMain(file);
+  }
+  for (Diagnostic &diagnostic : found.drain())
+    diagnostics.add(std::move(diagnostic));
+  return complete;
 }
 
 } // namespace aptc

@@ -37,6 +37,11 @@ const char *describeRule(size_t rule) {
     return "a process term";
   case P::RuleOperation:
     return "the operator's arguments";
+  case P::RuleMeasurement:
+  case P::RuleExtraMeasure:
+    return "'latency', 'level', 'value', 'held' or 'count'";
+  case P::RuleClaim:
+    return "'never A', 'eventually A' or 'A leads to B'";
   case P::RuleTimeSet:
     return "an interval or a set of times";
   case P::RuleDeclaredName:
@@ -147,6 +152,9 @@ public:
   bool run(bool once, Parse parse) {
     if (!tokens.read(tree.tokenCount, diagnostics))
       return false;
+    tree.withinIsName = tree.withinIsName || tokens.declares("within");
+    if (tree.withinIsName)
+      tokens.treatWithinAsName();
     antlr4::TokenStream &stream = tokens.stream();
     bool checkable = true;
     while (once || stream.LA(1) != Token::EOF) {
@@ -191,6 +199,8 @@ private:
       word.kind = Word::Kind::UnclosedString;
       break;
     case P::UNKNOWN:
+    case P::SEND:
+    case P::RECEIVE:
       word.kind = Word::Kind::Unknown;
       break;
     default:
@@ -226,7 +236,8 @@ private:
       return context && std::ranges::find(rules, context->getRuleIndex()) != rules.end();
     };
     while (isIn({P::RuleDataName, P::RuleDeclaredName, P::RuleBinding, P::RuleParameters, P::RuleActionSignature,
-                 P::RuleCommunication, P::RuleActionSet, P::RuleRenameSet, P::RuleTimeSet}))
+                 P::RuleCommunication, P::RuleActionSet, P::RuleRenameSet, P::RuleTimeSet, P::RuleActionGroup,
+                 P::RulePattern, P::RuleMeasurement, P::RuleClaim}))
       context = parentOf(context);
     if (isIn({P::RuleDeclaration, P::RulePrefixForm, P::RuleOperation}))
       error.construct = tokens.spelling(context->start);
@@ -265,6 +276,12 @@ const ast::Expr *parseExpression(FileId file, ast::Tree &tree, Diagnostics &diag
     value = builder.expr(parser.setting()->value);
   });
   return value;
+}
+
+void parseMeasure(FileId file, ast::Tree &tree, Diagnostics &diagnostics) {
+  FileParser(file, tree, diagnostics).run(true, [](P &parser, AstBuilder &builder) {
+    builder.add(parser.extraMeasure());
+  });
 }
 
 } // namespace aptc

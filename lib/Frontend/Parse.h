@@ -15,4 +15,7 @@ bool parseWithImports(FileId file, ast::Tree &tree, SourceManager &sources, Diag
 /// Parses a file that is one expression. Returns null after a syntax error.
 const ast::Expr *parseExpression(FileId file, ast::Tree &tree, Diagnostics &diagnostics);
 
+/// Adds the measure that a file holds, perhaps without its keyword, its name and its `;`.
+void parseMeasure(FileId file, ast::Tree &tree, Diagnostics &diagnostics);
+
 } // namespace aptc

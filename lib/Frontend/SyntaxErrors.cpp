@@ -26,6 +26,13 @@ constexpr Entry DeclarationForms[] = {
     {"act", "act send(Data, Bit), stop;"},
     {"input", "input act press;"},
     {"output", "output act beep;"},
+    {"chan", "chan send(Data, Bit), stop;"},
+    {"lazy", "lazy chan send(Data);"},
+    {"broadcast", "broadcast chan alarm;"},
+    {"urgent", "urgent a, b;"},
+    {"priority", "priority a, b > default > c;"},
+    {"measure", "measure m = latency(ask(i), answer(i)) by i;"},
+    {"property", "property p = ask(i) leads to answer(i) within 10;"},
     {"comm", "comm s | r -> c;"},
     {"conflict", "conflict a # b;"},
     {"order", "order a <= b;"},
@@ -37,7 +44,7 @@ constexpr Entry OperatorForms[] = {
     {"delay", "delay(1, x)"},    {"timeout", "timeout(1, x)"},      {"initialize", "initialize(1, x)"},
     {"wait", "wait(x)"},         {"immediate", "immediate(x)"},     {"theta", "theta(x)"},
     {"tail", "tail(x)"},         {"discretize", "discretize(x)"},   {"encap", "encap({a, b}, x)"},
-    {"hide", "hide({a, b}, x)"}, {"rename", "rename({a -> b}, x)"},
+    {"hide", "hide({a, b}, x)"}, {"rename", "rename({a -> b}, x)"}, {"within", "within(1, x)"},
 };
 
 constexpr Entry PrefixForms[] = {
@@ -65,8 +72,8 @@ constexpr Entry ForeignCharacters[] = {
     {"@", "mCRL2's 'a@3' is 'delay(3, a)' here, under 'timing discrete absolute' or 'timing continuous absolute'"},
     {"%", "a comment starts with '//', and the remainder is 'mod'"},
     {"&", "'&&' is 'and' here"},
-    {"!", "'!' is 'not' here"},
-    {"?", "'c ? x : y' is 'if c then x else y' here"},
+    {"!", "'!' only follows the name of a channel; in a condition, write 'not'"},
+    {"?", "'?' only follows the name of a channel; 'c ? x : y' is 'if c then x else y' here"},
 };
 
 constexpr Entry ForeignOperators[] = {
@@ -92,7 +99,8 @@ public:
       : error(error), words(error.words), word(words[error.at]), diagnostics(diagnostics) {}
 
   size_t report() {
-    if (word.kind >= Word::Kind::UnclosedComment) {
+    if (word.kind == Word::Kind::UnclosedComment || word.kind == Word::Kind::UnclosedString ||
+        word.kind == Word::Kind::Unknown) {
       reportLexical();
     } else if (error.at > 1 && startsDeclaration(words, error.at - 1)) {
       diagnostics.report(diag::IncompleteDeclaration, words[error.at - 2].range.end, before(1));

@@ -120,7 +120,8 @@ void Tokens::recognizeGreekOperators() {
   int depth = 0;
   for (size_t i = 1; i < buffer.size(); ++i) {
     const size_t previous = buffer.get(i - 1)->getType();
-    inActions = previous != AptcLexer::SEMICOLON && (inActions || previous == AptcLexer::ACT);
+    const bool startsChannels = previous == AptcLexer::CHAN && buffer.get(i)->getType() == AptcLexer::NAME;
+    inActions = previous != AptcLexer::SEMICOLON && (inActions || previous == AptcLexer::ACT || startsChannels);
     depth = inActions ? depth + bracketChange(previous) : 0;
     const std::string_view word = written(buffer.get(i));
     if (word.empty() || static_cast<unsigned char>(word[0]) < 0x80 || !greekOperators().contains(word))
@@ -137,6 +138,31 @@ void Tokens::recognizeGreekOperators() {
     const bool hides = type == AptcLexer::TAU && buffer.get(i + 1)->getType() == AptcLexer::LEFT_PAREN;
     token->setType(hides ? size_t{AptcLexer::HIDE} : type);
   }
+}
+
+bool Tokens::declares(std::string_view name) {
+  size_t keyword = AptcLexer::SEMICOLON;
+  size_t previous = AptcLexer::SEMICOLON;
+  int depth = 0;
+  for (size_t i = 0; i < buffer.size(); previous = buffer.get(i++)->getType()) {
+    const size_t type = buffer.get(i)->getType();
+    const bool isKeyword =
+        previous == AptcLexer::SEMICOLON || keyword == AptcLexer::INPUT || keyword == AptcLexer::OUTPUT;
+    keyword = isKeyword ? type : keyword;
+    depth = isKeyword ? 0 : depth + bracketChange(type);
+    const bool isDeclared = keyword == AptcLexer::ACT ? depth == 0 : keyword == AptcLexer::PROC && previous == keyword;
+    if (isDeclared && written(buffer.get(i)) == name)
+      return true;
+    if (keyword == AptcLexer::PROC && !isKeyword)
+      keyword = AptcLexer::NAME;
+  }
+  return false;
+}
+
+void Tokens::treatWithinAsName() {
+  for (size_t i = 0; i < buffer.size(); ++i)
+    if (auto *token = static_cast<antlr4::CommonToken *>(buffer.get(i)); token->getType() == AptcLexer::WITHIN)
+      token->setType(AptcLexer::WITHIN_NAME);
 }
 
 std::string_view Tokens::written(const Token *token) const {

@@ -13,6 +13,11 @@ public:
   /// Reads the whole file and adds to `count`. Returns false after reporting that a limit is exceeded.
   bool read(size_t &count, Diagnostics &diagnostics);
 
+  /// Whether the file declares an action or a process with this name.
+  [[nodiscard]] bool declares(std::string_view name);
+  /// Makes `within(...)` a call.
+  void treatWithinAsName();
+
   [[nodiscard]] antlr4::TokenStream &stream() { return buffer; }
   [[nodiscard]] const antlr4::Token *operator[](size_t index) const { return buffer.get(index); }
   [[nodiscard]] SourceRange range(const antlr4::Token *token) const;

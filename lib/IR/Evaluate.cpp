@@ -99,6 +99,16 @@ private:
       return operand(operand(0) != 0 ? 1 : 2);
     case Op::Convert:
       return applyConvert(module.timing, expr, operand(0));
+    case Op::Sqrt:
+    case Op::Exp:
+    case Op::Log:
+    case Op::Pow:
+    case Op::Round: {
+      const int64_t first = operand(0);
+      return applyRealFunction(expr, first, expr.op == Op::Pow ? operand(1) : 0);
+    }
+    case Op::Now:
+      notConstant("the time");
     case Op::Length:
       return firstWord(*expr.operands[0]);
     case Op::Sl:

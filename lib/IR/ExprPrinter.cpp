@@ -2,6 +2,7 @@
 
 #include "TypeRelations.h"
 #include "aptc/IR/Printer.h"
+#include "aptc/IR/Spelling.h"
 
 #include <algorithm>
 
@@ -46,7 +47,8 @@ Spelling spellingOf(Op op) {
 }
 
 bool isArithmetic(Op op) {
-  return op >= Op::Add && op <= Op::Max;
+  const Level level = spellingOf(op).level;
+  return level == Level::Sum || level == Level::Product || op == Op::Min || op == Op::Max;
 }
 
 /// Unless its dividend is plainly a time, such a quotient would be read as a real.
@@ -112,8 +114,9 @@ bool ExprPrinter::showsItsType(const Expr *expr) {
     return true;
   if (const auto found = shown.find(expr); found != shown.end())
     return found->second;
-  const bool shows = std::ranges::any_of(
-      expr->operands, [&](const Expr *operand) { return operand->type == expr->type && showsItsType(operand); });
+  const bool shows = std::ranges::any_of(expr->operands, [&](const Expr *operand) {
+    return operand->type->isInstant || (operand->type == expr->type && showsItsType(operand));
+  });
   return shown[expr] = shows;
 }
 
@@ -215,6 +218,16 @@ void ExprPrinter::printOperation(const Expr &expr, const Type *expected) {
     out += spelling.text;
     return printArguments(expr.operands,
                           [&](size_t i) { return expr.op == Op::Append && i == 1 ? expr.type->element : nullptr; });
+  case Op::Sqrt:
+  case Op::Exp:
+  case Op::Log:
+  case Op::Pow:
+  case Op::Round:
+    out += realFunctionName(expr.op);
+    return printArguments(expr.operands, [&](size_t) { return module.realType; });
+  case Op::Now:
+    out += "now";
+    return;
   case Op::Sl:
   case Op::SlGt:
   case Op::Pt:

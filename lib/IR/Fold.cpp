@@ -45,7 +45,7 @@ const Expr *unchangedOperand(const Expr &expr) {
 }
 
 bool isWorthEvaluating(const Expr &expr) {
-  if (expr.op == Op::Construct || expr.op == Op::Fill || expr.op >= Op::Sl)
+  if (expr.op == Op::Construct || expr.op == Op::Fill || readsStartTime(expr.op))
     return false;
   if (expr.op == Op::Fold)
     return std::all_of(expr.operands.begin(), expr.operands.end() - 1, isConstant);

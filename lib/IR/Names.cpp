@@ -8,7 +8,7 @@ namespace {
 
 constexpr const char *TermKeywords[] = {"if",    "then",    "else",       "tau",  "delta",     "dead",
                                         "delay", "timeout", "initialize", "wait", "immediate", "theta",
-                                        "tail",  "encap",   "discretize", "hide", "rename"};
+                                        "tail",  "encap",   "discretize", "hide", "rename",    "within"};
 constexpr const char *DataKeywords[] = {"if", "then", "else", "and", "or", "not", "div", "mod", "true", "false", "inf"};
 /// The built-in functions that printed expressions call, which a function of the same name would hide.
 constexpr const char *Builtins[] = {"min",    "max",    "int", "real",  "time", "fill", "len",
@@ -59,8 +59,10 @@ Names::Names(const Module &module, bool wholeModule) : module(module) {
 
   for (const Param &param : module.params)
     data.reserve(param.name);
-  for (const char *keyword : DataKeywords)
+  for (const char *keyword : DataKeywords) {
     data.reserve(keyword);
+    questions.reserve(keyword);
+  }
   for (const Function &function : module.functions) {
     const bool hides = std::ranges::find(Builtins, function.name) != std::end(Builtins);
     functions.push_back(data.claim(hides ? function.name + "_" : function.name));

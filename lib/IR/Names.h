@@ -15,6 +15,8 @@ public:
   [[nodiscard]] const std::string &process(ProcessId id) const;
   [[nodiscard]] const std::string &function(size_t index) const;
   [[nodiscard]] const std::string &variable(const Variable *variable) const;
+  /// The name of a measure or a property, each of which is asked for once.
+  std::string question(const std::string &wanted) { return questions.claim(wanted); }
   /// Whether several enumerations have this member.
   [[nodiscard]] bool isAmbiguous(const std::string &member) const { return ambiguous.contains(member); }
 
@@ -41,6 +43,7 @@ private:
 
   const Module &module;
   Namespace data;
+  Namespace questions;
   std::unordered_set<const void *> visited;
   std::unordered_set<std::string> ambiguous;
   std::vector<std::string> processes;

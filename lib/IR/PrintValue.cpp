@@ -1,7 +1,9 @@
 #include "aptc/IR/Printer.h"
+#include "aptc/IR/Spelling.h"
 #include "aptc/Runtime/Values.h"
 
 #include <bit>
+#include <cassert>
 
 namespace aptc {
 namespace {
@@ -69,6 +71,39 @@ std::string printValue(const Timing &timing, const Type *type, std::span<const i
   default:
     return std::to_string(words[0]);
   }
+}
+
+const char *realFunctionName(Op op) {
+  assert(op == Op::Sqrt || op == Op::Exp || op == Op::Log || op == Op::Pow || op == Op::Round);
+  return op == Op::Sqrt ? "sqrt" : op == Op::Exp ? "exp" : op == Op::Log ? "log" : op == Op::Pow ? "pow" : "round";
+}
+
+const char *measureName(MeasureKind kind) {
+  switch (kind) {
+  case MeasureKind::Latency:
+    return "latency";
+  case MeasureKind::Level:
+    return "level";
+  case MeasureKind::Value:
+    return "value";
+  case MeasureKind::Held:
+    return "held";
+  case MeasureKind::Count:
+    return "count";
+  }
+  return "";
+}
+
+const char *propertyName(PropertyKind kind) {
+  switch (kind) {
+  case PropertyKind::Never:
+    return "never";
+  case PropertyKind::Eventually:
+    return "eventually";
+  case PropertyKind::LeadsTo:
+    return "leads to";
+  }
+  return "";
 }
 
 const char *distributionName(Distribution distribution) {

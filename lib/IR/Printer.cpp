@@ -1,6 +1,9 @@
 #include "aptc/IR/Printer.h"
 
 #include "ExprPrinter.h"
+#include "aptc/IR/Spelling.h"
+
+#include <map>
 
 namespace aptc {
 namespace {
@@ -78,6 +81,12 @@ public:
         out += "init";
         printBody(module.init);
       });
+    section([&] {
+      for (const Measure &measure : module.measures)
+        printMeasure(measure);
+      for (const Property &property : module.properties)
+        printProperty(property);
+    });
   }
 
   void printTerm(const Term *term, Level least = Level::Choice) {
@@ -153,18 +162,92 @@ private:
 
   void printActions() {
     for (const Action &declared : module.actions) {
+      if (declared.role != ActionRole::Whole)
+        continue;
       const Direction direction = declared.direction;
       out += direction == Direction::Input ? "input " : direction == Direction::Output ? "output " : "";
-      out += "act " + declared.name + (declared.parameters.empty() ? "" : "(");
+      out += keywordOf(declared) + declared.name + (declared.parameters.empty() ? "" : "(");
       printEach(declared.parameters, ", ", [&](const Type *type) { out += printType(type); });
       out += declared.parameters.empty() ? ";\n" : ");\n";
     }
     for (const Communication &pair : module.communications)
-      out += "comm " + action(pair.left) + " | " + action(pair.right) + " -> " + action(pair.result) + ";\n";
+      if (module.actions[pair.result].channel < 0)
+        out += "comm " + action(pair.left) + " | " + action(pair.right) + " -> " + action(pair.result) + ";\n";
     for (const auto &[left, right] : module.conflicts)
       out += "conflict " + action(left) + " # " + action(right) + ";\n";
     for (const auto &[left, right] : module.order)
       out += "order " + action(left) + " <= " + action(right) + ";\n";
+    printUrgencyAndPriority();
+  }
+
+  [[nodiscard]] const char *keywordOf(const Action &declared) const {
+    if (declared.channel < 0)
+      return "act ";
+    const ChannelKind kind = module.channels[declared.channel].kind;
+    return kind == ChannelKind::Lazy ? "lazy chan " : kind == ChannelKind::Broadcast ? "broadcast chan " : "chan ";
+  }
+
+  void printUrgencyAndPriority() {
+    std::map<int32_t, std::string, std::greater<>> levels{{0, "default"}};
+    for (const Action &declared : module.actions) {
+      if (declared.urgent && declared.channel < 0)
+        out += "urgent " + declared.name + ";\n";
+      if (declared.level != 0 && declared.role == ActionRole::Whole)
+        levels[declared.level] += (levels[declared.level].empty() ? "" : ", ") + declared.name;
+    }
+    if (levels.size() == 1)
+      return;
+    for (const auto &[level, members] : levels)
+      out += (level == levels.begin()->first ? "priority " : " > ") + members;
+    out += ";\n";
+  }
+
+  void printPattern(const Pattern &pattern) {
+    out += action(pattern.action);
+    for (size_t i = 0; i < pattern.arguments.size(); ++i) {
+      out += i == 0 ? "(" : ", ";
+      if (pattern.arguments[i])
+        exprs.print(pattern.arguments[i], module.actions[pattern.action].parameters[i]);
+      else
+        out += '_';
+    }
+    out += pattern.arguments.empty() ? "" : ")";
+    if (pattern.condition) {
+      out += " if ";
+      exprs.print(pattern.condition);
+    }
+  }
+
+  void printMeasure(const Measure &measure) {
+    out += "measure " + names.question(measure.name) + " = " + measureName(measure.kind) + "(";
+    for (const Variable *variable : measure.variables)
+      names.enter(variable);
+    printPattern(measure.first);
+    out += measure.second || measure.value ? ", " : "";
+    if (measure.second)
+      printPattern(*measure.second);
+    if (measure.value)
+      exprs.print(measure.value);
+    out += measure.by ? ") by " + names.variable(measure.by) + ";\n" : ");\n";
+    leaveParameters(measure.variables);
+  }
+
+  void printProperty(const Property &property) {
+    out += "property " + names.question(property.name) + " = ";
+    for (const Variable *variable : property.variables)
+      names.enter(variable);
+    if (property.second) {
+      printPattern(property.first);
+      out += ' ';
+    }
+    out += std::string(propertyName(property.kind)) + " ";
+    printPattern(property.second ? *property.second : property.first);
+    leaveParameters(property.variables);
+    if (property.within) {
+      out += " within ";
+      exprs.print(property.within, module.timeType);
+    }
+    out += ";\n";
   }
 
   void enterParameters(const std::vector<const Variable *> &parameters) {
@@ -214,7 +297,20 @@ private:
     });
   }
 
+  [[nodiscard]] bool isHalf(const Term &term) const {
+    return term.kind == TermKind::Action && module.actions[term.target].role != ActionRole::Whole;
+  }
+
   void printAtom(const Term &term) {
+    // As it is written, the half of a channel waits.
+    if (term.kind == TermKind::Wait && isHalf(*term.operands[0]))
+      return printApplication(*term.operands[0]);
+    if (isHalf(term)) {
+      out += "immediate(";
+      printApplication(term);
+      out += ')';
+      return;
+    }
     out += spellingOf(term.kind).text;
     if (term.kind == TermKind::Action || term.kind == TermKind::Call)
       return printApplication(term);

@@ -1,5 +1,8 @@
 #include "Scalars.h"
 
+#include "aptc/IR/Spelling.h"
+#include "aptc/Runtime/Math.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -103,6 +106,19 @@ int64_t applyBinary(const Expr &expr, int64_t left, int64_t right) {
   default:
     return divide(expr, wide, right);
   }
+}
+
+int64_t applyRealFunction(const Expr &expr, int64_t first, int64_t second) {
+  const auto x = std::bit_cast<double>(first);
+  if (expr.op == Op::Round)
+    return wholeWordOf(expr, std::round(x));
+  const double result = expr.op == Op::Sqrt  ? std::sqrt(x)
+                        : expr.op == Op::Exp ? aptc_exp(x)
+                        : expr.op == Op::Log ? aptc_log(x)
+                                             : aptc_pow(x, std::bit_cast<double>(second));
+  if (!std::isfinite(result))
+    failAt(expr, fmt::format("this '{}' has no finite real value", realFunctionName(expr.op)));
+  return wordOf(expr, result);
 }
 
 int64_t applyConvert(const Timing &timing, const Expr &expr, int64_t word) {

@@ -1,5 +1,7 @@
 #include "aptc/IR/Type.h"
 
+#include "aptc/IR/Instants.h"
+
 #include <algorithm>
 
 namespace aptc {
@@ -27,6 +29,11 @@ bool Type::isFinite() const {
   if (isScalar())
     return kind == TypeKind::Bool || kind == TypeKind::Range || kind == TypeKind::Enum;
   return element ? element->isFinite() : std::ranges::all_of(fields, &Type::isFinite);
+}
+
+bool holdsInstant(const Type *type) {
+  return type->isInstant || (type->element && holdsInstant(type->element)) ||
+         std::ranges::any_of(type->fields, holdsInstant);
 }
 
 uint32_t Type::fieldOffset(size_t field) const {

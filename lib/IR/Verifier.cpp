@@ -41,6 +41,12 @@ bool fitAll(const Exprs &arguments, const std::vector<const Variable *> &paramet
 bool isWellTypedArithmetic(const Expr &expr) {
   const Exprs &operands = expr.operands;
   const TypeKind result = expr.type->kind;
+  if (operands[1]->type->isInstant)
+    return operands[0]->type->isInstant && result == TypeKind::Time &&
+           (expr.type->isInstant ? expr.op == Op::Min || expr.op == Op::Max : expr.op == Op::Sub);
+  if (operands[0]->type->isInstant || expr.type->isInstant)
+    return operands[0]->type == expr.type && isKind(operands[1], TypeKind::Time) &&
+           (expr.op == Op::Add || expr.op == Op::Sub);
   if (allIntegers(operands))
     return expr.op != Op::Div && isInteger(expr.type);
   if (allOfKind(operands, TypeKind::Real))
@@ -100,7 +106,12 @@ int arityOf(Op op) {
   case Op::Literal:
   case Op::Var:
   case Op::Param:
+  case Op::Now:
     return 0;
+  case Op::Sqrt:
+  case Op::Exp:
+  case Op::Log:
+  case Op::Round:
   case Op::Not:
   case Op::Convert:
   case Op::Fill:
@@ -140,6 +151,12 @@ public:
     place = "comm";
     for (const Communication &pair : module.communications)
       require(areActions({pair.left, pair.right, pair.result}), "an action does not exist");
+    for (const Channel &channel : module.channels)
+      verifyChannel(channel);
+    for (const Measure &measure : module.measures)
+      verifyMeasure(measure);
+    for (const Property &property : module.properties)
+      verifyProperty(property);
     return std::move(problems);
   }
 
@@ -164,6 +181,61 @@ private:
     place = std::move(name);
     visitUnder(parameters, body);
     require(!body || fits(body, type), "the value does not have the declared type");
+  }
+
+  void verifyChannel(const Channel &channel) {
+    place = "chan";
+    if (!require(areActions({channel.whole, channel.send, channel.receive, channel.hiddenSend}),
+                 "an action does not exist"))
+      return;
+    const Action &whole = module.actions[channel.whole];
+    const auto plays = [&](ActionId id, ActionRole role) {
+      const Action &action = module.actions[id];
+      return action.role == role && action.channel == &channel - module.channels.data() &&
+             action.parameters == whole.parameters && action.level == whole.level &&
+             action.urgent == (channel.kind != ChannelKind::Lazy);
+    };
+    require(plays(channel.whole, ActionRole::Whole) && plays(channel.send, ActionRole::Send) &&
+                plays(channel.receive, ActionRole::Receive) &&
+                (channel.kind != ChannelKind::Broadcast || plays(channel.hiddenSend, ActionRole::HiddenSend)),
+            "the actions of '" + whole.name + "' disagree");
+  }
+
+  void verifyPattern(const Pattern &pattern, const std::vector<const Variable *> &variables) {
+    if (!require(areActions({pattern.action}), "an action does not exist"))
+      return;
+    const auto matches = [&](const Expr *argument, const Type *type) {
+      if (argument)
+        visitUnder(variables, argument);
+      return !argument || sameLayout(argument->type, type);
+    };
+    require(std::ranges::equal(pattern.arguments, module.actions[pattern.action].parameters, matches),
+            "a pattern does not have its action's data");
+    if (pattern.condition)
+      verifyDefinition(place, variables, pattern.condition, module.boolType);
+  }
+
+  template <typename Question>
+  void verifyPatterns(const Question &question, bool hasSecond) {
+    verifyPattern(question.first, question.variables);
+    require(question.second.has_value() == hasSecond, "the number of patterns is wrong");
+    if (question.second)
+      verifyPattern(*question.second, question.variables);
+  }
+
+  void verifyMeasure(const Measure &measure) {
+    place = "measure " + measure.name;
+    verifyPatterns(measure, measure.kind == MeasureKind::Latency || measure.kind == MeasureKind::Level);
+    if (measure.kind == MeasureKind::Value || measure.kind == MeasureKind::Held)
+      visitUnder(measure.variables, measure.value);
+    require(!measure.by || std::ranges::count(measure.variables, measure.by) == 1, "'by' names no variable of it");
+  }
+
+  void verifyProperty(const Property &property) {
+    place = "property " + property.name;
+    verifyPatterns(property, property.kind == PropertyKind::LeadsTo);
+    if (property.within)
+      verifyDefinition(place, {}, property.within, module.timeType);
   }
 
   [[nodiscard]] bool areActions(const std::vector<ActionId> &ids) const {
@@ -235,9 +307,11 @@ private:
     case Op::Exp:
     case Op::Log:
     case Op::Pow:
+      return isKind(&expr, TypeKind::Real) && allOfKind(operands, TypeKind::Real);
     case Op::Round:
+      return isInteger(expr.type) && allOfKind(operands, TypeKind::Real);
     case Op::Now:
-      break;
+      return expr.type->isInstant && module.timing.relative;
     case Op::Literal:
       return expr.type->isScalar() && expr.value >= expr.type->low && expr.value <= expr.type->high;
     case Op::Var:
@@ -337,8 +411,9 @@ private:
     case TermKind::Delay:
     case TermKind::Timeout:
     case TermKind::Within:
-    case TermKind::Initialize:
       return has(1, 1) && allOfKind(term.exprs, TypeKind::Time);
+    case TermKind::Initialize:
+      return has(1, 1) && term.exprs[0]->type == module.timeType;
     case TermKind::Immediate:
     case TermKind::Wait:
     case TermKind::Theta:

@@ -1,5 +1,6 @@
 #include "Diagnostics.h"
 #include "Rebuild.h"
+#include "aptc/Passes/Extensions.h"
 #include "aptc/Passes/Passes.h"
 
 #include <unordered_map>
@@ -44,6 +45,10 @@ private:
 void embedAbsolute(Module &module, Diagnostics &diagnostics) {
   if (!module.timing.relative) {
     diagnostics.report(diag::EmbeddingWrongTheory, {}, "relative");
+    return;
+  }
+  if (const std::optional<Extension> instant = findInstant(module)) {
+    diagnostics.report(diag::BeyondEmbedding, instant->loc, "absolute timing", instant->description);
     return;
   }
   module.timing.relative = false;

@@ -5,6 +5,7 @@
 #include "aptc/IR/Evaluate.h"
 #include "aptc/Passes/Analysis.h"
 #include "aptc/Passes/Embeddings.h"
+#include "aptc/Passes/Extensions.h"
 #include "aptc/Passes/Passes.h"
 
 #include <bit>
@@ -18,7 +19,7 @@ const Term *delay(Module &module, const Expr *amount, const Term *term) {
 }
 
 /// Still in discrete time, replaces `wait` and `integral`, which would come to range over all times, by sums and
-/// recursion.
+/// recursion, and `within`, which would come to end at the start of its last slice, by `timeout`.
 class WholeTimes {
 public:
   WholeTimes(Module &module, Diagnostics &diagnostics) : module(module), diagnostics(diagnostics) {}
@@ -33,6 +34,11 @@ public:
       result = inEverySlice(result->operands[0], nullptr, nullptr);
     if (term->kind == TermKind::Integral)
       result = replaceIntegral(*result);
+    if (term->kind == TermKind::Within)
+      result = module.addTerm({.kind = TermKind::Timeout,
+                               .loc = term->loc,
+                               .operands = result->operands,
+                               .exprs = {plus(term->exprs[0], 1)}});
     return result;
   }
 
@@ -140,9 +146,35 @@ public:
     embedded.clear();
     if (module.init)
       module.init = embed(module.init, zero);
+    for (Measure &measure : module.measures) {
+      embedPatterns(measure, measure.kind != MeasureKind::Value && measure.kind != MeasureKind::Count);
+      embedIfPresent(measure.value);
+    }
+    for (Property &property : module.properties) {
+      embedPatterns(property, property.within != nullptr);
+      embedIfPresent(property.within);
+    }
   }
 
 private:
+  void embedIfPresent(const Expr *&expr) { expr = expr ? embed(expr) : nullptr; }
+
+  void embedPattern(Pattern &pattern) {
+    for (const Expr *&argument : pattern.arguments)
+      embedIfPresent(argument);
+    embedIfPresent(pattern.condition);
+  }
+
+  template <typename Question>
+  void embedPatterns(Question &question, bool dependsOnTime) {
+    position = question.loc;
+    if (dependsOnTime)
+      diagnostics.report(diag::EmbeddedQuestion, question.loc, question.name);
+    embedPattern(question.first);
+    if (question.second)
+      embedPattern(*question.second);
+  }
+
   const Expr *time(Op op, const Expr *a, const Expr *b) { return fold(module, op, module.timeType, {a, b}); }
   const Expr *wholePart(const Expr *value) { return time(Op::Sub, value, time(Op::Mod, value, slice)); }
   const Expr *ifZero(const Expr *amount, const Expr *then, const Expr *otherwise) {
@@ -298,6 +330,11 @@ private:
 void embed(Module &module, Diagnostics &diagnostics, int64_t ticksPerSlice, bool declared) {
   if (!module.timing.discrete || module.timing.relative) {
     diagnostics.report(diag::EmbeddingWrongTheory, {}, "discrete absolute");
+    return;
+  }
+  // Both act on one instant, and a slice is about to become many.
+  if (const std::optional<Extension> found = findUrgencyOrPriority(module)) {
+    diagnostics.report(diag::BeyondEmbedding, found->loc, "continuous time", found->description);
     return;
   }
   // Theta depends on how a term is written, and waiting is about to be written as a choice.

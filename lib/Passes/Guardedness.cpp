@@ -130,6 +130,9 @@ private:
       return intern(std::move(context));
     };
     auto hiding = [&](ActionSet actions) {
+      for (const Channel &channel : module.channels)
+        if (channel.kind == ChannelKind::Broadcast && std::ranges::count(actions, channel.whole) > 0)
+          actions.push_back(channel.send);
       std::ranges::sort(actions);
       return changed([&](Context &context) { context.hidden = unite(context.hidden, actions); });
     };

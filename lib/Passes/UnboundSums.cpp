@@ -41,9 +41,9 @@ bool fixes(const Expr *condition, bool truth, const Variable *variable) {
 }
 
 /// Which actions can get a value from elsewhere. It ignores where operators stand, so it errs towards accepting.
-class Channels {
+class ValueSources {
 public:
-  explicit Channels(const Module &module) : module(module), leader(module.actions.size()) {
+  explicit ValueSources(const Module &module) : module(module), leader(module.actions.size()) {
     std::iota(leader.begin(), leader.end(), 0);
     for (const Communication &rule : module.communications) {
       join(rule.left, rule.right);
@@ -63,6 +63,11 @@ public:
         blockedNames.insert(blockedNames.end(), term.actions.begin(), term.actions.end());
       forcesCommunication |= term.kind == TermKind::Communicate;
     });
+    for (const Channel &channel : module.channels) {
+      join(channel.send, channel.receive);
+      blockedNames.push_back(channel.send);
+      communicating.insert(find(channel.send));
+    }
     for (ActionId action : blockedNames)
       blocked.insert(find(action));
     for (const Communication &rule : module.communications)
@@ -72,6 +77,7 @@ public:
         external.insert(find(action));
     }
     for (const Term *use : uses) {
+      written.insert(use->target);
       for (size_t position = 0; position < use->exprs.size(); ++position) {
         if (!receives.contains({use, position}))
           supplied.insert({find(use->target), position});
@@ -82,12 +88,21 @@ public:
   /// Why the action cannot bind a variable that it carries; null if it can. A file without `init` is a library,
   /// whose user may add the partner and the encapsulation.
   const DiagnosticKind *obstacle(ActionId action, size_t position) {
-    const ActionId channel = find(action);
-    if (external.contains(channel))
+    if (const Action &half = module.actions[action]; half.channel >= 0) {
+      const Channel &declared = module.channels[half.channel];
+      const bool sends = half.role == ActionRole::Send;
+      // A broadcast waits for no receiver. Any other half never happens if it has no partner.
+      if (sends && declared.kind == ChannelKind::Broadcast)
+        return &diag::UnboundBroadcast;
+      if (!written.contains(sends ? declared.receive : declared.send))
+        return nullptr;
+    }
+    const ActionId group = find(action);
+    if (external.contains(group))
       return nullptr;
-    if (!communicating.contains(channel) || (!supplied.contains({channel, position}) && module.init))
+    if (!communicating.contains(group) || (!supplied.contains({group, position}) && module.init))
       return &diag::UnboundNoPartner;
-    if (!blocked.contains(channel) && !forcesCommunication && module.init)
+    if (!blocked.contains(group) && !forcesCommunication && module.init)
       return &diag::UnboundNotEncapsulated;
     return nullptr;
   }
@@ -113,6 +128,7 @@ private:
 
   const Module &module;
   std::vector<ActionId> leader; ///< Union-find over the names that communication and renaming relate.
+  std::unordered_set<ActionId> written;
   std::unordered_set<ActionId> blocked;
   std::unordered_set<ActionId> communicating;
   std::unordered_set<ActionId> external;
@@ -132,7 +148,7 @@ struct Culprit {
 class UnboundSums {
 public:
   UnboundSums(const Module &module, Diagnostics &diagnostics)
-      : module(module), diagnostics(diagnostics), channels(module) {}
+      : module(module), diagnostics(diagnostics), sources(module) {}
 
   void run() {
     forEachSubterm(module, [&](const Term &term) {
@@ -202,7 +218,7 @@ private:
     Culprit culprit{action, variable};
     for (size_t position = 0; position < action->exprs.size(); ++position) {
       if (exposes(action->exprs[position], variable) &&
-          !(culprit.obstacle = channels.obstacle(action->target, position)))
+          !(culprit.obstacle = sources.obstacle(action->target, position)))
         return {};
     }
     return culprit;
@@ -239,7 +255,7 @@ private:
 
   const Module &module;
   Diagnostics &diagnostics;
-  Channels channels;
+  ValueSources sources;
   /// A question that is still open, because of a recursive call, reads as "no culprit".
   std::map<std::tuple<const Term *, const Variable *, bool>, Culprit> verdicts;
 };

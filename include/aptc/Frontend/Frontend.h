@@ -28,6 +28,9 @@ struct FrontendOptions {
   int64_t gridSubdivision = 1;
   std::string resolution;  ///< Unless empty, stands in for the `resolution` declaration.
   bool requireInit = true; ///< If false, Module::init may be null.
+  /// `--measure`: declarations to add, such as `m = latency(a, b)`. The word `measure`, the name and the `;` may be
+  /// left out. A measure without a name is called by its text.
+  std::vector<std::string> extraMeasures;
 };
 
 /// Reads a file, or standard input for `-`, in any of the encodings that the language accepts.

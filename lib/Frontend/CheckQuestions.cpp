@@ -1,0 +1,135 @@
+// Measures and properties. After an error a question is left incomplete, and its module is never used.
+
+#include "Checker.h"
+#include "aptc/IR/Printer.h"
+#include "aptc/IR/Verifier.h"
+
+#include <algorithm>
+
+namespace aptc {
+namespace {
+
+bool readsAny(const Expr *expr, const std::vector<const Variable *> &variables) {
+  if (expr->op == Op::Var)
+    return std::ranges::count(variables, expr->variable) > 0;
+  return std::ranges::any_of(expr->operands, [&](const Expr *operand) { return readsAny(operand, variables); });
+}
+
+bool patternBinds(const Pattern &pattern, const Variable *variable) {
+  return std::ranges::any_of(pattern.arguments,
+                             [&](const Expr *argument) { return argument && argument->variable == variable; });
+}
+
+} // namespace
+
+void Checker::checkQuestions() {
+  std::unordered_map<std::string_view, SourceLoc> declared;
+  for (const ast::Declaration &declaration : tree.declarations) {
+    if (!declaration.measure && !declaration.property)
+      continue;
+    const Name &name = declaration.name;
+    if (const auto [earlier, isNew] = declared.emplace(name.text, name.range.begin); !isNew)
+      error(diag::Redeclaration, name.range, name.text).note(diag::EarlierOne, earlier->second);
+    Context own;
+    const Scoped inOwnContext(context, &own);
+    if (declaration.measure)
+      checkMeasure(declaration);
+    else
+      checkProperty(declaration);
+  }
+}
+
+template <typename Question>
+bool Checker::checkPatterns(const std::vector<ast::Pattern> &nodes, Question &question) {
+  const size_t earlierErrors = diagnostics.errorCount();
+  question.first = checkPattern(nodes[0], question.variables);
+  if (nodes.size() > 1)
+    question.second = checkPattern(nodes[1], question.variables);
+  return diagnostics.errorCount() == earlierErrors;
+}
+
+void Checker::checkMeasure(const ast::Declaration &declaration) {
+  const ast::Measure &node = *declaration.measure;
+  Measure measure{.name = declaration.name.text, .kind = node.kind, .loc = declaration.name.range.begin};
+  if (checkPatterns(node.patterns, measure) && node.by)
+    measure.by = checkGrouping(*node.by, measure);
+  if (node.value) {
+    // Here `now` is the instant of the action.
+    context->knowsNow = true;
+    const Operand value = check(*node.value);
+    if (value && value.is(TypeKind::Bool))
+      measure.value = build.make(Op::Convert, module.intType, {value.expr}, siteOf(*node.value));
+    else if (value && !value.isNumeric())
+      build.reportMismatch(value, "a number");
+    else
+      measure.value = build.convert(value, build.naturalType(value));
+  }
+  module.measures.push_back(std::move(measure));
+}
+
+const Variable *Checker::checkGrouping(const Name &name, const Measure &measure) {
+  const auto found = std::ranges::find(measure.variables, name.text, &Variable::name);
+  // A level goes down again in the group in which it went up.
+  const Pattern *down = measure.kind == MeasureKind::Level && measure.second ? &*measure.second : nullptr;
+  if (found != measure.variables.end() &&
+      (!down || (patternBinds(measure.first, *found) && patternBinds(*down, *found))))
+    return *found;
+  error(diag::InvalidGrouping, name.range, down ? "both patterns bind" : "a pattern binds", name.text);
+  return nullptr;
+}
+
+void Checker::checkProperty(const ast::Declaration &declaration) {
+  const ast::Property &node = *declaration.property;
+  Property property{.name = declaration.name.text, .kind = node.kind, .loc = declaration.name.range.begin};
+  // The bound comes first, so that it cannot read the variables of the patterns.
+  if (node.within)
+    property.within = requireNotNegative(checkAs(*node.within, module.timeType), node.within->range, "a time bound");
+  checkPatterns(node.patterns, property);
+  module.properties.push_back(std::move(property));
+}
+
+Pattern Checker::checkPattern(const ast::Pattern &node, std::vector<const Variable *> &variables) {
+  Pattern pattern{.loc = node.action.range.begin};
+  const Symbol *symbol = checkActionName(node.action);
+  std::vector<const Type *> types;
+  if (symbol) {
+    pattern.action = symbol->index;
+    types = module.actions[symbol->index].parameters;
+  }
+  pattern.arguments.resize(types.size());
+  if (node.arguments) {
+    const size_t given = node.arguments->size();
+    if (!symbol || !requireArgumentCount(node.action, given, types.size(), types.size(), symbol))
+      types.assign(given, nullptr);
+    pattern.arguments.clear();
+    for (size_t i = 0; i < given; ++i)
+      pattern.arguments.push_back(checkPatternArgument(*(*node.arguments)[i], types[i], variables));
+  }
+  if (node.condition)
+    pattern.condition = checkAs(*node.condition, module.boolType);
+  return pattern;
+}
+
+const Expr *Checker::checkPatternArgument(const ast::Expr &node, const Type *type,
+                                          std::vector<const Variable *> &variables) {
+  const std::string &name = node.name.text;
+  if (node.kind == ast::ExprKind::Name && name == "_")
+    return nullptr;
+  if (node.kind != ast::ExprKind::Name || dataNames.contains(name) || members.contains(name)) {
+    const Expr *value = checkAs(node, type);
+    if (value && readsAny(value, variables))
+      error(diag::ComputedPattern, node.range);
+    return value;
+  }
+  std::vector<const Expr *> &meanings = context->locals[name];
+  if (meanings.empty()) {
+    if (type)
+      variables.push_back(module.addVariable(name, type, node.range.begin));
+    meanings.push_back(type ? module.use(variables.back()) : nullptr);
+  } else if (type && meanings[0] && !sameLayout(meanings[0]->type, type)) {
+    build.reportMismatch({meanings[0], node.range}, "'" + printType(type) + "'");
+  }
+  return meanings[0];
+}
+
+} // namespace aptc
