@@ -1,4 +1,5 @@
 #include "Backend.h"
+#include "Monitors.h"
 #include "Unit.h"
 
 #include <llvm/ADT/StringExtras.h>
@@ -95,7 +96,8 @@ Code::Code(const Request &request) : state(std::make_unique<State>()) {
   ModelBuilder builder(request);
   Unit program(request, builder,
                state->parts.emplace_back("specification", request, effortForRequests(request)).module);
-  const std::vector<llvm::Function *> functions = emitRequestFunctions(program);
+  std::vector<llvm::Function *> functions = emitRequestFunctions(program);
+  emitQuestions(program, functions);
   if (const linear::Automaton *automaton = request.stepLoop) {
     const Effort effort = effortForLoop(request);
     std::deque<Unit> units;

@@ -11,12 +11,12 @@ public:
 
   /// A site for aptc_fail. "{}" in the message stands for a value of `type`.
   rt::Index failure(SourceLoc loc, const std::string &message, const Type *type);
+  rt::Position position(SourceLoc loc) const;
+  rt::Index type(const Type *source);
 
   rt::Model model;
 
 private:
-  rt::Position position(SourceLoc loc) const;
-  rt::Index type(const Type *source);
   void addDeclarations(const Module &module);
   rt::Location location(const linear::Location &source);
   rt::Summand summand(const linear::Summand &source);

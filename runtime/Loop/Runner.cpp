@@ -13,6 +13,7 @@ struct Runner::State {
   bool inLoop = false;
   Observer *observer = nullptr;
   std::optional<std::vector<Index>> observed; ///< Nothing for every step.
+  std::vector<Index> monitored;
 
   Machine &engine() {
     if (!machine) {
@@ -25,10 +26,13 @@ struct Runner::State {
   void attach() {
     if (observer == nullptr)
       return;
-    if (machine && observed)
-      machine->observe(*observer, *observed);
-    else if (machine)
+    if (machine && observed) {
+      std::vector<Index> actions = *observed;
+      actions.insert(actions.end(), monitored.begin(), monitored.end());
+      machine->observe(*observer, actions);
+    } else if (machine) {
       machine->observeAll(*observer);
+    }
     if (loop) {
       std::vector<bool> wanted(observed ? program.model.actions.size() + 1 : 0);
       for (const Index action : observed.value_or(std::vector<Index>{}))
@@ -67,6 +71,22 @@ void Runner::observe(Observer &observer, std::span<const Index> actions) {
   state->observer = &observer;
   state->observed.emplace(actions.begin(), actions.end());
   state->attach();
+}
+
+void Runner::setMonitors(void *monitors, std::span<const Index> actions) {
+  if (state->loop)
+    state->loop->setMonitors(monitors);
+  state->monitored.assign(actions.begin(), actions.end());
+  state->attach();
+}
+
+bool Runner::inStepLoop() const {
+  return state->inLoop;
+}
+
+void Runner::keepTiesEven() {
+  if (state->loop)
+    state->loop->keepTiesEven();
 }
 
 Pause Runner::run(int64_t steps, Ticks until) {

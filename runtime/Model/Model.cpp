@@ -66,7 +66,7 @@ void fields(auto &archive, Root &x) {
 void fields(auto &archive, Model &x) {
   archive(x.name, x.digest, x.files, x.discrete, x.relative, x.tickNumerator, x.tickDenominator, x.unitNanoseconds,
           x.types, x.actions, x.communications, x.relabelings, x.params, x.paramWords, x.failures, x.processes,
-          x.components, x.locations, x.roots, x.scratchWords, x.loopPlan);
+          x.components, x.locations, x.roots, x.scratchWords, x.loopPlan, x.questions);
 }
 
 std::vector<uint8_t> serialize(const Model &model) {

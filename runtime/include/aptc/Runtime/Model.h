@@ -269,7 +269,8 @@ struct Model {
   std::vector<Location> locations;
   std::vector<Root> roots; ///< `init`, or the processes to compare.
   int32_t scratchWords = 2;
-  std::vector<uint8_t> loopPlan; ///< A serialised LoopPlan, if there is a generated step loop.
+  std::vector<uint8_t> loopPlan;  ///< A serialised LoopPlan, if there is a generated step loop.
+  std::vector<uint8_t> questions; ///< A serialised Questions.
 };
 
 std::vector<uint8_t> serialize(const Model &model);

@@ -23,6 +23,13 @@ public:
   /// The observer sees every step, or at least those that hold one of `actions`. Lasts across runs.
   void observeAll(Observer &observer);
   void observe(Observer &observer, std::span<const Index> actions);
+  /// Sets AptcLoop::monitors, to which a step loop then reports. The tree engine has no monitors, so it shows the steps
+  /// that hold one of `actions` to the observer, of which there must be one. Lasts across runs.
+  void setMonitors(void *monitors, std::span<const Index> actions);
+  /// Whether the steps now come from a step loop.
+  [[nodiscard]] bool inStepLoop() const;
+  /// As StepLoop::keepTiesEven. A seed may then give another run.
+  void keepTiesEven();
 
   /// Takes up to `steps` steps, none after `until` (Never for no limit). A run that paused with Until is over. Throws
   /// RunError, after which the accessors still describe the steps taken.
