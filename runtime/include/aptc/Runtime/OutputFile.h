@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <sys/stat.h>
 
 namespace aptc::rt {
 
@@ -19,8 +20,9 @@ public:
   virtual bool write(std::string_view bytes) = 0;
 };
 
-/// A file that appears whole or not at all: bytes go to a neighbour that commit() renames, and that is removed if
-/// commit() is never reached. Devices, pipes and `-` (standard output) are written directly. Writes are not buffered.
+/// A file that appears whole or not at all: bytes go to a draft that commit() renames, and that is removed if commit()
+/// is never reached. Where renaming is not allowed or would change the file's owner, commit() copies the draft into the
+/// file. Devices, pipes, descriptors and `-` (standard output) are written directly. Writes are not buffered.
 class OutputFile final : public ByteSink {
 public:
   enum class Mode : uint8_t { Data, Executable };
@@ -37,14 +39,20 @@ public:
 
   [[nodiscard]] bool readerLeft() const;
   [[nodiscard]] bool isTerminal() const;
+  /// Under any name.
+  [[nodiscard]] bool isStandardOutput() const;
 
 private:
-  void openNeighbour(Mode mode);
-  [[noreturn]] void fail(int code) const;
+  bool openDraft(const std::string &folder, mode_t permissions);
+  void prepareToReplace(const struct stat &earlier);
+  [[nodiscard]] int copyIntoTarget(const std::string &finished) const;
+  [[noreturn]] void fail(int code, const std::string &remark = "") const;
 
   std::string path;
-  std::string target;    ///< `path` with symbolic links followed.
-  std::string neighbour; ///< Empty when writing directly.
+  std::string target; ///< `path` with symbolic links followed.
+  std::string draft;  ///< Empty when writing directly.
+  Mode mode;
+  bool inPlace = false; ///< The draft is to be copied, not renamed.
   int descriptor = -1;
   int error = 0;
 };
