@@ -1,3 +1,4 @@
+#include "HostTuning.h"
 #include "aptc/Runtime/Clock.h"
 #include "aptc/Runtime/Interrupt.h"
 #include "aptc/Runtime/Program.h"
@@ -9,6 +10,7 @@
 #include <poll.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
+#include <utility>
 
 namespace aptc::rt {
 namespace {
@@ -20,6 +22,17 @@ constexpr Nanoseconds GreatestMargin = 2'000'000;
 constexpr Nanoseconds SpinAllowance = 100'000;
 /// Closer to the deadline than this, one more system call would make the step late.
 constexpr Nanoseconds LastLook = 2'000;
+
+/// How far a thread may get ahead of its share of the processor before it stops spinning.
+constexpr double SpinCredit = 200'000;
+/// The part of the kernel's limit that the run uses. The rest is for interrupts and other real-time threads.
+constexpr double ShareOfLimit = 0.9;
+
+Nanoseconds readClock(clockid_t clock) {
+  timespec time{};
+  clock_gettime(clock, &time);
+  return time.tv_sec * Second + time.tv_nsec;
+}
 
 bool isReadable(int descriptor) {
   pollfd watched{descriptor, POLLIN, 0};
@@ -42,6 +55,16 @@ void SpinMargin::observe(Nanoseconds overslept) {
   estimate = std::clamp(estimate, LeastMargin, GreatestMargin);
 }
 
+SpinBudget::Verdict SpinBudget::judge(Nanoseconds now, Nanoseconds used) {
+  // A long burst of steps is not paid back in full: resting would only make the run late again.
+  if (lastNow)
+    excess = std::clamp(excess + static_cast<double>(used - lastUsed) - share * static_cast<double>(now - *lastNow),
+                        0.0, 10 * SpinCredit);
+  lastNow = now;
+  lastUsed = used;
+  return excess <= SpinCredit ? Verdict::MaySpin : excess <= 2 * SpinCredit ? Verdict::MustSleep : Verdict::MustRest;
+}
+
 // Unlike the time-outs of poll and nanosleep, a timer descriptor gets no slack from the kernel.
 HostClock::HostClock(bool sleepOnly) : sleepOnly(sleepOnly), timer(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC)) {
   if (timer < 0)
@@ -53,18 +76,23 @@ HostClock::~HostClock() {
 }
 
 Nanoseconds HostClock::now() {
-  timespec time{};
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec * Second + time.tv_nsec;
+  return readClock(CLOCK_MONOTONIC);
 }
 
 Wake HostClock::waitUntil(Nanoseconds deadline, int descriptor) {
   if (interrupted())
     return Wake::Interrupted;
+  if (!std::exchange(hasWaited, true))
+    if (const std::optional<double> limit = realTimeLimit())
+      budget.emplace(*limit * ShareOfLimit);
   const Nanoseconds begin = now();
   if (begin >= deadline)
     return isReadable(descriptor) ? Wake::Readable : Wake::Deadline;
-  if (sleepOnly || deadline == Never)
+  using enum SpinBudget::Verdict;
+  const SpinBudget::Verdict verdict = budget ? budget->judge(begin, readClock(CLOCK_THREAD_CPUTIME_ID)) : MaySpin;
+  if (verdict == MustRest)
+    return sleepUntil(std::max(deadline, begin + SpinBudget::Rest), descriptor);
+  if (sleepOnly || verdict == MustSleep || deadline == Never)
     return sleepUntil(deadline, descriptor);
 
   if (const Nanoseconds alarm = deadline - margin.before(deadline - begin); alarm > begin) {

@@ -1,11 +1,35 @@
 #include "HostTuning.h"
 
+#include "MemoryLock.h"
+
 #include <cerrno>
+#include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <sched.h>
-#include <sys/mman.h>
 
 namespace aptc::rt {
+namespace {
+
+double kernelSetting(const char *path, double usual) {
+  FILE *file = std::fopen(path, "re");
+  if (!file)
+    return usual;
+  char text[32];
+  const bool found = std::fgets(text, sizeof text, file) != nullptr;
+  std::fclose(file);
+  return found ? static_cast<double>(std::strtoll(text, nullptr, 10)) : usual;
+}
+
+} // namespace
+
+std::optional<double> realTimeLimit() {
+  if (const int policy = sched_getscheduler(0) & ~SCHED_RESET_ON_FORK; policy != SCHED_FIFO && policy != SCHED_RR)
+    return std::nullopt;
+  const double runtime = kernelSetting("/proc/sys/kernel/sched_rt_runtime_us", 950'000);
+  const double period = kernelSetting("/proc/sys/kernel/sched_rt_period_us", 1'000'000);
+  return runtime > 0 && runtime < period ? std::optional(runtime / period) : std::nullopt;
+}
 
 std::vector<std::string> tuneHost(const LiveOptions &options) {
   std::vector<std::string> warnings;
@@ -31,9 +55,12 @@ std::vector<std::string> tuneHost(const LiveOptions &options) {
               "that needs CAP_SYS_NICE or a high enough 'ulimit -r'");
     }
   }
-  if (options.lockMemory && mlockall(MCL_CURRENT | MCL_FUTURE) != 0) {
-    const int error = errno;
-    refused("lock memory", error, "that needs CAP_IPC_LOCK or a high enough 'ulimit -l'");
+  if (options.lockMemory) {
+    constexpr const char *Need = "that needs CAP_IPC_LOCK or a high enough 'ulimit -l'";
+    if (const int error = lockMemoryInUse())
+      refused("lock memory", error, Need);
+    else if (const int later = lockFutureMemory())
+      refused("lock the memory that is allocated from now on", later, Need);
   }
   return warnings;
 }

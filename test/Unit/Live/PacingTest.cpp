@@ -113,6 +113,34 @@ TEST(SpinMargin, SpinsForAtMostASixthOfAMillisecondPeriod) {
   EXPECT_EQ(margin.before(Millisecond), Millisecond / 6);
 }
 
+/// The share of a processor that a thread uses over a second of steps, if falling asleep and waking costs it 10 us.
+double shareUsed(Nanoseconds period) {
+  constexpr Nanoseconds SleepCost = 10 * Microsecond;
+  SpinBudget budget(0.85);
+  Nanoseconds now = 0;
+  Nanoseconds used = 0;
+  for (Nanoseconds deadline = period; deadline < 1000 * Millisecond; deadline += period) {
+    if (deadline <= now)
+      continue;
+    const SpinBudget::Verdict verdict = budget.judge(now, used);
+    const Nanoseconds wait = std::max(deadline - now, verdict == SpinBudget::Verdict::MustRest ? SpinBudget::Rest : 0);
+    used += verdict == SpinBudget::Verdict::MaySpin ? wait : std::min(wait, SleepCost);
+    now += wait;
+  }
+  return static_cast<double>(used) / static_cast<double>(now);
+}
+
+TEST(SpinBudget, KeepsToItsShareHoweverCloseTheStepsAre) {
+  for (const Nanoseconds period : {Microsecond, 8 * Microsecond, 50 * Microsecond, 100 * Microsecond})
+    EXPECT_NEAR(shareUsed(period), 0.85, 0.002) << period;
+}
+
+TEST(SpinBudget, LetsAThreadBelowItsShareSpin) {
+  SpinBudget budget(0.85);
+  for (Nanoseconds now = 0; now < 1000 * Millisecond; now += Millisecond)
+    ASSERT_EQ(budget.judge(now, now / 2), SpinBudget::Verdict::MaySpin);
+}
+
 TEST(HostClock, IsNeverEarly) {
   for (const bool sleepOnly : {false, true}) {
     HostClock clock(sleepOnly);

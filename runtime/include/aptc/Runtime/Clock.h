@@ -2,6 +2,8 @@
 
 #include "aptc/Runtime/Model.h"
 
+#include <optional>
+
 namespace aptc::rt {
 
 using Nanoseconds = int64_t;
@@ -30,6 +32,28 @@ private:
   Nanoseconds estimate = 100'000;
 };
 
+/// Keeps a thread with real-time priority within a share of its processor. Linux stops a thread that uses more than it
+/// allows for the rest of the second, by default 50 ms (see sched(7)), so it is better to rest a little and often.
+class SpinBudget {
+public:
+  enum class Verdict : uint8_t {
+    MaySpin,
+    MustSleep, ///< Until the deadline.
+    MustRest,  ///< For at least `Rest`, even past the deadline: waits are too short to free the processor.
+  };
+  static constexpr Nanoseconds Rest = 100'000;
+
+  explicit SpinBudget(double share) : share(share) {}
+  /// Call before each wait, with the readings of the monotonic clock and of the thread's processor time.
+  Verdict judge(Nanoseconds now, Nanoseconds used);
+
+private:
+  double share;
+  double excess = 0; ///< Nanoseconds of processor time that were used beyond the share and are not yet made up for.
+  std::optional<Nanoseconds> lastNow;
+  Nanoseconds lastUsed = 0;
+};
+
 /// CLOCK_MONOTONIC. A wait ends when a stop is asked for: see InterruptScope.
 class HostClock final : public Clock {
 public:
@@ -48,6 +72,8 @@ private:
   bool sleepOnly;
   int timer;
   SpinMargin margin;
+  bool hasWaited = false;
+  std::optional<SpinBudget> budget; ///< If the thread had real-time priority at its first wait.
 };
 
 /// Converts between ticks and the time that has elapsed on a clock. Tick t lasts from startOf(t) to startOf(t + 1).
