@@ -18,8 +18,7 @@ FileError unreadable(const std::string &name) {
 
 } // namespace
 
-LineReader::LineReader(const std::string &path)
-    : fileName(path == "-" ? "<stdin>" : path), buffer(std::make_unique<char[]>(BufferBytes)) {
+LineReader::LineReader(const std::string &path) : fileName(path == "-" ? "<stdin>" : path) {
   if (path == "-")
     file = {stdin, [](FILE *) { return 0; }};
   else
@@ -28,36 +27,40 @@ LineReader::LineReader(const std::string &path)
     throw unreadable(path);
 }
 
-LineReader::LineReader(std::string name, std::string_view text) : fileName(std::move(name)), pending(text) {}
+LineReader::LineReader(std::string name, std::string_view bytes) : fileName(std::move(name)) {
+  decoder.decode(bytes, text);
+  decoder.finish(text);
+}
 
 bool LineReader::refill() {
-  if (!file)
-    return false;
-  pending = {buffer.get(), std::fread(buffer.get(), 1, BufferBytes, file.get())};
-  if (std::ferror(file.get()))
-    throw unreadable(fileName);
-  return !pending.empty();
+  while (consumed == text.size() && file) {
+    text.clear();
+    consumed = 0;
+    char bytes[BufferBytes];
+    decoder.decode({bytes, std::fread(bytes, 1, sizeof bytes, file.get())}, text);
+    if (std::ferror(file.get()))
+      throw unreadable(fileName);
+    if (std::feof(file.get())) {
+      decoder.finish(text);
+      file.reset();
+    }
+  }
+  return consumed < text.size();
 }
 
 bool LineReader::next(std::string &line) {
   line.clear();
-  if (pending.empty() && !refill())
+  if (!refill())
     return false;
   ++number;
-  for (bool ended = false; !ended && (!pending.empty() || refill());) {
-    const size_t newline = pending.find('\n');
-    ended = newline != std::string_view::npos;
-    line += pending.substr(0, newline);
-    pending.remove_prefix(ended ? newline + 1 : pending.size());
+  for (bool ended = false; !ended && refill();) {
+    const size_t newline = text.find('\n', consumed);
+    ended = newline != std::string::npos;
+    line.append(text, consumed, newline - consumed);
+    consumed = ended ? newline + 1 : text.size();
     if (line.size() > MaxLineBytes)
       throw ParseError(where() + ": error: the line is longer than " + std::to_string(MaxLineBytes >> 20) + " MiB");
   }
-  if (number == 1 && (line.starts_with("\xFF\xFE") || line.starts_with("\xFE\xFF")))
-    throw ParseError(where() + ": error: the file is UTF-16; save it as UTF-8");
-  if (number == 1 && line.starts_with("\xEF\xBB\xBF"))
-    line.erase(0, 3);
-  if (line.ends_with('\r'))
-    line.pop_back();
   return true;
 }
 

@@ -6,8 +6,7 @@
 namespace aptc::rt {
 namespace {
 
-constexpr std::string_view Space = " \t\r";
-constexpr std::string_view ByteOrderMark = "\xEF\xBB\xBF";
+constexpr std::string_view Space = " \t";
 
 std::string_view trimmed(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(Space), text.size()));
@@ -19,12 +18,17 @@ std::string_view trimmed(std::string_view text) {
 void LineSplitter::append(std::string_view bytes) {
   buffer.erase(0, begin);
   searched -= std::exchange(begin, 0);
-  buffer += bytes;
+  decoder.decode(bytes, buffer);
+}
+
+void LineSplitter::close() {
+  decoder.finish(buffer);
+  closed = true;
 }
 
 std::optional<LineSplitter::Line> LineSplitter::next() {
   const size_t end = std::min(buffer.find('\n', searched), buffer.size());
-  std::string_view text = std::string_view(buffer).substr(begin, end - begin);
+  const std::string_view text = std::string_view(buffer).substr(begin, end - begin);
   skipping = skipping || text.size() > MaxLineBytes;
   if (end == buffer.size() && !(closed && (skipping || !text.empty()))) {
     searched = end;
@@ -36,8 +40,6 @@ std::optional<LineSplitter::Line> LineSplitter::next() {
   searched = begin = std::min(end + 1, buffer.size());
   if (std::exchange(skipping, false))
     return Line{"", ++count, true};
-  if (count == 0 && text.starts_with(ByteOrderMark))
-    text.remove_prefix(ByteOrderMark.size());
   return Line{std::string(trimmed(text)), ++count};
 }
 

@@ -191,7 +191,6 @@ TEST(Traces, ReaderNamesTheLine) {
   EXPECT_EQ(read("{\"time\":2,\"step\":[]}\n{\"time\":1,\"step\":[]}"),
             "t:2: error: the time 1 is before that of the step above");
   EXPECT_EQ(read("0 a"), "t:1: error: this is not a JSONL trace; record one with --trace jsonl");
-  EXPECT_EQ(read("\xFF\xFE{"), "t:1: error: the file is UTF-16; save it as UTF-8");
 }
 
 } // namespace

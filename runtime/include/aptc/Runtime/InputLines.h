@@ -1,17 +1,18 @@
 #pragma once
 
+#include "aptc/Runtime/TextDecoder.h"
 #include "aptc/Runtime/Values.h"
 
 /// The text form of inputs: one action a line, with or without a time before it.
 namespace aptc::rt {
 
-/// Cuts bytes into lines as they come, in bounded memory.
+/// Decodes bytes and cuts them into lines as they come, in bounded memory.
 class LineSplitter {
 public:
   static constexpr size_t MaxLineBytes = size_t{1} << 20;
 
   struct Line {
-    std::string text; ///< Without a byte-order mark or the space around it. Empty if oversized.
+    std::string text; ///< Without the space around it. Empty if oversized.
     int64_t number = 0;
     bool oversized = false;
   };
@@ -19,12 +20,13 @@ public:
   /// Call next() until it gives nothing before appending more.
   void append(std::string_view bytes);
   /// There are no more bytes, so what is left is a line.
-  void close() { closed = true; }
+  void close();
   std::optional<Line> next();
   [[nodiscard]] bool isClosed() const { return closed; }
   [[nodiscard]] bool isExhausted() const { return closed && begin == buffer.size() && !skipping; }
 
 private:
+  TextDecoder decoder;
   std::string buffer;
   size_t begin = 0;
   size_t searched = 0; ///< No newline lies from `begin` to here.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "aptc/Runtime/TextDecoder.h"
+
 #include <cstdint>
 #include <cstdio>
 #include <memory>
@@ -8,17 +10,17 @@
 
 namespace aptc::rt {
 
-/// Reads UTF-8 text a line at a time, in bounded memory. Drops a byte-order mark and the CR of CRLF.
+/// Reads text a line at a time, in bounded memory, from any file that TextDecoder understands.
 class LineReader {
 public:
   static constexpr size_t MaxLineBytes = size_t{64} << 20;
 
   /// `-` is standard input. Throws FileError.
   explicit LineReader(const std::string &path);
-  /// Reads `text`, which must outlive the reader; `name` is for messages.
-  LineReader(std::string name, std::string_view text);
+  /// Reads the bytes of a file from memory; `name` is for messages.
+  LineReader(std::string name, std::string_view bytes);
 
-  /// Returns false at the end. Throws FileError, or ParseError for an overlong line or UTF-16.
+  /// Returns false at the end. Throws FileError, or ParseError for an overlong line.
   bool next(std::string &line);
 
   [[nodiscard]] int64_t lineNumber() const { return number; }
@@ -27,12 +29,14 @@ public:
   [[nodiscard]] std::string where() const;
 
 private:
+  /// Whether there is text left, after reading more if need be.
   bool refill();
 
   std::string fileName;
   std::unique_ptr<FILE, int (*)(FILE *)> file{nullptr, nullptr};
-  std::unique_ptr<char[]> buffer;
-  std::string_view pending;
+  TextDecoder decoder;
+  std::string text;
+  size_t consumed = 0; ///< Bytes of `text`.
   int64_t number = 0;
 };
 
