@@ -2,29 +2,6 @@
 
 cmake_policy(VERSION 3.20...3.25)
 
-# A specification and all that it imports. An edit may change the imports, so it also configures the project again.
-function(_aptc_sources result specification)
-  set(sources "")
-  set(pending "${specification}")
-  while(NOT pending STREQUAL "")
-    list(POP_FRONT pending file)
-    if(file IN_LIST sources OR NOT EXISTS "${file}")
-      continue()
-    endif()
-    list(APPEND sources "${file}")
-    cmake_path(GET file PARENT_PATH folder)
-    file(READ "${file}" text)
-    string(REGEX MATCHALL "import[ \t\r\n]*\"[^\"\n]+\"" imports "${text}")
-    foreach(import IN LISTS imports)
-      string(REGEX REPLACE "^[^\"]*\"(.*)\"$" "\\1" path "${import}")
-      cmake_path(ABSOLUTE_PATH path BASE_DIRECTORY "${folder}" NORMALIZE)
-      list(APPEND pending "${path}")
-    endforeach()
-  endwhile()
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
-  set(${result} "${sources}" PARENT_SCOPE)
-endfunction()
-
 # The rule for `outputs`, the first of which is given to `aptc build`.
 function(_aptc_add_rule outputs flags specification)
   cmake_parse_arguments(PARSE_ARGV 3 given "" "" "DEFINES;OPTIONS")
@@ -36,12 +13,12 @@ function(_aptc_add_rule outputs flags specification)
   endforeach()
   cmake_path(ABSOLUTE_PATH specification NORMALIZE)
   cmake_path(GET specification FILENAME name)
-  _aptc_sources(sources "${specification}")
   list(GET outputs 0 output)
   add_custom_command(
     OUTPUT ${outputs}
-    COMMAND aptc::aptc build "${specification}" -o "${output}" ${flags} ${given_OPTIONS}
-    DEPENDS "$<TARGET_FILE:aptc::aptc>" "${specification}" ${sources}
+    COMMAND aptc::aptc build "${specification}" -o "${output}" --depfile "${output}.d" ${flags} ${given_OPTIONS}
+    DEPENDS "$<TARGET_FILE:aptc::aptc>" "${specification}"
+    DEPFILE "${output}.d"
     COMMENT "Compiling ${name}"
     VERBATIM)
 endfunction()

@@ -44,6 +44,11 @@ std::string libraryProgramSymbol(std::string_view output) {
   return librarySymbol(namesFor(output).prefix, ProgramSymbol);
 }
 
+std::vector<std::string> libraryFiles(std::string_view output) {
+  const LibraryNames names = namesFor(output);
+  return {names.archive, names.header};
+}
+
 std::optional<std::string> writeLibrary(const LibraryRequest &request) {
   if (request.output.empty() || request.output == "-" || request.output.ends_with('/'))
     return "a library needs a file name, such as libprotocol.a";

@@ -1,3 +1,5 @@
+#include "aptc/CodeGen/Link.h"
+
 #include "aptc/CodeGen/CodeGen.h"
 #include "aptc/Runtime/OutputFile.h"
 
@@ -46,21 +48,38 @@ void runLinker(const std::vector<std::string> &command) {
     throw std::runtime_error("linking failed: " + messages);
 }
 
-} // namespace
-
-std::string linkSimulator(const std::vector<std::string> &objects, const std::string &runtimeFolder) {
+/// Runs a link command on these objects and then these files, and returns the bytes that it wrote.
+std::string linkWith(std::vector<std::string> command, const std::vector<std::string> &objects,
+                     const std::vector<std::string> &files = {}) {
   llvm::SmallString<128> created;
   if (const std::error_code error = llvm::sys::fs::createUniqueDirectory("aptc", created))
     throw std::runtime_error("cannot create a temporary folder: " + error.message());
   const std::string folder(created);
   const auto cleanUp = llvm::make_scope_exit([&] { return llvm::sys::fs::remove_directories(folder); });
 
-  std::vector<std::string> command = linkCommand(runtimeFolder);
   for (size_t i = 0; i < objects.size(); ++i)
     rt::writeFile(command.emplace_back(folder + "/part" + std::to_string(i) + ".o"), objects[i]);
-  command.insert(command.end(), {"-o", folder + "/simulator"});
+  command.insert(command.end(), files.begin(), files.end());
+  command.insert(command.end(), {"-o", folder + "/linked"});
   runLinker(command);
-  return read(folder + "/simulator");
+  return read(folder + "/linked");
+}
+
+} // namespace
+
+std::string linkSimulator(const std::vector<std::string> &objects, const std::string &runtimeFolder) {
+  return linkWith(linkCommand(runtimeFolder), objects);
+}
+
+std::string joinObjects(const std::vector<std::string> &objects, const std::vector<std::string> &files,
+                        const std::vector<std::string> &roots) {
+  std::vector<std::string> command = {"ld.lld", "--relocatable", "--threads=1"};
+  if (!roots.empty())
+    command.emplace_back("--gc-sections");
+  for (const std::string &root : roots)
+    command.push_back("--undefined=" + root);
+  // The runtime goes last: the padding after its unwind table would read as the end of the joined one.
+  return linkWith(std::move(command), objects, files);
 }
 
 } // namespace aptc::codegen

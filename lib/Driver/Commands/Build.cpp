@@ -1,5 +1,7 @@
+#include "../Depfile.h"
 #include "../Pipeline.h"
 #include "aptc/CLibrary/Library.h"
+#include "aptc/CodeGen/Link.h"
 #include "aptc/Driver/Session.h"
 #include "aptc/Runtime/OutputFile.h"
 
@@ -14,8 +16,10 @@ public:
     session.declare(line);
     line.option("-o,--output", output, "OUT",
                 "Where to write it; by default, FILE's name without .aptc, in this folder");
-    line.option("--emit", emit, "KIND", "An executable simulator, or a static library with a C header")
-        .oneOf({"exe", "lib"});
+    line.option("--emit", emit, "KIND",
+                "A simulator, a static library with a C header, or a simulator as an object file to link yourself")
+        .oneOf({"exe", "lib", "obj"});
+    line.option("--depfile", depfile, "FILE", "Also write a Make rule that names the specification and its imports");
     flags.declare(line);
   }
 
@@ -24,13 +28,16 @@ public:
     if (output.empty() && source.extension() != ".aptc")
       return fail(ExitCode::BadCommandLine, "name the output with -o");
     if (output.empty())
-      output = source.stem();
-    if (std::error_code absent; std::filesystem::equivalent(source, output, absent))
-      return fail(ExitCode::BadCommandLine, "the output would overwrite the specification '" + session.file + "'");
+      output = source.stem().string() + (emit == "obj" ? ".o" : "");
 
     const std::unique_ptr<Module> module = session.load();
     if (!module)
       return session.finish();
+    if (const std::optional<std::string> clash = clashOfFiles())
+      return fail(ExitCode::BadCommandLine, *clash);
+    std::optional<rt::OutputFile> rule;
+    if (!depfile.empty())
+      rule.emplace(depfile).write(dependencyRule(products().front(), session.sources));
     CompileOptions options = flags.options();
     if (emit == "lib") {
       options.symbol = libraryProgramSymbol(output);
@@ -44,15 +51,43 @@ public:
     const auto timer = pipeline.passes.timings.measure("link");
     if (emit == "exe")
       rt::writeFile(output, codegen::linkSimulator(object->files, runtimeFile("")), rt::OutputFile::Mode::Executable);
+    else if (emit == "obj")
+      rt::writeFile(output, codegen::joinObjects(object->files, {runtimeFile("simulator-without-libc.o")}));
     else if (const auto error = writeLibrary({output, object->files[0], &object->model, runtimeFile("")}))
       return fail(ExitCode::Failure, *error);
+    if (rule)
+      rule->commit();
     return session.finish();
   }
 
 private:
+  [[nodiscard]] std::vector<std::string> products() const {
+    return emit == "lib" ? libraryFiles(output) : std::vector{output};
+  }
+
+  [[nodiscard]] std::optional<std::string> clashOfFiles() const {
+    std::error_code absent;
+    std::vector<std::string> written = products();
+    if (!depfile.empty()) {
+      const auto fullPath = [&](const std::string &path) {
+        return std::filesystem::weakly_canonical(std::filesystem::absolute(path, absent), absent);
+      };
+      for (const std::string &product : written)
+        if (!fullPath(product).empty() && fullPath(product) == fullPath(depfile))
+          return "the depfile would overwrite the output '" + product + "'";
+      written.push_back(depfile);
+    }
+    for (const std::string &path : written)
+      for (FileId file = 0; file < session.sources.fileCount(); ++file)
+        if (std::filesystem::equivalent(session.sources.name(file), path, absent))
+          return "the output would overwrite the specification '" + session.sources.name(file) + "'";
+    return std::nullopt;
+  }
+
   Session session;
   CompileFlags flags;
   std::string output;
+  std::string depfile;
   std::string emit = "exe";
 };
 
