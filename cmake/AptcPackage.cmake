@@ -33,10 +33,37 @@ install(FILES "${package_source}/aptc.bash" DESTINATION share/bash-completion/co
 install(DIRECTORY editors DESTINATION share/aptc)
 install(DIRECTORY docs examples DESTINATION share/doc/aptc USE_SOURCE_PERMISSIONS)
 install(FILES README.md DESTINATION share/doc/aptc OPTIONAL)
-install(FILES LICENSE DESTINATION share/doc/aptc RENAME copyright)
+
+# The compiler and its runtime hold code of these Debian packages, so their notices go wherever aptc goes.
+file(READ "${PROJECT_SOURCE_DIR}/LICENSE" own_licence)
+set(bundled_versions "")
+set(components glibc gcc musl antlr cli11 fmt lld)
+set(providers libc6-dev libstdc++-12-dev musl-dev libantlr4-runtime-dev libcli11-dev libfmt-dev liblld-19-dev)
+foreach(component provider IN ZIP_LISTS components providers)
+  if(NOT EXISTS "/usr/share/doc/${provider}/copyright")
+    message(WARNING "The notice of ${component} was not found. Add it before you pass this build on.")
+    continue()
+  endif()
+  file(REAL_PATH "/usr/share/doc/${provider}/copyright" notice)
+  install(FILES "${notice}" DESTINATION share/doc/aptc/notices RENAME ${component})
+  execute_process(COMMAND dpkg-query --show "--showformat=  \${source:Package} \${source:Version}\n" ${provider}
+    OUTPUT_VARIABLE version ERROR_QUIET)
+  string(APPEND bundled_versions "${version}")
+endforeach()
+configure_file("${package_source}/copyright.in" "${package_build}/copyright" @ONLY)
+install(FILES "${package_build}/copyright" DESTINATION share/doc/aptc)
+
+set(APTC_MAINTAINER "The aptc authors <aptc@example.org>" CACHE STRING
+  "The maintainer that the Debian package names; the default address is a placeholder")
+# Debian requires a changelog. The history is in the repository, so this one has a single entry.
+string(TIMESTAMP today "%a, %d %b %Y 00:00:00 +0000" UTC)
+file(WRITE "${package_build}/changelog"
+  "aptc (${PROJECT_VERSION}) unstable; urgency=medium\n\n  * Version ${PROJECT_VERSION}.\n\n -- ${APTC_MAINTAINER}  ${today}\n")
+execute_process(COMMAND gzip --force --best --no-name "${package_build}/changelog" COMMAND_ERROR_IS_FATAL ANY)
+install(FILES "${package_build}/changelog.gz" DESTINATION share/doc/aptc)
 
 set(CPACK_GENERATOR DEB)
-set(CPACK_PACKAGE_CONTACT "The aptc authors")
+set(CPACK_PACKAGE_CONTACT "${APTC_MAINTAINER}")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "compiler for a timed, truly concurrent process algebra")
 set(CPACK_PACKAGE_DESCRIPTION "aptc compiles specifications of protocols and real-time controllers to native
 simulators and C libraries. It also explores their state spaces, decides
