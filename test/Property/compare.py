@@ -1,13 +1,15 @@
-"""Holds what the tools print against the transition rules."""
+"""Holds the traces and the state spaces that the tools print against the transition rules."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from functools import lru_cache
 from typing import Any, Optional
 
-from meaning import initial_state, spell_step
+from meaning import initial_state
 from states import DEAD, State, idle
+from steps import spell_step
 from terms import Specification
 
 # No generated term changes its behaviour for the first time this long after a step.
@@ -20,59 +22,58 @@ class Disagreement(Exception):
     pass
 
 
-def step_times(state: State, now: int, end: int) -> tuple[list[int], bool]:
-    """The times up to `end` at which the state can act, and whether it is alive then."""
-    times: list[int] = []
-    for time in range(now, end + 1):
-        if state == DEAD:
-            return times, False
-        if any(True for _ in state.transitions(time)):
-            times.append(time)
-        state = state.tick(time) if time < end else state
-    return times, True
+def wait_for_step(state: State, ticks: int) -> tuple[Optional[int], bool]:
+    """How long it is until the state can act, if that is at most `ticks`, and whether it is alive by then."""
+    for waited in range(ticks):
+        if state is DEAD or state.transitions:
+            break
+        state = state.ticked
+    else:
+        waited = ticks
+    return waited if state.transitions else None, state is not DEAD
 
 
-@lru_cache(maxsize=None)
-def on_schedule(schedule: str, state: State, now: int, time: int) -> bool:
-    if schedule == "earliest":
-        return step_times(state, now, time)[0][:1] == [time]
-    if schedule == "latest":
-        endless = idle(state, now, time + PATIENCE) != DEAD
-        return endless or step_times(state, now, time + PATIENCE)[0][-1:] == [time]
-    return True
-
-
-def may_end(end: str, schedule: str, state: Optional[State], now: int, until: int) -> bool:
+def may_end(end: str, schedule: str, state: Optional[State], left: int) -> bool:
+    """`left` is the time from the last step to --until."""
     if state is None:
         return end == "terminated"
     if end == "until":
-        times, alive = step_times(state, now, until + 1)
-        return alive and (schedule != "earliest" or all(time > until for time in times))
-    times, alive = step_times(state, now, max(now, until) + PATIENCE)
-    return not times and end == ("deadlock" if alive else "timelock")
+        return idle(state, left + 1) is not DEAD and (schedule != "earliest" or wait_for_step(state, left)[0] is None)
+    waited, alive = wait_for_step(state, left + PATIENCE)
+    return waited is None and end == ("deadlock" if alive else "timelock")
 
 
 def check_run(specification: Specification, records: list[dict[str, Any]], schedule: str, steps: int,
-              until: int) -> None:
-    """Follows every state that the trace could have led to."""
+              until: int) -> Counter[str]:
+    """Follows every state that the trace could have led to, and counts what happened.
+
+    When `random` and `latest` act is a matter of their odds, so here they may act at any time that the rules allow.
+    """
     possible: set[Optional[State]] = {initial_state(specification)}
     now = 0
-    taken = [record for record in records if "step" in record]
-    for record in taken:
+    seen: Counter[str] = Counter()
+    for record in (record for record in records if "step" in record):
         time, label = record["ticks"], "|".join(record["step"]) or "tau"
         if not now <= time <= until:
             raise Disagreement(f"{record} is out of order")
-        possible = {
-            after
-            for state in possible if state and on_schedule(schedule, state, now, time)
-            for step, after in idle(state, now, time).transitions(time) if spell_step(specification, step) == label
-        }
-        if not possible:
+        gap = time - now
+        fitting = [
+            transition
+            for state in possible if state and (schedule != "earliest" or wait_for_step(state, gap)[0] == gap)
+            for transition in idle(state, gap).transitions
+            if spell_step(specification, transition.step, time) == label
+        ]
+        if not fitting:
             raise Disagreement(f"{record} is not allowed")
-        now = time
+        possible, now = {transition.after for transition in fitting}, time
+        seen.update({"steps": 1, "communications": all(transition.communicates for transition in fitting),
+                     "broadcasts that several hear": all(len(transition.hearers) > 1 for transition in fitting),
+                     "steps of several actions": "|" in label})
     end = records[-1].get("end", "")
-    if not (len(taken) == steps if end == "steps" else any(may_end(end, schedule, s, now, until) for s in possible)):
+    ends = (may_end(end, schedule, state, until - now) for state in possible)
+    if not (seen["steps"] == steps if end == "steps" else any(ends)):
         raise Disagreement(f"{records[-1]} is not allowed")
+    return seen
 
 
 def check_state_space(specification: Specification, aut: str, depth: int) -> None:
@@ -85,11 +86,10 @@ def check_state_space(specification: Specification, aut: str, depth: int) -> Non
         if node is None:
             return []
         state, now = node
-        if state is None or state == DEAD:
+        if state is None or state is DEAD:
             return [("@dead" if state else "@done", None)]
-        edges: Edges = [(spell_step(specification, step), (after, now)) for step, after in state.transitions(now)]
-        later = state.tick(now)
-        return edges + [("@tick", (later, now + 1))] * (later != DEAD)
+        edges: Edges = [(spell_step(specification, one.step, now), (one.after, now)) for one in state.transitions]
+        return edges + [("@tick", (state.ticked, now + 1))] * (state.ticked is not DEAD)
 
     @lru_cache(maxsize=None)
     def unrolled(by_rules: bool, node: Any, left: int) -> frozenset[tuple[str, Any]]:

@@ -1,121 +1,181 @@
-"""The state in which a term begins, and the labelled transitions of a whole specification."""
+"""The state in which a term begins."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from functools import reduce
-from typing import Optional
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, reduce
+from typing import Any, Optional, Union
 
 import states
-from states import DEAD, State, Step, plus, sleep
-from terms import (CONFLICT, ORDER, TIMED, Atom, Binary, Bind, Call, Env, Relabel, Specification, StartsAfter, Term,
-                   Time, Timed, Unary, Unequal)
+from states import DEAD, State, Unique, around, expiring, plus, sleep
+from steps import Action, Component, Step
+from terms import (Atom, Binary, Bind, Call, Deadline, Declarations, Fallback, IfEqual, Instant, Receive, Relabel,
+                   Specification, StartsAfter, Term, Time, Timed, Unary, Unequal, Value)
 
 PARALLEL = ("|||", "<>", "||", "|")
+# No generated term sends an instant that has passed, or one that is further ahead than this.
+FURTHEST_SENT = 4
 
 
-@dataclass(frozen=True)
-class Closure:
-    """A term with all that it needs. With no start time, it starts when it begins."""
+@dataclass(eq=False)
+class Closure(metaclass=Unique):
+    """A term with all that it needs. Its origin and its start are distances from the present."""
 
-    specification: Specification = field(compare=False, repr=False)
+    specification: Specification
     term: Term
-    env: Env
+    env: tuple[tuple[str, Value], ...]
+    component: Component
     origin: int
-    start: Optional[int]
+    start: Optional[int]  # None if it starts whenever it begins.
 
-    def bound(self, term: Term, variable: str, value: int) -> Closure:
-        return replace(self, term=term, env=frozenset({**dict(self.env), variable: value}.items()))
+    def but(self, **changes: Any) -> Closure:
+        return Closure(*(changes.get(name, getattr(self, name)) for name in self.__dataclass_fields__))
 
-    def begin(self, now: int) -> State:
+    def bound(self, term: Term, variable: str, value: Value) -> Closure:
+        return self.but(term=term, env=tuple(sorted({**dict(self.env), variable: value}.items())))
+
+    @cached_property
+    def older(self) -> Closure:
+        return self.shifted(1)
+
+    def aged(self, ticks: int) -> Closure:
+        return self.older if ticks == 1 else self.shifted(ticks)
+
+    def shifted(self, ticks: int) -> Closure:
+        env = tuple((name, Instant(value.ahead - ticks) if isinstance(value, Instant) else value)
+                    for name, value in self.env)
+        # Relative timing never reads the origin.
+        origin = 0 if self.specification.theory.relative else self.origin - ticks
+        return self.but(env=env, origin=origin, start=None if self.start is None else self.start - ticks)
+
+    @property
+    def base(self) -> int:
+        return (self.start or 0) if self.specification.theory.relative else self.origin
+
+    def value(self, expression: Any) -> Any:
+        return expression.value({**dict(self.env), "now": Instant(self.start or 0)}, self.specification.theory)
+
+    def end_of(self, amount: Union[Time, Deadline]) -> int:
+        value = self.value(amount)
+        return value.ahead if isinstance(value, Instant) else self.base + value
+
+    def operand(self, term: Term) -> State:
+        return self.but(term=term).begin()
+
+    def operand_at(self, time: int, term: Term) -> State:
+        return sleep(time, self.but(term=term, start=time, origin=0 if self.specification.theory.relative else time))
+
+    def action(self, step: Step, weight: float = 1.0) -> State:
+        """It is undelayable, and so it is lost if its time has passed."""
+        values = tuple(value for _, value in self.env if isinstance(value, int))
+        return states.Act(step, frozenset({(self.component, self.term)}), weight, values) if self.base == 0 else DEAD
+
+    def then(self, first: State, rest: Closure) -> State:
+        return around(states.Sequence, first, rest.but(start=None))
+
+    def patiently(self, offer: State) -> State:
+        """The half of a channel: what it offers at its base, and the same term again a tick later."""
+        return plus([offer, self.operand_at(self.base + 1, self.term)])
+
+    def side_by_side(self, operator: str, sides: list[Closure]) -> State:
+        begun = [side.but(component=(*self.component, index)).begin() for index, side in enumerate(sides)]
+        return reduce(lambda left, right: states.parallel(operator, left, right, self.specification.declarations)
+                      or DEAD, begun)
+
+    def begin(self) -> State:
+        return self.state
+
+    @cached_property
+    def state(self) -> State:
         if self.start is None:
-            return replace(self, start=now).begin(now)
-        theory = self.specification.theory
-        base = self.start if theory.relative else self.origin
-        elapsed = self.start - self.origin
-
-        def begin(term: Term) -> State:
-            return replace(self, term=term).begin(now)
-
-        def operand_at(time: int, term: Term) -> State:
-            return sleep(time, replace(self, term=term, start=time, origin=0 if theory.relative else time), now)
+            return self.but(start=0).begin()
+        theory, declarations = self.specification.theory, self.specification.declarations
+        base, elapsed, begin = self.base, self.start - self.origin, self.operand
 
         match self.term:
             case Atom("dead"):
                 return DEAD
+            case Atom("delta"):
+                return State() if base == 0 else DEAD
+            case Atom("tau"):
+                return self.action(())
             case Atom(name, argument):
-                step = () if name == "tau" else ((name, argument.value(self.env) if argument else None),)
-                return sleep(base, Moment(base, State() if name == "delta" else states.Act(step)), now)
-            case Call(name, datum):
-                body = dict(self.specification.equations)[name]
-                return replace(self, term=body, env=frozenset({("n", datum.value(self.env))})).begin(now)
+                action = self.action((Action(name, self.value(argument) if argument else None),))
+                return self.patiently(action) if name[-1] in "!?" else action
+            case Receive(channel, variable, body) if declarations.sorts[channel] == "instant":
+                return self.patiently(plus(
+                    self.then(self.action((Action(f"{channel}?", value),)), self.bound(body, variable, value))
+                    for value in map(Instant, range(FURTHEST_SENT + 1))))
+            case Receive():
+                return begin(self.term.as_sum)
+            case Call(name, datum, deadline):
+                env = (("due", self.value(deadline)),) if deadline else ()
+                return self.but(term=self.specification.bodies[name], env=(*env, ("n", self.value(datum)))).begin()
             case Binary("+", left, right):
                 return plus([begin(left), begin(right)])
             case Binary("choose", left, right):
-                return plus(begin(Binary(".", Atom("tau"), branch)) for branch in (left, right))
+                return plus(self.then(self.action((), weight), self.but(term=branch))
+                            for weight, branch in ((1 / 3, left), (2 / 3, right)))
             case Binary(".", left, right):
-                return states.Sequence(DEAD, replace(self, term=right, start=None)).over(begin(left))
+                return self.then(begin(left), self.but(term=right))
             case Binary("<|", left, right):
-                return begin(Relabel("hide", silenced_by(right), left))
+                return around(states.Relabelled, begin(left), "hide", silenced_by(right, declarations))
             case Binary(operator, left, right):
-                return states.parallel(operator, begin(left), begin(right)) or DEAD
+                return self.side_by_side(operator, [self.but(term=left), self.but(term=right)])
             case Unary("wait", body):
-                return plus([operand_at(base, body), operand_at(base + 1, self.term)])
+                return self.patiently(self.operand_at(base, body))
             case Unary("immediate", body):
-                return begin(Timed("timeout", Time(1), body))
+                return expiring(begin(body), base + 1)
             case Unary("theta", body):
                 return begin(eliminate_conflicts(body))
             case Unary("tail", body):
-                return replace(self, term=body, origin=self.origin - 1).begin(now)
+                return self.but(term=body, origin=self.origin - 1).begin()
             case Unary("discretize", body):
-                inner = replace(self, term=body).begin(self.origin)
-                return states.Sliced(inner, self.origin, self.origin, theory.ticks_per_unit).moved_to(now)
+                width = theory.ticks_per_unit
+                return states.sliced(self.but(term=body).aged(self.origin).begin(), self.origin, -self.origin % width,
+                                     width)
             case Timed("delay", amount, body):
-                return operand_at(base + amount.value(self.env), body)
+                return self.operand_at(max(base, self.end_of(amount)), body)
             case Timed("timeout", amount, body):
-                deadline = base + amount.value(self.env)
-                return states.Expiring(DEAD, deadline).over(begin(body)) if now < deadline else DEAD
+                return expiring(begin(body), self.end_of(amount))
+            case Timed("within", amount, body):
+                return expiring(begin(body), self.end_of(amount) + 1)
             case Timed("initialize", amount, body):
-                time = base + amount.value(self.env)
-                return sleep(time, replace(self, term=body, start=self.start if theory.relative else time), now)
+                time = self.end_of(amount)
+                return sleep(time, self.but(term=body, start=self.start if theory.relative else time))
+            case Fallback(amount, body, otherwise):
+                time = self.end_of(amount)
+                return plus([expiring(begin(body), time), self.operand_at(max(base, time), otherwise)])
             case Relabel(operator, names, body):
-                return states.Relabelled(DEAD, operator, names).over(begin(body))
+                # Hiding a broadcast channel hides the sender's half, which is all that shows of the step.
+                sends = tuple(f"{name}!" for name in names if declarations.channels.get(name) == "broadcast chan")
+                return around(states.Relabelled, begin(body), operator, names + sends)
             case Bind("initial", variable, _, _, body):
-                return self.bound(body, variable, elapsed).begin(now)
+                return self.bound(body, variable, elapsed).begin()
             case Bind(operator, variable, first, last, body):
-                instances = [self.bound(body, variable, value).begin(now) for value in range(first, last + 1)]
+                instances = [self.bound(body, variable, value) for value in range(first, last + 1)]
                 if operator == "par":
-                    return reduce(lambda left, right: states.parallel("|||", left, right) or DEAD, instances)
-                return plus(instances)
+                    return self.side_by_side("|||", instances)
+                if operator == "draw":
+                    return plus(self.then(self.action((), 1 / len(instances)), instance) for instance in instances)
+                return plus(instance.begin() for instance in instances)
             case Unequal(datum, number, body):
-                return begin(body) if datum.value(self.env) != number else DEAD
+                return begin(body) if self.value(datum) != number else DEAD
+            case IfEqual(datum, number, body, otherwise):
+                return begin(body if self.value(datum) == number else otherwise)
             case StartsAfter(bound, body):
                 return begin(body) if elapsed + theory.discrete > bound else DEAD
         raise TypeError(self.term)
 
 
-@dataclass(frozen=True)
-class Moment:
-    """An undelayable state that is lost if its time has passed."""
-
-    time: int
-    state: State
-
-    def begin(self, now: int) -> State:
-        return self.state if now == self.time else DEAD
+def silenced_by(term: Term, declarations: Declarations) -> tuple[str, ...]:
+    names = {atom.name for atom in term.walk() if isinstance(atom, Atom)}
+    conflict, order = declarations.conflict, declarations.order
+    rivals = {rival for name, rival in (conflict, conflict[::-1]) if name in names}
+    return tuple(sorted(rivals | ({order[1]} if order[0] in rivals else set())))
 
 
-def names_in(term: Term) -> set[str]:
-    if isinstance(term, Atom):
-        return {term.name}
-    return {name for _, operand in term.operands() for name in names_in(operand)}
-
-
-def silenced_by(term: Term) -> tuple[str, ...]:
-    rivals = {rival for name, rival in (CONFLICT, CONFLICT[::-1]) if name in names_in(term)}
-    return tuple(sorted(rivals | ({ORDER[1]} if ORDER[0] in rivals else set())))
-
-
+@lru_cache(maxsize=1024)
 def eliminate_conflicts(term: Term) -> Term:
     """The axioms of theta, on a term without calls."""
     if isinstance(term, Unary) and term.operator == "theta":
@@ -130,13 +190,5 @@ def eliminate_conflicts(term: Term) -> Term:
 
 
 def initial_state(specification: Specification) -> State:
-    return Closure(specification, specification.init, frozenset(), 0, 0).begin(0)
-
-
-def spell_step(specification: Specification, step: Step) -> str:
-    def spell(name: str, data: Optional[int]) -> str:
-        if data is None:
-            return name
-        return f"{name}({specification.theory.spell(data) if name in TIMED else data})"
-
-    return "|".join(sorted(spell(*action) for action in step)) or "tau"
+    return around(states.Whole, Closure(specification, specification.init, (), (), 0, 0).begin(),
+                  specification.declarations)

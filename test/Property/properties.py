@@ -1,86 +1,247 @@
 """Compares the compiler with a direct implementation of the transition rules, on seeded random specifications.
 
-  runs       every run of the simulator, optimised or not, is allowed and follows its schedule
+  runs       every run of the simulator, optimised or not, is allowed, and under `earliest` acts as early as it can
+  odds       each action happens as often as the exact odds say, in short runs and in long ones
   explore    the state space is the one that the rules give
   normalize  so is the state space of the normal form
+
+The cases are small `terms` that nest the paper's operators in any way, or live `networks` of communicating processes.
 """
 
 from __future__ import annotations
 
 import argparse
-import json
-import subprocess
 import sys
 import tempfile
-from itertools import product
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
+from typing import Callable
 
+import census
 from compare import Disagreement, check_run, check_state_space
+from networks import random_network
+from odds import LONG_RUNS, Odds, check_long_runs, check_short_runs
 from random_terms import random_specification
+from schedules import CHAINS, Unsuitable
+from shrink import shrink
+from states import forget_states
 from terms import Specification, Theory
+from tools import ENGINES, Compiler, Refusal, Simulator
 
-STEPS = 6
-UNTIL = 12
-DEPTH = 4
-
-
-def output_of(*command: object) -> str:
-    words = [str(word) for word in command]
-    done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=300)
-    # 3 only says that a deadlock or a timelock was found.
-    if done.returncode not in (0, 3):
-        raise Disagreement(f"{' '.join(words[1:])} exits with {done.returncode}:\n{done.stderr}")
-    return done.stdout
+SCHEDULES = ("earliest", "random", "latest")
+SHORT_RUNS = 10_000
+SHORT_HORIZONS = (8, 5, 3)  # ticks; the longest whose odds are not too much work
+LONG_RUN_STEPS = {"fused": 100_000, "network": 100_000, "tree": 10_000}
 
 
-def runs(aptc: str, specification: Specification, source: Path) -> None:
-    simulator = source.with_suffix("")
-    for level, seeds in (((), range(3)), (("-O0",), range(3, 5))):
-        output_of(aptc, "build", *level, source, "-o", simulator)
-        for schedule, seed in product(("earliest", "random", "latest"), seeds):
-            flags = ["--schedule", schedule, "--seed", seed, "--steps", STEPS, "--until",
-                     specification.theory.spell(UNTIL)]
-            trace = output_of(simulator, "--trace", "jsonl", *flags)
+@dataclass
+class Case:
+    compiler: Compiler
+    seed: int
+    is_network: bool
+    engines: list[str]
+    schedules: list[str]
+    optimised: bool
+    seen: Counter[str] = field(default_factory=Counter)
+
+    def on_each_engine(self, specification: Specification, check: Callable[[Simulator, str], None]) -> None:
+        for engine in self.engines:
+            flags = ["--engine", engine, *["-O0"] * (not self.optimised)]
             try:
-                check_run(specification, [json.loads(line) for line in trace.splitlines()], schedule, STEPS, UNTIL)
+                used = "tree" if engine == "tree" else self.compiler.engine_used(specification, engine)
+                self.seen.update({f"asked for {engine}": 1, f"ran on {engine}": used == engine})
+                if used == engine or "tree" not in self.engines:
+                    check(self.compiler.build(specification, *flags), used)
             except Disagreement as fault:
-                raise Disagreement(f"{' '.join(map(str, [*level, *flags]))}: {fault}\n{trace}") from None
+                self.engines = [engine]
+                raise type(fault)(f"{' '.join(flags)} {fault}") from None
+
+    def blame(self, schedule: str, flags: list[object], fault: Disagreement) -> Disagreement:
+        self.schedules = [schedule]
+        return Disagreement(f"{' '.join(map(str, flags))}: {fault}")
 
 
-def explore(aptc: str, specification: Specification, source: Path) -> None:
-    aut = source.with_suffix(".aut")
-    output_of(aptc, "explore", source, "--depth", DEPTH, "--aut", aut)
-    check_state_space(specification, aut.read_text(), DEPTH)
+def runs(case: Case, specification: Specification) -> None:
+    steps, until = (25, 40) if case.is_network else (6, 12)
+
+    def check(simulator: Simulator, _: str) -> None:
+        for schedule in case.schedules:
+            for seed in range(case.seed, case.seed + (2 if schedule == "earliest" else 1)):
+                flags = [*simulator.flags(schedule, seed, until), "--steps", steps]
+                try:
+                    case.seen.update(check_run(specification, simulator.trace(flags), schedule, steps, until))
+                except Disagreement as fault:
+                    raise case.blame(schedule, flags, fault) from None
+                case.seen["runs"] += 1
+
+    case.on_each_engine(specification, check)
 
 
-def normalize(aptc: str, specification: Specification, source: Path) -> None:
-    normal = source.with_name("normal.aptc")
-    normal.write_text(output_of(aptc, "normalize", source))
-    explore(aptc, specification, normal)
+def odds(case: Case, specification: Specification) -> None:
+    checks: list[Callable[[Simulator, str], None]] = []
+
+    def add_short(schedule: str, exact: Odds, horizon: int) -> None:
+        moments = exact.moments(exact.start, horizon)
+
+        def check(simulator: Simulator, engine: str) -> None:
+            flags = [*simulator.flags(schedule, case.seed, horizon), "--runs", SHORT_RUNS]
+            try:
+                check_short_runs(exact.names, moments, simulator.statistics(flags))
+            except Disagreement as fault:
+                raise case.blame(schedule, flags, fault) from None
+            case.seen[f"short runs of {schedule} on {engine}"] += 1
+
+        checks.append(check)
+
+    def add_long(schedule: str, exact: Odds) -> None:
+        rates, bias = exact.rates()
+        if rates["steps"] < 0.01:
+            raise Unsuitable("the network comes to rest")
+
+        def check(simulator: Simulator, engine: str) -> None:
+            ticks = round(LONG_RUN_STEPS[engine] / rates["steps"])
+            flags = [simulator.flags(schedule, case.seed * LONG_RUNS + run, ticks) for run in range(LONG_RUNS)]
+            try:
+                check_long_runs(exact.names, rates, bias, ticks, [simulator.statistics(one) for one in flags])
+            except Disagreement as fault:
+                raise case.blame(schedule, flags[0], fault) from None
+            case.seen[f"long runs of {schedule} on {engine}"] += 1
+
+        checks.append(check)
+
+    for schedule in filter(CHAINS.__contains__, case.schedules):
+        for horizon in SHORT_HORIZONS:
+            exact = Odds(specification, schedule)
+            try:
+                add_short(schedule, exact, horizon)
+                if horizon == SHORT_HORIZONS[0]:
+                    add_long(schedule, exact)
+            except Unsuitable:
+                if exact.known_moments.get((exact.start, horizon)) is None:
+                    continue
+            break
+
+    def check_all(simulator: Simulator, engine: str) -> None:
+        for check in checks:
+            check(simulator, engine)
+
+    if checks:
+        case.on_each_engine(specification, check_all)
+
+
+def explore(case: Case, specification: Specification) -> None:
+    depth = 6 if case.is_network else 4
+    check_state_space(specification, case.compiler.state_space(specification.text(), depth), depth)
+
+
+def normalize(case: Case, specification: Specification) -> None:
+    check_state_space(specification, case.compiler.state_space(case.compiler.normal_form(specification), 4), 4)
+
+
+PROPERTIES = {check.__name__: check for check in (runs, odds, explore, normalize)}
+
+
+def generate(options: argparse.Namespace, seed: int) -> tuple[Specification, set[str]]:
+    if options.family == "terms":
+        specification = random_specification(Random(seed), Theory(discrete=seed % 2 == 0, relative=seed % 4 < 2))
+        return specification, census.constructs(specification)
+    specification, shapes = random_network(Random(seed), extended=seed % 4 > 0 and not options.paper_style,
+                                           for_odds=options.property == "odds")
+    return specification, shapes | census.constructs(specification)
+
+
+def shrunk(check: Callable[[Case, Specification], None], case: Case, specification: Specification,
+           fault: Disagreement) -> tuple[Specification, Disagreement]:
+    faults = [fault]
+
+    def fails(candidate: Specification) -> bool:
+        forget_states()
+        try:
+            case.compiler.check(candidate)
+            check(case, candidate)
+        except Refusal:
+            return False
+        except Disagreement as other:
+            faults.append(other)
+            return True
+        return False
+
+    return (specification if isinstance(fault, Refusal) else shrink(specification, fails)), faults[-1]
+
+
+def shortfalls(options: argparse.Namespace, seen: Counter[str]) -> list[str]:
+    """What the cases were meant to reach, and did not."""
+    networks = options.family == "networks"
+    least: dict[str, float] = dict.fromkeys(census.IN_NETWORKS if networks else census.IN_TERMS, 1)
+    if options.property == "runs":
+        least["steps"] = seen["runs"] * (20 if networks else 1)
+        least["communications"] = seen["runs"] * 3 if networks else 1
+        least["steps of several actions"] = 1
+        least["broadcasts that several hear"] = networks
+    if options.property == "odds":
+        for engine in ENGINES:
+            for schedule in CHAINS:
+                least[f"short runs of {schedule} on {engine}"] = seen[f"asked for {engine}"] / 2
+                least[f"long runs of {schedule} on {engine}"] = 1
+    if networks and options.property in ("runs", "odds"):
+        least.update({f"ran on {engine}": max(1, 0.6 * seen[f"asked for {engine}"]) for engine in ENGINES})
+    return [f"{name}: {seen[name]}, of at least {count:g}" for name, count in least.items() if seen[name] < count]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("property", choices=PROPERTIES)
+    parser.add_argument("family", choices=["terms", "networks"])
+    parser.add_argument("--aptc", default="aptc", help="the compiler")
+    parser.add_argument("--cases", type=int, default=30)
+    parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
+    parser.add_argument("--engine", action="append", choices=ENGINES,
+                        help="run every case on this engine; may be repeated (default: the engines take turns)")
+    parser.add_argument("--schedule", action="append", choices=SCHEDULES, help="may be repeated (default: all)")
+    parser.add_argument("--paper-style", action="store_true", help="no channels, urgency, priority or instants")
+    parser.add_argument("--coverage", action="store_true",
+                        help="also fail unless the cases reach every construct, and mostly the engine asked for")
+    parser.add_argument("--shrink", type=Path, metavar="FOLDER", help="make each failing case small, and save it here")
+    options = parser.parse_args()
+    if (options.property, options.family) in (("odds", "terms"), ("normalize", "networks")):
+        parser.error(f"{options.property} does not apply to {options.family}")
+    return options
 
 
 def main() -> int:
-    properties = {check.__name__: check for check in (runs, explore, normalize)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("property", choices=properties)
-    parser.add_argument("--aptc", default="aptc", help="the compiler")
-    parser.add_argument("--cases", type=int, default=16, help="spread over the four theories")
-    parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
-    options = parser.parse_args()
+    options = parse_arguments()
+    check = PROPERTIES[options.property]
     failures = 0
+    seen: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
-        source = Path(folder, "case.aptc")
         for seed in range(options.seed, options.seed + options.cases):
-            specification = random_specification(Random(seed), Theory(discrete=seed % 2 == 0, relative=seed % 4 < 2))
-            source.write_text(specification.text())
+            forget_states()
+            specification, constructs = generate(options, seed)
+            # Optimising takes most of a build, so only some cases have it.
+            case = Case(Compiler(options.aptc, Path(folder)), seed, options.family == "networks",
+                        options.engine or [ENGINES[seed % len(ENGINES)]], options.schedule or list(SCHEDULES),
+                        optimised=seed % 5 == 0)
             try:
-                properties[options.property](options.aptc, specification, source)
+                check(case, specification)
+                seen.update(constructs)
+                seen.update(case.seen)
             except Disagreement as fault:
                 failures += 1
-                print(f"// --seed {seed} --cases 1\n{specification.text()}{fault}\n", flush=True)
+                if options.shrink:
+                    specification, fault = shrunk(check, case, specification, fault)
+                heading = f"{options.property} {options.family} --seed {seed} --cases 1\n{fault}"
+                report = "".join(f"// {line}\n" for line in heading.splitlines()) + specification.text()
+                if options.shrink:
+                    (options.shrink / f"{options.property}-{options.family}-{seed}.aptc").write_text(report)
+                print(report, flush=True)
     print(f"{options.cases - failures} of {options.cases} cases agree")
-    return 1 if failures else 0
+    counts = [name for name in seen if name not in census.IN_TERMS + census.IN_NETWORKS]
+    print("".join(f"  {name}: {seen[name]}\n" for name in sorted(counts)), end="")
+    missing = shortfalls(options, seen) if options.coverage else []
+    print("".join(f"too little of {line}\n" for line in missing), end="")
+    return 1 if failures or missing else 0
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Seeded random specifications that use every operator, with data passed between components."""
+"""Seeded small specifications that nest the paper's operators in any way. Most of them soon stop."""
 
 from __future__ import annotations
 
@@ -6,9 +6,14 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Callable
 
-from terms import (VALUES, Atom, Binary, Bind, Call, Datum, Relabel, Specification, StartsAfter, Term, Theory, Time,
-                   Timed, Unary, Unequal)
+from terms import (VALUES, Atom, Binary, Bind, Call, Datum, Declarations, Equation, Relabel, Specification, StartsAfter,
+                   Term, Theory, Time, Timed, Unary, Unequal)
 
+# The result of a communication can communicate again: `c` with `d`.
+DECLARATIONS = Declarations(
+    sorts={**dict.fromkeys("abcde", ""), **dict.fromkeys("srk", "D"), **dict.fromkeys("pqm", "time")},
+    communications={("a", "b"): "c", ("c", "d"): "e", ("s", "r"): "k", ("p", "q"): "m"},
+    conflict=("a", "d"), order=("d", "e"))
 PROCESSES = ("P", "Q")
 RELABELINGS = [
     ("encap", ("s", "r")), ("encap", ("a", "b", "p", "q")), ("encap", ("c", "d")), ("hide", ("k", "a")),
@@ -131,16 +136,16 @@ def random_specification(random: Random, theory: Theory) -> Specification:
     kind = random.randrange(3)
     maker = Maker(random, theory, conflict_free=random.random() < 0.6)
     if kind == 0:
-        return Specification(theory, (), maker.term(random.randint(3, 6)))
-    equations: tuple[tuple[str, Term], ...] = ()
+        return Specification(theory, DECLARATIONS, (), maker.term(random.randint(3, 6)))
+    equations: tuple[Equation, ...] = ()
     if kind == 1:
         components = [maker.term(random.randint(1, 2)) for _ in range(random.randint(2, 4))]
     else:
         inner = replace(maker, data=("n",), sequential=True)
-        equations = tuple((name, Binary("+", inner.summand(), inner.summand())) for name in PROCESSES)
+        equations = tuple(Equation(name, Binary("+", inner.summand(), inner.summand())) for name in PROCESSES)
         components = [Call(name, maker.datum()) for name in PROCESSES[: random.randint(1, 2)]]
     while len(components) > 1:
         index = random.randrange(len(components) - 1)
         components[index:index + 2] = [Binary(random.choice(["|||", "|||", "<>"]), *components[index:index + 2])]
     init = Relabel(*random.choice(RELABELINGS), components[0]) if random.random() < 0.6 else components[0]
-    return Specification(theory, equations, init)
+    return Specification(theory, DECLARATIONS, equations, init)

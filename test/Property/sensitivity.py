@@ -1,32 +1,124 @@
-"""The comparisons must refuse what the rules do not allow."""
+"""Breaks one of the oracle's own rules at a time. What the compiler does must then no longer agree with it.
 
+A rule that can be broken unnoticed is one that the generated networks do not test.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+from random import Random
+from unittest.mock import patch
+
+import schedules
+import states
+import steps
 from compare import Disagreement, check_run, check_state_space
-from terms import Atom, Specification, Theory, Time, Timed, Unary
+from meaning import Closure
+from networks import random_network
+from odds import Odds, check_short_runs
+from schedules import Unsuitable
+from terms import Deadline
+from tools import Compiler
 
-# `a` is possible at times 0 and 1.
-SPECIFICATION = Specification(Theory(True, True), (), Timed("timeout", Time(2), Unary("wait", Atom("a"))))
-SPACE = 'des (0,4,4)\n(0,"a",2)\n(0,"@tick",1)\n(1,"a",2)\n(2,"@done",3)\n'
+CASES, STEPS, UNTIL, DEPTH, HORIZON, RUNS = 40, 25, 40, 6, 4, 10_000
 
 
-def accepted(check, *arguments):
+class Evidence:
+    """What the compiler made of one network. It is asked once, and only if it is needed."""
+
+    def __init__(self, aptc, folder, seed):
+        self.specification = random_network(Random(seed), extended=True, for_odds=True)[0]
+        folder.mkdir()
+        self.compiler = Compiler(aptc, folder)
+        self.simulator = None
+        self.answers = {}
+
+    def answer(self, question, *arguments):
+        if (question, arguments) not in self.answers:
+            self.simulator = self.simulator or self.compiler.build(self.specification, "--engine", "tree", "-O0")
+            self.answers[question, arguments] = question(self, *arguments)
+        return self.answers[question, arguments]
+
+
+def trace(evidence):
+    return evidence.simulator.trace([*evidence.simulator.flags("earliest", 1, UNTIL), "--steps", STEPS])
+
+
+def state_space(evidence):
+    return evidence.compiler.state_space(evidence.specification.text(), DEPTH)
+
+
+def statistics(evidence, schedule):
+    return evidence.simulator.statistics([*evidence.simulator.flags(schedule, 1, HORIZON), "--runs", RUNS])
+
+
+def by_runs(evidence):
+    check_run(evidence.specification, evidence.answer(trace), "earliest", STEPS, UNTIL)
+
+
+def by_state_space(evidence):
+    check_state_space(evidence.specification, evidence.answer(state_space), DEPTH)
+
+
+def by_odds(schedule):
+    def check(evidence):
+        exact = Odds(evidence.specification, schedule)
+        check_short_runs(exact.names, exact.moments(exact.start, HORIZON), evidence.answer(statistics, schedule))
+    return check
+
+
+def changed(owner, name, change):
+    """Replaces a function by `change`, which gets the real one as its first argument."""
+    real = getattr(owner, name)
+    return patch.object(owner, name, lambda *arguments: change(real, *arguments))
+
+
+def first_transition_of_each_move(real, transitions, after):
+    return real({one.move: one for one in transitions}.values(), after)
+
+
+def each_transition_is_a_move(real, transitions, after):
+    return real([one._replace(move=index) for index, one in enumerate(transitions)], after)
+
+
+BROKEN_RULES = {
+    "no communication by comm": (by_runs, changed(
+        steps, "communication", lambda real, one, other, rules: one.name[-1] in "!?" and real(one, other, rules))),
+    "no communication on channels": (by_runs, changed(
+        steps, "communication", lambda real, one, other, rules: one.name[-1] not in "!?" and real(one, other, rules))),
+    "communication of unequal data": (by_runs, changed(
+        steps, "communication", lambda real, one, other, rules: real(one, other._replace(data=one.data), rules))),
+    "nobody hears a broadcast": (by_runs, changed(states, "hearings", lambda real, state, _: real(state, ()))),
+    "a deadline starts again": (by_runs, changed(
+        Closure, "end_of", lambda real, closure, amount: 1 if isinstance(amount, Deadline) else real(closure, amount))),
+    "nothing is urgent": (by_state_space, patch.object(states.Whole, "is_urgent", lambda *_: False)),
+    "no priority": (by_state_space, patch.object(states.Whole, "level", lambda *_: 0)),
+    "a running time-out never ends": (by_state_space, changed(
+        states, "expiring", lambda real, inner, ticks: real(inner, ticks + (ticks == 1)))),
+    "open data has one value": (by_odds("earliest"), changed(schedules, "evenly", first_transition_of_each_move)),
+    "each value is a move": (by_odds("earliest"), changed(schedules, "evenly", each_transition_is_a_move)),
+    "every step makes every move draw again": (by_odds("random"), changed(
+        schedules, "random_node", lambda real, state, *_: real(state))),
+}
+
+
+def refuses(check, evidence):
+    states.forget_states()
+    steps.joint_steps.cache_clear()
     try:
-        check(SPECIFICATION, *arguments)
+        check(evidence)
     except Disagreement:
-        return False
-    return True
+        return True
+    except Unsuitable:
+        pass
+    return False
 
 
-def run_accepted(schedule, time, action="a", end="terminated"):
-    return accepted(check_run, [{"ticks": time, "step": [action]}, {"end": end}], schedule, 6, 12)
-
-
-assert [run_accepted("earliest", time) for time in range(3)] == [True, False, False]
-assert [run_accepted("random", time) for time in range(3)] == [True, True, False]
-assert [run_accepted("latest", time) for time in range(3)] == [False, True, False]
-assert not run_accepted("random", 0, action="b")
-assert not run_accepted("random", 0, end="deadlock")
-assert not accepted(check_run, [{"end": "timelock"}], "random", 6, 12)
-
-assert accepted(check_state_space, SPACE, 4)
-assert not accepted(check_state_space, SPACE.replace('(1,"a",2)\n', ""), 4)
-assert not accepted(check_state_space, SPACE + '(1,"@tick",1)\n', 4)
+with tempfile.TemporaryDirectory() as folder:
+    cases = [Evidence(sys.argv[1], Path(folder, str(seed)), seed) for seed in range(CASES)]
+    for rule, (check, breakage) in BROKEN_RULES.items():
+        with breakage:
+            witness = next((case for case in cases if refuses(check, case)), None)
+        assert witness, f"nothing notices: {rule}"
+        assert not refuses(check, witness), f"this fails with the right rules too:\n{witness.specification.text()}"
+        print(f"case {cases.index(witness)} notices: {rule}")

@@ -1,197 +1,317 @@
-"""The transition rules: what a state can do now, and what it has become one tick later."""
+"""The transition rules: what a state can do now, and what it has become one tick later.
+
+A state holds no clock. Every time in it is a distance from the present, so a system that repeats itself has finitely
+many states. Equal states are one object, which works out its transitions once.
+"""
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
-from typing import Iterable, Iterator, Optional, Protocol
+from functools import cached_property
+from itertools import count
+from typing import Any, Iterable, Iterator, Optional, Protocol
 
-from terms import COMMUNICATIONS
+from steps import Action, Move, Step, Transition, broadcast_half, joint_steps
+from terms import Declarations
 
-Action = tuple[str, Optional[int]]
-Step = tuple[Action, ...]
-Transition = tuple[Step, Optional["State"]]  # None is the terminated process.
+
+class Unique(type):
+    """Calling such a class twice with equal arguments gives one object."""
+
+    objects: dict[Any, Any] = {}
+    serials = count()
+
+    def __call__(cls, *arguments: Any) -> Any:
+        found = Unique.objects.get((cls, arguments))
+        if found is None:
+            found = Unique.objects[cls, arguments] = super().__call__(*arguments)
+            found.serial = next(Unique.serials)
+        return found
+
+
+def forget_states() -> None:
+    """Frees the states of the specifications that have been dealt with."""
+    Unique.objects.clear()
 
 
 class Suspended(Protocol):
     """A term that has not begun yet."""
 
-    def begin(self, now: int) -> State: ...
+    def begin(self) -> State: ...
+
+    def aged(self, ticks: int) -> Suspended: ...
 
 
-@dataclass(frozen=True)
-class State:
+class State(metaclass=Unique):
     """As it stands, undelayable deadlock."""
 
-    def transitions(self, now: int) -> Iterator[Transition]:
-        return iter(())
+    serial: int
 
-    def tick(self, now: int) -> State:
+    def act(self) -> Iterable[Transition]:
+        return ()
+
+    def tick(self, strict: bool) -> State:
         return DEAD
 
+    @cached_property
+    def transitions(self) -> list[Transition]:
+        return list(self.act())
 
-@dataclass(frozen=True)
+    @cached_property
+    def ticked(self) -> State:
+        return self.tick(strict=True)
+
+    @cached_property
+    def drifted(self) -> State:
+        """One tick later if no component had to wait for another: one that cannot idle just does nothing more."""
+        return self.tick(strict=False)
+
+    def later(self, strict: bool) -> State:
+        return self.ticked if strict else self.drifted
+
+
+@dataclass(eq=False)
 class Sum(State):
-    summands: frozenset[State]
+    summands: tuple[State, ...]
 
-    def transitions(self, now: int) -> Iterator[Transition]:
-        for summand in self.summands:
-            yield from summand.transitions(now)
+    def act(self) -> Iterable[Transition]:
+        return (transition for summand in self.summands for transition in summand.transitions)
 
-    def tick(self, now: int) -> State:
-        return plus(summand.tick(now) for summand in self.summands)
+    def tick(self, strict: bool) -> State:
+        return plus(summand.later(strict) for summand in self.summands)
 
 
-DEAD = Sum(frozenset())
+DEAD = Sum(())
 
 
 def plus(states: Iterable[State]) -> State:
-    summands = frozenset(one for state in states for one in (state.summands if isinstance(state, Sum) else [state]))
-    return next(iter(summands)) if len(summands) == 1 else Sum(summands)
+    summands = {one.serial: one for state in states for one in (state.summands if isinstance(state, Sum) else [state])}
+    if len(summands) < 2:
+        return next(iter(summands.values()), DEAD)
+    return Sum(tuple(summands[serial] for serial in sorted(summands)))
 
 
-def idle(state: State, now: int, until: int) -> State:
-    for time in range(now, until):
-        state = state.tick(time)
+def idle(state: State, ticks: int) -> State:
+    for _ in range(ticks):
+        state = state.ticked
     return state
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Act(State):
     step: Step
+    move: Move
+    weight: float
+    # The data in scope. It keeps the instances of a sum apart, so that each counts in the odds.
+    values: tuple[int, ...]
 
-    def transitions(self, now: int) -> Iterator[Transition]:
-        yield self.step, None
+    def act(self) -> Iterable[Transition]:
+        return [Transition(self.step, None, self.move, self.weight)]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Sleep(State):
-    until: int
-    then: Suspended
+    remaining: int
+    then: Suspended  # as it will be on waking
 
-    def tick(self, now: int) -> State:
-        return sleep(self.until, self.then, now + 1)
-
-
-def sleep(until: int, then: Suspended, now: int) -> State:
-    return Sleep(until, then) if now < until else then.begin(now)
+    def tick(self, strict: bool) -> State:
+        return Sleep(self.remaining - 1, self.then) if self.remaining > 1 else self.then.begin()
 
 
-@dataclass(frozen=True)
-class Around(State):
-    """An operator that lives as long as its one operand."""
+def sleep(ticks: int, then: Suspended) -> State:
+    return Sleep(ticks, then.aged(ticks)) if ticks > 0 else then.begin()
 
+
+def around(kind: Any, inner: State, *rest: Any) -> State:
+    """An operator lives only as long as its operand."""
+    return DEAD if inner is DEAD else kind(inner, *rest)
+
+
+@dataclass(eq=False)
+class Expiring(State):
     inner: State
+    remaining: int
 
-    def over(self, inner: State) -> State:
-        return DEAD if inner == DEAD else type(self)(**{**vars(self), "inner": inner})
+    def act(self) -> Iterable[Transition]:
+        return self.inner.transitions
 
-    def tick(self, now: int) -> State:
-        return self.over(self.inner.tick(now))
-
-
-@dataclass(frozen=True)
-class Expiring(Around):
-    deadline: int
-
-    def transitions(self, now: int) -> Iterator[Transition]:
-        return self.inner.transitions(now)
-
-    def tick(self, now: int) -> State:
-        return super().tick(now) if now + 1 < self.deadline else DEAD
+    def tick(self, strict: bool) -> State:
+        return expiring(self.inner.later(strict), self.remaining - 1)
 
 
-@dataclass(frozen=True)
-class Sequence(Around):
+def expiring(inner: State, ticks: int) -> State:
+    return around(Expiring, inner, ticks) if ticks > 0 else DEAD
+
+
+@dataclass(eq=False)
+class Sequence(State):
+    inner: State
     rest: Suspended
 
-    def transitions(self, now: int) -> Iterator[Transition]:
-        for step, after in self.inner.transitions(now):
-            yield step, self.over(after) if after else self.rest.begin(now)
+    def act(self) -> Iterable[Transition]:
+        for one in self.inner.transitions:
+            yield one.into(around(Sequence, one.after, self.rest) if one.after else self.rest.begin())
+
+    def tick(self, strict: bool) -> State:
+        return around(Sequence, self.inner.later(strict), self.rest.aged(1))
 
 
-@dataclass(frozen=True)
-class Relabelled(Around):
+@dataclass(eq=False)
+class Relabelled(State):
+    inner: State
     operator: str
     names: tuple[str, ...]
 
-    def transitions(self, now: int) -> Iterator[Transition]:
-        for step, after in self.inner.transitions(now):
-            unnamed = tuple(action for action in step if action[0] not in self.names)
-            if self.operator == "rename":
-                step = tuple((self.names[1] if name == self.names[0] else name, data) for name, data in step)
-            elif self.operator == "hide":
-                step = unnamed
-            elif step != unnamed:
+    def over(self, inner: State) -> State:
+        return around(Relabelled, inner, self.operator, self.names)
+
+    def act(self) -> Iterable[Transition]:
+        for one in self.inner.transitions:
+            step = one.step
+            named = [not action.hidden and action.name in self.names for action in step]
+            if self.operator == "encap" and any(named):
                 continue
-            yield step, after and self.over(after)
+            if self.operator == "hide":
+                step = tuple(action._replace(hidden=True) if hide else action for action, hide in zip(step, named))
+            elif self.operator == "rename":
+                step = tuple(action._replace(name=self.names[1]) if rename and action.name == self.names[0] else action
+                             for action, rename in zip(step, named))
+            yield Transition(step, one.after and self.over(one.after), *one[2:])
+
+    def tick(self, strict: bool) -> State:
+        return self.over(self.inner.later(strict))
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Sliced(State):
     """The operand has a clock of its own, which only has to be in the same slice as ours."""
 
     inner: State
-    clock: int
-    origin: int
+    lead: int  # of the operand's clock over ours
+    phase: int  # the ticks since the slice began
     width: int
 
-    def slice_at(self, now: int) -> range:
-        start = now - (now - self.origin) % self.width
-        return range(max(start, self.clock), start + self.width)
+    def act(self) -> Iterable[Transition]:
+        for lead in range(self.lead, self.width - self.phase):
+            for one in idle(self.inner, lead - self.lead).transitions:
+                yield one.into(one.after and sliced(one.after, lead, self.phase, self.width))
 
-    def moved_to(self, now: int) -> State:
-        clock = self.slice_at(now).start
-        return self.at(idle(self.inner, self.clock, clock), clock)
-
-    def at(self, inner: State, clock: int) -> State:
-        return DEAD if inner == DEAD else Sliced(inner, clock, self.origin, self.width)
-
-    def transitions(self, now: int) -> Iterator[Transition]:
-        for clock in self.slice_at(now):
-            for step, after in idle(self.inner, self.clock, clock).transitions(clock):
-                yield step, after and self.at(after, clock)
-
-    def tick(self, now: int) -> State:
-        return self.moved_to(now + 1)
+    def tick(self, strict: bool) -> State:
+        return sliced(self.inner, self.lead - 1, (self.phase + 1) % self.width, self.width)
 
 
-@dataclass(frozen=True)
+def sliced(inner: State, lead: int, phase: int, width: int) -> State:
+    least = max(lead, -phase)
+    return around(Sliced, idle(inner, least - lead), least, phase, width)
+
+
+@dataclass(eq=False)
 class Parallel(State):
     operator: str
     left: State
     right: State
+    declarations: Declarations
 
-    def transitions(self, now: int) -> Iterator[Transition]:
-        lefts, rights = set(self.left.transitions(now)), set(self.right.transitions(now))
-        merge = self.operator == "|||"
-        if merge:
-            yield from ((step, parallel("|||", after, self.right)) for step, after in lefts)
-            yield from ((step, parallel("|||", self.left, after)) for step, after in rights)
-        for one, left in lefts:
-            for other, right in rights:
-                for step in joint_steps(one, other):
-                    communicated = len(step) < len(one) + len(other)
-                    if self.operator in (("|||", "<>", "|") if communicated else ("<>", "||")):
-                        yield step, parallel("|||" if merge else "<>", left, right)
+    def of(self, left: Optional[State], right: Optional[State]) -> Optional[State]:
+        return parallel("|||" if self.operator == "|||" else "<>", left, right, self.declarations)
 
-    def tick(self, now: int) -> State:
-        return parallel(self.operator, self.left.tick(now), self.right.tick(now)) or DEAD
+    def act(self) -> Iterable[Transition]:
+        lefts, rights = ([one for one in side.transitions if not broadcast_half(one.step, self.declarations)]
+                         for side in (self.left, self.right))
+        if self.operator == "|||":
+            yield from (one.into(self.of(one.after, self.right)) for one in lefts)
+            yield from (one.into(self.of(self.left, one.after)) for one in rights)
+            if len(lefts) + len(rights) < len(self.left.transitions) + len(self.right.transitions):
+                yield from self.broadcasts()
+        for one in lefts:
+            for other in rights:
+                for step in joint_steps(one.step, other.step, self.declarations):
+                    paired = len(step) < len(one.step) + len(other.step)
+                    if self.operator in (("|||", "<>", "|") if paired else ("<>", "||")):
+                        yield Transition(step, self.of(one.after, other.after), one.move | other.move,
+                                         one.weight * other.weight,
+                                         communicates=paired or one.communicates or other.communicates)
+
+    def broadcasts(self) -> Iterator[Transition]:
+        """A send is heard by the other side, and both sides together hear a send from further out."""
+        halves = dict.fromkeys(one.step for side in (self.left, self.right) for one in side.transitions
+                               if broadcast_half(one.step, self.declarations))
+        for step in halves:
+            heard = (Action(f"{step[0].name[:-1]}?", step[0].data),)
+            left_hears, right_hears = hearings(self.left, heard), hearings(self.right, heard)
+            if step == heard:
+                pairs = [(left_hears, right_hears)]
+            else:
+                pairs = [([one for one in self.left.transitions if one.step == step], right_hears),
+                         (left_hears, [one for one in self.right.transitions if one.step == step])]
+            for one, other in ((one, other) for ones, others in pairs for one in ones for other in others):
+                hearers = one.hearers | other.hearers
+                yield Transition(step, self.of(one.after, other.after), one.move | other.move,
+                                 one.weight * other.weight, hearers, communicates=bool(hearers))
+
+    def tick(self, strict: bool) -> State:
+        sides = [side.later(strict) for side in (self.left, self.right)]
+        if not strict:
+            sides = [State() if side is DEAD else side for side in sides]
+        return parallel(self.operator, sides[0], sides[1], self.declarations) or DEAD
 
 
-def parallel(operator: str, left: Optional[State], right: Optional[State]) -> Optional[State]:
+def parallel(operator: str, left: Optional[State], right: Optional[State],
+             declarations: Declarations) -> Optional[State]:
     if not left or not right:
         return left or right
-    return DEAD if DEAD in (left, right) else Parallel(operator, left, right)
+    return DEAD if left is DEAD or right is DEAD else Parallel(operator, left, right, declarations)
 
 
-def joint_steps(one: Step, other: Step) -> Iterator[Step]:
-    """The first action of `one` stands alone or takes any partner, and so on for the rest."""
-    if not one:
-        yield other
-        return
-    name, data = one[0]
-    yield from ((one[0], *rest) for rest in joint_steps(one[1:], other))
-    for index, (partner, partner_data) in enumerate(other):
-        result = COMMUNICATIONS.get((name, partner)) or COMMUNICATIONS.get((partner, name))
-        if result and data == partner_data:
-            yield from (((result, data), *rest) for rest in joint_steps(one[1:], other[:index] + other[index + 1:]))
+def hearings(state: State, receive: Step) -> list[Transition]:
+    """How a state answers a broadcast, with weights that add up to 1: evenly among its receives, or not at all."""
+    receives = [one for one in state.transitions if one.step == receive]
+    totals: Counter[Move] = Counter()
+    for one in receives:
+        totals[one.move] += one.weight
+    answers = [Transition(receive, one.after, frozenset(), one.weight / totals[one.move] / len(totals),
+                          one.components()) for one in receives]
+    return answers or [Transition(receive, state, frozenset())]
+
+
+@dataclass(eq=False)
+class Whole(State):
+    """The whole system, which is where channels are closed and where urgency and priority apply."""
+
+    inner: State
+    declarations: Declarations
+
+    @cached_property
+    def offered(self) -> list[Transition]:
+        """The transitions, including those that priority holds back."""
+        result = []
+        for one in self.inner.transitions:
+            step = one.step
+            if broadcast_half(step, self.declarations) == "!":
+                step = (step[0]._replace(name=step[0].name[:-1]),)
+            if not any(action.name[-1] in "!?" for action in step):
+                result.append(Transition(step, one.after and around(Whole, one.after, self.declarations), *one[2:]))
+        return result
+
+    def level(self, step: Step) -> int:
+        """0 is the highest."""
+        chain = self.declarations.priority
+        levels = {name: index for index, names in enumerate(chain) for name in names}
+        default = levels.get("default", len(chain))
+        return min((levels.get(action.name, default) for action in step), default=default)
+
+    def is_urgent(self, step: Step) -> bool:
+        return any(action.name in self.declarations.urgent
+                   or self.declarations.channels.get(action.name) in ("chan", "broadcast chan") for action in step)
+
+    def act(self) -> Iterable[Transition]:
+        if not self.declarations.priority:
+            return self.offered
+        levels = [self.level(one.step) for one in self.offered]
+        return (one for one, level in zip(self.offered, levels) if level == min(levels))
+
+    def tick(self, strict: bool) -> State:
+        if strict and any(self.is_urgent(one.step) for one in self.offered):
+            return DEAD
+        return around(Whole, self.inner.later(strict), self.declarations)
