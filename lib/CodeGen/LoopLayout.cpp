@@ -62,7 +62,7 @@ void LoopLayout::makeRoomFor(const linear::Summand &step) {
 
 void LoopLayout::describe(const Node *tree, const linear::Role &role, std::vector<BuildCall> &calls) {
   auto describeCall = [&](BuildCall::Kind kind, const Node *call) {
-    BuildCall &build = calls.emplace_back(BuildCall{kind, unit.form.locationIds.at(call->target)});
+    BuildCall &build = calls.emplace_back(BuildCall{kind, unit.form.locationIds.at(call->definition)});
     for (const Expr *slot : unit.form.storedValues(call)) {
       if (slot == nullptr || slot->variable == unit.kernel.now)
         build.variables.push_back({BuildCall::Now});
@@ -85,7 +85,7 @@ void LoopLayout::describe(const Node *tree, const linear::Role &role, std::vecto
   }
   for (const Node *operand : tree->operands)
     describe(operand, role, calls);
-  calls.push_back({tree->kind == NodeKind::Relabel ? BuildCall::Kind::Relabel : BuildCall::Kind::Parallel, tree->target,
+  calls.push_back({tree->kind == NodeKind::Relabel ? BuildCall::Kind::Relabel : BuildCall::Kind::Parallel, tree->operation(),
                    std::ssize(tree->operands)});
 }
 

@@ -42,10 +42,10 @@ public:
       return buildCall("aptc_build_then", tree->operands[1]);
     case NodeKind::Relabel:
       build(tree->operands[0]);
-      return builder("aptc_build_relabel", {word(tree->target)});
+      return builder("aptc_build_relabel", {word(tree->relabeling)});
     case NodeKind::Parallel:
       llvm::for_each(tree->operands, [&](const Node *operand) { build(operand); });
-      return builder("aptc_build_parallel", {word(tree->target), word(static_cast<int64_t>(tree->operands.size()))});
+      return builder("aptc_build_parallel", {word(tree->operation()), word(static_cast<int64_t>(tree->operands.size()))});
     case NodeKind::Family: {
       const auto [low, high] = familyBounds(tree->exprs, tree->loc);
       loop(low, high, [&](Value *index) {
@@ -77,7 +77,7 @@ private:
   }
 
   void buildCall(llvm::StringRef name, const Node *call) {
-    const int32_t id = unit.form.locationIds.at(call->target);
+    const int32_t id = unit.form.locationIds.at(call->definition);
     const int32_t width = std::max(unit.builder.model.locations[id].width, 1);
     Value *&buffer = buffers[width];
     if (buffer == nullptr)

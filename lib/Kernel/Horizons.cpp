@@ -144,7 +144,7 @@ private:
   }
 
   void call(const Node *node, bool unfolded) {
-    const uint32_t callee = indexOf(node->target, unfolded);
+    const uint32_t callee = indexOf(node->definition, unfolded);
     callees.push_back(callee);
     if (cycles == nullptr)
       return;
@@ -323,11 +323,11 @@ bool Horizons::actsSoonAfter(const Node *node, const Variable *anchor) {
   case NodeKind::Call: {
     if (!isAnchored(node->origin))
       return false;
-    if (prompt.try_emplace(node->target, false).second) {
-      const bool answer = actsSoonAfter(kernel.definitions[node->target].body, kernel.origin);
-      prompt[node->target] = answer;
+    if (prompt.try_emplace(node->definition, false).second) {
+      const bool answer = actsSoonAfter(kernel.definitions[node->definition].body, kernel.origin);
+      prompt[node->definition] = answer;
     }
-    return prompt[node->target];
+    return prompt[node->definition];
   }
   default:
     return std::ranges::all_of(node->operands, operandDoes);
@@ -343,11 +343,11 @@ bool Horizons::recurs(const Node *node) {
     return std::ranges::any_of(node->operands, [&](const Node *operand) { return recurs(operand); });
   if (node->recurs)
     return true;
-  if (recursive.try_emplace(node->target, true).second) {
-    const bool answer = recurs(kernel.definitions[node->target].body);
-    recursive[node->target] = answer;
+  if (recursive.try_emplace(node->definition, true).second) {
+    const bool answer = recurs(kernel.definitions[node->definition].body);
+    recursive[node->definition] = answer;
   }
-  return recursive[node->target];
+  return recursive[node->definition];
 }
 
 } // namespace aptc::linear

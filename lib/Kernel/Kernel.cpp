@@ -12,8 +12,8 @@ Kernel::Kernel(Module &module)
       time(expressions.addTemporal("t", module.timeType)) {
   done = add({});
   for (const Communication &pair : module.communications) {
-    communications[{pair.left, pair.right}] = &pair;
-    communications[{pair.right, pair.left}] = &pair;
+    communications.try_emplace({pair.left, pair.right}, &pair);
+    communications.try_emplace({pair.right, pair.left}, &pair);
   }
 }
 
@@ -42,8 +42,12 @@ int32_t Kernel::communication(int32_t left, int32_t right) const {
   return found == communications.end() ? -1 : static_cast<int32_t>(found->second->result);
 }
 
+const Communication &Kernel::declaration(int32_t left, int32_t right) const {
+  return *communications.at({left, right});
+}
+
 bool Kernel::isDeclaredOrder(int32_t left, int32_t right) const {
-  return static_cast<int32_t>(communications.at({left, right})->left) == left;
+  return static_cast<int32_t>(declaration(left, right).left) == left;
 }
 
 const Node *Kernel::sequence(const Node *first, const Node *rest, const Expr *now) {
@@ -58,27 +62,26 @@ const Node *Kernel::relabel(int32_t relabeling, const Node *tree) {
   if (tree->kind == NodeKind::Done)
     return tree;
   if (tree->kind == NodeKind::Relabel) {
-    std::vector<rt::Index> image = relabelings[tree->target].image;
+    std::vector<rt::Index> image = relabelings[tree->relabeling].image;
     for (rt::Index &action : image)
       action = action < 0 ? action : relabelings[relabeling].image[action];
     relabeling = addRelabeling(std::move(image));
     tree = tree->operands[0];
   }
-  return add({.kind = NodeKind::Relabel, .target = relabeling, .operands = {tree}});
+  return add({.kind = NodeKind::Relabel, .relabeling = relabeling, .operands = {tree}});
 }
 
 const Node *Kernel::parallel(rt::Composition composition, std::vector<const Node *> operands) {
   std::erase_if(operands, [](const Node *operand) { return operand->kind == NodeKind::Done; });
   if (operands.size() < 2)
     return operands.empty() ? done : operands[0];
-  const auto target = static_cast<int32_t>(composition);
   // Merge associates to the left, and only there: a step of several actions can meet several partners in turn.
   if (const Node *first = operands[0];
-      composition == rt::Composition::Merge && first->kind == NodeKind::Parallel && first->target == target) {
+      composition == rt::Composition::Merge && first->kind == NodeKind::Parallel && first->composition == composition) {
     operands.erase(operands.begin());
     operands.insert(operands.begin(), first->operands.begin(), first->operands.end());
   }
-  return add({.kind = NodeKind::Parallel, .target = target, .operands = std::move(operands)});
+  return add({.kind = NodeKind::Parallel, .composition = composition, .operands = std::move(operands)});
 }
 
 const Node *Kernel::branch(const Expr *condition, const Node *yes, const Node *no) {
@@ -117,7 +120,7 @@ const Node *Kernel::mapOperands(const Node *tree, const std::function<const Node
   if (operands == tree->operands)
     return tree;
   if (tree->kind == NodeKind::Relabel)
-    return relabel(tree->target, operands[0]);
+    return relabel(tree->relabeling, operands[0]);
   Node copy = *tree;
   copy.operands = std::move(operands);
   return add(std::move(copy));
@@ -134,6 +137,14 @@ const Node *Kernel::label(const Node *tree, ComponentName component) {
   if (copy.component.number == nullptr)
     copy.component.number = component.number;
   return copy.component == tree->component ? tree : add(std::move(copy));
+}
+
+const Node *Kernel::restart(const Node *tree, const Expr *from, const Expr *to) {
+  Node copy = *mapOperands(tree, [&](const Node *operand) { return restart(operand, from, to); });
+  for (const Expr **instant : {&copy.time, &copy.origin})
+    if (*instant != nullptr && toAffine(expressions, *instant) == toAffine(expressions, from))
+      *instant = to;
+  return add(std::move(copy));
 }
 
 const Expr *Kernel::instant(const Expr *time, const Substitution &substitution) {
@@ -169,7 +180,7 @@ const Node *Kernel::substitute(const Node *tree, const Substitution &substitutio
 Substitution Kernel::arguments(const Node *call) {
   const Expr *started = call->time ? call->time : expressions.use(now);
   Substitution result{{start, started}, {origin, call->origin ? call->origin : started}};
-  const Variables &parameters = definitions[call->target].parameters;
+  const Variables &parameters = definitions[call->definition].parameters;
   for (size_t i = 0; i < parameters.size(); ++i)
     result[parameters[i]] = call->exprs[i] ? call->exprs[i] : expressions.anyValue(parameters[i]->type);
   return result;

@@ -210,7 +210,7 @@ private:
   const Node *call(DefinitionId target, Exprs arguments, Clock clock, SourceLoc loc) {
     return kernel.add({.kind = NodeKind::Call,
                        .loc = loc,
-                       .target = target,
+                       .definition = target,
                        .time = clock.start,
                        .origin = clock.origin,
                        .exprs = std::move(arguments)});
@@ -330,7 +330,7 @@ private:
       ++uses[names.emplace_back(kernel.addComponent(name ? *name : currentName))];
     }
     Node node{
-        .kind = NodeKind::Parallel, .loc = term->loc, .target = static_cast<int32_t>(composition), .time = clock.start};
+        .kind = NodeKind::Parallel, .loc = term->loc, .composition = composition, .time = clock.start};
     std::unordered_map<int32_t, int64_t> seen;
     for (size_t i = 0; i < names.size(); ++i) {
       // Namesakes are told apart by a suffix; the number is kept for the index of a `par`.
@@ -351,10 +351,19 @@ private:
     return {module.literal(type, type->low), module.literal(type, type->high)};
   }
 
+  /// One member of a `par`, named after the equation that it calls. Each arm of an `if` can have a name of its own.
+  const Node *member(const Term *term, Clock clock, const std::string &unnamed, const Expr *number) {
+    if (term->kind == TermKind::If && !isLongChain(term)) {
+      const Expr *condition = lower(term->exprs[0], clock);
+      const Node *yes = member(term->operands[0], clock, unnamed, number);
+      return kernel.branch(condition, yes, member(term->operands[1], clock, unnamed, number));
+    }
+    const std::string *called = calledName(term);
+    return kernel.label(closure(term, clock), {kernel.addComponent(called ? *called : unnamed), number});
+  }
+
   const Node *family(const Term *term, Clock clock) {
     const Variable *index = term->variable;
-    const std::string *called = calledName(term->operands[0]);
-    const std::string &name = called ? *called : index->type->name.empty() ? currentName : index->type->name;
     Node node{.kind = NodeKind::Family, .loc = term->loc, .time = clock.start, .variable = index};
     node.exprs = domain(term, clock);
     if (!index->type->isScalar()) {
@@ -362,8 +371,8 @@ private:
       node.exprs = {expressions.integer(0), expressions.integer(index->type->cardinality() - 1)};
       bound[index] = expressions.nthValue(index->type, expressions.use(node.variable));
     }
-    const ComponentName component{kernel.addComponent(name), expressions.use(node.variable)};
-    node.operands = {kernel.label(closure(term->operands[0], clock), component)};
+    const std::string &unnamed = index->type->name.empty() ? currentName : index->type->name;
+    node.operands = {member(term->operands[0], clock, unnamed, expressions.use(node.variable))};
     return kernel.add(std::move(node));
   }
 
@@ -381,7 +390,7 @@ private:
   const Node *random(const Term *term, Clock clock) {
     Node node{.kind = term->kind == TermKind::Choose ? NodeKind::Choose : NodeKind::Draw,
               .loc = term->loc,
-              .target = static_cast<int32_t>(term->distribution),
+              .distribution = term->distribution,
               .time = clock.base(),
               .variable = term->variable,
               .exprs = lower(term->exprs, clock)};
@@ -398,7 +407,7 @@ private:
     case TermKind::Tau:
       return kernel.add({.kind = NodeKind::Act,
                          .loc = loc,
-                         .target = term->kind == TermKind::Tau ? Tau : static_cast<int32_t>(term->target),
+                         .action = term->kind == TermKind::Tau ? Tau : static_cast<int32_t>(term->target),
                          .time = clock.base(),
                          .exprs = lower(term->exprs, clock)});
     case TermKind::Delta:

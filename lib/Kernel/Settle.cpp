@@ -25,7 +25,7 @@ public:
       kernel.definitions.push_back({name, sliced->loc, parameters, body});
     return kernel.add({.kind = NodeKind::Call,
                        .loc = sliced->loc,
-                       .target = entry->second,
+                       .definition = entry->second,
                        .time = sliced->origin,
                        .origin = sliced->origin,
                        .exprs = arguments});
@@ -47,7 +47,7 @@ private:
 
   /// Instants past the callee's horizon are moved up to it, so that waiting makes no new states.
   void abstractInstants(Node &call) {
-    const Horizon horizon = settler.horizons.of(call.target);
+    const Horizon horizon = settler.horizons.of(call.definition);
     const bool forgets =
         horizon.saturation && horizon.saturation->op == Op::Literal && horizon.period == 1 && !horizon.exactGap;
     auto age = [&](const Expr *late, const Expr *early) {
@@ -67,11 +67,11 @@ private:
 
   const Node *abstract(const Node *node) {
     shape.insert(shape.end(),
-                 {static_cast<int32_t>(node->kind), node->target, static_cast<int32_t>(node->operands.size())});
+                 {static_cast<int32_t>(node->kind), node->operation(), static_cast<int32_t>(node->operands.size())});
     Node copy = *node;
     copy.component = {};
     if (node->kind == NodeKind::Call) {
-      const Definition &callee = kernel.definitions[node->target];
+      const Definition &callee = kernel.definitions[node->definition];
       name = callee.name;
       for (size_t i = 0; i < copy.exprs.size(); ++i)
         copy.exprs[i] = parameter(callee.parameters[i]->name, callee.parameters[i]->type, copy.exprs[i]);
@@ -110,7 +110,7 @@ const Node *Settler::unfold(const Node *tree, std::vector<int64_t> &processes) {
   if (tree->kind != NodeKind::Call)
     return kernel.mapOperands(tree, [&](const Node *operand) { return unfold(operand, processes); });
 
-  const Definition &definition = kernel.definitions[tree->target];
+  const Definition &definition = kernel.definitions[tree->definition];
   if (isTree(definition.body) && ++calls <= MaxUnfoldedCalls) {
     const Node *body = kernel.substitute(definition.body, kernel.arguments(tree));
     const size_t before = branches;

@@ -13,14 +13,14 @@ size_t headOperands(const Node *node) {
 
 void collectCallees(const Node *node, std::vector<uint32_t> &callees) {
   if (node->kind == NodeKind::Call)
-    callees.push_back(node->target);
+    callees.push_back(node->definition);
   for (size_t i = 0; i < headOperands(node); ++i)
     collectCallees(node->operands[i], callees);
 }
 
 const Node *mark(Kernel &kernel, const Node *node, const Components &cycles, uint32_t caller, bool delayed) {
   Node copy = *node;
-  copy.recurs = node->kind == NodeKind::Call && delayed && cycles.of[node->target] == cycles.of[caller];
+  copy.recurs = node->kind == NodeKind::Call && delayed && cycles.of[node->definition] == cycles.of[caller];
   for (size_t i = 0; i < headOperands(node); ++i)
     copy.operands[i] = mark(kernel, node->operands[i], cycles, caller, delayed || node->kind == NodeKind::From);
   return kernel.add(std::move(copy));

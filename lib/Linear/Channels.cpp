@@ -1,7 +1,7 @@
 #include "Channels.h"
 
-#include "Expand.h"
-#include "Solve.h"
+#include "aptc/Linear/Expand.h"
+#include "aptc/Linear/Solve.h"
 #include "Transitions.h"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include "Solve.h"
+#include "aptc/Linear/Solve.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
-#include "Expand.h"
+#include "aptc/Linear/Expand.h"
 
-#include "Solve.h"
+#include "aptc/Linear/Solve.h"
 #include "aptc/Symbolic/Refusal.h"
 
 #include <algorithm>
@@ -107,12 +107,12 @@ private:
     step.place = {node->loc};
     Exprs exprs = substitute(node->exprs, scope);
     if (node->kind == NodeKind::Act) {
-      if (node->target != Tau)
-        step.actions.push_back({node->target, std::move(exprs)});
+      if (node->action != Tau)
+        step.actions.push_back({node->action, std::move(exprs)});
       step.next = kernel.done;
     } else if (node->kind == NodeKind::Draw) {
       const Variable *drawn = fresh(node->variable);
-      step.binders = {{drawn, BinderKind::Drawn, nullptr, nullptr, exprs, static_cast<Distribution>(node->target)}};
+      step.binders = {{drawn, BinderKind::Drawn, nullptr, nullptr, exprs, node->distribution}};
       scope[node->variable] = expressions.use(drawn);
       step.next = kernel.substitute(node->operands[0], scope);
     } else {
@@ -220,10 +220,10 @@ private:
   Summands relabel(const Node *node, Substitution &scope, bool outermost) {
     Summands result;
     for (Summand &summand : expand(node->operands[0], scope, outermost)) {
-      if (!relabelStep(kernel.relabelings[node->target], summand))
+      if (!relabelStep(kernel.relabelings[node->relabeling], summand))
         continue;
       if (summand.next != nullptr)
-        summand.next = kernel.relabel(node->target, summand.next);
+        summand.next = kernel.relabel(node->relabeling, summand.next);
       result.push_back(std::move(summand));
     }
     return result;
@@ -238,11 +238,11 @@ private:
   }
 
   Summands call(const Node *node) {
-    if (node->recurs || std::ranges::count(inlining, node->target) > 0 || ++inlined > MaxInlinedCalls)
+    if (node->recurs || std::ranges::count(inlining, node->definition) > 0 || ++inlined > MaxInlinedCalls)
       return unfold(node);
-    const Definition &definition = kernel.definitions[node->target];
+    const Definition &definition = kernel.definitions[node->definition];
     Substitution scope = kernel.arguments(node);
-    inlining.push_back(node->target);
+    inlining.push_back(node->definition);
     Summands result = expand(definition.body, scope);
     inlining.pop_back();
     for (Summand &summand : result) {
@@ -275,7 +275,7 @@ private:
     if (operands.empty())
       return unfold(node);
     const auto composition =
-        node->kind == NodeKind::Family ? Composition::Merge : static_cast<Composition>(node->target);
+        node->composition;
     Summands result;
     Side whole;
     for (const Node *const &operand : operands) {

@@ -16,7 +16,7 @@ void collect(const LinearForm &form, const Location &caller, const Node *tree, b
     return;
   for (size_t i = 0; i < tree->exprs.size(); ++i) {
     const Expr *argument = tree->exprs[i];
-    const Parameter parameter{tree->target, form.kernel.definitions[tree->target].parameters[i]};
+    const Parameter parameter{tree->definition, form.kernel.definitions[tree->definition].parameters[i]};
     if (argument != nullptr && argument->op == Op::Var && caller.stores(argument->variable))
       flows.passedTo[{caller.definition, argument->variable}].push_back(parameter);
     else if (argument != nullptr && !(started && argument->operands.empty()))

@@ -10,7 +10,7 @@ bool Location::stores(const Variable *variable) const {
 
 Exprs LinearForm::storedValues(const Node *call) const {
   const Location &location = locationOf(call);
-  const Variables &parameters = kernel.definitions[call->target].parameters;
+  const Variables &parameters = kernel.definitions[call->definition].parameters;
   Exprs values;
   for (size_t i = 0; i < parameters.size(); ++i)
     if (location.stores(parameters[i]))
@@ -41,7 +41,7 @@ const Node *LinearForm::prune(const Node *tree) {
     return kernel.mapOperands(tree, [&](const Node *operand) { return prune(operand); });
 
   const Location &location = locationOf(tree);
-  const Variables &parameters = kernel.definitions[tree->target].parameters;
+  const Variables &parameters = kernel.definitions[tree->definition].parameters;
   Node call = *tree;
   Exprs dropped;
   for (size_t i = 0; i < parameters.size(); ++i)

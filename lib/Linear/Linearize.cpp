@@ -1,6 +1,6 @@
-#include "Expand.h"
-#include "Liveness.h"
-#include "Solve.h"
+#include "aptc/Linear/Expand.h"
+#include "aptc/Linear/Liveness.h"
+#include "aptc/Linear/Solve.h"
 #include "aptc/Kernel/Lower.h"
 #include "aptc/Kernel/Settle.h"
 #include "aptc/Symbolic/Refusal.h"
@@ -47,8 +47,8 @@ private:
   const Node *settle(const Node *tree, std::vector<int64_t> &processes) {
     tree = settler.settle(tree, processes);
     forEachNode(tree, [&](const Node *node) {
-      if (node->kind == NodeKind::Call && form.locationIds.try_emplace(node->target, form.locations.size()).second)
-        form.locations.push_back({node->target});
+      if (node->kind == NodeKind::Call && form.locationIds.try_emplace(node->definition, form.locations.size()).second)
+        form.locations.push_back({node->definition});
     });
     return tree;
   }

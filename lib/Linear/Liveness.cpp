@@ -1,4 +1,4 @@
-#include "Liveness.h"
+#include "aptc/Linear/Liveness.h"
 
 #include <algorithm>
 #include <set>
@@ -86,7 +86,7 @@ void dropDeadVariables(LinearForm &form) {
   for (size_t id = 0; id < form.locations.size(); ++id) {
     auto noteCall = [&](const Node *node) {
       if (node->kind == NodeKind::Call)
-        callers[form.locationIds.at(node->target)].push_back(id);
+        callers[form.locationIds.at(node->definition)].push_back(id);
     };
     for (const Summand &summand : form.locations[id].summands)
       if (summand.next != nullptr)

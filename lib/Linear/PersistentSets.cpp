@@ -68,7 +68,7 @@ private:
     return numbers.try_emplace(identity, numbers.size()).first->second % Components().size();
   }
 
-  Place placeOf(const Node *call) { return {bitOf(call->component), call->target}; }
+  Place placeOf(const Node *call) { return {bitOf(call->component), call->definition}; }
 
   std::set<int32_t> varying; ///< The names whose numbers are known only at run time.
   std::map<std::pair<int32_t, int64_t>, size_t> numbers;

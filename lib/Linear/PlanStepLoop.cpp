@@ -54,7 +54,7 @@ const Node *peel(Kernel &kernel, const Node *tree, Automaton &automaton) {
     return kernel.checked(tree->exprs, peel(kernel, tree->operands[0], automaton));
   if (tree->kind != NodeKind::Relabel || automaton.relabeling >= 0)
     return tree;
-  automaton.relabeling = tree->target;
+  automaton.relabeling = tree->relabeling;
   return peel(kernel, tree->operands[0], automaton);
 }
 

@@ -14,7 +14,8 @@ void append(std::string &text, const char *separator, const std::string &more) {
 
 } // namespace
 
-Printer::Printer(const LinearForm &form) : form(form), module(form.kernel.module) {
+std::unordered_map<DefinitionId, std::string> nameLocations(const LinearForm &form) {
+  std::unordered_map<DefinitionId, std::string> names;
   std::unordered_map<std::string, int> inner;
   std::unordered_set<std::string> whole;
   for (const Location &location : form.locations) {
@@ -23,7 +24,10 @@ Printer::Printer(const LinearForm &form) : form(form), module(form.kernel.module
     names[location.definition] =
         isWhole ? definition.name : fmt::format("{}.{}", definition.name, ++inner[definition.name]);
   }
+  return names;
 }
+
+Printer::Printer(const LinearForm &form) : form(form), module(form.kernel.module), names(nameLocations(form)) {}
 
 std::string Printer::expr(const Expr *expr) const {
   return printExpr(module, expr);
@@ -52,11 +56,11 @@ std::string Printer::call(const Node *call) const {
   std::string arguments = list(call->exprs);
   append(arguments, ", ", call->time ? "start = " + expr(call->time) : "");
   append(arguments, ", ", call->origin ? "origin = " + expr(call->origin) : "");
-  return name(call->target) + (arguments.empty() ? "" : "(" + arguments + ")");
+  return name(call->definition) + (arguments.empty() ? "" : "(" + arguments + ")");
 }
 
 std::string Printer::relabel(const Node *node) const {
-  const std::vector<rt::Index> &image = form.kernel.relabelings[node->target].image;
+  const std::vector<rt::Index> &image = form.kernel.relabelings[node->relabeling].image;
   std::string blocked;
   std::string hidden;
   std::string renamed;
@@ -91,7 +95,7 @@ std::string Printer::tree(const Node *node) const {
     static constexpr const char *symbols[] = {" ||| ", " <> ", " || ", " | "};
     std::string text;
     for (size_t i = 0; i < node->operands.size(); ++i)
-      append(text, symbols[node->target], operand(i));
+      append(text, symbols[node->operation()], operand(i));
     return text;
   }
   case NodeKind::Family:

@@ -22,7 +22,7 @@ public:
       forEachNode(root.tree, [&](const Node *node) {
         if (node->kind == NodeKind::Call)
           starts[form.kernel.components[std::max(node->component.name, 0)]].push_back(
-              form.locationIds.at(node->target));
+              form.locationIds.at(node->definition));
       });
     }
     std::string text = "digraph linear {\n  node [shape=box, style=rounded, fontname=Helvetica];\n"
@@ -61,7 +61,7 @@ private:
     std::string ends;
     forEachNode(summand.next, [&](const Node *node) {
       if (node->kind == NodeKind::Call) {
-        work.push_back(form.locationIds.at(node->target));
+        work.push_back(form.locationIds.at(node->definition));
         edges += fmt::format("  n{} -> n{} [label={}];\n", from, work.back(), label);
       } else if (node->kind == NodeKind::Done) {
         ends = fmt::format("    done{} [shape=point, width=0.15];\n", from);

@@ -11,7 +11,7 @@ constexpr size_t MaxTimers = 4;
 constexpr size_t MaxBranches = 512;
 
 bool isMerge(const Node *tree) {
-  return tree->kind == NodeKind::Parallel && tree->target == static_cast<int32_t>(rt::Composition::Merge);
+  return tree->kind == NodeKind::Parallel && tree->composition == rt::Composition::Merge;
 }
 
 } // namespace
@@ -23,8 +23,8 @@ public:
 
   const Node *abstract(const Node *node, bool waiting = false) {
     key.insert(key.end(),
-               {static_cast<int64_t>(node->kind), node->target, static_cast<int64_t>(node->operands.size())});
-    Node copy{.kind = node->kind, .loc = node->loc, .target = node->target};
+               {static_cast<int64_t>(node->kind), node->operation(), static_cast<int64_t>(node->operands.size())});
+    Node copy{.kind = node->kind, .loc = node->loc, .definition = node->definition, .relabeling = node->relabeling, .composition = node->composition};
     if (node->kind == NodeKind::Call)
       return kernel.add(call(*node, waiting));
     for (size_t i = 0; i < node->operands.size(); ++i) {
@@ -83,13 +83,13 @@ private:
     const Node given = node;
     const bool urgent = !waiting && isUrgent(node);
     shape.urgent |= urgent;
-    const Variables &parameters = kernel.definitions[node.target].parameters;
+    const Variables &parameters = kernel.definitions[node.definition].parameters;
     std::unordered_map<const Type *, int32_t> ordinals;
     for (size_t i = 0; i < parameters.size(); ++i) {
       const Expr *&argument = node.exprs[i];
       if (argument == nullptr)
         continue;
-      const bool fixed = argument->op == Op::Literal && table.identities.contains({node.target, parameters[i]});
+      const bool fixed = argument->op == Op::Literal && table.identities.contains({node.definition, parameters[i]});
       key.insert(key.end(), {fixed ? 1 : 0, fixed ? argument->value : 0});
       if (!fixed)
         argument = slot(parameters[i]->name, parameters[i]->type, ordinals[parameters[i]->type]++, argument);
@@ -116,7 +116,7 @@ private:
   void addTimers(const Node &given, const Node &abstracted) {
     const std::vector<Affine> &timers = table.timersOf(table.form.locationOf(&given));
     for (size_t i = 0; i < timers.size(); ++i) {
-      const Variable *&variable = table.timerSlots[{path, given.target, i}];
+      const Variable *&variable = table.timerSlots[{path, given.definition, i}];
       if (variable == nullptr)
         variable =
             expressions.addTemporal("timer_" + std::to_string(table.timerSlots.size() - 1), kernel.module.timeType);
@@ -155,7 +155,7 @@ const Node *ShapeTable::settle(const Node *tree) {
   std::vector<int64_t> processes;
   tree = settler.settle(tree, processes);
   forEachNode(tree, [&](const Node *node) {
-    if (node->kind == NodeKind::Call && !form.locationIds.contains(node->target))
+    if (node->kind == NodeKind::Call && !form.locationIds.contains(node->definition))
       throw Unsupported{"a process is unfolded at run time"};
   });
   return tree;

@@ -1,4 +1,4 @@
-#include "Expand.h"
+#include "aptc/Linear/Expand.h"
 
 namespace aptc::linear {
 namespace {

@@ -54,22 +54,12 @@ void substitute(Kernel &kernel, Summand &summand, const Substitution &substituti
 
 bool mentionsBinder(Expressions &expressions, const Expr *expr, const Summand &summand,
                     const std::function<bool(const Binder &)> &select) {
-  return std::ranges::any_of(summand.binders, [&](const Binder &binder) {
-    return select(binder) && expressions.mentions(expr, binder.variable);
-  });
+  return readsBinder(expressions, expr, summand.binders, select);
 }
 
 Exprs decidableGuards(Expressions &expressions, const Summand &summand,
                       const std::function<bool(const Binder &)> &isUnknown) {
-  Exprs result;
-  bool skipped = false;
-  for (const Expr *guard : summand.guards) {
-    if (mentionsBinder(expressions, guard, summand, isUnknown) || (skipped && expressions.ranges.mayFail(guard)))
-      skipped = true;
-    else
-      result.push_back(guard);
-  }
-  return result;
+  return aptc::decidableGuards(expressions, summand.guards, summand.binders, isUnknown);
 }
 
 bool isLate(Kernel &kernel, const Expr *expr, const Summand &summand) {

@@ -1,8 +1,8 @@
 #include "Transitions.h"
 
-#include "Expand.h"
-#include "Liveness.h"
-#include "Solve.h"
+#include "aptc/Linear/Expand.h"
+#include "aptc/Linear/Liveness.h"
+#include "aptc/Linear/Solve.h"
 
 #include <algorithm>
 

@@ -219,6 +219,11 @@ const Variable *Expressions::addTemporal(std::string name, const Type *type, Sou
   return *temporals.insert(module.addVariable(std::move(name), type, loc)).first;
 }
 
+const Variable *Expressions::copyOf(const Variable *variable) {
+  return isTemporal(variable) ? addTemporal(variable->name, variable->type, variable->loc)
+                              : module.addVariable(variable->name, variable->type, variable->loc);
+}
+
 bool Expressions::mentionsTemporal(const Expr *expr) {
   return std::ranges::any_of(freeVariables(expr), [&](const Variable *variable) { return isTemporal(variable); });
 }

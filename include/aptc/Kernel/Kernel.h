@@ -13,21 +13,22 @@ using DefinitionId = int32_t;
 
 inline constexpr int32_t Tau = -1;
 
-/// The kinds up to Checked make state trees: what a run is in between two steps.
 enum class NodeKind : uint8_t {
+  // These make state trees: what a run is in between two steps.
   Done,
-  /// Definition `target` with `exprs`, started at `time` with `origin`. Each of them is null where it does not matter,
+  /// `definition` with `exprs`, started at `time` with `origin`. Each of them is null where it does not matter,
   /// and `time` also while the call waits in a Sequence.
   Call,
   Sequence, ///< operands[0], then the Call operands[1].
-  Relabel,  ///< By Kernel::relabelings[target].
-  Parallel, ///< The rt::Composition `target` of the operands, begun at `time`.
+  Relabel,  ///< operands[0] under `relabeling`.
+  Parallel, ///< The `composition` of the operands, begun at `time`.
   Family,   ///< The merge of operands[0] for each `variable` from exprs[0] to exprs[1], begun at `time`.
   If,       ///< exprs[0] selects operands[0] or operands[1].
   Sliced,   ///< `discretize`, with slices that count from `origin`, of an operand that has reached `time`.
   Checked,  ///< Evaluates `exprs`, for their failures alone, and is operands[0].
 
-  Act,  ///< Action `target`, or Tau, with `exprs` at `time`.
+  // These only occur in the bodies of definitions.
+  Act,  ///< `action`, or Tau, with `exprs` at `time`.
   Idle, ///< Alive until `time`.
   Choice,
   From,     ///< Alive before `time`, and from then on the operand.
@@ -36,13 +37,17 @@ enum class NodeKind : uint8_t {
   Integral, ///< Over the time `variable` from exprs[0] to exprs[1].
   Later,    ///< Over the instant `variable`: `time`, and every exprs[0] ticks after it.
   Choose,   ///< A tau at `time` into one of the Calls, weighted by `exprs`.
-  Draw,     ///< A tau at `time` that draws `variable` from the Distribution `target` with `exprs`, into a Call.
+  Draw,     ///< A tau at `time` that draws `variable` from `distribution` with `exprs`, into a Call.
 };
 
 struct Node {
   NodeKind kind = NodeKind::Done;
   SourceLoc loc;
-  int32_t target = 0;
+  DefinitionId definition = 0;                          ///< Of a Call.
+  int32_t relabeling = 0;                               ///< Of a Relabel: Kernel::relabelings.
+  rt::Composition composition = rt::Composition::Merge; ///< Of a Parallel.
+  int32_t action = Tau;                                 ///< Of an Act.
+  Distribution distribution = Distribution::Exponential; ///< Of a Draw.
   const Expr *time = nullptr;
   const Expr *origin = nullptr;
   const Variable *variable = nullptr;
@@ -51,6 +56,11 @@ struct Node {
   ComponentName component; ///< Of a Call.
   /// Of a Call: it comes after a delay and can lead back to its caller without a step, so it is never inlined.
   bool recurs = false;
+
+  /// In a state tree, what tells the node from others of its kind with as many operands.
+  [[nodiscard]] int32_t operation() const {
+    return kind == NodeKind::Call ? definition : kind == NodeKind::Relabel ? relabeling : static_cast<int32_t>(composition);
+  }
 };
 
 /// An equation, or a subterm that can be a state of its own: a continuation, or an operand of a parallel operator.
@@ -73,6 +83,8 @@ public:
   int32_t addComponent(const std::string &name);
   /// γ, or -1.
   [[nodiscard]] int32_t communication(int32_t left, int32_t right) const;
+  /// The first declaration of a pair that communicates.
+  [[nodiscard]] const Communication &declaration(int32_t left, int32_t right) const;
   /// Whether the pair was declared in this order. Traces list the component of its left action first.
   [[nodiscard]] bool isDeclaredOrder(int32_t left, int32_t right) const;
 
@@ -87,6 +99,8 @@ public:
   /// Fills in the name and the number of each call that lacks them.
   const Node *label(const Node *tree, ComponentName component);
   const Node *substitute(const Node *tree, const Substitution &substitution);
+  /// The tree with `to` in place of each start and origin that is `from`.
+  const Node *restart(const Node *tree, const Expr *from, const Expr *to);
   /// An instant with its sum collected, so that equal instants are one expression.
   const Expr *instant(const Expr *time, const Substitution &substitution);
   /// The operands of a Parallel, or of a Family with constant bounds; none if there are more than `limit`.

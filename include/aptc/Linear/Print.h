@@ -8,6 +8,9 @@ class SourceManager;
 
 namespace aptc::linear {
 
+/// A unique name for each location: that of its equation, with a number for a location inside one.
+std::unordered_map<DefinitionId, std::string> nameLocations(const LinearForm &form);
+
 /// Spells the parts of a linear form for people.
 class Printer {
 public:

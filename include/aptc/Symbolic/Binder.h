@@ -3,6 +3,8 @@
 #include "aptc/Runtime/Model.h"
 #include "aptc/Symbolic/Expressions.h"
 
+#include <functional>
+
 namespace aptc {
 
 using rt::BinderKind;
@@ -27,6 +29,20 @@ struct Binder {
   /// The number of values where the bounds are constant, and otherwise the most that the type allows.
   [[nodiscard]] Wide size() const;
 };
+
+using BinderFilter = std::function<bool(const Binder &)>;
+
+/// Whether an expression reads one of the binders that `select` accepts.
+bool readsBinder(Expressions &expressions, const Expr *expr, const std::vector<Binder> &binders, const BinderFilter &select);
+
+/// The guards that can be evaluated without the binders that `isUnknown` accepts. One that may fail is left out if an
+/// earlier one is, since that may protect it.
+Exprs decidableGuards(Expressions &expressions, const Exprs &guards, const std::vector<Binder> &binders,
+                      const BinderFilter &isUnknown);
+
+/// Makes the binder a scalar with both bounds: one of an aggregate type comes to run over the numbers of its values.
+/// Returns what stands for the old variable then, or nothing if there are infinitely many values.
+std::optional<Substitution> numberValues(Expressions &expressions, Binder &binder);
 
 /// An action with its data.
 struct ActionUse {

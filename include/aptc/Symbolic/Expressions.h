@@ -42,6 +42,8 @@ public:
   const Variables &freeVariables(const Expr *expr);
   bool mentions(const Expr *expr, const Variable *variable);
 
+  /// A new variable with the same name and type, which is temporal if the original is.
+  const Variable *copyOf(const Variable *variable);
   /// Temporal variables are those that times are affine in: instants, and what integrals bind.
   const Variable *addTemporal(std::string name, const Type *type, SourceLoc loc = {});
   [[nodiscard]] bool isTemporal(const Variable *variable) const { return temporals.contains(variable); }

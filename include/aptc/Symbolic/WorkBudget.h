@@ -26,4 +26,16 @@ private:
   [[noreturn]] void refuse() const;
 };
 
+/// Gives a stage a budget of its own for as long as this lives. Afterwards work is unlimited.
+class WorkAllowance {
+public:
+  WorkAllowance(WorkBudget &budget, int64_t units) : budget(budget) { budget = {units}; }
+  WorkAllowance(const WorkAllowance &) = delete;
+  WorkAllowance &operator=(const WorkAllowance &) = delete;
+  ~WorkAllowance() { budget = {WorkBudget::Unlimited}; }
+
+private:
+  WorkBudget &budget;
+};
+
 } // namespace aptc

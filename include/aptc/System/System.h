@@ -3,6 +3,7 @@
 #include "aptc/Symbolic/Binder.h"
 
 #include <deque>
+#include <map>
 #include <memory>
 #include <variant>
 
@@ -96,9 +97,23 @@ struct Family {
   SourceLoc loc;
 };
 
+/// Lets chance pick a value that `rest` reads. Only the pass `draw-ahead` makes these.
+struct Chance {
+  Binder binder;
+  OutcomeRef rest;
+};
+
 /// What becomes of a component after a step. Its expressions read the variables as they were before the step.
-struct Outcome : std::variant<End, Enter, Spawn, Branch, Checked, Fork, Family> {
+struct Outcome : std::variant<End, Enter, Spawn, Branch, Checked, Fork, Family, Chance> {
   using variant::variant;
+};
+
+/// Names a sequential part in traces and reports.
+struct Actor {
+  const Expr *name = nullptr;   ///< An index into System::componentNames.
+  const Expr *number = nullptr; ///< The index of a `par`, or null.
+
+  bool operator==(const Actor &) const = default;
 };
 
 /// The port of an edge that is no step. Such a *lapse* stands for recursion that only time guards: its window is one
@@ -114,8 +129,14 @@ struct Edge : Condition {
   OutcomeRef outcome;
   /// The edges of a location that have the same number act at the same place in the text, so they are one move.
   int32_t place = 0;
-  std::vector<ComponentName> components; ///< The sequential parts that act.
+  std::vector<Actor> actors; ///< The sequential parts that act.
   std::vector<int64_t> processes;        ///< The user's equations that the edge goes through or enters.
+
+  /// Set by the pass `find-quiet`: while this holds, the step can influence no other step of the present instant, and no
+  /// other can influence it. Null if that is never known.
+  const Expr *quiet = nullptr;
+  /// Set by the pass `fuse`: a bit for each of the fused components that takes part.
+  uint32_t takers = 1;
 };
 
 /// How long one sequential part can idle: up to the end of the longest window among the alternatives whose guards hold.
@@ -123,6 +144,7 @@ struct Edge : Condition {
 /// outlasts the life of the parts that take it.
 struct Invariant {
   std::vector<Condition> alternatives;
+  int32_t owner = 0; ///< Set by the pass `fuse`: the number of the fused component whose life this is.
 };
 
 /// One call of the tree engine's builder. A list of them describes a location as a term, in postfix order.
@@ -133,15 +155,15 @@ struct Piece {
   int32_t operation = 0; ///< The rt::Location of a Leaf or a Then, the relabeling, or the rt::Composition.
   int32_t operands = 0;  ///< Of a Parallel.
   Exprs values;          ///< Of a Leaf or a Then: each is a variable of the location, a literal or System::now.
-  ComponentName component;
+  Actor actor;
 };
 
 struct Location {
   std::string name; ///< Unique. It begins with the name of an equation.
   SourceLoc loc;
   Variables variables;
-  /// Time cannot pass while a component is here. The edges then have no windows, the invariants only say whether it is
-  /// alive at all, and the guards of both may read System::now, which is also the instant at which it arrived.
+  /// Time cannot pass while a component is here. Its edges and invariants may then read System::now anywhere, which is
+  /// also the instant at which it arrived. Until the pass `fuse`, they have guards in place of windows.
   bool timeless = false;
   /// The system is alive while all invariants of all its components hold. One that always holds is left out.
   std::vector<Invariant> invariants;
@@ -150,6 +172,11 @@ struct Location {
   ScopeId scope = 0;
   /// How many sequential parts run here. There are several where a parallel term could not be taken apart.
   int32_t parts = 1;
+  /// Some of those parts can act without the others, so not every step of the location restarts all of its windows.
+  bool interleaves = false;
+  /// Set by the pass `fuse`: groups of edges, as bits. No step outside a group can influence one inside it within the
+  /// present instant, even through later steps. The smallest group comes first.
+  std::vector<uint64_t> groups;
 
   // These tie the location to the linear form that it came from. A system that was read from text has none.
   std::vector<Piece> term;
@@ -216,6 +243,10 @@ struct System {
   /// Spawns the first components, at time 0. A plain time that it gives to an instant counts from there.
   OutcomeRef start;
   std::vector<int64_t> startProcesses; ///< The user's equations that the start goes through.
+  /// Sets of actions whose order within an instant matters to some measure or property.
+  std::vector<std::vector<ActionId>> related;
+  /// In a system that was read from text: the source positions that the text gave, by the place where it gave them.
+  std::map<SourceLoc, std::string> quotedPositions;
 };
 
 /// Why a specification cannot be a system, or cannot run on some kind of loop.

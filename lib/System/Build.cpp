@@ -1,0 +1,86 @@
+#include "aptc/System/Build.h"
+
+#include "Edges.h"
+#include "aptc/Symbolic/Refusal.h"
+
+#include <algorithm>
+
+namespace aptc::sys {
+namespace {
+
+/// How many edges the system may have beyond four for each step of the linear form. Parallel terms that stay inside one
+/// component multiply their edges, and this bounds the time that they cost.
+constexpr size_t SpareEdges = 1'200;
+
+std::vector<std::vector<ActionId>> relatedActions(const Module &module) {
+  std::vector<std::vector<ActionId>> related;
+  for (const Measure &measure : module.measures)
+    if (measure.second)
+      related.push_back({measure.first.action, measure.second->action});
+    else if (measure.kind == MeasureKind::Held)
+      related.push_back({measure.first.action});
+  for (const Property &property : module.properties)
+    if (property.second)
+      related.push_back({property.first.action, property.second->action});
+  return related;
+}
+
+System buildSplit(linear::LinearForm &form, const BuildOptions &options, Splitting splitting) {
+  size_t budget = SpareEdges;
+  for (const linear::Location &location : form.locations)
+    budget += 4 * std::ranges::count(location.summands, rt::SummandKind::Step, &linear::Summand::kind);
+
+  System system(form.kernel.expressions);
+  system.componentNames = form.kernel.components;
+  system.related = relatedActions(form.kernel.module);
+  LocationTable table(form, system, splitting);
+  Wiring wiring(form.kernel, system);
+  EdgeBuilder builder(form, system, table, wiring, options.lapses);
+  system.start = table.start(form.roots[options.root].tree);
+  system.startProcesses = form.roots[options.root].processes;
+  size_t edges = 0;
+  for (LocationId id = 0; id < std::ssize(system.locations); ++id) {
+    builder.build(id);
+    edges += system.locations[id].edges.size();
+    if (std::max(edges, system.locations.size()) > budget)
+      throw Obstacle{system.locations[id].loc, "the parts of this component have too many combinations",
+                     "make them operands of the outermost '|||'"};
+  }
+  wiring.connect();
+  return system;
+}
+
+System buildNamed(linear::LinearForm &form, const BuildOptions &options, bool splitMerges) {
+  try {
+    return buildSplit(form, options, {splitMerges, false});
+  } catch (const NamesDiffer &) {
+    return buildSplit(form, options, {splitMerges, true});
+  }
+}
+
+System buildAnyway(linear::LinearForm &form, const BuildOptions &options) {
+  try {
+    return buildNamed(form, options, true);
+  } catch (const ManyParties &many) {
+    try {
+      return buildNamed(form, options, false);
+    } catch (const Obstacle &) {
+      throw many.obstacle;
+    }
+  }
+}
+
+} // namespace
+
+std::variant<System, Obstacle> buildSystem(linear::LinearForm &form, const BuildOptions &options) {
+  const WorkAllowance allowance(form.kernel.expressions.work, WorkBudget::Default / 2);
+  try {
+    return buildAnyway(form, options);
+  } catch (const Obstacle &obstacle) {
+    return obstacle;
+  } catch (const Refusal &refusal) {
+    return Obstacle{refusal.loc, "the communications inside this component cannot be solved at compile time", ""};
+  }
+}
+
+} // namespace aptc::sys

@@ -1,0 +1,203 @@
+#include "aptc/System/Walk.h"
+
+#include "aptc/Symbolic/Affine.h"
+
+#include <algorithm>
+
+namespace aptc::sys {
+namespace {
+
+/// A copy of the outcome in which each outcome directly inside it is replaced.
+Outcome mapInner(Outcome outcome, const std::function<OutcomeRef(const OutcomeRef &)> &map) {
+  std::visit(Overloaded{[](End &) {}, [](Enter &) {}, [](Spawn &) {},
+                        [&](Branch &branch) {
+                          branch.yes = map(branch.yes);
+                          branch.no = map(branch.no);
+                        },
+                        [&](Checked &checked) { checked.rest = map(checked.rest); },
+                        [&](Fork &fork) { std::ranges::transform(fork.parts, fork.parts.begin(), map); },
+                        [&](Family &family) { family.member = map(family.member); },
+                        [&](Chance &chance) { chance.rest = map(chance.rest); }},
+             outcome);
+  return outcome;
+}
+
+using ExprEditor = std::function<void(const Expr *&)>;
+
+void editExprs(Binder &binder, const ExprEditor &edit) {
+  for (const Expr **bound : {&binder.low, &binder.high})
+    if (*bound != nullptr)
+      edit(*bound);
+  std::ranges::for_each(binder.arguments, edit);
+}
+
+void editExprs(Condition &condition, const ExprEditor &edit) {
+  for (Binder &binder : condition.binders)
+    editExprs(binder, edit);
+  std::ranges::for_each(condition.guards, edit);
+  for (std::vector<Bound> *bounds : {&condition.window.from, &condition.window.until})
+    for (Bound &bound : *bounds)
+      edit(bound.time);
+  if (condition.window.phase != nullptr)
+    edit(condition.window.phase);
+}
+
+/// The outcome's own expressions, and not those of the outcomes inside it.
+void editExprs(Outcome &outcome, const ExprEditor &edit) {
+  std::visit(Overloaded{[](End &) {}, [](Fork &) {}, [&](Enter &enter) { std::ranges::for_each(enter.values, edit); },
+                        [&](Spawn &spawn) { std::ranges::for_each(spawn.enter.values, edit); },
+                        [&](Branch &branch) { edit(branch.condition); },
+                        [&](Checked &checked) { std::ranges::for_each(checked.checks, edit); },
+                        [&](Family &family) {
+                          edit(family.low);
+                          edit(family.high);
+                        },
+                        [&](Chance &chance) { editExprs(chance.binder, edit); }},
+             outcome);
+}
+
+const Expr *shiftedTime(Expressions &expressions, const Expr *time, int64_t ticks) {
+  return ticks == 0 ? time : toExpr(expressions, toAffine(expressions, time).shifted(ticks));
+}
+
+} // namespace
+
+OutcomeRef makeBranch(const Expr *condition, OutcomeRef yes, OutcomeRef no) {
+  if (condition->op == Op::Literal)
+    return condition->value != 0 ? yes : no;
+  return makeOutcome(Branch{condition, std::move(yes), std::move(no)});
+}
+
+OutcomeRef enterOrSpawn(Enter enter, bool spawns) {
+  return spawns ? makeOutcome(Spawn{std::move(enter)}) : makeOutcome(std::move(enter));
+}
+
+void forEachOutcome(const OutcomeRef &outcome, const std::function<void(const Outcome &)> &visit) {
+  visit(*outcome);
+  if (!std::holds_alternative<Enter>(*outcome))
+    mapInner(*outcome, [&](const OutcomeRef &inner) {
+      forEachOutcome(inner, visit);
+      return inner;
+    });
+}
+
+void forEachEnter(const OutcomeRef &outcome, const std::function<void(const Enter &, bool)> &visit) {
+  forEachOutcome(outcome, [&](const Outcome &each) {
+    if (const auto *enter = std::get_if<Enter>(&each))
+      visit(*enter, false);
+    if (const auto *spawn = std::get_if<Spawn>(&each))
+      visit(spawn->enter, true);
+  });
+}
+
+OutcomeRef mapEnters(const OutcomeRef &outcome, const std::function<OutcomeRef(const Enter &, bool)> &map) {
+  if (const auto *enter = std::get_if<Enter>(outcome.get()))
+    return map(*enter, false);
+  if (const auto *spawn = std::get_if<Spawn>(outcome.get()))
+    return map(spawn->enter, true);
+  return makeOutcome(mapInner(*outcome, [&](const OutcomeRef &inner) { return mapEnters(inner, map); }));
+}
+
+void forEachExpr(const Condition &condition, const ExprVisitor &visit) {
+  Condition copy = condition;
+  editExprs(copy, visit);
+}
+
+void forEachExpr(const OutcomeRef &outcome, const ExprVisitor &visit) {
+  forEachOutcome(outcome, [&](Outcome each) { editExprs(each, visit); });
+}
+
+void forEachExpr(const Edge &edge, const ExprVisitor &visit) {
+  forEachExpr(static_cast<const Condition &>(edge), visit);
+  std::ranges::for_each(edge.data, visit);
+  forEachExpr(edge.outcome, visit);
+  for (const Actor &actor : edge.actors)
+    for (const Expr *expr : {actor.name, actor.number})
+      if (expr != nullptr)
+        visit(expr);
+}
+
+void substitute(Expressions &expressions, Exprs &exprs, const Substitution &substitution) {
+  for (const Expr *&expr : exprs)
+    expr = expressions.substitute(expr, substitution);
+}
+
+void substitute(Expressions &expressions, Actor &actor, const Substitution &substitution) {
+  for (const Expr **expr : {&actor.name, &actor.number})
+    if (*expr != nullptr)
+      *expr = expressions.substitute(*expr, substitution);
+}
+
+void substitute(Expressions &expressions, Condition &condition, const Substitution &substitution) {
+  editExprs(condition, [&](const Expr *&expr) { expr = expressions.substitute(expr, substitution); });
+  std::erase_if(condition.guards, [](const Expr *guard) { return isLiteral(guard, 1); });
+}
+
+void substitute(Expressions &expressions, Edge &edge, const Substitution &substitution) {
+  substitute(expressions, static_cast<Condition &>(edge), substitution);
+  substitute(expressions, edge.data, substitution);
+  edge.outcome = substitute(expressions, edge.outcome, substitution);
+  for (Actor &actor : edge.actors)
+    substitute(expressions, actor, substitution);
+}
+
+OutcomeRef substitute(Expressions &expressions, const OutcomeRef &outcome, const Substitution &substitution) {
+  Outcome copy = *outcome;
+  editExprs(copy, [&](const Expr *&expr) { expr = expressions.substitute(expr, substitution); });
+  if (const auto *branch = std::get_if<Branch>(&copy); branch != nullptr && branch->condition->op == Op::Literal)
+    return substitute(expressions, branch->condition->value != 0 ? branch->yes : branch->no, substitution);
+  if (auto *checked = std::get_if<Checked>(&copy)) {
+    std::erase_if(checked->checks, [&](const Expr *check) { return !expressions.ranges.mayFail(check); });
+    if (checked->checks.empty())
+      return substitute(expressions, checked->rest, substitution);
+  }
+  return makeOutcome(
+      mapInner(std::move(copy), [&](const OutcomeRef &inner) { return substitute(expressions, inner, substitution); }));
+}
+
+void refreshBinders(Expressions &expressions, Edge &edge) {
+  Substitution renaming;
+  for (Binder &binder : edge.binders) {
+    const Variable *old = binder.variable;
+    binder.variable = expressions.copyOf(old);
+    renaming[old] = expressions.use(binder.variable);
+  }
+  if (!renaming.empty())
+    substitute(expressions, edge, renaming);
+}
+
+Substitution valuesOf(const System &system, const Enter &enter) {
+  Substitution values;
+  const Variables &variables = system.locations[enter.location].variables;
+  for (size_t i = 0; i < variables.size(); ++i)
+    values[variables[i]] = enter.values[i];
+  return values;
+}
+
+bool isImpossible(const Condition &condition) {
+  return std::ranges::any_of(condition.guards, [](const Expr *guard) { return isLiteral(guard, 0); });
+}
+
+const Expr *firstTick(Expressions &expressions, const Bound &from) {
+  return shiftedTime(expressions, from.time, from.strict ? 1 : 0);
+}
+
+const Expr *lastTick(Expressions &expressions, const Bound &until) {
+  return shiftedTime(expressions, until.time, until.strict ? -1 : 0);
+}
+
+bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late) {
+  return neverNegative(expressions, toAffine(expressions, late).minus(toAffine(expressions, early)));
+}
+
+bool readsBinder(Expressions &expressions, const Expr *expr, const Condition &condition,
+                 const std::function<bool(const Binder &)> &select) {
+  return aptc::readsBinder(expressions, expr, condition.binders, select);
+}
+
+Exprs decidableGuards(Expressions &expressions, const Condition &condition,
+                      const std::function<bool(const Binder &)> &isUnknown) {
+  return aptc::decidableGuards(expressions, condition.guards, condition.binders, isUnknown);
+}
+
+} // namespace aptc::sys
