@@ -85,8 +85,8 @@ void LoopLayout::describe(const Node *tree, const linear::Role &role, std::vecto
   }
   for (const Node *operand : tree->operands)
     describe(operand, role, calls);
-  calls.push_back({tree->kind == NodeKind::Relabel ? BuildCall::Kind::Relabel : BuildCall::Kind::Parallel, tree->operation(),
-                   std::ssize(tree->operands)});
+  calls.push_back({tree->kind == NodeKind::Relabel ? BuildCall::Kind::Relabel : BuildCall::Kind::Parallel,
+                   tree->operation(), std::ssize(tree->operands)});
 }
 
 int64_t LoopLayout::recordOf(const linear::Summand &step) {

@@ -45,7 +45,8 @@ public:
       return builder("aptc_build_relabel", {word(tree->relabeling)});
     case NodeKind::Parallel:
       llvm::for_each(tree->operands, [&](const Node *operand) { build(operand); });
-      return builder("aptc_build_parallel", {word(tree->operation()), word(static_cast<int64_t>(tree->operands.size()))});
+      return builder("aptc_build_parallel",
+                     {word(tree->operation()), word(static_cast<int64_t>(tree->operands.size()))});
     case NodeKind::Family: {
       const auto [low, high] = familyBounds(tree->exprs, tree->loc);
       loop(low, high, [&](Value *index) {

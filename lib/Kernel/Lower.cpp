@@ -329,8 +329,7 @@ private:
       const std::string *name = calledName(operand);
       ++uses[names.emplace_back(kernel.addComponent(name ? *name : currentName))];
     }
-    Node node{
-        .kind = NodeKind::Parallel, .loc = term->loc, .composition = composition, .time = clock.start};
+    Node node{.kind = NodeKind::Parallel, .loc = term->loc, .composition = composition, .time = clock.start};
     std::unordered_map<int32_t, int64_t> seen;
     for (size_t i = 0; i < names.size(); ++i) {
       // Namesakes are told apart by a suffix; the number is kept for the index of a `par`.

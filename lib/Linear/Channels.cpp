@@ -1,8 +1,8 @@
 #include "Channels.h"
 
+#include "Transitions.h"
 #include "aptc/Linear/Expand.h"
 #include "aptc/Linear/Solve.h"
-#include "Transitions.h"
 
 #include <algorithm>
 

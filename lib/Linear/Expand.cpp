@@ -274,8 +274,7 @@ private:
     const std::vector<const Node *> operands = kernel.members(node, MaxOperands);
     if (operands.empty())
       return unfold(node);
-    const auto composition =
-        node->composition;
+    const auto composition = node->composition;
     Summands result;
     Side whole;
     for (const Node *const &operand : operands) {

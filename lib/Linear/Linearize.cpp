@@ -1,8 +1,8 @@
+#include "aptc/Kernel/Lower.h"
+#include "aptc/Kernel/Settle.h"
 #include "aptc/Linear/Expand.h"
 #include "aptc/Linear/Liveness.h"
 #include "aptc/Linear/Solve.h"
-#include "aptc/Kernel/Lower.h"
-#include "aptc/Kernel/Settle.h"
 #include "aptc/Symbolic/Refusal.h"
 
 namespace aptc::linear {

@@ -24,7 +24,11 @@ public:
   const Node *abstract(const Node *node, bool waiting = false) {
     key.insert(key.end(),
                {static_cast<int64_t>(node->kind), node->operation(), static_cast<int64_t>(node->operands.size())});
-    Node copy{.kind = node->kind, .loc = node->loc, .definition = node->definition, .relabeling = node->relabeling, .composition = node->composition};
+    Node copy{.kind = node->kind,
+              .loc = node->loc,
+              .definition = node->definition,
+              .relabeling = node->relabeling,
+              .composition = node->composition};
     if (node->kind == NodeKind::Call)
       return kernel.add(call(*node, waiting));
     for (size_t i = 0; i < node->operands.size(); ++i) {

@@ -18,10 +18,10 @@ Wide Binder::size() const {
   return variable->type->cardinality();
 }
 
-bool readsBinder(Expressions &expressions, const Expr *expr, const std::vector<Binder> &binders, const BinderFilter &select) {
-  return std::ranges::any_of(binders, [&](const Binder &binder) {
-    return select(binder) && expressions.mentions(expr, binder.variable);
-  });
+bool readsBinder(Expressions &expressions, const Expr *expr, const std::vector<Binder> &binders,
+                 const BinderFilter &select) {
+  return std::ranges::any_of(
+      binders, [&](const Binder &binder) { return select(binder) && expressions.mentions(expr, binder.variable); });
 }
 
 Exprs decidableGuards(Expressions &expressions, const Exprs &guards, const std::vector<Binder> &binders,

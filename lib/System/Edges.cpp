@@ -124,7 +124,8 @@ void EdgeBuilder::addInvariant(Location &location, const linear::Node *call) {
 }
 
 /// An unfolding is a lapse if nothing else of the location is left by the time that it happens.
-void EdgeBuilder::requireLapse(const Location &location, const Summand &unfolding, const std::vector<Summand> &summands) {
+void EdgeBuilder::requireLapse(const Location &location, const Summand &unfolding,
+                               const std::vector<Summand> &summands) {
   const Obstacle obstacle{unfolding.loc.valid() ? unfolding.loc : location.loc,
                           "this term starts beside alternatives that are still open, so it is unfolded while it runs",
                           "end those first, as 'timeout(n, x, y)' does, or put an action before the term"};
@@ -134,7 +135,8 @@ void EdgeBuilder::requireLapse(const Location &location, const Summand &unfoldin
   const Expr *moment = unfolding.latest[0];
   const Expr *before = lastTick(expressions, {moment, true});
   auto isPast = [&](const Expr *last) { return isNotAfter(expressions, last, before); };
-  bool fits = std::ranges::all_of(unfolding.actsFrom, [&](auto *from) { return isNotAfter(expressions, from, moment); });
+  bool fits =
+      std::ranges::all_of(unfolding.actsFrom, [&](auto *from) { return isNotAfter(expressions, from, moment); });
   for (const Summand &other : summands)
     fits &= &other == &unfolding || excludeEachOther(expressions, unfolding, other) ||
             (other.kind == SummandKind::Step && std::ranges::any_of(other.latest, isPast));
@@ -221,7 +223,8 @@ void EdgeBuilder::addEdge(LocationId id, Summand step, int32_t place) {
 
   Edge edge{conditionOf(step, timeless), step.loc};
   if (periodic.period > 1 && timeless) {
-    const Expr *late = expressions.make(Op::Sub, kernel.module.timeType, {now, expressions.substitute(periodic.phase, toNow)});
+    const Expr *late =
+        expressions.make(Op::Sub, kernel.module.timeType, {now, expressions.substitute(periodic.phase, toNow)});
     const Expr *rest = expressions.make(Op::Mod, kernel.module.timeType, {late, expressions.ticks(periodic.period)});
     edge.guards.push_back(expressions.compare(Op::Eq, rest, expressions.ticks(0)));
   } else if (periodic.period > 1) {

@@ -76,13 +76,16 @@ private:
     std::string name = wanted;
     for (int suffix = 2; std::ranges::count(location.variables, name, &Variable::name) > 0; ++suffix)
       name = wanted + "_" + std::to_string(suffix);
-    location.variables.push_back(temporal ? expressions.addTemporal(name, type) : kernel.module.addVariable(name, type));
+    location.variables.push_back(temporal ? expressions.addTemporal(name, type)
+                                          : kernel.module.addVariable(name, type));
     values.push_back(value);
     return expressions.use(location.variables.back());
   }
 
   /// At the start every instant is the plain time 0.
-  bool isPresent(const Expr *instant) const { return instant == now || (!table.source && instant && isLiteral(instant, 0)); }
+  bool isPresent(const Expr *instant) const {
+    return instant == now || (!table.source && instant && isLiteral(instant, 0));
+  }
 
   /// Whether the call dies as soon as time passes.
   bool stopsTime(const Node &call) {

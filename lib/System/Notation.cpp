@@ -114,12 +114,14 @@ std::string Notation::fold(const Expr *source) {
 
 std::string Notation::expr(const Expr *source, int leastBinding) {
   const Exprs &operands = source->operands;
-  if (const auto *infix = std::ranges::find(syntax::Infixes, source->op, &syntax::Infix::op); infix != syntax::Infixes.end()) {
+  if (const auto *infix = std::ranges::find(syntax::Infixes, source->op, &syntax::Infix::op);
+      infix != syntax::Infixes.end()) {
     const std::string left = expr(operands[0], infix->binding);
     const std::string text = fmt::format("{} {} {}", left, infix->text, expr(operands[1], infix->binding + 1));
     return infix->binding < leastBinding ? "(" + text + ")" : text;
   }
-  if (const auto *builtin = std::ranges::find(syntax::Builtins, source->op, &syntax::Builtin::op); builtin != syntax::Builtins.end())
+  if (const auto *builtin = std::ranges::find(syntax::Builtins, source->op, &syntax::Builtin::op);
+      builtin != syntax::Builtins.end())
     return fmt::format("{}({})", builtin->text, list(operands));
   // The parts are written one after another, since each may name a new type.
   std::string text;
@@ -127,7 +129,8 @@ std::string Notation::expr(const Expr *source, int leastBinding) {
   case Op::Literal:
     return literal(source);
   case Op::Var: {
-    const auto found = std::ranges::find(declared.rbegin(), declared.rend(), source->variable, [](auto &x) { return x.first; });
+    const auto found =
+        std::ranges::find(declared.rbegin(), declared.rend(), source->variable, [](auto &x) { return x.first; });
     return found == declared.rend() ? "?" + source->variable->name : found->second;
   }
   case Op::Param:
@@ -148,7 +151,8 @@ std::string Notation::expr(const Expr *source, int leastBinding) {
     text = expr(operands[0], syntax::binding::Operand) + "[";
     text += source->op == Op::Field || source->op == Op::SetField ? "." + operands[0]->type->members[source->value]
                                                                   : expr(operands[1]);
-    return text + (source->op == Op::SetField || source->op == Op::SetIndex ? " := " + expr(operands.back()) : "") + "]";
+    return text + (source->op == Op::SetField || source->op == Op::SetIndex ? " := " + expr(operands.back()) : "") +
+           "]";
   case Op::Fold:
     return fold(source);
   default:

@@ -72,7 +72,9 @@ private:
         types += (types.empty() ? "" : ", ") + notation.type(parameter);
       const bool isInput = action.direction == Direction::Input;
       text += fmt::format("action {}({}){};\n", action.name, types,
-                          isInput ? " input" : action.direction == Direction::Output ? " output" : "");
+                          isInput                                 ? " input"
+                          : action.direction == Direction::Output ? " output"
+                                                                  : "");
     }
     for (const std::vector<ActionId> &actions : system.related)
       text += "related " + actionNames(actions) + ";\n";
@@ -114,7 +116,8 @@ private:
     else if (source.kind == BinderKind::Drawn)
       domain = fmt::format(" {}({})", distributionName(source.distribution), notation.list(source.arguments));
     const Type *type = source.variable->type;
-    const bool whole = source.low && source.high && isLiteral(source.low, type->low) && isLiteral(source.high, type->high);
+    const bool whole =
+        source.low && source.high && isLiteral(source.low, type->low) && isLiteral(source.high, type->high);
     if (source.low != nullptr && !whole)
       domain += " from " + notation.expr(source.low);
     if (source.high != nullptr && !whole)
@@ -189,7 +192,8 @@ private:
   std::string edge(const Edge &source) {
     const Notation::Scope scope(notation);
     std::string text = "  edge" + binders(source);
-    text += source.port == Lapse ? " lapse" : " on " + system.ports[source.port].name + "(" + notation.list(source.data) + ")";
+    text += source.port == Lapse ? " lapse"
+                                 : " on " + system.ports[source.port].name + "(" + notation.list(source.data) + ")";
     text += restrictions(source);
     if (source.quiet != nullptr)
       text += " quiet " + notation.expr(source.quiet);

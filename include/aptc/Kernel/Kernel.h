@@ -43,10 +43,10 @@ enum class NodeKind : uint8_t {
 struct Node {
   NodeKind kind = NodeKind::Done;
   SourceLoc loc;
-  DefinitionId definition = 0;                          ///< Of a Call.
-  int32_t relabeling = 0;                               ///< Of a Relabel: Kernel::relabelings.
-  rt::Composition composition = rt::Composition::Merge; ///< Of a Parallel.
-  int32_t action = Tau;                                 ///< Of an Act.
+  DefinitionId definition = 0;                           ///< Of a Call.
+  int32_t relabeling = 0;                                ///< Of a Relabel: Kernel::relabelings.
+  rt::Composition composition = rt::Composition::Merge;  ///< Of a Parallel.
+  int32_t action = Tau;                                  ///< Of an Act.
   Distribution distribution = Distribution::Exponential; ///< Of a Draw.
   const Expr *time = nullptr;
   const Expr *origin = nullptr;
@@ -59,7 +59,9 @@ struct Node {
 
   /// In a state tree, what tells the node from others of its kind with as many operands.
   [[nodiscard]] int32_t operation() const {
-    return kind == NodeKind::Call ? definition : kind == NodeKind::Relabel ? relabeling : static_cast<int32_t>(composition);
+    return kind == NodeKind::Call      ? definition
+           : kind == NodeKind::Relabel ? relabeling
+                                       : static_cast<int32_t>(composition);
   }
 };
 

@@ -41,7 +41,9 @@ public:
   explicit LinearForm(Module &module) : kernel(module) {}
 
   /// The location of a call's definition.
-  [[nodiscard]] const Location &locationOf(const Node *call) const { return locations[locationIds.at(call->definition)]; }
+  [[nodiscard]] const Location &locationOf(const Node *call) const {
+    return locations[locationIds.at(call->definition)];
+  }
   /// The call's values for Location::variables. The start of a waiting call is null.
   [[nodiscard]] Exprs storedValues(const Node *call) const;
   /// Drops from the calls of a tree what their locations do not store, but not its failures.

@@ -33,7 +33,8 @@ struct Binder {
 using BinderFilter = std::function<bool(const Binder &)>;
 
 /// Whether an expression reads one of the binders that `select` accepts.
-bool readsBinder(Expressions &expressions, const Expr *expr, const std::vector<Binder> &binders, const BinderFilter &select);
+bool readsBinder(Expressions &expressions, const Expr *expr, const std::vector<Binder> &binders,
+                 const BinderFilter &select);
 
 /// The guards that can be evaluated without the binders that `isUnknown` accepts. One that may fail is left out if an
 /// earlier one is, since that may protect it.

@@ -129,11 +129,11 @@ struct Edge : Condition {
   OutcomeRef outcome;
   /// The edges of a location that have the same number act at the same place in the text, so they are one move.
   int32_t place = 0;
-  std::vector<Actor> actors; ///< The sequential parts that act.
-  std::vector<int64_t> processes;        ///< The user's equations that the edge goes through or enters.
+  std::vector<Actor> actors;      ///< The sequential parts that act.
+  std::vector<int64_t> processes; ///< The user's equations that the edge goes through or enters.
 
-  /// Set by the pass `find-quiet`: while this holds, the step can influence no other step of the present instant, and no
-  /// other can influence it. Null if that is never known.
+  /// Set by the pass `find-quiet`: while this holds, the step can influence no other step of the present instant, and
+  /// no other can influence it. Null if that is never known.
   const Expr *quiet = nullptr;
   /// Set by the pass `fuse`: a bit for each of the fused components that takes part.
   uint32_t takers = 1;

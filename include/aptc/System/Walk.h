@@ -53,12 +53,14 @@ const Expr *lastTick(Expressions &expressions, const Bound &until);
 bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late);
 
 /// Whether an expression reads a binder of the condition that `select` accepts.
-bool readsBinder(Expressions &expressions, const Expr *expr, const Condition &condition,
-                 const std::function<bool(const Binder &)> &select = [](const Binder &) { return true; });
+bool readsBinder(
+    Expressions &expressions, const Expr *expr, const Condition &condition,
+    const std::function<bool(const Binder &)> &select = [](const Binder &) { return true; });
 
 /// The guards that can be evaluated without the binders that `isUnknown` accepts. One that may fail is left out if an
 /// earlier one is, since that may protect it.
-Exprs decidableGuards(Expressions &expressions, const Condition &condition,
-                      const std::function<bool(const Binder &)> &isUnknown = [](const Binder &) { return true; });
+Exprs decidableGuards(
+    Expressions &expressions, const Condition &condition,
+    const std::function<bool(const Binder &)> &isUnknown = [](const Binder &) { return true; });
 
 } // namespace aptc::sys

@@ -2,6 +2,8 @@
 #include "aptc/Driver/Session.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Linear/Print.h"
+#include "aptc/System/Build.h"
+#include "aptc/System/Text.h"
 
 namespace aptc {
 namespace {
@@ -12,7 +14,7 @@ public:
     session.declare(line);
     line.option("--stage", stage, "STAGE",
                 "What to print; by default `linear`, or nothing with --print-after or --time-passes")
-        .oneOf({"ast", "ir", "linear", "dot", "plan", "llvm", "asm"});
+        .oneOf({"ast", "ir", "linear", "dot", "system", "plan", "llvm", "asm"});
     line.option("-o,--output", output, "OUT", "Write to this file instead of stdout");
     flags.declare(line);
   }
@@ -48,6 +50,12 @@ private:
     codegen::Code *code = watchesPasses || stage == "llvm" || stage == "asm" ? pipeline.code(true) : nullptr;
     if (stage == "llvm" || stage == "asm")
       return stage == "llvm" ? code->llvmText() : code->assembly();
+    if (stage == "system") {
+      const auto built = sys::buildSystem(*pipeline.linearForm());
+      if (const auto *obstacle = std::get_if<sys::Obstacle>(&built))
+        return obstacle->cause + "\n";
+      return sys::print(std::get<sys::System>(built), session.sources);
+    }
     if (stage == "plan" || stage == "dot")
       return stage == "plan" ? pipeline.describePlan() : linear::printDot(*form);
     return stage == "linear" || !watchesPasses ? linear::print(*form, session.sources) : ir;
