@@ -74,4 +74,29 @@ struct Brp {
 template <>
 inline constexpr bool CountsRuns<Brp> = true;
 
+struct Can {
+  enum Action { Release, Ready, Queue, Done };
+  static constexpr std::array Names = {"release", "ready", "queue", "done"};
+  static constexpr unsigned Messages = 8;
+  static constexpr std::array<unsigned, Messages> Period = {2500, 3500, 5000, 5000, 10000, 10000, 20000, 20000};
+  static constexpr std::array<unsigned, Messages> Length = {270, 270, 230, 190, 270, 150, 270, 270};
+};
+
+struct Gossip {
+  enum Action { Start, Call, Learn, Everyone };
+  static constexpr std::array Names = {"start", "call", "learn", "everyone"};
+  static constexpr unsigned Nodes = 1000;
+  static constexpr double Gap = 1.0;
+};
+
+template <>
+inline constexpr bool CountsRuns<Gossip> = true;
+
+struct TwoChoices {
+  enum Action { Probe, Arrive, Depart };
+  static constexpr std::array Names = {"probe", "arrive", "depart"};
+  static constexpr unsigned Servers = 100;
+  static constexpr double Load = 0.9, Gap = 1 / (Load * Servers), Service = 1.0;
+};
+
 } // namespace peer

@@ -14,6 +14,8 @@ class Random {
 public:
   /// Uniform below `count`.
   uint64_t below(uint64_t count) { return (next() >> 32) * count >> 32; }
+  /// Uniform below `count`, but not `excluded`.
+  unsigned another(unsigned excluded, unsigned count) { return (excluded + 1 + below(count - 1)) % count; }
   double unit() { return static_cast<double>(static_cast<int64_t>(next() >> 11)) * 0x1p-53; }
   double exponential(double mean) { return -mean * std::log(1 - unit()); }
 

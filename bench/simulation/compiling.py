@@ -12,7 +12,7 @@ def build(bench: Bench) -> None:
     for model in wanted(bench, [PAR] if bench.quick and not bench.models else SUITE):
         if model.tie_order:
             continue
-        ours = bench.measure([bench.aptc, "build", model.source, "-o", model.name])
+        ours = bench.measure([bench.aptc, "build", model.specification(bench), "-o", model.name])
         # g++ takes long enough for one run to do.
         theirs = execute(peer_command(HERE / "systemc" / f"{model.twin_name}.cpp", bench.work / "twin", "-lsystemc"))
         rows.append([model.name, f"{ours.seconds:.3f} s", f"{ours.cpu_seconds:.3f} s", f"{theirs.seconds:.3f} s",

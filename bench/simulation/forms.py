@@ -54,7 +54,7 @@ def jitter(bench: Bench) -> None:
 
 @section("lockstep", "Twelve cells in lockstep, against a step of par's SystemC twin")
 def lockstep(bench: Bench) -> None:
-    source = MODELS / "lockstep.aptc"
+    source = EXAMPLES / "lockstep.aptc"
     ours, theirs = step_costs(bench, [simulator(bench.build_simulator(source)), twin(bench, "systemc", PAR.twin_name)])
     table(["Model", "Loop", "A step of 12 actions", "Steps of par's twin"],
           [["lockstep", step_loop(bench, source), nanoseconds(ours), f"{ours / theirs:,.2f}"]])

@@ -10,7 +10,6 @@ from harness import Bench, Command, execute, require
 
 HERE = Path(__file__).parent
 TWIN_KINDS = ("systemc", "handwritten")
-CHECKED_STEPS = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -27,10 +26,10 @@ class Program:
         return [*self.prefix, amount]
 
 
-def simulator(path: Path, flags: Sequence[str] = ("--trace", "none"), *, limit: str = "--steps",
+def simulator(path: Path, flags: Sequence[str] = ("--trace", "none"), *, limit: Sequence[str] = ("--steps",),
               warm_up: int = 1) -> Program:
-    return Program([path, "--seed", 1, *flags, limit],
-                   [path, "--seed", 1, "--trace", "none", "--stats", "json", limit], warm_up)
+    return Program([path, "--seed", 1, *flags, *limit],
+                   [path, "--seed", 1, "--trace", "none", "--stats", "json", *limit], warm_up)
 
 
 def twin(bench: Bench, kind: str, name: str) -> Program:
@@ -60,11 +59,11 @@ def work_done(program: Program, amount: int) -> Work:
                 {name: action["count"] for name, action in statistics["actions"].items()})
 
 
-def require_same_work(ours: Work, theirs: Work, name: str) -> None:
-    """The sides draw different random numbers, so they agree only within 2%, or the sampling error of a rare action."""
+def require_same_work(ours: Work, theirs: Work, name: str, tolerance: float = 0.02) -> None:
+    """The sides draw different random numbers, so they agree only within a tolerance, or a rare action's scatter."""
     def compare(what: str, left: float, right: float, error: float) -> None:
         left, right = left / ours.steps, right / theirs.steps
-        require(math.isclose(left, right, rel_tol=0.02, abs_tol=error),
+        require(math.isclose(left, right, rel_tol=tolerance, abs_tol=error),
                 f"{name} does different work: {what} is {right:.5g} a step, against {left:.5g}")
 
     compare("the time", ours.time, theirs.time, 0)
@@ -77,7 +76,7 @@ def calibrate(bench: Bench, program: Program) -> int:
     """The amount, beyond the warm-up, that lasts long enough to measure."""
     target = 0.04 if bench.quick else 0.25
     start_up = bench.cost(execute(program.command(program.warm_up)))
-    amount = 100
+    amount = 3
     while True:
         seconds = bench.cost(execute(program.command(program.warm_up + amount))) - start_up
         if seconds >= max(target / 4, start_up):

@@ -80,7 +80,7 @@ def speed(bench: Bench) -> None:
 def output(bench: Bench) -> None:
     rows = []
     for model in wanted(bench, [PAR, RING, QUEUE, SLIDING_WINDOW]):
-        path = bench.build_simulator(model.source)
+        path = model.executable(bench)
         plain, counted, traced, theirs = step_costs(bench, [
             simulator(path),
             simulator(path, ["--trace", "none", "--stats", "json"]),
@@ -96,7 +96,7 @@ def output(bench: Bench) -> None:
 def schedules(bench: Bench) -> None:
     rows = []
     for model in wanted(bench, [PAR, RING]):
-        path = bench.build_simulator(model.source)
+        path = model.executable(bench)
         programs = [simulator(path, ["--trace", "none", "--schedule", name]) for name in ("random", "latest")]
         random, latest, theirs = step_costs(bench, [*programs, twin(bench, "systemc", model.twin_name)])
         rows.append([model.name, nanoseconds(random), ratio(theirs / random), nanoseconds(latest),
@@ -110,7 +110,7 @@ def jobs(bench: Bench) -> None:
     rows = []
     runs = 1000
     for model in wanted(bench, [PAR, QUEUE]):
-        path = bench.build_simulator(model.source)
+        path = model.executable(bench)
         steps = max(1, 2 * calibrate(bench, simulator(path)) // runs)
         command: Command = [path, "--seed", 1, "--runs", runs, "--steps", steps, "--stats", "json", "--jobs"]
         one, two = bench.compare([[*command, 1], [*command, 2]])

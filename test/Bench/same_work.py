@@ -16,7 +16,8 @@ for model in SUITE:
         model.checked_twin(bench, kind, work)
         print(f"{model.name} agrees with its {kind} twin")
 
-changed = Model(bench.work / "changed.aptc")
+changed = Model(bench.work / "sources/changed.aptc")
+changed.source.parent.mkdir()
 changed.source.write_text(PAR.source.read_text().replace("time = 12", "time = 15"))
 try:
     PAR.checked_twin(bench, "handwritten", changed.work(changed.build(bench)))

@@ -1,4 +1,4 @@
-// models/phold.aptc on a calendar queue.
+// examples/phold.aptc on a calendar queue.
 
 #include "../Models.h"
 #include "../Peer.h"

@@ -1,4 +1,4 @@
-// models/tandem.aptc as one timer for the source and one for each station.
+// examples/tandem.aptc as one timer for the source and one for each station.
 
 #include "../Models.h"
 #include "../Peer.h"

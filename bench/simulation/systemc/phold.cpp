@@ -1,4 +1,4 @@
-// models/phold.aptc. A site has no timer, so it is only a counter.
+// examples/phold.aptc. A site has no timer, so it is only a counter.
 
 #include "Component.h"
 

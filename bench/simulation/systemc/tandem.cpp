@@ -1,4 +1,4 @@
-// models/tandem.aptc.
+// examples/tandem.aptc.
 
 #include "Component.h"
 
