@@ -22,6 +22,10 @@ Alphabet::Alphabet(const Model &model) : partnerLists(model.actions.size()) {
   declaredCount = static_cast<ImageId>(images.size());
   scopes.emplace_back(model.actions.size(), Survives);
   findKeyWords(model);
+  hearers.resize(model.actions.size());
+  for (const Action &action : model.actions)
+    if (action.heardBy >= 0)
+      hearers[action.heardBy] = true;
 }
 
 const Alphabet::Partner *Alphabet::communication(Index action, Index partner) const {
@@ -48,6 +52,9 @@ void Alphabet::findKeyWords(const Model &model) {
     unite(rule.right, rule.result);
   }
   const auto count = static_cast<Index>(model.actions.size());
+  for (Index action = 0; action < count; ++action)
+    if (model.actions[action].heardBy >= 0)
+      unite(action, model.actions[action].heardBy);
   for (const Relabeling &relabeling : model.relabelings)
     for (Index action = 0; action < count; ++action)
       if (relabeling.image[action] >= 0)

@@ -28,6 +28,8 @@ public:
   [[nodiscard]] const std::vector<Partner> &partners(Index action) const { return partnerLists[action]; }
   /// Null if the two do not communicate.
   [[nodiscard]] const Partner *communication(Index action, Index partner) const;
+  /// Whether the action receives a broadcast.
+  [[nodiscard]] bool hears(Index action) const { return hearers[action]; }
   /// The words of an action's data that every offer knows, of it and of all that it can meet or turn into.
   [[nodiscard]] const std::vector<int32_t> &keyWords(Index action) const { return keys[action]; }
 
@@ -62,6 +64,7 @@ private:
 
   std::vector<std::vector<Partner>> partnerLists;
   std::vector<std::vector<int32_t>> keys;
+  std::vector<bool> hearers;
   std::vector<std::vector<Index>> images;
   std::vector<ImageId> declared;
   ImageId declaredCount = 0;

@@ -9,6 +9,8 @@ namespace aptc::rt::engine {
 
 namespace {
 
+constexpr int GuessesAtValue = 256;
+
 std::optional<Word> firstOf(Interval interval) {
   return interval.empty() ? std::nullopt : std::optional(interval.first);
 }
@@ -95,7 +97,13 @@ bool Chooser::overRange(const Binder &binder, Interval range, Least least, Word 
   if (mode != Mode::Sample && sizeOf(range) <= valueLimit)
     return visitAll(range);
   const Interval likely = cut(range);
-  const Word start = likely.first == likely.last ? likely.first : random.between(likely.first, likely.last);
+  const auto guess = [&] {
+    return likely.first == likely.last ? likely.first : random.between(likely.first, likely.last);
+  };
+  // Starting at a value that is not permitted would favour the one after each gap.
+  Word start = guess();
+  for (int attempt = 0; attempt < GuessesAtValue && !least({start, start}); ++attempt)
+    start = guess();
   if (mode == Mode::Sample)
     return visitAll({start, likely.last}) && visitAll({likely.first, start - 1}) &&
            visitAll({likely.last + 1, range.last});

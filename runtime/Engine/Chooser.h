@@ -48,6 +48,7 @@ public:
   Code &code;
   const Tree &tree;
   const Mode mode;
+  Random &random;
   Coverage coverage;
 
 private:
@@ -63,7 +64,6 @@ private:
   [[nodiscard]] Interval cut(Interval range) const;
   void noteInfinite(const Binder &binder);
 
-  Random &random;
   int64_t valueLimit;
   int64_t attempts = 0;
 };

@@ -1,5 +1,7 @@
 #include "Code.h"
 
+#include "Offers.h"
+
 #include "aptc/Runtime/Values.h"
 
 namespace aptc::rt::engine {
@@ -12,8 +14,19 @@ std::string where(const Model &model, Position position) {
 
 } // namespace
 
+Traits::Traits(const Model &model)
+    : unfolds(std::ranges::any_of(model.locations, hasUnfoldSummands)),
+      instants(std::ranges::any_of(model.types, &Type::isInstant)),
+      urgency(std::ranges::any_of(model.actions, &Action::urgent)) {
+  for (const Action &action : model.actions) {
+    lowestLevel = std::min(lowestLevel, action.level);
+    highestLevel = std::max(highestLevel, action.level);
+  }
+}
+
 Code::Code(const Program &program, std::span<const Word> params, const EngineOptions &options)
-    : context(), functions(program.code.functions), settings(options), scratch(program.model.scratchWords + 2) {
+    : context(), functions(program.code.functions), settings(options), modelTraits(program.model),
+      scratch(program.model.scratchWords + 2) {
   context.params = params.data();
   context.program = &program;
 }

@@ -5,6 +5,19 @@
 
 namespace aptc::rt::engine {
 
+/// What a model makes use of, so that the others need not pay for it.
+struct Traits {
+  explicit Traits(const Model &model);
+
+  [[nodiscard]] bool ranked() const { return urgency || lowestLevel != highestLevel; }
+
+  bool unfolds = false;  ///< It has Unfold summands.
+  bool instants = false; ///< It has data of type `instant`.
+  bool urgency = false;
+  int32_t lowestLevel = 0;
+  int32_t highestLevel = 0;
+};
+
 /// Calls the generated functions of a program.
 class Code {
 public:
@@ -13,6 +26,7 @@ public:
   [[nodiscard]] const Program &program() const { return *context.program; }
   [[nodiscard]] const Model &model() const { return context.program->model; }
   [[nodiscard]] const EngineOptions &options() const { return settings; }
+  [[nodiscard]] const Traits &traits() const { return modelTraits; }
 
   Word call(Index function, int64_t request, const Word *variables, const Word *binders = nullptr, Ticks time = 0) {
     context.callDepth = 0;
@@ -35,6 +49,7 @@ private:
   Context context;
   const AptcFunction *functions;
   EngineOptions settings;
+  Traits modelTraits;
   std::vector<Word> scratch;
 };
 

@@ -17,6 +17,9 @@ public:
     Member member;
     DomainId inner = None; ///< Of a parallel node: the domain of its operands.
     NodeId choice = None;  ///< The outermost choice above the node.
+    /// A key for the component that the node is part of. The alternatives of a choice share it, but each operand of a
+    /// parallel term has its own.
+    uint64_t identity = 0;
 
     // Leaves, and all nodes from a choice down.
     Ticks life = Never;
@@ -59,7 +62,12 @@ public:
   [[nodiscard]] Ticks life() const { return lives.topKey(); }
   [[nodiscard]] const Facts &facts(NodeId id) const { return known[id]; }
 
-  bool forEachOuterMove(MoveSet::MoveVisitor visit) const { return moves.forEachOuter(code, tree, visit); }
+  /// The outermost choice above a leaf, or else the leaf.
+  [[nodiscard]] NodeId componentOf(NodeId leaf) const { return known[leaf].choice == None ? leaf : known[leaf].choice; }
+
+  bool forEachOuterMove(Interval range, MoveSet::MoveVisitor visit) const {
+    return moves.forEachOuter(code, tree, range, visit);
+  }
 
   // Unfolding
 
@@ -78,7 +86,12 @@ public:
     return parent != None && tree[parent].kind == NodeKind::Choice &&
            std::min(known[id].potential, tree[id].clip.last) < time;
   }
-  void unfoldNext();
+  void unfoldNext() { unfold(unfoldings.top()); }
+  /// Unfolds one result of componentOf, whatever the others do, until it has so many alternatives that were built after
+  /// `time`. Stops short of an unfolding that fails, since the run may never get there. Returns whether it tried any.
+  bool unfoldAhead(NodeId component, Ticks time, int64_t alternatives);
+  /// The next time at which a result of componentOf gains alternatives, or Never.
+  [[nodiscard]] Ticks frontierOf(NodeId component) const;
   void unfoldUntil(Ticks time);
   /// Promises that no step will be taken before `time`, so that alternatives that die sooner can go.
   void skipTo(Ticks time) { skipped = std::max(skipped, time); }
@@ -108,6 +121,8 @@ private:
   void collapse(NodeId parallel);
   void substitute(NodeId leaf, NodeId successor);
 
+  void unfold(NodeId leaf);
+  [[nodiscard]] NodeId nextToUnfold(NodeId component) const;
   NodeId choiceAround(NodeId leaf);
   void addAlternative(NodeId leaf, const Move &move, Ticks time);
   void learnAlternative(NodeId outermost, NodeId alternative);
@@ -118,8 +133,10 @@ private:
   std::vector<Facts> known;
   /// Each largest subtree without facts has a node here. The descendants of such a node have none either.
   std::vector<NodeId> stale;
-  Queues<1> lives;      ///< The leaves and choices outside all choices, by life.
-  Queues<1> unfoldings; ///< Leaves, by their next unfolding.
+  Queue lives;                       ///< The leaves and choices outside all choices, by life.
+  Queue unfoldings;                  ///< Leaves, by their next unfolding.
+  std::vector<MoveId> offered;       ///< The moves that `offer` has made and not yet published.
+  std::vector<int32_t> movesByPlace; ///< How many of them each place has.
   Ticks skipped = 0;
   int64_t unfoldingCount = 0; ///< Since the last step.
 };

@@ -1,6 +1,7 @@
 #include "Encoding.h"
 
 #include "Offers.h"
+#include "TypeValues.h"
 
 namespace aptc::rt::engine {
 
@@ -28,6 +29,24 @@ Word item(Tag tag, int64_t number) {
 
 Ticks shifted(Ticks time, Ticks amount) {
   return time == Never ? Never : static_cast<Ticks>(std::clamp<__int128>(__int128{time} + amount, Always + 1, Never));
+}
+
+/// Replaces each instant in a value by its distance before `time`, and a distance by the instant again.
+void mirrorInstants(const Model &model, Index index, Word *words, Ticks time) {
+  const Type &type = model.types[index];
+  if (type.isInstant)
+    *words = static_cast<Word>(static_cast<uint64_t>(time) - static_cast<uint64_t>(*words));
+  else if (isAggregate(type))
+    forEachMember(model, type, words, [&](Index member, Word *at) {
+      mirrorInstants(model, member, at, time);
+      return true;
+    });
+}
+
+void mirrorInstants(const Code &code, const Location &location, Word *variables, Ticks time) {
+  if (code.traits().instants)
+    for (const Variable &variable : location.variables)
+      mirrorInstants(code.model(), variable.type, variables + variable.offset, time);
 }
 
 enum class Stack : uint8_t { Whole, Top, Omitted };
@@ -174,6 +193,7 @@ private:
     const Location &location = configuration.code.model().locations[index];
     out.push_back(item(tag, index));
     out.insert(out.end(), variables, variables + location.width);
+    mirrorInstants(configuration.code, location, out.data() + out.size() - location.width, time);
     if (location.start < 0 && location.origin < 0)
       return;
     const bool waiting = tag == Tag::Then;
@@ -236,6 +256,7 @@ void decodeTree(Configuration &configuration, std::span<const Word> encoding, Ti
     const Location &location = model.locations[index];
     variables.assign(next, location.width);
     next += location.width;
+    mirrorInstants(configuration.code, location, variables.data(), time);
     for (const int32_t instant : {location.start, location.origin})
       if (instant >= 0)
         variables[instant] = time - variables[instant];

@@ -1,7 +1,9 @@
 // Every successor of a machine's state, and the state as words.
 
+#include "Broadcast.h"
 #include "Encoding.h"
 #include "MachineState.h"
+#include "Precedence.h"
 
 namespace aptc::rt {
 
@@ -13,9 +15,14 @@ void listActions(const Move &move, std::vector<Index> &actions) {
   actions.assign(move.consumed.begin(), move.consumed.end());
   for (const Event &event : move.events)
     actions.push_back(event.action);
-  for (const Part &part : move.parts)
-    for (const ActionUse &use : part.summand->actions)
+  actions.insert(actions.end(), move.hidden.begin(), move.hidden.end());
+  for (const Part &part : move.parts) {
+    const Summand &summand = *part.summand;
+    for (const ActionUse &use : summand.actions)
       actions.push_back(use.action);
+    actions.insert(actions.end(), summand.hidden.begin(), summand.hidden.end());
+    actions.insert(actions.end(), summand.consumed.begin(), summand.consumed.end());
+  }
 }
 
 void listProcesses(const Configuration &after, const Move &move, std::vector<Index> &processes) {
@@ -31,9 +38,10 @@ void listProcesses(const Configuration &after, const Move &move, std::vector<Ind
 
 Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visitor, int64_t valueLimit,
                              const FailureVisitor &onFailure) {
-  Configuration &source = state->unfoldedTo(time);
-  if (time < now() || source.life() < time)
+  Configuration *const alive = time < now() ? nullptr : state->aliveAt(time);
+  if (!alive)
     return {};
+  Configuration &source = *alive;
   if (!state->successor)
     state->successor = std::make_unique<Machine>(program(), state->params, source.code.options());
   Machine &after = *state->successor;
@@ -43,6 +51,7 @@ Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visi
   const auto visit = [&](const Move &move) {
     State &next = *after.state;
     next.configuration.copyTree(source);
+    next.agenda.clear();
     next.actionCounts = state->actionCounts;
     next.steps = state->steps;
     next.stepsAtThisInstant = state->stepsAtThisInstant;
@@ -63,11 +72,14 @@ Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visi
     listProcesses(next.configuration, move, state->entered);
     return visitor(step, state->entered, after);
   };
-  const bool complete = source.forEachOuterMove([&](const Move &move) {
+  const auto withAudience = [&](const Move &move) { return forEachAudience(source, chooser, move, time, visit); };
+  const int32_t level = enabledLevel(source, time);
+  const bool holdsBack = level > source.code.traits().lowestLevel;
+  const bool complete = source.forEachOuterMove({time, time}, [&](const Move &move) {
     const auto withDemands = [&](std::span<const Demand> demands) {
-      return Unifier(chooser, move, time, demands).run(visit);
+      return Unifier(chooser, move, time, demands).run(withAudience);
     };
-    if (!firstTime(move, {time, time}))
+    if (!firstTime(move, {time, time}) || (holdsBack && rankOf(state->model(), move).level < level))
       return true;
     return label ? forEachMatch(state->model(), move, *label, nullptr, false, withDemands) : withDemands({});
   });
@@ -81,7 +93,7 @@ std::span<const Index> Machine::actionsInvolved() const noexcept {
 }
 
 void Machine::markProcesses(std::vector<bool> &reached) {
-  const Configuration &configuration = state->unfolds ? state->unfoldedTo(now()) : state->configuration;
+  const Configuration &configuration = state->shapeAt(now());
   const Tree &tree = configuration.tree;
   const auto mark = [&](const std::vector<Index> &processes) {
     for (const Index process : processes)
@@ -99,7 +111,7 @@ void Machine::markProcesses(std::vector<bool> &reached) {
 }
 
 void Machine::encode(Encoding &out, Ticks time) {
-  Configuration &configuration = state->unfolds ? state->unfoldedTo(time) : state->configuration;
+  Configuration &configuration = state->shapeAt(time);
   out.clear();
   encodeTree(configuration, configuration.tree.root(), time, out);
 }
@@ -111,7 +123,7 @@ void Machine::decode(std::span<const Word> encoding, Ticks now) {
 }
 
 Network Machine::split(Ticks time) {
-  Configuration &configuration = state->unfolds ? state->unfoldedTo(time) : state->configuration;
+  Configuration &configuration = state->shapeAt(time);
   const Tree &tree = configuration.tree;
   const NodeId root = tree.root();
   Network network;

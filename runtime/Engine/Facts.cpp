@@ -5,6 +5,27 @@
 
 namespace aptc::rt::engine {
 
+namespace {
+
+/// Keys for the places of a location that are the same in every location that holds the same text. Several places may
+/// have one position, if an equation is called twice, and are then told apart by their order.
+std::vector<uint64_t> placesInText(const Location &location) {
+  std::vector<uint64_t> keys(location.summands.size());
+  KeyTable occurrences;
+  for (const Summand &summand : location.summands) {
+    if (summand.kind != SummandKind::Step || keys[summand.place] != 0)
+      continue;
+    const uint64_t position =
+        mixKey(mixKey(mixKey(0, summand.position.file), summand.position.line), summand.position.column);
+    const int32_t occurrence = occurrences.find(position) + 1;
+    occurrences.set(position, occurrence);
+    keys[summand.place] = mixKey(position, occurrence);
+  }
+  return keys;
+}
+
+} // namespace
+
 void Configuration::forgetAll() {
   known.clear();
   stale.clear();
@@ -43,7 +64,13 @@ void Configuration::learnStale() {
       continue;
     while (tree[id].parent != None && !isKnown(tree[id].parent))
       id = tree[id].parent;
-    learn(id);
+    try {
+      learn(id);
+    } catch (const RunError &) {
+      // Half of the facts would pass for all of them. The next call must fail again.
+      forget(id);
+      throw;
+    }
   }
   stale.clear();
 }
@@ -116,6 +143,13 @@ void Configuration::place(NodeId id) {
     }
   }
 
+  if (facts.choice == None)
+    facts.identity = mixKey(0, node.serial);
+  else if (tree[node.parent].kind == NodeKind::Choice)
+    facts.identity = known[node.parent].identity;
+  else
+    facts.identity = mixKey(known[node.parent].identity, node.rank);
+
   if (node.kind == NodeKind::Parallel) {
     facts.ownsDomain = !(inMerge && node.isMerge() && facts.image == Identity);
     facts.inner = facts.ownsDomain ? moves.addDomain(tree.alphabet(), node.composition, facts.image, facts.member)
@@ -141,11 +175,14 @@ void Configuration::offer(NodeId leaf) {
   const Alphabet &alphabet = tree.alphabet();
   const ScopeId scope = moves.scopeOf(facts.member.domain);
   const Interval limit = facts.limit & Interval{now, Never};
+  const Location &location = code.model().locations[tree[leaf].location];
+  const bool alternative = facts.choice != None || facts.nextUnfolding != Never;
+  const std::vector<uint64_t> textPlaces = alternative ? placesInText(location) : std::vector<uint64_t>();
   const auto useful = [&](const ActionUse &use) { return alphabet.useful(scope, facts.image, use.action); };
-  for (const Summand &summand : code.model().locations[tree[leaf].location].summands) {
-    if (summand.kind != SummandKind::Step || !std::all_of(summand.actions.begin(), summand.actions.end(), useful))
-      continue;
-    const Part part = {&summand, leaf, 0, hasPatterns(summand), facts.provisional};
+
+  const auto forEachInstance = [&](const Summand &summand, auto visit) {
+    const uint64_t place = mixKey(facts.identity, alternative ? textPlaces[summand.place] : summand.place);
+    const Part part = {&summand, leaf, 0, hasPatterns(summand), facts.provisional, place};
     forEachOffer(code, tree[leaf], summand, [&](const Word *binders) {
       if ((limit & Interval{code.out()[0], code.out()[1]}).empty())
         return true;
@@ -153,15 +190,38 @@ void Configuration::offer(NodeId leaf) {
       Move &move = moves[id];
       makeMove(move, part, binders, code.out());
       move.window &= limit;
-      if (move.window.empty()) {
+      if (move.window.empty())
         moves.discard(id);
-        return true;
-      }
-      if (facts.image != Identity)
-        relabel(move, alphabet.image(facts.image));
-      moves.publish(code, tree, id, facts.member, now);
+      else
+        visit(id);
       return true;
     });
+  };
+  offered.clear();
+  if (movesByPlace.size() < location.summands.size())
+    movesByPlace.resize(location.summands.size());
+  for (const Summand &summand : location.summands) {
+    if (summand.kind != SummandKind::Step)
+      continue;
+    if (summand.actions.size() == 1 && alphabet.hears(summand.actions[0].action))
+      forEachInstance(summand, [&](MoveId id) { moves.listen(alphabet, id); });
+    if (std::ranges::all_of(summand.actions, useful))
+      forEachInstance(summand, [&](MoveId id) { offered.push_back(id); });
+  }
+
+  for (const MoveId id : offered)
+    movesByPlace[moves[id].parts[0].summand->place] = 0;
+  for (const MoveId id : offered)
+    ++movesByPlace[moves[id].parts[0].summand->place];
+  // The latest schedule must know a component's future pairs, so it defers none.
+  const bool mayBeLone = !alternative && code.options().schedule != Schedule::Latest;
+  for (const MoveId id : offered) {
+    Move &move = moves[id];
+    const Summand &summand = *move.parts[0].summand;
+    move.lone = mayBeLone && movesByPlace[summand.place] == 1 && summand.actions.size() == 1 && summand.hidden.empty();
+    if (facts.image != Identity)
+      relabel(move, alphabet.image(facts.image));
+    moves.publish(code, tree, id, facts.member, now);
   }
 }
 

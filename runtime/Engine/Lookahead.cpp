@@ -1,5 +1,6 @@
+#include "Lookahead.h"
+
 #include "Encoding.h"
-#include "Scheduler.h"
 
 namespace aptc::rt::engine {
 
@@ -7,15 +8,13 @@ namespace {
 
 /// Most searches end sooner than this, and need not pay for encoding the state.
 constexpr int64_t ShortestStride = 8;
-/// Recursion that has this many alternatives at once is taken to go on for ever.
-constexpr int64_t AlternativesAhead = 64;
 
 } // namespace
 
-bool Lookahead::advance(bool idle) {
+bool Lookahead::advance(bool idle, bool stepsBefore) {
   const Ticks time = configuration.nextUnfolding();
   // An input may come at any time, and then needs the alternatives of that time.
-  if (configuration.moves.agenda.empty(Inputs))
+  if (!stepsBefore && configuration.moves.inputs.empty())
     configuration.skipTo(time - 1);
   configuration.unfoldUntil(time);
   // A large state is looked at less often, so that looking never costs much more than unfolding.

@@ -1,7 +1,8 @@
 // Starting and running a machine.
 
+#include "Broadcast.h"
 #include "MachineState.h"
-#include "Offers.h"
+#include "Precedence.h"
 #include "Scheduler.h"
 
 namespace aptc::rt {
@@ -23,14 +24,14 @@ Step StepBuffer::fill(const Configuration &configuration, const Move &move, Tick
 }
 
 Run::Run(const Program &program, std::span<const Word> params, const EngineOptions &options)
-    : configuration(program, params, options), params(params), actionCounts(program.model.actions.size()),
-      unfolds(std::any_of(program.model.locations.begin(), program.model.locations.end(), hasUnfoldSummands)) {}
+    : configuration(program, params, options), params(params), actionCounts(program.model.actions.size()) {}
 
 void Run::resetCounts() {
   std::fill(actionCounts.begin(), actionCounts.end(), 0);
   steps = stepsAtThisInstant = 0;
   observerStopped = false;
   plan.reset();
+  agenda.clear();
 }
 
 void Run::count(const Move &move, Ticks time) {
@@ -39,6 +40,7 @@ void Run::count(const Move &move, Ticks time) {
   ++steps;
   stepsAtThisInstant = time == configuration.now ? stepsAtThisInstant + 1 : 1;
   configuration.now = time;
+  agenda.resumeAt.reset();
   plan.reset();
 }
 
@@ -68,6 +70,28 @@ Configuration &Machine::State::unfoldedTo(Ticks time) {
   copy.skipTo(time);
   copy.unfoldUntil(time);
   return copy;
+}
+
+Configuration *Machine::State::aliveAt(Ticks time) {
+  configuration.settle();
+  if (!configuration.code.traits().urgency) {
+    Configuration &unfolded = unfoldedTo(time);
+    return unfolded.life() >= time ? &unfolded : nullptr;
+  }
+  // An alternative that dies on the way may have an urgent step, so each stretch is examined before the next is built.
+  Configuration *present = &configuration;
+  for (Ticks from = configuration.now;;) {
+    const Ticks unfolding = present->nextUnfolding();
+    if (firstUrgentTime(*present, {from, std::min(unfolding, time) - 1}) != Never)
+      return nullptr;
+    if (unfolding == Never || unfolding > time)
+      return present->life() >= time ? present : nullptr;
+    if (present == &configuration)
+      present = &spareCopy();
+    from = unfolding;
+    present->skipTo(from);
+    present->unfoldUntil(from);
+  }
 }
 
 Machine::Machine(const Program &program, std::span<const Word> params, const EngineOptions &options)
@@ -126,7 +150,7 @@ Pause Machine::run(int64_t steps, Ticks until) {
   State &run = *state;
   for (; steps > 0 && !terminated(); --steps) {
     if (!run.plan)
-      run.plan = Scheduler(run.configuration, run.random, run.planned).plan(until);
+      run.plan = Scheduler(run.configuration, run.agenda, run.random, run.planned).plan(until);
     if (run.plan && run.plan->kind == Plan::Kind::Deadlock)
       return Pause::Deadlock;
     if (!run.plan || run.plan->time > until)
@@ -141,16 +165,17 @@ Pause Machine::run(int64_t steps, Ticks until) {
 
 Plan Machine::plan() {
   if (!state->plan)
-    state->plan = Scheduler(state->configuration, state->random, state->planned).plan(Never);
+    state->plan = Scheduler(state->configuration, state->agenda, state->random, state->planned).plan(Never);
   return *state->plan;
 }
 
 bool Machine::takePlanned() {
   State &run = *state;
   const Ticks time = plan().time;
+  Chooser chooser(run.configuration.code, run.configuration.tree, run.random, Chooser::Mode::Sample);
   if (!run.planned.late)
-    Chooser(run.configuration.code, run.configuration.tree, run.random, Chooser::Mode::Sample)
-        .complete(run.planned, time);
+    chooser.complete(run.planned, time);
+  addAudience(run.configuration, chooser, run.planned, time);
   run.take(run.planned, time);
   return !run.observerStopped;
 }
@@ -160,11 +185,12 @@ void Machine::advance(Ticks time) {
     return;
   state->configuration.advance(time);
   state->stepsAtThisInstant = 0;
+  state->agenda.resumeAt.reset();
   state->plan.reset();
 }
 
 bool Machine::alive(Ticks time) {
-  return state->unfoldedTo(time).life() >= time;
+  return state->aliveAt(time) != nullptr;
 }
 
 const Program &Machine::program() const noexcept {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "Agenda.h"
 #include "Configuration.h"
 #include "Unifier.h"
 
@@ -26,6 +27,7 @@ struct Run {
   void count(const Move &move, Ticks time);
 
   Configuration configuration;
+  Agenda agenda;
   std::span<const Word> params;
   Random random;
   std::optional<Plan> plan;
@@ -37,7 +39,6 @@ struct Run {
   bool observesAll = false;
   std::vector<bool> observed; ///< By action.
   bool observerStopped = false;
-  bool unfolds = false; ///< The model has Unfold summands.
 };
 
 } // namespace engine
@@ -57,6 +58,12 @@ struct Machine::State : engine::Run {
   /// A settled configuration that is unfolded up to `time`. Unfolding further than the schedule has would change the
   /// run, so that is done in a copy, which lasts until the next call.
   engine::Configuration &unfoldedTo(Ticks time);
+  /// The same, but null unless the state can idle until `time`, the present or later.
+  engine::Configuration *aliveAt(Ticks time);
+  /// As unfoldedTo, but a configuration that has nothing to unfold need not be settled.
+  engine::Configuration &shapeAt(Ticks time) {
+    return configuration.code.traits().unfolds ? unfoldedTo(time) : configuration;
+  }
   engine::Configuration &spareCopy();
 
   engine::StepBuffer buffer;

@@ -6,7 +6,9 @@ void makeMove(Move &move, Part part, const Word *binders, const Word *out) {
   const Summand &summand = *part.summand;
   move.window = {out[0], out[1]};
   move.open = part.open;
-  move.late = false;
+  move.late = move.agrees = move.lone = false;
+  move.weight = 1;
+  move.hidden.clear();
   move.parts.assign(&part, 1);
   move.words.assign(binders, summand.binderWords);
   move.words.append(out + 2, summand.dataWords + summand.rows.size());
@@ -24,11 +26,38 @@ void makeMove(Move &move, Part part, const Word *binders, const Word *out) {
 void relabel(Move &move, const std::vector<Index> &image) {
   size_t kept = 0;
   for (Event event : move.events) {
+    if (image[event.action] == Relabeling::Hidden) {
+      move.hidden.push(event.action);
+      move.lone = false;
+    }
     event.action = image[event.action];
     if (event.action != Relabeling::Hidden)
       move.events[kept++] = event;
   }
   move.events.truncate(kept);
+}
+
+Rank rankOf(const Model &model, const Move &move) {
+  std::optional<Rank> rank;
+  const auto include = [&](Index index) {
+    const Action &action = model.actions[index];
+    rank = rank ? Rank{std::max(rank->level, action.level), rank->urgent || action.urgent}
+                : Rank{action.level, action.urgent};
+  };
+  for (const Event &event : move.events)
+    include(event.action);
+  std::ranges::for_each(move.hidden, include);
+  for (const Part &part : move.parts)
+    std::ranges::for_each(part.summand->hidden, include);
+  return rank.value_or(Rank());
+}
+
+bool hasFixedWindow(const Move &move) {
+  const Summand &summand = *move.parts[0].summand;
+  const auto matters = [](const Binder &binder) { return binder.kind == BinderKind::Pattern && !binder.unconstrained; };
+  const auto isLateArgument = [](const Argument &argument) { return argument.kind == ArgumentKind::Late; };
+  return summand.rows.empty() && std::ranges::none_of(summand.binders, matters) &&
+         std::ranges::none_of(summand.actions[0].arguments, isLateArgument);
 }
 
 LinearSystem rowsOf(const Move &move, std::span<const Part> parts) {

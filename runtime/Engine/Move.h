@@ -7,13 +7,26 @@ namespace aptc::rt::engine {
 
 using MoveId = int32_t;
 
+/// Names a move for as long as it lasts; see MoveSet::holds.
+struct MoveRef {
+  MoveId id;
+  uint32_t serial;
+};
+
+/// What the declarations `urgent` and `priority` say of a step.
+struct Rank {
+  int32_t level = 0;
+  bool urgent = false;
+};
+
 /// One leaf's share in a move. Its words are the summand's binders, then its data, then the constants of its rows.
 struct Part {
   const Summand *summand;
   NodeId leaf;
-  int32_t words;    ///< In Move::words.
-  bool open;        ///< It has Pattern binders without a value.
-  bool provisional; ///< Acting resolves a choice above the leaf, or turns a `||` or `|` there into `<>`.
+  int32_t words;      ///< In Move::words.
+  bool open;          ///< It has Pattern binders without a value.
+  bool provisional;   ///< Acting resolves a choice above the leaf, or turns a `||` or `|` there into `<>`.
+  uint64_t place = 0; ///< A key for its component and the place in the text at which that acts.
 
   [[nodiscard]] int32_t data() const { return words + summand->binderWords; }
   [[nodiscard]] int32_t constants() const { return data() + summand->dataWords; }
@@ -39,20 +52,31 @@ struct Move {
   bool open = false;   ///< Some part is.
   bool sparse = false; ///< Rows rule out some of the times in the window.
   bool late = false;   ///< Whether its data agrees depends on the time, or on binders chosen after it.
+  bool agrees = false; ///< It is late, but its data is known to agree at every time in the window.
+  /// It is one action of one leaf, and no other move has that leaf and place. So each of its pairs with another lone
+  /// move counts once in the odds.
+  bool lone = false;
+  double weight = 1; ///< The number of values that its sampled Pattern binders stand for.
   SmallVector<Part, 2> parts;
   SmallVector<Event, 1> events;
   SmallVector<Word, 6> words;
   SmallVector<Index, 4> consumed; ///< The operands and results of its communications.
+  SmallVector<Index, 2> hidden;   ///< The actions that relabelings have hidden.
   SmallVector<Link, 1> links;
 
   /// Whether it is possible at every time in its window.
-  [[nodiscard]] bool regular() const { return !sparse && !late; }
+  [[nodiscard]] bool regular() const { return !sparse && (!late || agrees); }
 };
 
 /// Makes `move` a move of one summand. `out` is what Offer or Window wrote.
 void makeMove(Move &move, Part part, const Word *binders, const Word *out);
 /// Applies a relabeling that blocks none of the actions.
 void relabel(Move &move, const std::vector<Index> &image);
+
+/// Hidden actions count too.
+Rank rankOf(const Model &model, const Move &move);
+/// Whether the times at which a move of one leaf can communicate are the same whatever data its partner has.
+bool hasFixedWindow(const Move &move);
 
 /// The rows of some parts, none of them open. Variable 0 is the time, and the Solved binders follow in order.
 LinearSystem rowsOf(const Move &move, std::span<const Part> parts);

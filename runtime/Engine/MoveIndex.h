@@ -1,23 +1,45 @@
 #pragma once
 
 #include "FunctionRef.h"
+#include "KeyTable.h"
 #include "Move.h"
 
+#include <array>
+
 namespace aptc::rt::engine {
+
+/// The lone moves of a channel whose windows have opened, in the order in which they did. It may hold moves that are
+/// gone.
+struct Roster {
+  struct Entry {
+    MoveRef move;
+    int64_t order;
+  };
+
+  /// How many entries came before `order`.
+  [[nodiscard]] size_t countBefore(int64_t order) const {
+    const auto isBefore = [&](const Entry &entry) { return entry.order < order; };
+    return std::partition_point(entries.begin(), entries.end(), isBefore) - entries.begin();
+  }
+
+  SmallVector<Entry, 1> entries;
+  size_t misses = 0; ///< How often an entry was found to be gone since the last sweep.
+};
 
 /// A hash table from keys to channels: the actions of moves that wait for the same kind of partner.
 class MoveIndex {
 public:
   struct Waiter {
-    Ticks first; ///< Of the move's window.
     MoveId move;
     int32_t event;
   };
+  using Waiters = SmallVector<Waiter, 1>;
+  /// It lasts while it has a waiter.
   struct Channel {
     uint64_t key = 0;
-    int32_t next = None;            ///< In its bucket.
-    int32_t complex = 0;            ///< The waiters that are more than one action of one member.
-    SmallVector<Waiter, 1> waiters; ///< A heap with the earliest on top; never empty.
+    Waiters ordinary;
+    Waiters lone;
+    std::array<Roster, 2> rosters; ///< Indexed by whether the moves are patient; see RosterId.
   };
   /// Where a waiter is. Its move keeps this.
   struct Seat {
@@ -25,39 +47,24 @@ public:
     uint32_t index;
     int32_t event;
   };
-  /// Finds the seat of a waiter, which has to follow it around the heap.
   using SeatOf = FunctionRef<Seat &(const Waiter &)>;
-
-  static uint64_t mix(uint64_t key, uint64_t value) {
-    key = (key + value) * 0x9E3779B97F4A7C15ULL;
-    return key ^ (key >> 32);
-  }
 
   /// Null if nothing waits there.
   [[nodiscard]] const Channel *find(uint64_t key) const {
-    const int32_t id = numberOf(key);
+    const int32_t id = numbers.find(key);
     return id == None ? nullptr : &channels[id];
   }
-  void insert(uint64_t key, Waiter waiter, bool complex, SeatOf seatOf);
-  void erase(Seat seat, bool complex, SeatOf seatOf);
+  Channel *find(uint64_t key) { return const_cast<Channel *>(std::as_const(*this).find(key)); }
+  Channel &channelOf(Seat seat) { return channels[seat.channel]; }
+
+  Seat insert(uint64_t key, Waiter waiter, bool lone);
+  /// `seatOf` finds the seat of the waiter that takes the free place.
+  void erase(Seat seat, bool lone, SeatOf seatOf);
   void clear();
 
 private:
-  static constexpr size_t InitialBuckets = 32;
-
-  [[nodiscard]] size_t bucketOf(uint64_t key) const { return key & (buckets.size() - 1); }
-  [[nodiscard]] int32_t numberOf(uint64_t key) const {
-    int32_t id = buckets[bucketOf(key)];
-    while (id != None && channels[id].key != key)
-      id = channels[id].next;
-    return id;
-  }
-  void link(int32_t id);
-  void grow();
-  void settle(int32_t channel, uint32_t hole, Waiter waiter, SeatOf seatOf);
-
   Pool<Channel> channels;
-  std::vector<int32_t> buckets = std::vector<int32_t>(InitialBuckets, None);
+  KeyTable numbers;
 };
 
 } // namespace aptc::rt::engine

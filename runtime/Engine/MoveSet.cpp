@@ -20,7 +20,10 @@ void MoveSet::clear() {
   domains.clear();
   records.clear();
   index.clear();
-  agenda.clear();
+  fresh.clear();
+  inputs.clear();
+  unpaired.clear();
+  bereft.clear();
   byLeaf.clear();
   arriving.clear();
   members = 0;
@@ -38,19 +41,24 @@ MoveId MoveSet::allocate(const Code &code, Position position) {
     code.exceed(position, id, "steps on offer at once", "--max-processes");
   Record &record = records[id];
   record.seats.clear();
-  record.crowd.reset();
-  record.compound = false;
-  record.outer = false;
+  record.contender = None;
+  record.compound = record.outer = record.defers = false;
   return id;
 }
 
 void MoveSet::discard(MoveId id) {
   Record &record = records[id];
   ++record.serial;
-  record.outer = false;
   for (const MoveIndex::Seat &seat : record.seats)
-    index.erase(seat, record.complex(), [&](const MoveIndex::Waiter &waiter) -> auto & { return seatOf(waiter); });
-  agenda.remove(id);
+    index.erase(seat, record.move.lone, [&](const MoveIndex::Waiter &waiter) -> auto & { return seatOf(waiter); });
+  if (std::exchange(record.outer, false)) {
+    fresh.remove(id);
+    inputs.remove(id);
+  }
+  if (std::exchange(record.defers, false))
+    unpaired.remove(id);
+  if (record.contender != None)
+    bereft.push_back(record.contender);
   records.release(id);
 }
 
@@ -63,9 +71,7 @@ MoveIndex::Seat &MoveSet::seatOf(const MoveIndex::Waiter &waiter) {
 
 void MoveSet::wait(MoveId id, int32_t event, uint64_t key) {
   Record &record = records[id];
-  record.seats.push({None, 0, event});
-  index.insert(key, {record.move.window.first, id, event}, record.complex(),
-               [&](const MoveIndex::Waiter &waiter) -> auto & { return seatOf(waiter); });
+  record.seats.push(index.insert(key, {id, event}, record.move.lone));
 }
 
 void MoveSet::keep(MoveId id) {
@@ -74,22 +80,49 @@ void MoveSet::keep(MoveId id) {
     if (static_cast<size_t>(part.leaf) >= byLeaf.size())
       byLeaf.resize(part.leaf + 1);
     auto &list = byLeaf[part.leaf];
-    if (list.full()) {
-      const auto gone = [&](Reference reference) { return records[reference.id].serial != reference.serial; };
-      list.truncate(std::remove_if(list.begin(), list.end(), gone) - list.begin());
-      // Room to spare keeps these sweeps at a constant cost for each move.
-      list.reserve(list.size() + list.size() / 2);
-    }
+    if (list.full())
+      list.sweep([&](MoveRef move) { return !holds(move); });
     list.push({id, record.serial});
   }
+}
+
+MoveId MoveSet::keepCopy(const Code &code, MoveId original) {
+  const MoveId id = allocate(code, records[original].move.parts[0].summand->position);
+  records[id].move = records[original].move;
+  records[id].member = records[original].member;
+  keep(id);
+  return id;
+}
+
+void MoveSet::forEachContender(NodeId leaf, FunctionRef<void(ContenderId)> visit) const {
+  if (static_cast<size_t>(leaf) >= byLeaf.size())
+    return;
+  ContenderId previous = None;
+  for (const MoveRef move : byLeaf[leaf])
+    if (const ContenderId contender = records[move.id].contender; holds(move) && contender != None)
+      if (std::exchange(previous, contender) != contender)
+        visit(contender);
+}
+
+void MoveSet::listen(const Alphabet &alphabet, MoveId id) {
+  const Move &move = records[id].move;
+  wait(id, 0, channelKey(alphabet, None, move.events[0].action, move.words.data() + move.events[0].data));
+  keep(id);
+}
+
+void MoveSet::forEachListener(const Alphabet &alphabet, Index receive, const Word *data,
+                              FunctionRef<void(const Move &)> visit) const {
+  if (const MoveIndex::Channel *channel = index.find(channelKey(alphabet, None, receive, data)))
+    for (const MoveIndex::Waiter &waiter : channel->ordinary)
+      visit(records[waiter.move].move);
 }
 
 void MoveSet::retract(NodeId leaf) {
   if (static_cast<size_t>(leaf) >= byLeaf.size())
     return;
-  for (const Reference reference : byLeaf[leaf])
-    if (records[reference.id].serial == reference.serial)
-      discard(reference.id);
+  for (const MoveRef move : byLeaf[leaf])
+    if (holds(move))
+      discard(move.id);
   byLeaf[leaf].clear();
 }
 
@@ -146,7 +179,7 @@ void MoveSet::surface(const Model &model, MoveId id) {
     input |= model.actions[event.action].direction == Direction::Input;
   record.outer = true;
   keep(id);
-  agenda.put(id, 0, input ? Inputs : Fresh);
+  (input ? inputs : fresh).put(id);
 }
 
 void MoveSet::meetInLockstep(const Derivation &derivation, MoveId id) {
@@ -168,19 +201,20 @@ void MoveSet::meetInLockstep(const Derivation &derivation, MoveId id) {
       pairing.communicate();
   };
   if (const MoveIndex::Channel *side = index.find(sideKey({record.member.domain, 1 - record.member.number})))
-    for (const MoveIndex::Waiter &waiter : side->waiters)
+    for (const MoveIndex::Waiter &waiter : side->ordinary)
       if (overlap(record.move, records[waiter.move].move, derivation.now))
         meet(records[waiter.move].move);
   for (size_t result = firstResult; result < arriving.size(); ++result)
     leave(derivation.alphabet, arriving[result]);
+  record.move.lone = false;
   wait(id, 0, sideKey(record.member));
   keep(id);
 }
 
 uint64_t MoveSet::channelKey(const Alphabet &alphabet, DomainId domain, Index action, const Word *data) {
-  uint64_t key = MoveIndex::mix(MoveIndex::mix(1, domain), action);
+  uint64_t key = mixKey(mixKey(1, domain), action);
   for (const int32_t word : alphabet.keyWords(action))
-    key = MoveIndex::mix(key, data[word]);
+    key = mixKey(key, data[word]);
   return key;
 }
 
@@ -211,20 +245,24 @@ void MoveSet::meetInMerge(const Derivation &derivation, MoveId id) {
       continue;
     const Word *data = move.words.data() + event.data;
     for (const Alphabet::Partner &partner : alphabet.partners(event.action)) {
+      const bool defers = move.lone && isFinal(derivation.code, alphabet, domain, partner.result);
+      record.defers |= defers;
       const MoveIndex::Channel *channel = index.find(channelKey(alphabet, domain, partner.action, data));
       if (!channel)
         continue;
-      if (suitsFan(derivation, id, partner.result, *channel)) {
-        addFan(derivation, id, *channel);
-        continue;
-      }
-      for (const MoveIndex::Waiter &waiter : channel->waiters)
+      const auto meet = [&](const MoveIndex::Waiter &waiter) {
         if (const Record &other = records[waiter.move]; canMeet(other))
           Pairing(derivation.code.model(), alphabet, scope, false, move, other.move, allocateResult)
               .communicateFrom(number, waiter.event);
+      };
+      std::ranges::for_each(channel->ordinary, meet);
+      if (!defers)
+        std::ranges::for_each(channel->lone, meet);
     }
     wait(id, static_cast<int32_t>(number), channelKey(alphabet, domain, event.action, data));
   }
+  if (record.defers)
+    unpaired.put(id, move.window.first);
   keep(id);
 }
 

@@ -2,13 +2,12 @@
 
 #include "Code.h"
 #include "MoveIndex.h"
-#include "Queues.h"
-
-#include "aptc/Runtime/Random.h"
+#include "Queue.h"
 
 namespace aptc::rt::engine {
 
 using DomainId = int32_t;
+using ContenderId = int32_t;
 
 /// One operand of a parallel term, as the place where moves come from.
 struct Member {
@@ -16,14 +15,10 @@ struct Member {
   int64_t number = 0;     ///< In lockstep the side, 0 or 1. Moves of the same member never meet.
 };
 
-/// The moves of the whole state wait in one of these.
-enum Queue : uint8_t {
-  Fresh,     ///< Not yet seen by the scheduler.
-  Inputs,    ///< Only the environment can cause them.
-  Pending,   ///< By the time at which they open.
-  Ready,     ///< Open early enough to be chosen.
-  Unbounded, ///< Under the latest schedule: ready, and with no last time.
-  QueueCount,
+struct RosterId {
+  uint64_t channel;
+  /// Its moves wait for ever, and their windows depend on no data. Paired with one move, they all give one window.
+  bool patient;
 };
 
 /// Every move of every subterm, kept up to date as leaves come and go, so that a step costs about what it changes.
@@ -31,6 +26,9 @@ enum Queue : uint8_t {
 /// A domain is a lockstep operator, or a nest of merges with no relabeling between them. A new move is paired with
 /// those that wait in its domain, and it and the results then rise to the next domain. A move lasts as long as all
 /// its leaves.
+///
+/// The communication of two lone moves (see Move::lone) is *deferred* if it is a step of the whole system with nothing
+/// more to do. Such a pair is made only on demand, so that a server does not pay for all its clients in every step.
 class MoveSet {
 public:
   void clear();
@@ -42,34 +40,57 @@ public:
   int64_t newMember() { return ++members; }
 
   Move &operator[](MoveId id) { return records[id].move; }
-  /// A move to fill in and pass to publish, keep or discard.
+  const Move &operator[](MoveId id) const { return records[id].move; }
+  [[nodiscard]] MoveRef refer(MoveId id) const { return {id, records[id].serial}; }
+  [[nodiscard]] bool holds(MoveRef move) const { return records[move.id].serial == move.serial; }
+
+  /// A move to fill in and pass to publish, listen, keep or discard.
   MoveId allocate(const Code &code, Position position);
   void discard(MoveId id);
   /// Adds a move of one leaf and all that follows from it. Its actions must be useful in the member's scope.
   void publish(const Code &code, const Tree &tree, MoveId id, Member member, Ticks now);
   /// Holds on to a move until one of its leaves goes.
   void keep(MoveId id);
+  /// Keeps a copy that stays where it is: it meets nothing and rises no further.
+  MoveId keepCopy(const Code &code, MoveId original);
   /// Removes every move in which the leaf takes part.
   void retract(NodeId leaf);
 
   using MoveVisitor = FunctionRef<bool(const Move &)>;
-  /// Visits the moves of the whole state, perhaps some twice, until the visitor returns false.
-  bool forEachOuter(const Code &code, const Tree &tree, MoveVisitor visit) const;
+  /// Visits the moves of the whole state whose windows meet `range`, until the visitor returns false.
+  bool forEachOuter(const Code &code, const Tree &tree, Interval range, MoveVisitor visit) const;
 
-  // A fan stands in the agenda for the communications of one move with a crowd of partners, so that a server with many
-  // clients does not pay for each of them in every step. Its window holds all of theirs.
+  // Broadcasts. A send rises like any other move, and finds its receivers when it is taken.
 
-  [[nodiscard]] bool isFan(MoveId id) const { return records[id].crowd.has_value(); }
-  /// The first time at which a partner opens; Never if none is left.
-  [[nodiscard]] Ticks crowdOpens(MoveId fan) const;
-  /// Any of the partners that open by `bound`, with equal odds. There must be one.
-  MoveId drawFromCrowd(MoveId fan, Ticks bound, Random &random) const;
-  /// Returns whether the two communicate, and if so writes the move.
-  bool pairInFan(const Code &code, const Tree &tree, MoveId id, MoveId partner, Move &pair) const;
-  /// Replaces the fan by all its moves, which are fresh.
-  void spreadFan(const Code &code, const Tree &tree, MoveId fan);
+  /// Adds a move that receives a broadcast.
+  void listen(const Alphabet &alphabet, MoveId id);
+  /// Visits at least those that can receive this data.
+  void forEachListener(const Alphabet &alphabet, Index receive, const Word *data,
+                       FunctionRef<void(const Move &)> visit) const;
 
-  Queues<QueueCount> agenda;
+  // Deferred pairs
+
+  /// Visits the keys of the channels with whose lone moves this one has deferred pairs, and the results of those.
+  void forEachDeferred(const Code &code, const Tree &tree, MoveId id, FunctionRef<void(uint64_t, Index)> visit) const;
+  /// Returns whether the two communicate, and if so writes the step as the whole system sees it.
+  bool pairDeferred(const Code &code, const Tree &tree, MoveId one, MoveId other, Move &pair) const;
+  /// Null if its channel is gone.
+  Roster *roster(RosterId id);
+  /// The roster on which a lone move belongs.
+  Roster &rosterOf(MoveId id);
+  /// Drops the entries that are gone, or whose windows have closed by `now`.
+  void sweep(Roster &roster, Ticks now) const;
+
+  // For the scheduler
+
+  /// Once the move is discarded, `bereft` will say so.
+  void assign(MoveId id, ContenderId contender) { records[id].contender = contender; }
+  void forEachContender(NodeId leaf, FunctionRef<void(ContenderId)> visit) const;
+
+  Queue fresh;    ///< The moves of the whole state that the scheduler has not seen yet, except for inputs.
+  Queue inputs;   ///< Those that only the environment can cause.
+  Queue unpaired; ///< The moves with deferred pairs that are on no roster yet, by the time at which they open.
+  std::vector<ContenderId> bereft; ///< One entry for each move that a contender has lost.
 
 private:
   struct Domain {
@@ -81,17 +102,12 @@ private:
   struct Record {
     uint32_t serial = 0; ///< Changes when the move is discarded.
     Member member;
+    ContenderId contender = None;
     bool compound = false; ///< A communication within its present domain.
-    bool outer = false;
+    bool outer = false;    ///< A move of the whole state.
+    bool defers = false;   ///< It has deferred pairs, or will have once partners come.
     SmallVector<MoveIndex::Seat, 1> seats;
-    std::optional<uint64_t> crowd; ///< Of a fan: the key of its partners' channel.
     Move move;
-
-    [[nodiscard]] bool complex() const { return compound || move.events.size() != 1; }
-  };
-  struct Reference {
-    MoveId id;
-    uint32_t serial;
   };
   /// What one call of publish works with.
   struct Derivation {
@@ -102,7 +118,7 @@ private:
     Ticks now;
   };
 
-  static uint64_t sideKey(Member side) { return MoveIndex::mix(MoveIndex::mix(1, side.domain), ~side.number); }
+  static uint64_t sideKey(Member side) { return mixKey(mixKey(1, side.domain), ~side.number); }
   static uint64_t channelKey(const Alphabet &alphabet, DomainId domain, Index action, const Word *data);
 
   void arrive(const Derivation &derivation, MoveId id);
@@ -110,17 +126,14 @@ private:
   void meetInMerge(const Derivation &derivation, MoveId id);
   void wait(MoveId id, int32_t event, uint64_t key);
   MoveIndex::Seat &seatOf(const MoveIndex::Waiter &waiter);
-  [[nodiscard]] bool suitsFan(const Derivation &derivation, MoveId id, Index result,
-                              const MoveIndex::Channel &crowd) const;
-  void addFan(const Derivation &derivation, MoveId id, const MoveIndex::Channel &crowd);
-  bool forEachInFan(const Code &code, const Tree &tree, MoveId fan, MoveVisitor visit) const;
+  [[nodiscard]] bool isFinal(const Code &code, const Alphabet &alphabet, DomainId domain, Index result) const;
   void leave(const Alphabet &alphabet, MoveId id);
   void surface(const Model &model, MoveId id);
 
   Pool<Domain> domains;
   Pool<Record> records;
   MoveIndex index;
-  std::vector<SmallVector<Reference, 3>> byLeaf; ///< May hold moves that are gone.
+  std::vector<SmallVector<MoveRef, 3>> byLeaf; ///< May hold moves that are gone.
   std::vector<MoveId> arriving;
   int64_t members = 0;
 };

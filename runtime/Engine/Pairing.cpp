@@ -26,6 +26,7 @@ Shift appendTo(Move &joint, const Move &operand) {
     joint.links.push({shift(link.left), shift(link.right)});
   joint.words.append(operand.words.data(), operand.words.size());
   joint.consumed.append(operand.consumed.data(), operand.consumed.size());
+  joint.hidden.append(operand.hidden.data(), operand.hidden.size());
   return shift;
 }
 
@@ -73,6 +74,10 @@ bool encloses(const Tree &tree, const Move &compound, const Move &other) {
 }
 
 } // namespace
+
+void addSilentPartner(Move &joint, const Move &partner) {
+  appendTo(joint, partner);
+}
 
 bool onOppositeSides(const Tree &tree, const Move &one, bool oneCompound, const Move &other, bool otherCompound) {
   return !(oneCompound && encloses(tree, one, other)) && !(otherCompound && encloses(tree, other, one));
@@ -138,6 +143,9 @@ void Pairing::emit() {
   joint.open = left.open || right.open;
   joint.sparse = left.sparse || right.sparse;
   joint.late = left.late || right.late;
+  joint.agrees = joint.lone = false;
+  joint.weight = 1;
+  joint.hidden.clear();
   joint.parts.clear();
   joint.events.clear();
   joint.words.clear();

@@ -44,6 +44,9 @@ private:
   SmallVector<Pair, 4> pairs;
 };
 
+/// Makes `partner` take part in `joint` without adding an action to the step, as the receiver of a broadcast does.
+void addSilentPartner(Move &joint, const Move &partner);
+
 /// Whether two moves of one nest of merges arise on opposite sides of some `|||` in it. A `compound` move is itself a
 /// communication in that nest. This matters because `|||` is not associative on steps of several actions.
 bool onOppositeSides(const Tree &tree, const Move &one, bool oneCompound, const Move &other, bool otherCompound);

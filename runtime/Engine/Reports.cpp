@@ -167,7 +167,7 @@ std::string lockstepNote(const Configuration &stuck) {
   freed.learnStale();
   const Interval possible = {stuck.now, stuck.life()};
   Ticks earliest = Never;
-  freed.forEachOuterMove([&](const Move &offered) {
+  freed.forEachOuterMove(possible, [&](const Move &offered) {
     return forEachPreview(
         freed.code, freed.tree, offered, possible, [&](const Unifier &, const Move &move, Ticks time) {
           const Node *lockstep = time < earliest ? lockstepBrokenBy(stuck.tree, move) : nullptr;

@@ -52,6 +52,18 @@ public:
   void pop() { --count; }
   void push(Value value) { *extend(1) = value; }
 
+  template <typename Predicate>
+  void eraseIf(Predicate unwanted) {
+    truncate(std::remove_if(begin(), end(), unwanted) - begin());
+  }
+
+  /// Erases, and then leaves room to spare. Called whenever the vector is full, it costs a constant for each push.
+  template <typename Predicate>
+  void sweep(Predicate unwanted) {
+    eraseIf(unwanted);
+    reserve(count + count / 2);
+  }
+
   /// Adds room for `size` values, which the caller must write.
   Value *extend(size_t size) {
     reserve(count + size);

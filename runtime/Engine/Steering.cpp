@@ -1,7 +1,9 @@
 // Steps that the environment or the user asks a machine for.
 
+#include "Broadcast.h"
+#include "Lookahead.h"
 #include "MachineState.h"
-#include "Scheduler.h"
+#include "Precedence.h"
 
 #include <map>
 
@@ -11,28 +13,31 @@ using namespace engine;
 
 namespace {
 
-bool holdsInput(const Model &model, const Move &move) {
-  return std::any_of(move.events.begin(), move.events.end(),
-                     [&](const Event &event) { return model.actions[event.action].direction == Direction::Input; });
+/// The times from `from` on that the state can reach, as far as it is unfolded: urgency and its life end them.
+Interval reachable(Configuration &configuration, Ticks from) {
+  const Ticks life = configuration.life();
+  return {from, std::min(life, firstUrgentTime(configuration, {from, life}))};
 }
 
-/// Repeats `search`, which returns a time, while unfolding could show an earlier one. Leaves a copy unfolded that far.
-Ticks searchUnfolding(Configuration &configuration, FunctionRef<Ticks()> search) {
+/// Repeats `search`, which returns a time in the range that it is given, while unfolding could show an earlier one.
+/// Leaves the configuration unfolded that far.
+Ticks searchUnfolding(Configuration &configuration, Ticks from, FunctionRef<Ticks(Interval)> search) {
   Lookahead lookahead(configuration);
   for (;;) {
-    const Ticks time = search();
+    const Ticks life = configuration.life();
+    const Ticks urgent = firstUrgentTime(configuration, {from, life});
+    const Ticks time = search({from, std::min(life, urgent)});
     const Ticks unfolding = configuration.nextUnfolding();
-    if (unfolding == Never || unfolding > time || !lookahead.advance(time == Never))
+    if (unfolding == Never || unfolding > std::min(time, urgent) || !lookahead.advance(time == Never))
       return time;
   }
 }
 
-/// The time of some step, or of some step with an input, if there is one.
-Ticks someStep(Configuration &configuration, bool input) {
+/// The time of some step in `range`, if there is one.
+Ticks someStep(Configuration &configuration, Interval range) {
   Ticks time = Never;
-  configuration.forEachOuterMove([&](const Move &move) {
-    return (input && !holdsInput(configuration.code.model(), move)) ||
-           forEachPreview(configuration.code, configuration.tree, move, {configuration.now, configuration.life()},
+  configuration.forEachOuterMove(range, [&](const Move &move) {
+    return forEachPreview(configuration.code, configuration.tree, move, range,
                           [&](const Unifier &, const Move &, Ticks first) {
                             time = first;
                             return false;
@@ -41,11 +46,25 @@ Ticks someStep(Configuration &configuration, bool input) {
   return time;
 }
 
+/// The time of some enabled step with an input in `range`, if there is one.
+Ticks someInput(Configuration &configuration, Interval range) {
+  Ticks time = Never;
+  Blockers blockers(configuration, range);
+  for (const Queue::Entry &entry : configuration.moves.inputs.entries())
+    if (time == Never)
+      forEachPreview(configuration.code, configuration.tree, configuration.moves[entry.id], range,
+                     [&](const Unifier &, const Move &instance, Ticks) {
+                       time = blockers.firstEnabled(instance, range).value_or(Never);
+                       return time == Never;
+                     });
+  return time;
+}
+
 Option optionOf(const Configuration &configuration, const Unifier &unifier, const Move &move, Interval range) {
   const Model &model = configuration.code.model();
   Option option;
   option.first = range.first;
-  option.last = *lastTime(move, range);
+  option.last = range.last;
   option.input = holdsInput(model, move);
   for (const Event &event : move.events) {
     option.label.actions.push_back(event.action);
@@ -101,34 +120,35 @@ bool Machine::awaitsInput() {
   if (std::none_of(actions.begin(), actions.end(), [](const Action &a) { return a.direction == Direction::Input; }))
     return false;
   Configuration &present = state->unfoldedTo(now());
-  if (someStep(present, true) != Never)
-    return true;
   if (present.nextUnfolding() == Never)
-    return false;
+    return someInput(present, reachable(present, now())) != Never;
   Configuration &copy = state->spareCopy();
-  return searchUnfolding(copy, [&] { return someStep(copy, true); }) != Never;
+  return searchUnfolding(copy, now(), [&](Interval range) { return someInput(copy, range); }) != Never;
 }
 
 std::optional<Ticks> Machine::firstTimeFor(const Label &inputs, Ticks from) {
   from = std::max(from, now());
-  Configuration *configuration = &state->unfoldedTo(from);
+  Configuration *configuration = state->aliveAt(from);
+  if (!configuration)
+    return std::nullopt;
   if (configuration == &state->configuration && configuration->nextUnfolding() != Never)
     configuration = &state->spareCopy();
   Random random = state->random;
   Chooser chooser(configuration->code, configuration->tree, random, Chooser::Mode::Sample);
-  const Ticks time = searchUnfolding(*configuration, [&] {
+  const Ticks time = searchUnfolding(*configuration, from, [&](Interval range) {
     Ticks best = Never;
-    for (const auto &entry : configuration->moves.agenda.entries(Inputs)) {
+    Blockers blockers(*configuration, range);
+    for (const Queue::Entry &entry : configuration->moves.inputs.entries()) {
       const Move &move = configuration->moves[entry.id];
       forEachMatch(state->model(), move, inputs, nullptr, true, [&](std::span<const Demand> demands) {
         return Unifier(chooser, move, std::nullopt, demands).run([&](const Move &instance) {
           const auto agreesAt = [&](Ticks at) {
             return !instance.late || !Unifier(chooser, move, at, demands).run([](const Move &) { return false; });
           };
-          const Ticks last = std::min(best, configuration->life());
-          std::optional<Ticks> first = firstTime(instance, {from, last});
+          const Ticks last = std::min(best, range.last);
+          std::optional<Ticks> first = blockers.firstEnabled(instance, {from, last});
           while (first && !agreesAt(*first))
-            first = firstTime(instance, {*first + 1, last});
+            first = blockers.firstEnabled(instance, {*first + 1, last});
           best = first.value_or(best);
           return true;
         });
@@ -143,31 +163,39 @@ bool Machine::State::takeMatching(const Label &label, const std::vector<bool> *o
                                   FunctionRef<bool(const Configuration &, const Move &)> eligible) {
   if (time < configuration.now || time == Never)
     return false;
-  Configuration &source = unfoldedTo(time);
-  if (source.life() < time)
+  Configuration *const alive = aliveAt(time);
+  if (!alive)
     return false;
+  Configuration &source = *alive;
+  int32_t level = enabledLevel(source, time);
   Random draws = random;
   Chooser chooser(source.code, source.tree, draws, Chooser::Mode::Sample);
   Move chosen;
   uint64_t candidates = 0;
   const auto consider = [&](const Move &move) {
-    return !firstTime(move, {time, time}) || !eligible(source, move) ||
-           forEachMatch(model(), move, label, open, inputsOnly, [&](std::span<const Demand> demands) {
-             Unifier(chooser, move, time, demands).run([&](const Move &complete) {
-               if (draws.below(++candidates) == 0)
-                 chosen = complete;
-               return false;
-             });
-             return true;
-           });
+    const int32_t own = rankOf(model(), move).level;
+    return own < level || !firstTime(move, {time, time}) || !eligible(source, move) ||
+           forEachMatch(
+               model(), move, label, open, inputsOnly,
+               [&](std::span<const Demand> demands) {
+                 Unifier(chooser, move, time, demands).run([&](const Move &complete) {
+                   if (std::exchange(level, own) < own)
+                     candidates = 0;
+                   if (draws.below(++candidates) == 0)
+                     chosen = complete;
+                   return false;
+                 });
+                 return true;
+               });
   };
   if (inputsOnly)
-    for (const auto &entry : source.moves.agenda.entries(Inputs))
+    for (const Queue::Entry &entry : source.moves.inputs.entries())
       consider(source.moves[entry.id]);
   else
-    source.forEachOuterMove(consider);
+    source.forEachOuterMove({time, time}, consider);
   if (candidates == 0)
     return false;
+  addAudience(source, chooser, chosen, time);
   random = draws;
   if (&source != &configuration)
     configuration = source;
@@ -190,16 +218,23 @@ std::vector<Option> Machine::options(size_t limit) {
   Ticks cut = Never;
   if (configuration->nextUnfolding() != Never) {
     configuration = &state->spareCopy();
-    const Ticks soonest = searchUnfolding(*configuration, [&] { return someStep(*configuration, false); });
+    const Ticks soonest =
+        searchUnfolding(*configuration, now(), [&](Interval range) { return someStep(*configuration, range); });
     if (soonest != Never)
       cut = Lookahead(*configuration).widen(soonest);
   }
-  const Ticks life = configuration->life();
+  const Interval range = reachable(*configuration, now());
+  const Interval listed = range & Interval{Always, cut};
+  Blockers blockers(*configuration, range);
   std::map<std::vector<Word>, Option> sorted;
-  configuration->forEachOuterMove([&](const Move &move) {
-    return forEachPreview(configuration->code, configuration->tree, move, {now(), std::min(cut, life)},
-                          [&](const Unifier &unifier, const Move &instance, Ticks first) {
-                            const Option option = optionOf(*configuration, unifier, instance, {first, life});
+  configuration->forEachOuterMove(listed, [&](const Move &move) {
+    return forEachPreview(configuration->code, configuration->tree, move, listed,
+                          [&](const Unifier &unifier, const Move &instance, Ticks) {
+                            const std::optional<Ticks> first = blockers.firstEnabled(instance, listed);
+                            if (!first)
+                              return true;
+                            const Ticks last = blockers.lastEnabled(instance, {*first, range.last}).value_or(*first);
+                            const Option option = optionOf(*configuration, unifier, instance, {*first, last});
                             sorted.emplace(appearanceOf(option), option);
                             if (sorted.size() > limit)
                               sorted.erase(std::prev(sorted.end()));

@@ -6,6 +6,7 @@ void Tree::clear() {
   nodes.clear();
   frames.clear();
   top = None;
+  serials = 0;
   leafCount = 0;
   continuationCount = 0;
 }
@@ -15,6 +16,7 @@ NodeId Tree::addNode(NodeKind kind) {
   Node &node = nodes[id];
   node.kind = kind;
   node.parent = node.previous = node.next = node.firstChild = node.lastChild = node.frames = None;
+  node.serial = ++serials;
   node.rank = 0;
   node.clip = {};
   node.instantCalls = 0;

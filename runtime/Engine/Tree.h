@@ -39,7 +39,8 @@ struct Node {
   NodeId next = None;
   NodeId firstChild = None;
   NodeId lastChild = None;
-  int32_t rank = 0; ///< Grows from left to right among siblings.
+  uint64_t serial = 0; ///< No other node of the run has it, except that a choice has that of the leaf it began as.
+  int32_t rank = 0;    ///< Grows from left to right among siblings.
   FrameId frames = None;
   Interval clip; ///< An alternative acts only in this window, and lives no longer.
 
@@ -130,6 +131,7 @@ private:
   Pool<Node> nodes;
   Pool<Frame> frames;
   NodeId top = None;
+  uint64_t serials = 0;
   int64_t leafCount = 0;
   int64_t continuationCount = 0;
 };

@@ -12,22 +12,6 @@ int64_t saturated(Wide count) {
   return static_cast<int64_t>(std::min<Wide>(count, Never - 1));
 }
 
-/// Visits the type and words of each field, or of each element in use, until `visit` returns false.
-template <typename Visit>
-bool forEachMember(const Model &model, const Type &type, Word *words, Visit visit) {
-  const bool list = type.kind == TypeKind::List;
-  const bool record = type.kind == TypeKind::Struct;
-  const int64_t count = record ? static_cast<int64_t>(type.fields.size()) : list ? words[0] : type.length;
-  words += list;
-  for (int64_t index = 0; index < count; ++index) {
-    const Index member = record ? type.fields[index] : type.element;
-    if (!visit(member, words))
-      return false;
-    words += model.types[member].width;
-  }
-  return true;
-}
-
 void setLength(const Type &list, Word length, Word *words) {
   std::fill_n(words, list.width, 0);
   words[0] = length;
@@ -38,6 +22,16 @@ void resetMembers(const Model &model, const Type &type, Word *words) {
     firstValue(model, member, at);
     return true;
   });
+}
+
+/// Each length has `values` times as many lists as the one before.
+Word randomLength(int64_t capacity, int64_t values, Random &random) {
+  if (values == 1)
+    return random.between(0, capacity);
+  for (;;)
+    for (Word length = capacity; length >= 0; --length)
+      if (random.below(values) != 0)
+        return length;
 }
 
 } // namespace
@@ -98,7 +92,7 @@ void randomValue(const Model &model, Index index, Random &random, Word *words) {
     return;
   }
   if (type.kind == TypeKind::List)
-    setLength(type, random.between(0, type.length), words);
+    setLength(type, randomLength(type.length, countValues(model, type.element), random), words);
   forEachMember(model, type, words, [&](Index member, Word *at) {
     randomValue(model, member, random, at);
     return true;

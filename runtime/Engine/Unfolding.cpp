@@ -22,9 +22,54 @@ void Configuration::unfoldUntil(Ticks time) {
     unfoldNext();
 }
 
-void Configuration::unfoldNext() {
-  const NodeId leaf = unfoldings.top();
-  const Ticks time = unfoldings.topKey();
+NodeId Configuration::nextToUnfold(NodeId component) const {
+  NodeId next = None;
+  for (NodeId id = component; id != None; id = tree.nextPreorder(id, component))
+    if (unfoldings.contains(id) && (next == None || unfoldings.keyOf(id) < unfoldings.keyOf(next)))
+      next = id;
+  return next;
+}
+
+Ticks Configuration::frontierOf(NodeId component) const {
+  const NodeId next = nextToUnfold(component);
+  return next == None ? Never : unfoldings.keyOf(next);
+}
+
+bool Configuration::unfoldAhead(NodeId component, Ticks time, int64_t alternatives) {
+  for (NodeId id = component; id != None; id = tree.nextPreorder(id, component))
+    alternatives -= id != component && tree[tree[id].parent].kind == NodeKind::Choice && tree[id].builtAt > time;
+  bool tried = false;
+  for (NodeId leaf = None; alternatives > 0 && (leaf = nextToUnfold(component)) != None; --alternatives) {
+    tried = true;
+    const Ticks unfolded = tree[leaf].unfolded;
+    const NodeId choice = choiceAround(leaf);
+    const NodeId lastOld = tree[choice].lastChild;
+    const uint64_t serial = tree[leaf].serial;
+    component = known[leaf].choice;
+    try {
+      unfold(leaf);
+    } catch (const RunError &) {
+      // A limit is reported after tidying, which may have dropped these nodes. It holds for the whole run anyway.
+      if (tree[leaf].serial != serial || tree[leaf].kind == NodeKind::Free || tree[lastOld].kind == NodeKind::Free)
+        throw;
+      for (NodeId id = component; id != None; id = tree.nextPreorder(id, component))
+        if (isKnown(id))
+          forgetNode(id);
+      while (tree[choice].lastChild != lastOld) {
+        const NodeId added = tree[choice].lastChild;
+        tree.unlink(added);
+        tree.destroy(added);
+      }
+      tree[leaf].unfolded = unfolded;
+      learn(component);
+      break;
+    }
+  }
+  return tried;
+}
+
+void Configuration::unfold(NodeId leaf) {
+  const Ticks time = known[leaf].nextUnfolding;
   const Location &location = code.model().locations[tree[leaf].location];
   unfoldings.remove(leaf);
   const NodeId choice = choiceAround(leaf);
@@ -74,6 +119,7 @@ NodeId Configuration::choiceAround(NodeId leaf) {
     return parent;
   forgetNode(leaf);
   const NodeId choice = tree.addNode(NodeKind::Choice);
+  tree[choice].serial = tree[leaf].serial;
   tree.replace(leaf, choice);
   std::swap(tree[choice].frames, tree[leaf].frames);
   tree.appendChild(choice, leaf);

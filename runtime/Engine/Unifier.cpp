@@ -1,5 +1,7 @@
 #include "Unifier.h"
 
+#include "TypeValues.h"
+
 namespace aptc::rt::engine {
 
 namespace {
@@ -144,7 +146,6 @@ Unifier::Unknown Unifier::examine(int32_t slot, const Progress &progress) {
           equal.push(other.slot);
       }
   }
-  unknown.indifferent &= !unknown.awaited;
   return unknown;
 }
 
@@ -152,7 +153,7 @@ Unifier::Unknown Unifier::examine(int32_t slot, const Progress &progress) {
 Unifier::Unknown Unifier::nextUnknown(const Progress &progress) {
   const auto cost = [&](const Unknown &unknown) {
     const int64_t size = sizeOf(unknown.domain);
-    return std::tuple(size != 0, size == Never, unknown.awaited, unknown.indifferent, size);
+    return std::tuple(size != 0, size == Never, unknown.awaited, unknown.indifferent && !unknown.awaited, size);
   };
   Unknown best;
   for (size_t part = 0; part < move.parts.size(); ++part) {
@@ -203,20 +204,32 @@ bool Unifier::search(Progress &progress) {
   const Unknown unknown = move.open ? nextUnknown(progress) : Unknown();
   if (!unknown.binder)
     return emit(progress);
+  Word *value = move.words.data() + unknown.operand.words;
+  if (guesses && unknown.indifferent && !unknown.domain.empty()) {
+    std::fill_n(value, chooser.code.model().types[unknown.binder->type].width, 0);
+    if (isAggregate(chooser.code.model().types[unknown.binder->type]))
+      firstValue(chooser.code.model(), unknown.binder->type, value);
+    else
+      *value = std::clamp<Word>(0, unknown.domain.first, unknown.domain.last);
+    return searchWith(unknown.operand.slot, progress);
+  }
+  const bool indifferent = unknown.indifferent && !unknown.awaited;
   if (chooser.mode == Chooser::Mode::Preview && !unknown.domain.empty() &&
-      (unknown.indifferent || sizeOf(unknown.domain) > PreviewValues))
+      (indifferent || sizeOf(unknown.domain) > PreviewValues))
     return emit(progress);
   // Without a time, Late data cannot supply its value yet.
   if (!time && move.late && unknown.awaited)
     return emit(progress);
-  return chooser.forEachPatternValue(*unknown.binder, unknown.domain, unknown.indifferent,
-                                     move.words.data() + unknown.operand.words,
+  if (indifferent)
+    progress.weight *= static_cast<double>(sizeOf(unknown.domain));
+  return chooser.forEachPatternValue(*unknown.binder, unknown.domain, indifferent, value,
                                      [&] { return searchWith(unknown.operand.slot, progress); });
 }
 
 bool Unifier::emit(const Progress &progress) {
   const bool wasOpen = move.open;
   move.window = progress.window;
+  move.weight = progress.weight;
   move.open = false;
   for (size_t number = 0; number < move.parts.size(); ++number) {
     move.parts[number].open = !progress.has(slots[number] + Windowed);
@@ -226,6 +239,42 @@ bool Unifier::emit(const Progress &progress) {
   const bool more = (*visitor)(move);
   move.open = wasOpen;
   return more;
+}
+
+bool foreseeAgreement(Chooser &chooser, Move &move) {
+  const Model &model = chooser.code.model();
+  Chooser previewer(chooser.code, chooser.tree, chooser.random, Chooser::Mode::Preview);
+  Unifier unifier(previewer, move, std::nullopt);
+  unifier.guessLateData();
+  Interval hull = {Never, Always};
+  int64_t instances = 0;
+  bool settled = true;
+  unifier.run([&](const Move &instance) {
+    hull = {std::min(hull.first, instance.window.first), std::max(hull.last, instance.window.last)};
+    settled = ++instances == 1 && !instance.open && !instance.sparse;
+    return true;
+  });
+  move.window = hull;
+
+  // Late data agrees for certain only with a pattern that takes whatever comes, and takes nothing else.
+  for (const Link &link : move.links)
+    for (const auto &[one, other] : {std::pair(link.left, link.right), {link.right, link.left}})
+      for (size_t argument = 0; argument < model.actions[one.action].parameters.size(); ++argument) {
+        if (!isLate(one, argument))
+          continue;
+        const Argument *taker = other.arguments ? &other.arguments[argument] : nullptr;
+        const auto isTaker = [&](const Argument &use) {
+          return use.kind == ArgumentKind::Pattern && use.binder == taker->binder;
+        };
+        const Part &part = move.parts[other.part];
+        settled = settled && move.links.size() == 1 && taker && isTaker(*taker) &&
+                  std::count_if(other.arguments, other.arguments + model.actions[one.action].parameters.size(),
+                                isTaker) == 1 &&
+                  part.summand->binders[taker->binder].unconstrained &&
+                  previewer.domainOf(move, part, taker->binder).last >= Never - 1;
+      }
+  move.agrees = settled;
+  return instances > 0;
 }
 
 bool forEachPreview(Code &code, const Tree &tree, const Move &move, Interval range,

@@ -23,6 +23,9 @@ public:
   /// Visits each result until the visitor returns false, and then returns false too. The move lasts for the visit.
   bool run(FunctionRef<bool(const Move &)> visit);
 
+  /// Lets any value stand in for Late data that goes to a pattern on which no guard or window depends.
+  void guessLateData() { guesses = true; }
+
   /// During a visit: the words of an argument, or null if it is still undecided.
   [[nodiscard]] const Word *valueOf(const Event &event, size_t argument, int32_t offset) const;
 
@@ -44,6 +47,7 @@ private:
   struct Progress {
     SmallVector<uint8_t, 32> flags;
     Interval window;
+    double weight = 1; ///< As Move::weight.
 
     [[nodiscard]] bool has(int32_t slot) const { return slot == NoSlot || flags[slot] != 0; }
   };
@@ -52,8 +56,8 @@ private:
     const Binder *binder = nullptr;
     Operand operand;
     Interval domain;
-    bool indifferent = true;
-    bool awaited = false; ///< It equals a value that is yet to be computed.
+    bool indifferent = true; ///< No guard, window or other data depends on its value.
+    bool awaited = false;    ///< It equals a value that is yet to be computed.
   };
 
   [[nodiscard]] Operand operandOf(const Event &event, size_t argument, int32_t offset) const;
@@ -73,9 +77,14 @@ private:
   SmallVector<int32_t, 4> slots; ///< The first of each part.
   SmallVector<Equation, 4> equations;
   Progress initial;
+  bool guesses = false;
   const Progress *result = nullptr;
   const FunctionRef<bool(const Move &)> *visitor = nullptr;
 };
+
+/// Finds out what can be known about a late move without trying each time: narrows its window, and may set
+/// Move::agrees. Returns false if it is never possible.
+bool foreseeAgreement(Chooser &chooser, Move &move);
 
 /// Visits the instances of a move that are possible in `range`, with the first time of each.
 bool forEachPreview(Code &code, const Tree &tree, const Move &move, Interval range,

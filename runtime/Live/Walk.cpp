@@ -7,6 +7,15 @@
 
 namespace aptc::rt {
 
+namespace {
+
+/// Throws if the offers of the new state cannot be computed, so that the walk never stands in such a state.
+void examine(Walk::Branch &branch) {
+  branch.state.alive(branch.step.time);
+}
+
+} // namespace
+
 Walk::Walk(const RunSetup &setup) : setup(setup), model(setup.program.model) {}
 
 void Walk::start(uint64_t seed) {
@@ -48,6 +57,7 @@ std::optional<StoredStep> Walk::sample(const Option &option, Ticks time) {
 }
 
 void Walk::take(Branch branch) {
+  examine(branch);
   path.push_back(std::move(branch.step));
   places.push_back({branch.state, std::move(branch.state), path.size()});
 }
@@ -64,6 +74,7 @@ void Walk::run(int64_t count) {
     std::optional<Branch> branch = scheduled();
     if (!branch)
       return;
+    examine(*branch);
     places.erase(places.begin() + static_cast<ptrdiff_t>(before), places.end());
     take(std::move(*branch));
   }
