@@ -1,8 +1,5 @@
 #include "aptc/Runtime/Fraction.h"
 
-#include "aptc/Runtime/Values.h"
-
-#include <algorithm>
 #include <charconv>
 #include <utility>
 
@@ -22,23 +19,13 @@ Wide greatestCommonDivisor(Wide a, Wide b) {
   return magnitude(a);
 }
 
-Wide product(Wide a, Wide b) {
+Wide product(Wide a, Wide b, Complaint &complain) {
   if (a != 0 && magnitude(b) > Limit / magnitude(a))
-    throw ParseError("the number is too large or has too many digits");
+    complain("the number is too large or has too many digits");
   return a * b;
 }
 
-std::string spellWhole(Wide value) {
-  std::string digits;
-  do {
-    digits += static_cast<char>('0' + static_cast<int>(value % 10));
-    value /= 10;
-  } while (value != 0);
-  std::ranges::reverse(digits);
-  return digits;
-}
-
-std::optional<Fraction> parseDecimal(std::string_view text) {
+std::optional<Fraction> parseDecimal(std::string_view text, Complaint &complain) {
   const bool negative = text.starts_with('-');
   text.remove_prefix(negative || text.starts_with('+'));
 
@@ -62,15 +49,15 @@ std::optional<Fraction> parseDecimal(std::string_view text) {
     }
     if (letter < '0' || letter > '9')
       return std::nullopt;
-    numerator = product(numerator, 10) + (letter - '0');
-    denominator = product(denominator, afterPoint ? 10 : 1);
+    numerator = product(numerator, 10, complain) + (letter - '0');
+    denominator = product(denominator, afterPoint ? 10 : 1, complain);
   }
   if (text.empty() || text == ".")
     return std::nullopt;
   for (; exponent > 0; --exponent)
-    numerator = product(numerator, 10);
+    numerator = product(numerator, 10, complain);
   for (; exponent < 0; ++exponent)
-    denominator = product(denominator, 10);
+    denominator = product(denominator, 10, complain);
   return Fraction(negative ? -numerator : numerator, denominator);
 }
 
@@ -82,35 +69,33 @@ Fraction::Fraction(Wide numerator, Wide denominator) {
   this->denominator = denominator / divisor;
 }
 
-std::optional<Fraction> Fraction::parse(std::string_view text) {
+std::optional<Fraction> Fraction::parse(std::string_view text, Complaint &complain) {
   const size_t slash = text.find('/');
-  const std::optional<Fraction> dividend = parseDecimal(text.substr(0, slash));
+  const std::optional<Fraction> dividend = parseDecimal(text.substr(0, slash), complain);
   if (!dividend || slash == std::string_view::npos)
     return dividend;
-  const std::optional<Fraction> divisor = parseDecimal(text.substr(slash + 1));
+  const std::optional<Fraction> divisor = parseDecimal(text.substr(slash + 1), complain);
   if (!divisor || divisor->numerator == 0)
     return std::nullopt;
-  return *dividend / *divisor;
+  return dividend->over(*divisor, complain);
 }
 
-Fraction Fraction::operator+(const Fraction &other) const {
+Fraction Fraction::plus(const Fraction &other, Complaint &complain) const {
   const Wide shared = greatestCommonDivisor(denominator, other.denominator);
-  return Fraction(product(numerator, other.denominator / shared) + product(other.numerator, denominator / shared),
-                  product(denominator / shared, other.denominator));
+  return Fraction(product(numerator, other.denominator / shared, complain) +
+                      product(other.numerator, denominator / shared, complain),
+                  product(denominator / shared, other.denominator, complain));
 }
 
-Fraction Fraction::operator-(const Fraction &other) const {
-  return *this + Fraction(-other.numerator, other.denominator);
-}
-
-Fraction Fraction::operator*(const Fraction &other) const {
+Fraction Fraction::times(const Fraction &other, Complaint &complain) const {
   const Fraction left(numerator, other.denominator);
   const Fraction right(other.numerator, denominator);
-  return Fraction(product(left.numerator, right.numerator), product(left.denominator, right.denominator));
+  return Fraction(product(left.numerator, right.numerator, complain),
+                  product(left.denominator, right.denominator, complain));
 }
 
-Fraction Fraction::operator/(const Fraction &other) const {
-  return *this * Fraction(other.denominator, other.numerator);
+Fraction Fraction::over(const Fraction &other, Complaint &complain) const {
+  return times(Fraction(other.denominator, other.numerator), complain);
 }
 
 bool Fraction::isDecimal() const {
@@ -125,17 +110,21 @@ double Fraction::toDouble() const {
   return static_cast<double>(numerator) / static_cast<double>(denominator);
 }
 
-std::string Fraction::spell() const {
-  std::string text = numerator < 0 ? "-" : "";
-  if (!isDecimal())
-    return text + spellWhole(magnitude(numerator)) + "/" + spellWhole(denominator);
-  text += spellWhole(magnitude(numerator) / denominator);
+void Fraction::write(TextSink &out) const {
+  if (numerator < 0)
+    out.print('-');
+  if (!isDecimal()) {
+    writeDigits(out, magnitude(numerator));
+    out.print('/');
+    writeDigits(out, denominator);
+    return;
+  }
+  writeDigits(out, magnitude(numerator) / denominator);
   Wide rest = magnitude(numerator) % denominator;
   if (rest != 0)
-    text += '.';
+    out.print('.');
   for (; rest != 0; rest = rest * 10 % denominator)
-    text += static_cast<char>('0' + static_cast<int>(rest * 10 / denominator));
-  return text;
+    out.print(static_cast<char>('0' + static_cast<int>(rest * 10 / denominator)));
 }
 
 } // namespace aptc::rt

@@ -1,4 +1,5 @@
-#include "aptc/Runtime/Values.h"
+#include "aptc/Runtime/StringSink.h"
+#include "aptc/Runtime/ValueReader.h"
 
 #include <algorithm>
 
@@ -10,15 +11,8 @@ std::vector<Word> resolveParams(const Program &program, std::span<const std::str
   std::vector<bool> isSet(model.params.size());
   for (const std::string &setting : settings) {
     try {
-      const size_t equals = setting.find('=');
-      if (equals == std::string::npos)
-        throw ParseError("expected NAME=VALUE");
-      const Param &param = parseParamName(model, setting.substr(0, equals));
-      const std::vector<Word> value = parseValue(model, param.type, setting.substr(equals + 1));
-      if (model.types[param.type].kind == TypeKind::Time && value[0] < 0)
-        throw ParseError("a time must not be negative");
-      std::ranges::copy(value, words.begin() + param.offset);
-      isSet[&param - model.params.data()] = true;
+      ThrowingComplaint complain;
+      isSet[readSetting(model, setting, words.data(), complain)] = true;
     } catch (const ParseError &error) {
       throw ParseError("--set " + inQuotes(setting) + ": " + error.what());
     }

@@ -1,45 +1,15 @@
-#include "aptc/Runtime/Fraction.h"
-#include "aptc/Runtime/Values.h"
+#include "aptc/Runtime/StringSink.h"
+#include "aptc/Runtime/ValueText.h"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <charconv>
 #include <cinttypes>
 #include <cstdio>
 
 namespace aptc::rt {
-namespace {
-
-constexpr std::array<std::string_view, 3> ScheduleNames = {"earliest", "random", "latest"};
-
-Fraction inUnits(Tick tick, Ticks time) {
-  return Fraction(Wide{time} * tick.numerator, tick.denominator);
-}
-
-std::string spellElements(const Model &model, Index element, const Word *words, int64_t count) {
-  std::string text = "[";
-  for (int64_t i = 0; i < count; ++i) {
-    text += i ? "," : "";
-    text += spellValue(model, element, words + i * model.types[element].width);
-  }
-  return text + "]";
-}
-
-std::string spellFields(const Model &model, const Type &type, const Word *words) {
-  std::string text = "{";
-  for (size_t i = 0; i < type.fields.size(); ++i) {
-    text += i ? "," : "";
-    text += type.members[i] + ":" + spellValue(model, type.fields[i], words);
-    words += model.types[type.fields[i]].width;
-  }
-  return text + "}";
-}
-
-} // namespace
 
 std::string spellTime(Tick tick, Ticks time) {
-  return time == Never ? "inf" : inUnits(tick, time).spell();
+  return printed(TimeText{tick, time});
 }
 
 std::string spellTime(const Model &model, Ticks time) {
@@ -47,7 +17,7 @@ std::string spellTime(const Model &model, Ticks time) {
 }
 
 std::string spellTimeAsNumber(Tick tick, Ticks time) {
-  const Fraction units = inUnits(tick, time);
+  const Fraction units(Wide{time} * tick.numerator, tick.denominator);
   return units.isDecimal() ? units.spell() : spellReal(units.toDouble());
 }
 
@@ -56,43 +26,16 @@ std::string spellReal(double value) {
   return {text, std::to_chars(text, text + sizeof text, value).ptr};
 }
 
-std::string spellValue(const Model &model, Index typeIndex, const Word *words) {
-  const Type &type = model.types[typeIndex];
-  switch (type.kind) {
-  case TypeKind::Bool:
-    return *words ? "true" : "false";
-  case TypeKind::Enum:
-    if (static_cast<uint64_t>(*words) < type.members.size())
-      return type.members[*words];
-    [[fallthrough]];
-  case TypeKind::Int:
-  case TypeKind::Range:
-    return std::to_string(*words);
-  case TypeKind::Time:
-    return spellTime(model, *words);
-  case TypeKind::Real:
-    return spellReal(std::bit_cast<double>(*words));
-  case TypeKind::Struct:
-    return spellFields(model, type, words);
-  case TypeKind::Array:
-    return spellElements(model, type.element, words, type.length);
-  case TypeKind::List:
-    return spellElements(model, type.element, words + 1, std::min(*words, type.length));
-  }
-  return {};
+void writeReal(TextSink &out, const Model &, double value) {
+  out.print(spellReal(value));
+}
+
+std::string spellValue(const Model &model, Index type, const Word *words) {
+  return printed([&](TextSink &out) { writeValue(out, model, type, words); });
 }
 
 std::string spellAction(const Model &model, Index action, const Word *data) {
-  const Action &declared = model.actions[action];
-  std::string text = declared.name;
-  char separator = '(';
-  for (const Index type : declared.parameters) {
-    text += separator;
-    text += spellValue(model, type, data);
-    data += model.types[type].width;
-    separator = ',';
-  }
-  return declared.parameters.empty() ? text : text + ")";
+  return printed([&](TextSink &out) { writeAction(out, model, action, data); });
 }
 
 std::vector<std::string> spellActions(const Model &model, const Step &step) {
@@ -116,17 +59,6 @@ std::string spellStep(const Model &model, const Step &step) {
 std::string spellComponent(const Model &model, Component component) {
   const std::string &name = model.components[component.name];
   return component.number == Never ? name : name + "[" + std::to_string(component.number) + "]";
-}
-
-std::string_view nameOf(Schedule schedule) {
-  return ScheduleNames[static_cast<size_t>(schedule)];
-}
-
-std::optional<Schedule> scheduleNamed(std::string_view name) {
-  const auto *found = std::ranges::find(ScheduleNames, name);
-  if (found == ScheduleNames.end())
-    return std::nullopt;
-  return static_cast<Schedule>(found - ScheduleNames.begin());
 }
 
 std::string spellDigest(uint64_t digest) {

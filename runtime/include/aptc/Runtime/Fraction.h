@@ -1,5 +1,7 @@
 #pragma once
 
+#include "aptc/Runtime/TextSink.h"
+
 #include <optional>
 #include <string>
 #include <string_view>
@@ -8,13 +10,18 @@ namespace aptc::rt {
 
 using Wide = __int128;
 
-/// An exact number in lowest terms, with a positive denominator. Arithmetic throws ParseError when it overflows.
+/// An exact number in lowest terms, with a positive denominator. When arithmetic overflows, a member that is given a
+/// Complaint makes it, and the others throw ParseError.
 struct Fraction {
   explicit Fraction(Wide numerator = 0, Wide denominator = 1);
 
   /// `-2`, `0.25`, `1e-3` or `1/3`.
   static std::optional<Fraction> parse(std::string_view text);
+  static std::optional<Fraction> parse(std::string_view text, Complaint &complain);
 
+  [[nodiscard]] Fraction plus(const Fraction &other, Complaint &complain) const;
+  [[nodiscard]] Fraction times(const Fraction &other, Complaint &complain) const;
+  [[nodiscard]] Fraction over(const Fraction &other, Complaint &complain) const;
   Fraction operator+(const Fraction &other) const;
   Fraction operator-(const Fraction &other) const;
   Fraction operator*(const Fraction &other) const;
@@ -26,6 +33,7 @@ struct Fraction {
   [[nodiscard]] double toDouble() const;
   /// A decimal if there is one, and otherwise `n/d`.
   [[nodiscard]] std::string spell() const;
+  void write(TextSink &out) const;
 
   Wide numerator;
   Wide denominator;

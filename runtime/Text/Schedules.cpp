@@ -1,0 +1,24 @@
+#include "aptc/Runtime/Values.h"
+
+#include <algorithm>
+#include <array>
+
+namespace aptc::rt {
+namespace {
+
+constexpr std::array<std::string_view, 3> ScheduleNames = {"earliest", "random", "latest"};
+
+} // namespace
+
+std::string_view nameOf(Schedule schedule) {
+  return ScheduleNames[static_cast<size_t>(schedule)];
+}
+
+std::optional<Schedule> scheduleNamed(std::string_view name) {
+  const auto *found = std::ranges::find(ScheduleNames, name);
+  if (found == ScheduleNames.end())
+    return std::nullopt;
+  return static_cast<Schedule>(found - ScheduleNames.begin());
+}
+
+} // namespace aptc::rt
