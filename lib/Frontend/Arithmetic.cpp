@@ -14,11 +14,11 @@ bool isComparison(Op op) {
   return op == Op::Eq || op == Op::Ne || op == Op::Lt || op == Op::Le;
 }
 
-bool compare(Op op, Rational a, Rational b) {
-  return op == Op::Eq ? a == b : op == Op::Ne ? a != b : op == Op::Lt ? a < b : a <= b;
+bool compare(Op op, Fraction a, Fraction b) {
+  return op == Op::Eq ? a == b : op == Op::Ne ? a != b : op == Op::Lt ? isLess(a, b) : !isLess(b, a);
 }
 
-std::optional<Rational> calculate(Op op, Rational a, Rational b) {
+std::optional<Fraction> calculate(Op op, Fraction a, Fraction b) {
   switch (op) {
   case Op::Add:
     return add(a, b);
@@ -29,16 +29,16 @@ std::optional<Rational> calculate(Op op, Rational a, Rational b) {
   case Op::Div:
     return divide(a, b);
   case Op::Min:
-    return std::min(a, b);
+    return std::min(a, b, isLess);
   case Op::Max:
-    return std::max(a, b);
+    return std::max(a, b, isLess);
   default: {
-    const __int128 dividend = __int128{a.numerator} * b.denominator;
-    const __int128 divisor = __int128{b.numerator} * a.denominator;
+    const __int128 dividend = a.numerator * b.denominator;
+    const __int128 divisor = b.numerator * a.denominator;
     const __int128 rest = dividend % divisor;
     const __int128 remainder = rest != 0 && (rest < 0) != (divisor < 0) ? rest + divisor : rest;
-    return op == Op::Mod ? Rational::make(remainder, __int128{a.denominator} * b.denominator)
-                         : Rational::make((dividend - remainder) / divisor, 1);
+    return op == Op::Mod ? exactQuotient(remainder, a.denominator * b.denominator)
+                         : exactQuotient((dividend - remainder) / divisor, 1);
   }
   }
 }
@@ -93,8 +93,8 @@ Operand Builder::withInstant(Op op, const Operand &left, const Operand &right, c
 }
 
 std::optional<Operand> Builder::exactly(Op op, const Operand &left, const Operand &right, const Site &site) {
-  const std::optional<Rational> a = left.exact();
-  const std::optional<Rational> b = right.exact();
+  const std::optional<Fraction> a = left.exact();
+  const std::optional<Fraction> b = right.exact();
   if (!a || !b)
     return std::nullopt;
   if (isComparison(op))
@@ -102,7 +102,7 @@ std::optional<Operand> Builder::exactly(Op op, const Operand &left, const Operan
 
   const bool isTime =
       op == Op::Div ? left.isTime() && !right.isTime() : op != Op::FloorDiv && (left.isTime() || right.isTime());
-  if (const std::optional<Rational> result = calculate(op, *a, *b))
+  if (const std::optional<Fraction> result = calculate(op, *a, *b))
     return number(*result, site.range, isTime);
   if (isTime || (a->isWhole() && b->isWhole()) || op == Op::FloorDiv || op == Op::Mod)
     return Operand{fail(module.intType, site.loc, site.range, isTime ? "time overflow" : "integer overflow"),
@@ -118,10 +118,10 @@ Builder::Aligned Builder::align(const Operand &left, const Operand &right, const
   if (!prefersReal && hasTime && !(module.timing.discrete && hasFraction))
     return {toTime(left), toTime(right), module.timeType};
 
-  const std::optional<Rational> part = commonMeasure({1, left.denominator}, {1, right.denominator});
+  const std::optional<Fraction> part = commonMeasure({1, left.denominator}, {1, right.denominator});
   if (prefersReal || !part || part->denominator > MaxDenominator)
     return {toReal(left), toReal(right), module.realType};
-  const int64_t denominator = part->denominator;
+  const auto denominator = static_cast<int64_t>(part->denominator);
   return {scaled(asNumber(left).expr, denominator / left.denominator, site),
           scaled(asNumber(right).expr, denominator / right.denominator, site), module.intType, denominator};
 }
@@ -151,8 +151,8 @@ Operand Builder::quotient(const Operand &left, const Operand &right, const Site 
                           (module.timing.discrete || !right.isTime());
   if (!isScalable)
     return inReals(Op::Div, left, right, site);
-  if (const std::optional<Rational> divisor = right.exact()) {
-    const std::optional<Rational> inverse = divide({1}, *divisor);
+  if (const std::optional<Fraction> divisor = right.exact()) {
+    const std::optional<Fraction> inverse = divide({1}, *divisor);
     return inverse ? product(left, number(*inverse, right.range), site, hint) : inReals(Op::Div, left, right, site);
   }
   if (hint != module.timeType && (!left.isTime() || module.timing.discrete))

@@ -22,9 +22,9 @@ bool maySimplify(Op op) {
 
 } // namespace
 
-std::optional<Rational> Operand::exact() const {
+std::optional<Fraction> Operand::exact() const {
   const bool isInteger = is(TypeKind::Int) || is(TypeKind::Range);
-  return isInteger && expr->op == Op::Literal ? Rational::make(expr->value, denominator) : std::nullopt;
+  return isInteger && expr->op == Op::Literal ? exactQuotient(expr->value, denominator) : std::nullopt;
 }
 
 Builder::Shape Builder::shapeOver(const Expr &expr) {
@@ -149,8 +149,8 @@ Operand Builder::operand(const Expr *expr, SourceRange range) {
   return {expr, range};
 }
 
-Operand Builder::number(Rational value, SourceRange range, bool isTime) {
-  return {integer(value.numerator), range, value.denominator, isTime};
+Operand Builder::number(Fraction value, SourceRange range, bool isTime) {
+  return {integer(static_cast<int64_t>(value.numerator)), range, static_cast<int64_t>(value.denominator), isTime};
 }
 
 } // namespace aptc

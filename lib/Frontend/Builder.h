@@ -28,7 +28,7 @@ struct Operand {
   [[nodiscard]] bool isFraction() const { return denominator != 1; }
   [[nodiscard]] bool isNumeric() const { return aptc::isNumeric(expr->type); }
   /// The value of a constant other than a real.
-  [[nodiscard]] std::optional<Rational> exact() const;
+  [[nodiscard]] std::optional<Fraction> exact() const;
 };
 
 /// An operator in the source, and the whole expression that it forms.
@@ -62,7 +62,7 @@ public:
   bool requireConstant(const Expr *expr, SourceRange range);
 
   Operand operand(const Expr *expr, SourceRange range);
-  Operand number(Rational value, SourceRange range, bool isTime = false);
+  Operand number(Fraction value, SourceRange range, bool isTime = false);
 
   // Conversions.cpp
 
@@ -110,7 +110,7 @@ private:
   const Expr *toInteger(const Operand &operand, const Type *type);
   const Expr *toTime(const Operand &operand);
   const Expr *toReal(const Operand &operand);
-  const Expr *timeLiteral(Rational time, SourceRange range);
+  const Expr *timeLiteral(Fraction time, SourceRange range);
   const Expr *divideTime(const Expr *time, int64_t divisor, const Site &site);
   /// In discrete time, a time as the number that it is.
   Operand asNumber(const Operand &operand);

@@ -94,7 +94,7 @@ Operand Checker::checkKind(const ast::Expr &node, const Type *hint) {
 /// A literal is exact if it can be. One with a point or an exponent may also be a real.
 Operand Checker::checkNumber(const ast::Expr &node, bool negative) {
   const std::string &text = node.name.text;
-  if (const std::optional<Rational> value = Rational::parse(text, negative))
+  if (const std::optional<Fraction> value = parseExact(text, negative))
     return build.number(*value, node.range);
   const bool isInteger = text.find_first_of(".eE") == std::string::npos;
   double value = 0;

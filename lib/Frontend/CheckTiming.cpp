@@ -59,8 +59,8 @@ void Checker::checkTiming() {
       reportDisagreement(*declaration, *units[0]);
   }
   if (!timing.discrete) {
-    timing.tickNumerator = grid.tick().numerator;
-    timing.tickDenominator = grid.tick().denominator;
+    timing.tickNumerator = static_cast<int64_t>(grid.tick().numerator);
+    timing.tickDenominator = static_cast<int64_t>(grid.tick().denominator);
   }
 }
 
@@ -80,10 +80,9 @@ std::optional<int64_t> Checker::checkUnit(const ast::Declaration &declaration) {
   for (const Unit &unit : Units) {
     if (unit.name != name.text)
       continue;
-    const std::optional<Rational> length =
-        multiply(Rational::parse(amount.text).value_or(Rational{}), {unit.nanoseconds});
+    const std::optional<Fraction> length = multiply(parseExact(amount.text).value_or(Fraction{}), {unit.nanoseconds});
     if (length && length->isWhole() && length->numerator > 0)
-      return length->numerator;
+      return static_cast<int64_t>(length->numerator);
     error(diag::InvalidUnit, {amount.range.begin, name.range.end});
     return std::nullopt;
   }
@@ -92,13 +91,13 @@ std::optional<int64_t> Checker::checkUnit(const ast::Declaration &declaration) {
 }
 
 void Checker::checkGrid() {
-  std::optional<Rational> resolution;
+  std::optional<Fraction> resolution;
   const ast::Expr *source = nullptr;
   const std::vector<const ast::Declaration *> declarations = findSettings(Kind::Resolution);
   for (const ast::Declaration *declaration : declarations) {
     if (!requireTheory(declaration->name, false, std::nullopt))
       continue;
-    const std::optional<Rational> value = checkResolution(*declaration->value);
+    const std::optional<Fraction> value = checkResolution(*declaration->value);
     if (value && resolution && value != resolution)
       reportDisagreement(*declaration, *declarations[0]);
     resolution = value;
@@ -113,10 +112,10 @@ void Checker::checkGrid() {
     error(diag::TimeTooFine, source->range, limits::TicksPerUnit);
 }
 
-std::optional<Rational> Checker::checkResolution(const ast::Expr &value) {
+std::optional<Fraction> Checker::checkResolution(const ast::Expr &value) {
   const Scoped constant(build.mode.constant, true);
   const Operand resolution = check(value, module.timeType);
-  if (resolution && resolution.exact() > Rational{0})
+  if (resolution && isLess(0, resolution.exact().value_or(0)))
     return resolution.exact();
   if (resolution)
     error(diag::InvalidResolution, value.range);

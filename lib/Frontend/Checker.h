@@ -145,7 +145,7 @@ private:
   void checkTiming();
   void checkTheory(const ast::Declaration &declaration, Timing &timing);
   std::optional<int64_t> checkUnit(const ast::Declaration &declaration);
-  std::optional<Rational> checkResolution(const ast::Expr &value);
+  std::optional<Fraction> checkResolution(const ast::Expr &value);
   void checkGrid();
   void reportDisagreement(const ast::Declaration &later, const ast::Declaration &earlier);
   bool requireTheory(const Name &construct, std::optional<bool> discrete, std::optional<bool> relative);

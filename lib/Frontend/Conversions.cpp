@@ -58,7 +58,7 @@ const Expr *Builder::toInteger(const Operand &operand, const Type *type) {
   if (operand.isFraction()) {
     if (mode.unreachable && operand.exact())
       return someValueOf(type);
-    diagnostics.report(diag::NotWhole, range.begin, operand.exact() ? operand.exact()->toString() : "a fraction")
+    diagnostics.report(diag::NotWhole, range.begin, operand.exact() ? operand.exact()->spell() : "a fraction")
         .highlight(range)
         .note(diag::Advice, {}, "'/' never truncates; 'div' rounds down");
     return nullptr;
@@ -72,8 +72,8 @@ const Expr *Builder::toInteger(const Operand &operand, const Type *type) {
 }
 
 const Expr *Builder::toReal(const Operand &operand) {
-  if (const std::optional<Rational> value = operand.exact())
-    return real(value->toReal());
+  if (const std::optional<Fraction> value = operand.exact())
+    return real(value->toDouble());
   const Expr *numerator = make(Op::Convert, module.realType, {operand.expr}, siteOf(operand));
   if (!operand.isFraction())
     return numerator;
@@ -83,18 +83,19 @@ const Expr *Builder::toReal(const Operand &operand) {
 const Expr *Builder::toTime(const Operand &operand) {
   const Site site = siteOf(operand);
   const Expr *expr = operand.expr;
-  if (const std::optional<Rational> value = operand.exact())
+  if (const std::optional<Fraction> value = operand.exact())
     return timeLiteral(*value, operand.range);
   if (operand.is(TypeKind::Real) && !module.timing.discrete && !mode.unreachable) {
     // A coarse grid must hold the time that the default grid would round a constant to.
-    const double ticks = std::round(std::bit_cast<double>(expr->value) * Grid::DefaultTick.denominator);
+    const double ticks =
+        std::round(std::bit_cast<double>(expr->value) * static_cast<double>(Grid::DefaultTick.denominator));
     if (grid.isCoarse() && expr->op == Op::Literal && std::abs(ticks) < 0x1p62)
       return timeLiteral(*multiply({static_cast<int64_t>(ticks)}, Grid::DefaultTick), operand.range);
     grid.requireFine();
   }
 
-  const Rational part{1, operand.denominator};
-  const std::optional<Rational> &resolution = grid.resolution();
+  const Fraction part{1, operand.denominator};
+  const std::optional<Fraction> &resolution = grid.resolution();
   if (operand.isFraction() && !module.timing.discrete &&
       (!resolution || commonMeasure(*resolution, part) == resolution))
     return make(Op::Mul, module.timeType, {expr, timeLiteral(part, operand.range)}, site);
@@ -114,9 +115,9 @@ const Expr *Builder::divideTime(const Expr *time, int64_t divisor, const Site &s
   return make(Op::Div, module.timeType, {time, integer(divisor)}, site);
 }
 
-const Expr *Builder::timeLiteral(Rational time, SourceRange range) {
+const Expr *Builder::timeLiteral(Fraction time, SourceRange range) {
   if (!mode.unreachable && module.timing.discrete && !time.isWhole()) {
-    diagnostics.report(diag::FractionalTime, range.begin, time.toString()).highlight(range);
+    diagnostics.report(diag::FractionalTime, range.begin, time.spell()).highlight(range);
     return nullptr;
   }
   if (!mode.unreachable && !module.timing.discrete) {
@@ -124,16 +125,15 @@ const Expr *Builder::timeLiteral(Rational time, SourceRange range) {
       diagnostics.report(diag::TimeTooFine, range.begin, limits::TicksPerUnit).highlight(range);
       return nullptr;
     }
-    if (const std::optional<Rational> &step = grid.resolution(); step && commonMeasure(*step, time) != step)
-      diagnostics.report(diag::OffGrid, range.begin, time.toString(), step->toString(), grid.tick().toString())
-          .highlight(range);
+    if (const std::optional<Fraction> &step = grid.resolution(); step && commonMeasure(*step, time) != step)
+      diagnostics.report(diag::OffGrid, range.begin, time.spell(), step->spell(), grid.tick().spell()).highlight(range);
   }
   // The greatest count stands for "never".
-  const std::optional<Rational> ticks = divide(time, {module.timing.tickNumerator, module.timing.tickDenominator});
+  const std::optional<Fraction> ticks = divide(time, {module.timing.tickNumerator, module.timing.tickDenominator});
   if (!ticks || ticks->floor() == INT64_MAX)
     return fail(module.timeType, range.begin, range,
-                fmt::format("time overflow: {} is more than 2^63 ticks", time.toString()));
-  return module.literal(module.timeType, ticks->floor());
+                fmt::format("time overflow: {} is more than 2^63 ticks", time.spell()));
+  return module.literal(module.timeType, static_cast<int64_t>(ticks->floor()));
 }
 
 const Type *Builder::naturalType(const Operand &operand) const {
@@ -153,8 +153,8 @@ const Type *Builder::commonType(const Type *a, const Type *b) const {
 }
 
 std::string Builder::describe(const Operand &operand) const {
-  if (const std::optional<Rational> value = operand.exact())
-    return (operand.isExactTime ? "the time " : "the number ") + value->toString();
+  if (const std::optional<Fraction> value = operand.exact())
+    return (operand.isExactTime ? "the time " : "the number ") + value->spell();
   return operand.isFraction() ? "a fraction" : quoted(operand.expr->type);
 }
 

@@ -6,35 +6,35 @@
 
 namespace aptc {
 
-std::optional<Rational> Grid::computeTick() const {
+std::optional<Fraction> Grid::computeTick() const {
   if (declared)
     return commonMeasure(*declared, constants);
-  std::optional<Rational> tick = commonMeasure(isCoarse() ? Rational{span} : DefaultTick, constants);
+  std::optional<Fraction> tick = commonMeasure(isCoarse() ? Fraction{span} : DefaultTick, constants);
   if (tick)
     tick = isCoarse() ? multiply(*tick, fractions) : commonMeasure(*tick, fractions);
   return tick && isCoarse() ? divide(*tick, {subdivision}) : tick;
 }
 
 template <typename Field>
-bool Grid::tryChange(Field &field, std::optional<Rational> value) {
+bool Grid::tryChange(Field &field, std::optional<Fraction> value) {
   if (!value || field == *value)
     return value.has_value();
   const Field before = std::exchange(field, *value);
-  const std::optional<Rational> tick = computeTick();
+  const std::optional<Fraction> tick = computeTick();
   const bool fits = tick && tick->denominator <= limits::TicksPerUnit;
   if (!fits)
     field = before;
   return fits;
 }
 
-bool Grid::declare(Rational resolution) {
+bool Grid::declare(Fraction resolution) {
   return tryChange(declared, resolution);
 }
 
-bool Grid::requireConstant(Rational time) {
+bool Grid::requireConstant(Fraction time) {
   if (!tryChange(constants, commonMeasure(constants, time)))
     return false;
-  const std::optional<Rational> ticks = divide(time, guess);
+  const std::optional<Fraction> ticks = divide(time, guess);
   exact &= ticks && ticks->isWhole();
   return true;
 }
@@ -45,7 +45,7 @@ bool Grid::requireDivisor(int64_t divisor) {
 
 bool Grid::refine() {
   exact = true;
-  const Rational previous = std::exchange(guess, wanted());
+  const Fraction previous = std::exchange(guess, wanted());
   return guess != previous;
 }
 

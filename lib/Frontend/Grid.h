@@ -1,6 +1,6 @@
 #pragma once
 
-#include "Rational.h"
+#include "ExactNumbers.h"
 #include "aptc/Frontend/Frontend.h"
 
 namespace aptc {
@@ -12,46 +12,46 @@ namespace aptc {
 /// withdrawn, so the guesses converge.
 class Grid {
 public:
-  static constexpr Rational DefaultTick{1, 1'000'000};
+  static inline const Fraction DefaultTick{1, 1'000'000};
 
   explicit Grid(const FrontendOptions &options)
       : coarsest(options.coarsestGrid), span(options.gridSpan), subdivision(options.gridSubdivision) {}
 
   /// The guess that the present check works with.
-  [[nodiscard]] Rational tick() const { return guess; }
-  [[nodiscard]] const std::optional<Rational> &resolution() const { return declared; }
+  [[nodiscard]] Fraction tick() const { return guess; }
+  [[nodiscard]] const std::optional<Fraction> &resolution() const { return declared; }
   /// Whether the tick is to be made as long as the constants allow.
   [[nodiscard]] bool isCoarse() const { return coarsest && !declared && !hasRounding; }
   /// Whether the guess is on course: every constant so far has a whole number of ticks.
   [[nodiscard]] bool isExact() const { return exact; }
 
   // Each of these returns false, and changes nothing, if the tick would be too fine.
-  bool declare(Rational resolution);
-  bool requireConstant(Rational time);
+  bool declare(Fraction resolution);
+  bool requireConstant(Fraction time);
   /// Some time that is not constant gets divided by this.
   bool requireDivisor(int64_t divisor);
   /// Some time is rounded to the grid at run time, or divided by an unknown amount, so no coarse grid is exact.
   void requireFine() { hasRounding = true; }
 
   /// The tick that the requirements so far call for.
-  [[nodiscard]] Rational wanted() const { return computeTick().value_or(guess); }
+  [[nodiscard]] Fraction wanted() const { return computeTick().value_or(guess); }
   /// Starts the next check. Returns false if the last one had the right tick.
   bool refine();
 
 private:
-  [[nodiscard]] std::optional<Rational> computeTick() const;
+  [[nodiscard]] std::optional<Fraction> computeTick() const;
   template <typename Field>
-  bool tryChange(Field &field, std::optional<Rational> value);
+  bool tryChange(Field &field, std::optional<Fraction> value);
 
   bool coarsest;
   int64_t span;
   int64_t subdivision;
   bool hasRounding = false;
   bool exact = true;
-  std::optional<Rational> declared;
-  Rational constants{0}; ///< Divides every time constant.
-  Rational fractions{1}; ///< Divides 1/d for every divisor d.
-  Rational guess = DefaultTick;
+  std::optional<Fraction> declared;
+  Fraction constants{0}; ///< Divides every time constant.
+  Fraction fractions{1}; ///< Divides 1/d for every divisor d.
+  Fraction guess = DefaultTick;
 };
 
 } // namespace aptc

@@ -1,6 +1,7 @@
 #include "aptc/Runtime/Fraction.h"
 
 #include <charconv>
+#include <cmath>
 #include <utility>
 
 namespace aptc::rt {
@@ -38,6 +39,10 @@ std::optional<Fraction> parseDecimal(std::string_view text, Complaint &complain)
       return std::nullopt;
     text = text.substr(0, mark);
   }
+
+  // Zeros at the end of the decimals cost no digits.
+  while (text.ends_with("00") && text.find('.') != std::string_view::npos)
+    text.remove_suffix(1);
 
   Wide numerator = 0;
   Wide denominator = 1;
@@ -107,7 +112,24 @@ bool Fraction::isDecimal() const {
 }
 
 double Fraction::toDouble() const {
-  return static_cast<double>(numerator) / static_cast<double>(denominator);
+  constexpr Wide LargestExact = Wide{1} << 53;
+  if (magnitude(numerator) <= LargestExact && denominator <= LargestExact)
+    return static_cast<double>(numerator) / static_cast<double>(denominator);
+  // Long division. A quotient of 63 bits, made odd if it is inexact, rounds to 53 bits as the exact one does.
+  auto rest = static_cast<unsigned __int128>(magnitude(numerator));
+  auto divisor = static_cast<unsigned __int128>(denominator);
+  int exponent = 0;
+  for (; rest < divisor; --exponent)
+    rest *= 2;
+  for (; rest / 2 >= divisor; ++exponent)
+    divisor *= 2;
+  int64_t quotient = 0;
+  for (int bit = 0; bit < 63; ++bit) {
+    quotient = 2 * quotient + (rest >= divisor ? 1 : 0);
+    rest = 2 * (rest >= divisor ? rest - divisor : rest);
+  }
+  quotient |= rest != 0 ? 1 : 0;
+  return std::ldexp(static_cast<double>(numerator < 0 ? -quotient : quotient), exponent - 62);
 }
 
 void Fraction::write(TextSink &out) const {
