@@ -12,8 +12,8 @@ bool isTime(const Expr *expr) {
   return expr->type->kind == TypeKind::Time;
 }
 
-bool isPlain(const Affine &time) {
-  return std::ranges::all_of(time.parts, [](const Affine::Part &part) { return part.atom->operands.empty(); });
+bool hasPlainAtoms(const Affine &time) {
+  return std::ranges::all_of(time.terms, [](const Affine::Term &part) { return part.atom->operands.empty(); });
 }
 
 } // namespace
@@ -76,19 +76,19 @@ const Arithmetic::Uses &Arithmetic::uses(const Expr *expr) {
 }
 
 bool Arithmetic::mentions(const Affine &time, const Variable *variable) {
-  return std::ranges::any_of(time.parts, [&](const Affine::Part &part) { return mentions(part.atom, variable); });
+  return std::ranges::any_of(time.terms, [&](const Affine::Term &part) { return mentions(part.atom, variable); });
 }
 
 bool Arithmetic::buries(const Affine &time, const Variable *variable) {
   return std::ranges::any_of(
-      time.parts, [&](const Affine::Part &part) { return part.atom->op != Op::Var && mentions(part.atom, variable); });
+      time.terms, [&](const Affine::Term &part) { return part.atom->op != Op::Var && mentions(part.atom, variable); });
 }
 
 Affine Arithmetic::affine(const Expr *time) {
   const std::vector<const Expr *> &operands = time->operands;
   switch (time->op) {
   case Op::Literal:
-    return time->value;
+    return constantForm(time->value);
   case Op::Add:
     return affine(operands[0]) + affine(operands[1]);
   case Op::Sub:
@@ -97,24 +97,23 @@ Affine Arithmetic::affine(const Expr *time) {
     const size_t factor = isTime(operands[0]) ? 1 : 0;
     if (operands[factor]->op == Op::Literal)
       return affine(operands[1 - factor]) * operands[factor]->value;
-    return Affine::of(time);
+    return atomForm(time);
   }
   default:
-    return Affine::of(time);
+    return atomForm(time);
   }
 }
 
 const Expr *Arithmetic::expr(const Affine &time) {
   const Expr *result = nullptr;
-  auto literal = [&](int64_t ticks) { return module.literal(module.timeType, ticks); };
   auto append = [&](Op op, const Expr *operand) {
     if (!result && op == Op::Add)
       result = operand;
     else
-      result = module.expr(op, module.timeType, {result ? result : literal(0), operand});
+      result = module.expr(op, module.timeType, {result ? result : ticks(0), operand});
   };
-  std::vector<Affine::Part> parts = time.parts;
-  std::ranges::sort(parts, [](const Affine::Part &a, const Affine::Part &b) { return compare(a.atom, b.atom) < 0; });
+  std::vector<Affine::Term> parts = time.terms;
+  std::ranges::sort(parts, [](const Affine::Term &a, const Affine::Term &b) { return compare(a.atom, b.atom) < 0; });
   for (const int64_t sign : {1, -1}) {
     const Op op = sign > 0 ? Op::Add : Op::Sub;
     for (const auto &[atom, coefficient] : parts) {
@@ -124,9 +123,9 @@ const Expr *Arithmetic::expr(const Affine &time) {
                               : module.expr(Op::Mul, module.timeType, {module.literal(module.intType, count), atom}));
     }
     if (sign * time.constant > 0 && !parts.empty())
-      append(op, literal(sign * time.constant));
+      append(op, ticks(sign * constantOf(time)));
   }
-  return result ? result : literal(time.constant);
+  return result ? result : ticks(constantOf(time));
 }
 
 const Expr *Arithmetic::canonical(const Expr *expr) {
@@ -136,7 +135,9 @@ const Expr *Arithmetic::canonical(const Expr *expr) {
   if (!result) {
     Expr copy = *expr;
     copy.loc = {};
-    const bool takesAnyInteger = (expr->op >= Op::Add && expr->op <= Op::Le) || expr->op == Op::Convert;
+    constexpr Op OnAnyInteger[] = {Op::Add, Op::Sub, Op::Mul, Op::Div, Op::FloorDiv, Op::Mod,    Op::Min,
+                                   Op::Max, Op::Eq,  Op::Ne,  Op::Lt,  Op::Le,       Op::Convert};
+    const bool takesAnyInteger = std::ranges::count(OnAnyInteger, expr->op) > 0;
     for (const Expr *&operand : copy.operands) {
       operand = canonical(operand);
       // An argument that replaces a parameter need not be narrowed to the parameter's range again at each use.
@@ -156,8 +157,8 @@ const Expr *Arithmetic::substitute(const Expr *expr, const Substitution &substit
 }
 
 Affine Arithmetic::substitute(const Affine &time, const Substitution &substitution) {
-  Affine result = time.constant;
-  for (const auto &[atom, coefficient] : time.parts)
+  Affine result = constantForm(time.constant);
+  for (const auto &[atom, coefficient] : time.terms)
     result = result + affine(substitute(atom, substitution)) * coefficient;
   return result;
 }
@@ -177,7 +178,7 @@ const Expr *Arithmetic::readAt(const Expr *expr, const Affine &start) {
 }
 
 Affine Arithmetic::floor(const Affine &time) {
-  const Expr *fraction = fold(module, Op::Mod, module.timeType, {expr(time), expr(unit)});
+  const Expr *fraction = fold(module, Op::Mod, module.timeType, {expr(time), ticks(unit)});
   return time - affine(fraction);
 }
 
@@ -213,13 +214,13 @@ bool Arithmetic::assume(Guard &guard, const Expr *condition, bool truth) {
 
 /// Written with no subtraction: `low <= high`.
 const Expr *Arithmetic::comparison(const Affine &inequality, bool equality) {
-  const bool strict = !equality && rounder(inequality.constant + 1, inequality.constant);
-  const int64_t constant = inequality.constant + (strict ? 1 : 0);
-  Affine low = std::max<int64_t>(-constant, 0);
-  Affine high = std::max<int64_t>(constant, 0);
-  for (const auto &[atom, coefficient] : inequality.parts)
-    (coefficient < 0 ? low : high).parts.push_back({atom, std::abs(coefficient)});
-  if (equality && low.isConstant())
+  const bool strict = !equality && rounder(constantOf(inequality) + 1, constantOf(inequality));
+  const int64_t constant = constantOf(inequality) + (strict ? 1 : 0);
+  Affine low = constantForm(std::max<int64_t>(-constant, 0));
+  Affine high = constantForm(std::max<int64_t>(constant, 0));
+  for (const auto &[atom, coefficient] : inequality.terms)
+    (coefficient < 0 ? low : high).terms.push_back({atom, std::abs(coefficient)});
+  if (equality && isConstant(low))
     std::swap(low, high);
   return module.expr(equality ? Op::Eq : strict ? Op::Lt : Op::Le, module.boolType, {expr(low), expr(high)});
 }
@@ -230,7 +231,7 @@ const Expr *Arithmetic::expr(const Guard &guard) {
   auto appendInequalities = [&](bool plain) {
     for (const Affine &inequality : guard.inequalities) {
       const bool equality = std::ranges::count(guard.inequalities, -inequality) > 0;
-      if (isPlain(inequality) == plain && (!equality || inequality < -inequality))
+      if (hasPlainAtoms(inequality) == plain && (!equality || inequality < -inequality))
         append(comparison(inequality, equality));
     }
   };
@@ -243,7 +244,7 @@ const Expr *Arithmetic::expr(const Guard &guard) {
 
 void Arithmetic::addRanges(Inequalities &system) const {
   for (const Expr *atom : atomsOf(system)) {
-    const Affine value = Affine::of(atom);
+    const Affine value = atomForm(atom);
     const bool isRemainder =
         atom->op == Op::Mod && atom->operands[1]->op == Op::Literal && atom->operands[1]->value > 0;
     const bool isCount = atom->op == Op::Convert && atom->operands[0]->type->kind == TypeKind::Range &&
@@ -251,7 +252,7 @@ void Arithmetic::addRanges(Inequalities &system) const {
     if (isRemainder || isCount || delayParams.contains(atom))
       system.push_back(value);
     if (isRemainder)
-      system.push_back(Affine(atom->operands[1]->value - 1) - value);
+      system.push_back(constantForm(atom->operands[1]->value - 1) - value);
   }
 }
 
@@ -261,10 +262,10 @@ bool Arithmetic::satisfiable(Inequalities system) {
 }
 
 bool Arithmetic::implies(Inequalities system, const Affine &inequality) {
-  if (inequality.isConstant())
+  if (isConstant(inequality))
     return inequality.constant >= 0;
   for (const Affine &known : system) {
-    if (known.parts == inequality.parts && known.constant <= inequality.constant)
+    if (known.terms == inequality.terms && known.constant <= inequality.constant)
       return true;
   }
   system.push_back(-inequality - 1);
@@ -283,8 +284,8 @@ Inequalities Arithmetic::project(Inequalities system, const Variables &kept) {
 }
 
 std::pair<std::optional<int64_t>, std::optional<int64_t>> Arithmetic::range(Inequalities system, const Affine &time) {
-  system.push_back(Affine::of(probe) - time);
-  system.push_back(time - Affine::of(probe));
+  system.push_back(atomForm(probe) - time);
+  system.push_back(time - atomForm(probe));
   addRanges(system);
   for (const Expr *atom : atomsOf(system)) {
     if (atom != probe)
@@ -294,10 +295,10 @@ std::pair<std::optional<int64_t>, std::optional<int64_t>> Arithmetic::range(Ineq
   }
   std::pair<std::optional<int64_t>, std::optional<int64_t>> result;
   for (const Affine &bound : system) {
-    if (bound.coefficient(probe) > 0)
-      result.first = -bound.constant;
+    if (coefficientOf(bound, probe) > 0)
+      result.first = -constantOf(bound);
     else
-      result.second = bound.constant;
+      result.second = constantOf(bound);
   }
   return result;
 }

@@ -1,13 +1,11 @@
 #pragma once
 
-#include "Affine.h"
+#include "Inequalities.h"
 #include "aptc/IR/Evaluate.h"
 
 namespace aptc::algebra {
 
-/// Sorted by id.
-using Variables = std::vector<const Variable *>;
-
+// A set of variables is sorted by id.
 bool contains(const Variables &variables, const Variable *variable);
 void addAll(Variables &variables, const Variables &more);
 
@@ -40,8 +38,9 @@ public:
   bool buries(const Affine &time, const Variable *variable);
 
   Affine affine(const Expr *time);
-  Affine affine(const Variable *time) { return Affine::of(module.use(time)); }
+  Affine affine(const Variable *time) { return atomForm(module.use(time)); }
   const Expr *expr(const Affine &time);
+  const Expr *ticks(int64_t count) { return module.literal(module.timeType, count); }
   /// Without source positions, and with sums of times in one order, so that equal expressions are identical.
   const Expr *canonical(const Expr *expr);
   const Expr *substitute(const Expr *expr, const Substitution &substitution);

@@ -8,7 +8,7 @@ namespace aptc::algebra {
 namespace {
 
 bool isPlain(const Summand &summand) {
-  return summand.isUnconditional() && summand.time.isConstant();
+  return summand.isUnconditional() && isConstant(summand.time);
 }
 
 /// Summands with constant times come first, by time. Those with the same binders, guard and time are neighbours.
@@ -86,10 +86,10 @@ Lifetimes Collector::lifetimes(const std::vector<Summand> &summands) {
   int64_t latest = -1;
   for (const Summand &summand : summands) {
     if (isPlain(summand))
-      latest = std::max(latest, lastTick(summand).constant);
+      latest = std::max(latest, constantOf(lastTick(summand)));
   }
   if (latest >= 0)
-    result.cases.push_back({.guard = {{Affine(latest) - until, until}}});
+    result.cases.push_back({.guard = {{constantForm(latest) - until, until}}});
 
   std::set<Inequalities> seen;
   for (const Summand &summand : summands) {
@@ -113,19 +113,19 @@ Lifetimes Collector::lifetimes(const std::vector<Summand> &summands) {
 Summand Collector::idleSummand(Summand lifetime, const Variable *until) {
   Inequalities &inequalities = lifetime.guard.inequalities;
   const Expr *atom = terms.module.use(until);
-  auto isUpper = [&](const Affine &bound) { return bound.coefficient(atom) < 0; };
+  auto isUpper = [&](const Affine &bound) { return coefficientOf(bound, atom) < 0; };
   const auto upper = std::ranges::find_if(inequalities, isUpper);
   lifetime.atom = terms.make(Kind::Delta);
-  if (std::ranges::count_if(inequalities, isUpper) == 1 && upper->coefficient(atom) == -1) {
-    lifetime.time = *upper + Affine::of(atom);
-    if (math.rounder(lifetime.time.constant + 1, lifetime.time.constant)) {
+  if (std::ranges::count_if(inequalities, isUpper) == 1 && coefficientOf(*upper, atom) == -1) {
+    lifetime.time = *upper + atomForm(atom);
+    if (math.rounder(constantOf(lifetime.time) + 1, constantOf(lifetime.time))) {
       lifetime.time = lifetime.time + 1;
       lifetime.atom = terms.make(Kind::Dead);
     }
-    std::erase_if(inequalities, [&](const Affine &bound) { return bound.coefficient(atom) != 0; });
+    std::erase_if(inequalities, [&](const Affine &bound) { return coefficientOf(bound, atom) != 0; });
     inequalities.push_back(lifetime.time);
   } else {
-    lifetime.time = Affine::of(atom);
+    lifetime.time = atomForm(atom);
     lifetime.integrals.push_back(until);
   }
   simplify(lifetime);

@@ -127,12 +127,12 @@ private:
     if (term.kind == TermKind::Within) {
       Module &module = terms.module;
       if (!module.timing.discrete)
-        throw Refusal{&diag::BeyondAxioms, term.loc, "'within' in continuous time"};
+        throw Refusal{diag::BeyondAxioms, term.loc, "'within' in continuous time"};
       node.exprs = {
           fold(module, Op::Add, module.timeType, {term.exprs[0], module.literal(module.timeType, 1)}, term.loc)};
     }
     if (node.kind == Kind::Discretize)
-      node.exprs = {terms.math.expr(0)};
+      node.exprs = {terms.math.ticks(0)};
     return terms.make(Terms::mapExprs(std::move(node), [&](const Expr *expr) { return terms.math.canonical(expr); }));
   }
 

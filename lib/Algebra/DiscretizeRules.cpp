@@ -13,7 +13,7 @@ const Node *Rewriter::inSlice(const Node *atom, const Affine &elapsed, const Aff
     atom = terms.withFreshBinder(atom);
   return mapContinuations(terms, atom, [&](const Node *next) {
     // The delay of 0 makes `next` start at `phase`, not at the time at which the step really happens.
-    return next ? terms.shift(elapsed, terms.timed(Kind::Discretize, phase, terms.timed(Kind::Delay, 0, next)))
+    return next ? terms.shift(elapsed, terms.timed(Kind::Discretize, phase, terms.timed(Kind::Delay, {}, next)))
                 : nullptr;
   });
 }
@@ -21,7 +21,7 @@ const Node *Rewriter::inSlice(const Node *atom, const Affine &elapsed, const Aff
 const Node *Rewriter::discretizeAtom(const Node *atom, const Affine &slice, const Affine &phase) {
   const Variable *elapsed = terms.fresh(terms.standardVariable(module.timeType, 0));
   const Node *anywhere = terms.delay(math.affine(elapsed), inSlice(atom, math.affine(elapsed), phase));
-  return terms.delay(slice, terms.integral(elapsed, {math.expr(0), math.expr(math.unit), true, false}, anywhere));
+  return terms.delay(slice, terms.integral(elapsed, {math.ticks(0), math.ticks(math.unit), true, false}, anywhere));
 }
 
 /// For `integral v in [l, inf) . delay(v, atoms)`. From the first whole slice on, the atoms can happen at any time,
@@ -51,7 +51,7 @@ const Node *Rewriter::discretizeEndless(const Node *term) {
   for (const Node *&atom : atoms)
     atom = inSlice(terms.substitute(atom, point), math.affine(time) - slice, math.affine(phase));
   const Node *late = terms.delay(math.affine(time), terms.choice(std::move(atoms)));
-  late = terms.integral(phase, {math.expr(0), math.expr(math.unit), true, false}, late);
+  late = terms.integral(phase, {math.ticks(0), math.ticks(math.unit), true, false}, late);
   late = terms.integral(time, {math.expr(firstWhole), nullptr, true, false}, late);
   return terms.choice({terms.withOperands(term, {terms.integral(integral->variable, early, delay)}), late});
 }
@@ -59,7 +59,7 @@ const Node *Rewriter::discretizeEndless(const Node *term) {
 Rewriter::Rewrite Rewriter::discretize(const Node *term, const Scope &scope) {
   using axiom::Discretize;
   if (math.unit == 0)
-    throw Refusal{&diag::NoNormalForm, term->loc, "the resolution does not divide a time slice"};
+    throw Refusal{diag::NoNormalForm, term->loc, "the resolution does not divide a time slice"};
   if (const Node *endless = discretizeEndless(term))
     return {{&Discretize}, endless};
   if (auto distributed = distribute(term, 0, {Discretize, Discretize, Discretize}))
@@ -87,9 +87,10 @@ Rewriter::Rewrite Rewriter::discretize(const Node *term, const Scope &scope) {
   }
   std::vector<Case> cases;
   for (int64_t index = floorDivide(*least, math.unit); index <= floorDivide(*greatest, math.unit); ++index) {
-    const Affine slice = Affine(index) * math.unit;
+    const Affine slice = constantForm(index) * math.unit;
     const Affine phase = offset - slice;
-    cases.push_back({{phase, Affine(math.unit - 1) - phase}, {&Discretize}, discretizeAtom(operand, slice, phase)});
+    cases.push_back(
+        {{phase, constantForm(math.unit - 1) - phase}, {&Discretize}, discretizeAtom(operand, slice, phase)});
   }
   return byCases(scope, cases);
 }

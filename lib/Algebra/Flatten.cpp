@@ -57,7 +57,7 @@ private:
   }
 
   [[nodiscard]] Scope scopeOf(const Summand &prefix) const {
-    Scope scope{root.facts, prefix.delayed ? 0 : root.start};
+    Scope scope{root.facts, prefix.delayed ? Affine{} : root.start};
     scope.facts.insert(scope.facts.end(), prefix.guard.inequalities.begin(), prefix.guard.inequalities.end());
     return scope;
   }
@@ -71,11 +71,11 @@ private:
         continue;
       Evaluator evaluator(terms.module);
       if (!evaluator.evaluate(expr) && evaluator.failure().kind == EvaluationFailure::Kind::Error)
-        throw Refusal{&diag::NormalFormEvaluation, term->loc, evaluator.failure().message};
+        throw Refusal{diag::NormalFormEvaluation, term->loc, evaluator.failure().message};
     }
     const bool timed = term->kind == Kind::Delay || term->kind == Kind::Timeout || term->kind == Kind::Initialize;
     if (timed && term->exprs[0]->op == Op::Literal && term->exprs[0]->value < 0)
-      throw Refusal{&diag::NormalFormEvaluation, term->loc, "this amount of time is negative"};
+      throw Refusal{diag::NormalFormEvaluation, term->loc, "this amount of time is negative"};
   }
 
   const Node *rebuilt(const Node *term, std::vector<const Node *> operands) {
@@ -181,7 +181,7 @@ namespace {
 
 Variables variablesOf(Arithmetic &math, const Node *term, const Affine &start) {
   Variables variables = term->free;
-  for (const Affine::Part &part : start.parts)
+  for (const Affine::Term &part : start.terms)
     addAll(variables, math.uses(part.atom).variables);
   return variables;
 }
@@ -190,13 +190,13 @@ Variables variablesOf(Arithmetic &math, const Node *term, const Affine &start) {
 
 Inequalities Rewriter::relevantFacts(const Node *term, const Scope &scope) {
   const Variables variables = variablesOf(math, term, scope.start);
-  if (scope.facts.empty() || (variables.empty() && !term->symbolic && scope.start.isConstant()))
+  if (scope.facts.empty() || (variables.empty() && !term->symbolic && isConstant(scope.start)))
     return {};
   return math.project(scope.facts, variables);
 }
 
 const Head &Rewriter::head(const Node *term, const Scope &outside) {
-  Scope scope{outside.facts, module.timing.relative || term->isHead ? 0 : outside.start};
+  Scope scope{outside.facts, module.timing.relative || term->isHead ? Affine{} : outside.start};
   scope.facts = relevantFacts(term, scope);
   const Head *&known = headOf[{term, scope.start, scope.facts}];
   if (known)
@@ -211,7 +211,7 @@ const Head &Rewriter::head(const Node *term, const Scope &outside) {
   // With no law at work, two ways of writing one set of ticks remain: `[0, 1)` and `[0, 0.75]`.
   record({collector.used.empty() ? Axioms{&axiom::Grid} : collector.used, rewritten, result.term, scope});
   known = &heads.emplace_back(std::move(result));
-  headOf.try_emplace({known->term, 0, relevantFacts(known->term, {scope.facts})}, known);
+  headOf.try_emplace({known->term, Affine{}, relevantFacts(known->term, {scope.facts})}, known);
   return *known;
 }
 

@@ -1,35 +1,25 @@
-#include "Affine.h"
+#include "Inequalities.h"
 
 #include "Diagnostics.h"
 
 #include <algorithm>
 #include <numeric>
 
+std::strong_ordering aptc::operator<=>(const Affine &a, const Affine &b) {
+  const auto order = std::lexicographical_compare_three_way(
+      a.terms.begin(), a.terms.end(), b.terms.begin(), b.terms.end(), [](const Affine::Term &x, const Affine::Term &y) {
+        return std::pair(x.atom->id, x.coefficient) <=> std::pair(y.atom->id, y.coefficient);
+      });
+  return order != 0 ? order : a.constant <=> b.constant;
+}
+
 namespace aptc::algebra {
 namespace {
 
-int64_t checked(__int128 value) {
-  if (value > INT64_MAX || value < -INT64_MAX)
-    throw Refusal{&diag::NormalFormOverflow};
-  return static_cast<int64_t>(value);
-}
-
-/// a * x + b * y
-Affine combine(const Affine &x, __int128 a, const Affine &y, __int128 b) {
-  Affine result(checked(a * x.constant + b * y.constant));
-  result.parts.reserve(x.parts.size() + y.parts.size());
-  auto left = x.parts.begin();
-  auto right = y.parts.begin();
-  while (left != x.parts.end() || right != y.parts.end()) {
-    const bool takeLeft = right == y.parts.end() || (left != x.parts.end() && left->atom->id <= right->atom->id);
-    const Expr *atom = takeLeft ? left->atom : right->atom;
-    __int128 coefficient = takeLeft ? a * (left++)->coefficient : 0;
-    if (right != y.parts.end() && right->atom == atom)
-      coefficient += b * (right++)->coefficient;
-    if (coefficient != 0)
-      result.parts.push_back({atom, checked(coefficient)});
-  }
-  return result;
+Affine checked(Affine form) {
+  if (form.constant > INT64_MAX || form.constant < -INT64_MAX)
+    throw Refusal{diag::NormalFormOverflow};
+  return form;
 }
 
 /// How many inequalities eliminating the atom makes.
@@ -37,7 +27,7 @@ size_t eliminationCost(const Inequalities &system, const Expr *atom) {
   size_t lower = 0;
   size_t upper = 0;
   for (const Affine &inequality : system) {
-    const int64_t coefficient = inequality.coefficient(atom);
+    const int64_t coefficient = coefficientOf(inequality, atom);
     lower += coefficient > 0 ? 1 : 0;
     upper += coefficient < 0 ? 1 : 0;
   }
@@ -46,23 +36,37 @@ size_t eliminationCost(const Inequalities &system, const Expr *atom) {
 
 } // namespace
 
-Affine Affine::of(const Expr *atom) {
-  Affine result;
-  result.parts.push_back({atom, 1});
-  return result;
+Affine constantForm(Wide ticks) {
+  return {.constant = ticks};
 }
 
-int64_t Affine::coefficient(const Expr *atom) const {
-  const auto found = std::ranges::find(parts, atom, &Part::atom);
-  return found == parts.end() ? 0 : found->coefficient;
+Affine atomForm(const Expr *atom) {
+  return {{{atom, 1}}};
+}
+
+int64_t constantOf(const Affine &form) {
+  return static_cast<int64_t>(form.constant);
+}
+
+int64_t coefficientOf(const Affine &form, const Expr *atom) {
+  const auto found = std::ranges::find(form.terms, atom, &Affine::Term::atom);
+  return found == form.terms.end() ? 0 : found->coefficient;
 }
 
 Affine operator+(const Affine &a, const Affine &b) {
-  return combine(a, 1, b, 1);
+  return checked(a.plus(b));
 }
 
 Affine operator-(const Affine &a, const Affine &b) {
-  return combine(a, 1, b, -1);
+  return checked(a.minus(b));
+}
+
+Affine operator+(const Affine &a, int64_t ticks) {
+  return checked(a.shifted(ticks));
+}
+
+Affine operator-(const Affine &a, int64_t ticks) {
+  return checked(a.shifted(-Wide{ticks}));
 }
 
 Affine operator-(const Affine &a) {
@@ -70,7 +74,7 @@ Affine operator-(const Affine &a) {
 }
 
 Affine operator*(const Affine &a, int64_t factor) {
-  return combine(a, factor, 0, 0);
+  return checked(a.times(factor));
 }
 
 int64_t floorDivide(int64_t a, int64_t b) {
@@ -79,34 +83,34 @@ int64_t floorDivide(int64_t a, int64_t b) {
 
 bool tidy(Inequalities &system) {
   for (Affine &inequality : system) {
-    if (inequality.isConstant() && inequality.constant < 0)
+    if (isConstant(inequality) && inequality.constant < 0)
       return false;
     int64_t factor = 0;
-    for (const Affine::Part &part : inequality.parts)
+    for (const Affine::Term &part : inequality.terms)
       factor = std::gcd(factor, part.coefficient);
     if (factor <= 1)
       continue;
-    for (Affine::Part &part : inequality.parts)
+    for (Affine::Term &part : inequality.terms)
       part.coefficient /= factor;
-    inequality.constant = floorDivide(inequality.constant, factor);
+    inequality.constant = floorDivide(constantOf(inequality), factor);
   }
-  std::erase_if(system, [](const Affine &inequality) { return inequality.isConstant(); });
+  std::erase_if(system, [](const Affine &inequality) { return isConstant(inequality); });
   std::ranges::sort(system);
-  system.erase(std::ranges::unique(system, {}, &Affine::parts).begin(), system.end());
+  system.erase(std::ranges::unique(system, {}, &Affine::terms).begin(), system.end());
   return true;
 }
 
 Inequalities eliminate(const Inequalities &system, const Expr *atom) {
   Inequalities result;
   for (const Affine &lower : system) {
-    const int64_t up = lower.coefficient(atom);
+    const int64_t up = coefficientOf(lower, atom);
     if (up == 0)
       result.push_back(lower);
     if (up <= 0)
       continue;
     for (const Affine &upper : system) {
-      if (const int64_t down = upper.coefficient(atom); down < 0)
-        result.push_back(combine(lower, -down, upper, up));
+      if (const int64_t down = coefficientOf(upper, atom); down < 0)
+        result.push_back(checked(lower.times(-down).plus(upper, up)));
     }
   }
   return result;
@@ -114,7 +118,7 @@ Inequalities eliminate(const Inequalities &system, const Expr *atom) {
 
 bool eliminationIsExact(const Inequalities &system, const Expr *atom) {
   auto scaled = [&](int64_t sign) {
-    return std::ranges::any_of(system, [&](const Affine &bound) { return sign * bound.coefficient(atom) > 1; });
+    return std::ranges::any_of(system, [&](const Affine &bound) { return sign * coefficientOf(bound, atom) > 1; });
   };
   return !scaled(1) || !scaled(-1);
 }
@@ -122,10 +126,10 @@ bool eliminationIsExact(const Inequalities &system, const Expr *atom) {
 Inequalities forget(Inequalities system, const Expr *atom) {
   constexpr size_t maxNewInequalities = 64;
   constexpr int64_t maxCoefficient = 64;
-  std::erase_if(system, [&](const Affine &bound) { return std::abs(bound.coefficient(atom)) > maxCoefficient; });
+  std::erase_if(system, [&](const Affine &bound) { return std::abs(coefficientOf(bound, atom)) > maxCoefficient; });
   if (eliminationCost(system, atom) <= maxNewInequalities)
     return eliminate(system, atom);
-  std::erase_if(system, [&](const Affine &bound) { return bound.coefficient(atom) != 0; });
+  std::erase_if(system, [&](const Affine &bound) { return coefficientOf(bound, atom) != 0; });
   return system;
 }
 
@@ -144,7 +148,7 @@ bool maybeSatisfiable(Inequalities system, int64_t &work) {
 std::vector<const Expr *> atomsOf(const Inequalities &system) {
   std::vector<const Expr *> atoms;
   for (const Affine &inequality : system) {
-    for (const Affine::Part &part : inequality.parts) {
+    for (const Affine::Term &part : inequality.terms) {
       if (std::ranges::find(atoms, part.atom) == atoms.end())
         atoms.push_back(part.atom);
     }

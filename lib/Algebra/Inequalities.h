@@ -1,40 +1,39 @@
 #pragma once
 
-#include "aptc/IR/Expr.h"
+#include "aptc/Symbolic/Affine.h"
 
 #include <compare>
 
+namespace aptc {
+
+/// By atoms and coefficients, and then by the constant.
+std::strong_ordering operator<=>(const Affine &a, const Affine &b);
+
+} // namespace aptc
+
 namespace aptc::algebra {
 
-/// A time in ticks: a constant plus whole multiples of atoms. An atom is a variable, a param, or any expression that
-/// is not a sum.
-struct Affine {
-  struct Part {
-    const Expr *atom = nullptr;
-    int64_t coefficient = 0;
+// Here an affine form is a time in ticks, and an atom is a variable, a param, or any expression that is not a sum. The
+// operators refuse a result whose constant does not fit in 64 bits.
 
-    bool operator==(const Part &) const = default;
-    std::strong_ordering operator<=>(const Part &other) const {
-      return std::pair(atom->id, coefficient) <=> std::pair(other.atom->id, other.coefficient);
-    }
-  };
-
-  std::vector<Part> parts; ///< Sorted, with no zero coefficient.
-  int64_t constant = 0;
-
-  Affine(int64_t constant = 0) : constant(constant) {}
-  static Affine of(const Expr *atom);
-
-  [[nodiscard]] bool isConstant() const { return parts.empty(); }
-  [[nodiscard]] int64_t coefficient(const Expr *atom) const;
-
-  auto operator<=>(const Affine &) const = default;
-};
+Affine constantForm(Wide ticks);
+Affine atomForm(const Expr *atom);
+int64_t constantOf(const Affine &form);
+int64_t coefficientOf(const Affine &form, const Expr *atom);
+inline bool isConstant(const Affine &form) {
+  return form.terms.empty();
+}
+using aptc::isConstant;
 
 Affine operator+(const Affine &a, const Affine &b);
 Affine operator-(const Affine &a, const Affine &b);
+Affine operator+(const Affine &a, int64_t ticks);
+Affine operator-(const Affine &a, int64_t ticks);
 Affine operator-(const Affine &a);
 Affine operator*(const Affine &a, int64_t factor);
+inline bool operator==(const Affine &a, int64_t ticks) {
+  return isConstant(a) && a.constant == ticks;
+}
 
 /// A conjunction in which each member is at least 0. Times are whole numbers of ticks, so `a < b` is `b - a - 1`.
 using Inequalities = std::vector<Affine>;

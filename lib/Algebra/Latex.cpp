@@ -179,7 +179,8 @@ private:
     const std::string amount = expressions(node->exprs);
     if (!amount.empty() && (node->kind != Kind::Discretize || amount != "0"))
       text += "^{" + amount + "}";
-    if (node->kind >= Kind::Delay && node->kind <= Kind::Immediate)
+    if (node->kind == Kind::Delay || node->kind == Kind::Timeout || node->kind == Kind::Initialize ||
+        node->kind == Kind::Immediate)
       text += module.timing.relative ? "_{\\mathrm{rel}}" : "_{\\mathrm{abs}}";
     if (node->labels) {
       auto label = [&](const auto &pair) {

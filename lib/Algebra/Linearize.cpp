@@ -149,11 +149,11 @@ private:
   /// How long before a step at `time` lies the origin of the last part of `next`.
   Affine originAge(const Node *next, const Affine &time) {
     if (module.timing.relative)
-      return 0;
+      return {};
     std::vector<Factor> factors;
-    factorize(next, 0, factors);
+    factorize(next, {}, factors);
     const Factor &last = factors.back();
-    return recursion.isLasting(last.term) || last.age == time ? last.age : 0;
+    return recursion.isLasting(last.term) || last.age == time ? last.age : Affine{};
   }
 
   /// A term of the result for `term`: its static operators, over calls of linear equations.
@@ -210,7 +210,7 @@ private:
     auto abstractKnown = [&](const Expr *argument, const Type *type, const std::string &name) {
       const Expr *parameter = abstract(pattern, argument, type, name);
       if (type->kind == TypeKind::Time && math.implies(facts, math.affine(argument)))
-        pattern.facts.push_back(Affine::of(parameter));
+        pattern.facts.push_back(atomForm(parameter));
       return parameter;
     };
     Substitution renaming;
@@ -234,7 +234,7 @@ private:
       if (!isCall)
         factor.term = terms.substitute(factor.term, renaming);
       if (agesGrow && factor.age != 0)
-        factor.age = Affine::of(abstractKnown(math.expr(factor.age), module.timeType, "age"));
+        factor.age = atomForm(abstractKnown(math.expr(factor.age), module.timeType, "age"));
       else
         factor.age = math.substitute(factor.age, renaming);
     }
@@ -246,7 +246,7 @@ private:
   /// A call of the equation for `term`.
   const Node *successor(const Node *term, const Inequalities &facts) {
     std::vector<Factor> factors;
-    factorize(term, 0, factors);
+    factorize(term, {}, factors);
     const Node *&first = factors[0].term;
     if (first->kind == Kind::Call && first->target >= written &&
         source.equations[first->target].body->kind == Kind::Call)

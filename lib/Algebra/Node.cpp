@@ -2,6 +2,9 @@
 
 #include "Diagnostics.h"
 
+#include <llvm/ADT/ArrayRef.h>
+#include <llvm/ADT/Hashing.h>
+
 #include <algorithm>
 
 namespace aptc::algebra {
@@ -45,19 +48,10 @@ std::strong_ordering compare(const Node *a, const Node *b) {
 }
 
 size_t Terms::Hash::operator()(const Node &node) const {
-  size_t hash = static_cast<size_t>(node.kind) + (static_cast<size_t>(node.target) << 8);
-  auto mix = [&](const void *address) {
-    hash = (hash ^ reinterpret_cast<size_t>(address)) * 0x9E3779B97F4A7C15ULL;
-    hash ^= hash >> 29;
-  };
-  mix(node.variable);
-  mix(node.labels);
-  std::ranges::for_each(node.operands, mix);
-  std::ranges::for_each(node.exprs, mix);
-  for (const Interval &interval : node.intervals) {
-    mix(interval.low);
-    mix(interval.high);
-  }
+  llvm::hash_code hash = llvm::hash_combine(node.kind, node.target, node.variable, node.labels,
+                                            llvm::ArrayRef(node.operands), llvm::ArrayRef(node.exprs));
+  for (const Interval &interval : node.intervals)
+    hash = llvm::hash_combine(hash, interval.low, interval.high);
   return hash;
 }
 
@@ -72,7 +66,7 @@ void Terms::spend(int64_t operators) {
   constexpr int64_t inequalitiesPerOperator = 8;
   spent += operators;
   if (spent + math.work / inequalitiesPerOperator > maxSize)
-    throw Refusal{&diag::NormalFormTooLarge, {}, std::to_string(maxSize)};
+    throw Refusal{diag::NormalFormTooLarge, {}, std::to_string(maxSize)};
 }
 
 const Node *Terms::make(Node node) {

@@ -7,7 +7,8 @@
 
 namespace aptc::algebra {
 
-/// The operators of TermKind, and the auxiliary ones that rewriting needs. Summands are sorted in this order.
+/// The operators of TermKind, and the auxiliary ones that rewriting needs. Their order only decides how summands are
+/// sorted for display.
 enum class Kind : uint8_t {
   Action,
   Step, ///< Two or more Actions at once, sorted.
@@ -70,10 +71,13 @@ struct Node {
   /// whenever it starts.
   bool isHead = false;
 
-  [[nodiscard]] bool isStep() const { return kind <= Kind::Tau; }
+  [[nodiscard]] bool isStep() const { return kind == Kind::Action || kind == Kind::Step || kind == Kind::Tau; }
   [[nodiscard]] bool isIdle() const { return kind == Kind::Delta || kind == Kind::Dead; }
   /// For a term in head normal form: it does what it does at once.
-  [[nodiscard]] bool isAtom() const { return kind <= Kind::Kept; }
+  [[nodiscard]] bool isAtom() const {
+    return isStep() || isIdle() || kind == Kind::Sequence || kind == Kind::Choose || kind == Kind::Draw ||
+           kind == Kind::Kept;
+  }
 };
 
 /// A total order on terms that depends only on how they are written.

@@ -50,7 +50,7 @@ int64_t tokensIn(std::string_view text) {
 std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, Diagnostics &diagnostics) {
   for (const auto find : {findChannel, findUrgencyOrPriority, findInstant})
     if (const std::optional<Extension> found = find(module))
-      throw Refusal{&diag::BeyondAxioms, found->loc, found->description};
+      throw Refusal{diag::BeyondAxioms, found->loc, found->description};
   Terms terms(module, options.maxSize);
   std::vector<Equality> derivation;
   Problem problem{terms, {}, diagnostics, options.explain ? &derivation : nullptr};
@@ -67,10 +67,10 @@ std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, D
     return "% Needs the packages amsmath and amssymb. Long displays break across pages with \\allowdisplaybreaks.\n" +
            text;
   if (!isGuarded(module, diagnostics.sources))
-    throw Refusal{&diag::NormalFormUnguarded};
+    throw Refusal{diag::NormalFormUnguarded};
   const std::string specification = printModule(module);
   if (tokensIn(specification) > options.maxSize)
-    throw Refusal{&diag::NormalFormTooLong, {}, std::to_string(options.maxSize)};
+    throw Refusal{diag::NormalFormTooLong, {}, std::to_string(options.maxSize)};
   return text + specification;
 }
 
@@ -84,8 +84,8 @@ std::optional<std::string> normalize(Module &module, const NormalizeOptions &opt
   try {
     return normalizeOrRefuse(module, options, diagnostics);
   } catch (const Refusal &refusal) {
-    Diagnostic &error = diagnostics.report(*refusal.kind, refusal.loc.valid() ? refusal.loc : initLoc, refusal.detail);
-    if (refusal.kind == &diag::NormalFormTooLarge && hasMerge)
+    Diagnostic &error = diagnostics.report(refusal.kind, refusal.loc.valid() ? refusal.loc : initLoc, refusal.argument);
+    if (&refusal.kind == &diag::NormalFormTooLarge && hasMerge)
       error.note(diag::NormalFormGrowth, {});
     return std::nullopt;
   }

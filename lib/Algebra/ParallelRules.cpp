@@ -145,7 +145,7 @@ Rewriter::Rewrite Rewriter::joinAtoms(const Node *term) {
     return {{x->kind == Kind::Delta ? &DeltaLeft : &DeltaRight}, terms.make(Kind::Delta)};
   for (const Node *side : {x, y}) {
     if (side->kind == Kind::Draw)
-      throw Refusal{&diag::NoNormalForm, side->loc, "a 'draw' cannot be written as part of a joint step"};
+      throw Refusal{diag::NoNormalForm, side->loc, "a 'draw' cannot be written as part of a joint step"};
     if (side->kind != Kind::Choose)
       continue;
     diagnostics.report(diag::NormalFormLosesWeights, side->loc);
@@ -206,7 +206,7 @@ Rewriter::Rewrite Rewriter::leftMerge(const Node *term, const Scope &scope) {
     return *distributed;
   const Node *atom = term->operands[0];
   const Node *other = term->operands[1];
-  Affine time = 0;
+  Affine time;
   if (atom->kind == Kind::Delay) {
     time = amount(atom);
     atom = atom->operands[0];

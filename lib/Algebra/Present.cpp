@@ -97,7 +97,8 @@ private:
     if (interval.high || !interval.lowClosed || interval.low->op != Op::Literal || delay->kind != Kind::Delay ||
         delay->exprs[0] != terms.module.use(term->variable))
       return term;
-    const Node *waiting = terms.then(terms.delay(interval.low->value, terms.make(Kind::Wait, delay->operands)), next);
+    const Node *waiting =
+        terms.then(terms.delay(constantForm(interval.low->value), terms.make(Kind::Wait, delay->operands)), next);
     return contains(waiting->free, term->variable) ? term : waiting;
   }
 

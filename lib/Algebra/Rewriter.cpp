@@ -73,7 +73,7 @@ std::vector<Value> valuesOf(const Type *type) {
 Rewriter::Descent::Descent(Rewriter &rewriter) : depth(rewriter.depth) {
   constexpr size_t maxDepth = 100'000;
   if (depth >= maxDepth)
-    throw Refusal{&diag::NormalFormTooDeep, {}, std::to_string(maxDepth)};
+    throw Refusal{diag::NormalFormTooDeep, {}, std::to_string(maxDepth)};
   ++depth;
 }
 
@@ -82,7 +82,7 @@ void Rewriter::record(Equality equality) {
       !recorded.insert({equality.left, equality.right}).second)
     return;
   if (module.timing.relative || equality.left->isHead)
-    equality.scope.start = 0;
+    equality.scope.start = {};
   equality.scope.facts = relevantFacts(equality.left, equality.scope);
   derivation->push_back(std::move(equality));
 }
@@ -116,7 +116,7 @@ Rewriter::Rewrite Rewriter::rewrite(const Node *term, const Scope &scope) {
   case Kind::Initialize:
     return initialize(term, scope);
   case Kind::Tail:
-    return {{&axiom::Shift}, terms.shift(math.unit, operands[0])};
+    return {{&axiom::Shift}, terms.shift(constantForm(math.unit), operands[0])};
   case Kind::Shift:
     return shift(term, scope);
   case Kind::Discretize:
@@ -145,7 +145,7 @@ Rewriter::Rewrite Rewriter::rewrite(const Node *term, const Scope &scope) {
       ++index;
     const Variable *time = terms.standardVariable(module.timeType, index);
     const Node *delayed = terms.delay(math.affine(time), operands[0]);
-    return {{&axiom::Wait}, terms.integral(time, {math.expr(0), nullptr, true, false}, delayed)};
+    return {{&axiom::Wait}, terms.integral(time, {math.ticks(0), nullptr, true, false}, delayed)};
   }
   case Kind::Initial:
     return {{scope.start == 0 ? &axiom::IA7 : &axiom::IA2},
@@ -160,12 +160,23 @@ Rewriter::Rewrite Rewriter::rewrite(const Node *term, const Scope &scope) {
   case Kind::Par: {
     std::vector<const Node *> components = instances(term);
     if (components.empty())
-      throw Refusal{&diag::NormalFormEvaluation, term->loc, "the range of this 'par' is empty"};
+      throw Refusal{diag::NormalFormEvaluation, term->loc, "the range of this 'par' is empty"};
     return {{&axiom::Par}, components.size() == 1 ? components[0] : terms.make(Kind::Merge, std::move(components))};
   }
-  default:
-    throw std::logic_error("a term in head normal form has no rule");
+  case Kind::Action:
+  case Kind::Step:
+  case Kind::Tau:
+  case Kind::Delta:
+  case Kind::Dead:
+  case Kind::Choose:
+  case Kind::Draw:
+  case Kind::Kept:
+  case Kind::Choice:
+  case Kind::Delay:
+  case Kind::Integral:
+    break;
   }
+  throw std::logic_error("a term in head normal form has no rule");
 }
 
 const Node *Rewriter::withHeadOperands(const Node *term, const Scope &scope) {
@@ -186,7 +197,7 @@ std::vector<const Node *> Rewriter::instances(const Node *binder) {
   const Type *type = binder->variable->type;
   const auto range = Terms::constantRange(*binder);
   if (!range && !binder->exprs.empty())
-    throw Refusal{&diag::NoNormalForm, binder->loc, "the number of components is not constant; try --fix-params"};
+    throw Refusal{diag::NoNormalForm, binder->loc, "the number of components is not constant; try --fix-params"};
   const __int128 count = range ? static_cast<__int128>(range->second) - range->first + 1 : type->cardinality();
   terms.spend(static_cast<int64_t>(std::clamp<__int128>(count, 0, INT64_MAX / 2)));
   std::vector<Value> values = range ? std::vector<Value>() : valuesOf(type);

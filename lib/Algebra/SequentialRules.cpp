@@ -56,7 +56,7 @@ Rewriter::Rewrite Rewriter::timeout(const Node *term, const Scope &scope) {
 Rewriter::Rewrite Rewriter::immediate(const Node *term, const Scope &scope) {
   const Node *operand = term->operands[0];
   if (module.timing.discrete)
-    return {{&Grid}, terms.timed(Kind::Timeout, 1, operand)};
+    return {{&Grid}, terms.timed(Kind::Timeout, constantForm(1), operand)};
   if (auto distributed = distribute(term, 0, {U3, U5, GuardImmediate}))
     return *distributed;
   if (operand->kind == Kind::Sequence)
@@ -95,7 +95,7 @@ Rewriter::Rewrite Rewriter::shift(const Node *term, const Scope &scope) {
   const Node *operand = term->operands[0];
   const Affine elapsed = amount(term);
   // The paper has this operator for whole slices of discrete absolute time.
-  const bool isTail = module.timing.discrete && !module.timing.relative && elapsed.isConstant() && elapsed.constant > 0;
+  const bool isTail = module.timing.discrete && !module.timing.relative && isConstant(elapsed) && elapsed.constant > 0;
   auto law = [&](const Axiom &ofTail) { return isTail ? &ofTail : &Shift; };
   if (auto distributed = distribute(term, 0, {*law(TST3), Shift, Shift}))
     return *distributed;

@@ -114,13 +114,13 @@ bool Collector::solveIntegrals(Summand &summand) {
   const Inequalities system = known(summand);
   for (const Affine &bound : summand.guard.inequalities) {
     const auto solvable = std::ranges::find_if(candidates, [&](const Variable *variable) {
-      return std::abs(bound.coefficient(terms.module.use(variable))) == 1 && !math.buries(bound, variable);
+      return std::abs(coefficientOf(bound, terms.module.use(variable))) == 1 && !math.buries(bound, variable);
     });
     if (solvable == candidates.end() || !math.implies(system, -bound))
       continue;
     use(axiom::INT3);
     const Variable *variable = *solvable;
-    const Affine value = math.affine(variable) - bound * bound.coefficient(terms.module.use(variable));
+    const Affine value = math.affine(variable) - bound * coefficientOf(bound, terms.module.use(variable));
     std::erase(summand.integrals, variable);
     std::erase_if(summand.sums, [&](const SumBinder &binder) { return binder.variable == variable; });
     return substitute(terms, summand, {{variable, math.expr(value)}}) && math.satisfiable(known(summand)) &&
@@ -150,7 +150,7 @@ bool Collector::decideDisequalities(Summand &summand) {
 void Collector::integrateOverTime(Summand &summand) {
   for (auto place = summand.integrals.rbegin(); place != summand.integrals.rend(); ++place) {
     const Variable *variable = *place;
-    const int64_t sign = summand.time.coefficient(terms.module.use(variable));
+    const int64_t sign = coefficientOf(summand.time, terms.module.use(variable));
     if (std::abs(sign) != 1 || math.buries(summand.time, variable))
       continue;
     const Affine itself = math.affine(variable);
@@ -194,7 +194,7 @@ void Collector::dropUnusedBinders(Summand &summand) {
     use(axiom::Sum);
     if (!binder.bounds.empty() &&
         !math.assume(summand.guard, fold(terms.module, Op::Le, terms.module.boolType, binder.bounds)))
-      inequalities.emplace_back(-1);
+      inequalities.push_back(constantForm(-1));
     summand.sums.erase(summand.sums.begin() + static_cast<ptrdiff_t>(i));
   }
 }
@@ -204,14 +204,14 @@ void Collector::dropImplied(Summand &summand) {
   // An integral needs a bound with coefficient 1 to be written down, and a scaled one might imply that bound.
   auto scalesIntegral = [&](const Affine &inequality) {
     return std::ranges::any_of(summand.integrals, [&](const Variable *variable) {
-      return std::abs(inequality.coefficient(terms.module.use(variable))) > 1 || math.buries(inequality, variable);
+      return std::abs(coefficientOf(inequality, terms.module.use(variable))) > 1 || math.buries(inequality, variable);
     });
   };
   if (std::ranges::any_of(inequalities, scalesIntegral))
     return;
   // Longer inequalities go first, so that the plainer of two equivalent ones stays.
   std::ranges::sort(inequalities, {},
-                    [](const Affine &each) { return std::pair<size_t, const Affine &>(each.parts.size(), each); });
+                    [](const Affine &each) { return std::pair<size_t, const Affine &>(each.terms.size(), each); });
   for (size_t i = inequalities.size(); i-- > 0;) {
     Inequalities others = known(summand);
     others.erase(others.begin() + static_cast<ptrdiff_t>(facts.size() + i));

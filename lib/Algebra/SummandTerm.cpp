@@ -22,7 +22,7 @@ public:
       body = terms.guard(math.expr(take(binder->variable)), body);
       body = terms.make({.kind = Kind::Sum, .operands = {body}, .exprs = binder->bounds, .variable = binder->variable});
       if (std::ranges::any_of(summand.integrals, [&](const Variable *inner) { return contains(body->free, inner); }))
-        throw Refusal{&diag::NoNormalForm, binder->variable->loc, "the range of this sum depends on an integral"};
+        throw Refusal{diag::NoNormalForm, binder->variable->loc, "the range of this sum depends on an integral"};
     }
     return terms.guard(math.expr(rest), body);
   }
@@ -47,8 +47,8 @@ private:
     const Affine *best = nullptr;
     for (const Inequalities *system : {&guard.inequalities, &implied}) {
       for (const Affine &bound : *system) {
-        const bool usable = bound.coefficient(terms.module.use(variable)) == side && !math.buries(bound, variable);
-        if (usable && (!best || bound.parts.size() < best->parts.size()))
+        const bool usable = coefficientOf(bound, terms.module.use(variable)) == side && !math.buries(bound, variable);
+        if (usable && (!best || bound.terms.size() < best->terms.size()))
           best = &bound;
       }
       if (best)
@@ -66,11 +66,11 @@ private:
     const std::optional<Affine> low = takeBound(guard, variable, 1);
     const std::optional<Affine> high = takeBound(guard, variable, -1);
     if (!low)
-      throw Refusal{&diag::NoNormalForm, variable->loc, "the range of an integral cannot be written as an interval"};
+      throw Refusal{diag::NoNormalForm, variable->loc, "the range of an integral cannot be written as an interval"};
     Interval interval;
-    interval.lowClosed = !math.rounder(low->constant - 1, low->constant);
+    interval.lowClosed = !math.rounder(constantOf(*low) - 1, constantOf(*low));
     interval.low = math.expr(*low - (interval.lowClosed ? 0 : 1));
-    interval.highClosed = high && !math.rounder(high->constant + 1, high->constant);
+    interval.highClosed = high && !math.rounder(constantOf(*high) + 1, constantOf(*high));
     if (high)
       interval.high = math.expr(*high + (interval.highClosed ? 0 : 1));
 
@@ -91,7 +91,7 @@ private:
 
 const Node *atomTerm(Terms &terms, const Summand &summand) {
   const bool restarts = summand.delayed && summand.time == 0 && !terms.module.timing.relative;
-  return restarts ? terms.timed(Kind::Delay, 0, summand.atom) : summand.atom;
+  return restarts ? terms.timed(Kind::Delay, {}, summand.atom) : summand.atom;
 }
 
 /// The atoms of neighbouring summands that differ in nothing else.
@@ -129,7 +129,7 @@ const Node *sumTerm(Terms &terms, const std::vector<Summand> &summands) {
   constexpr size_t maxNestedDelays = 32;
   std::vector<Group> groups = groupsOf(terms, summands);
   size_t nested = std::ranges::count_if(
-      groups, [](const Group &group) { return group.first->isUnconditional() && group.first->time.isConstant(); });
+      groups, [](const Group &group) { return group.first->isUnconditional() && isConstant(group.first->time); });
   if (nested > maxNestedDelays)
     nested = 0;
   // T2 and T3.

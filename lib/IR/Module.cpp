@@ -1,5 +1,7 @@
 #include "aptc/IR/Module.h"
 
+#include <llvm/ADT/Hashing.h>
+
 namespace aptc {
 namespace {
 
@@ -74,18 +76,8 @@ const Expr *Module::use(const Variable *variable) {
 }
 
 size_t Module::ExprHash::operator()(const Expr &expr) const {
-  auto hash = static_cast<size_t>(expr.op);
-  auto mix = [&](size_t word) {
-    hash = (hash ^ word) * 0x9E3779B97F4A7C15ULL;
-    hash ^= hash >> 29;
-  };
-  mix(static_cast<size_t>(expr.value));
-  mix(expr.variable ? expr.variable->id : 0);
-  mix(expr.loc.offset);
-  mix(reinterpret_cast<size_t>(expr.type));
-  for (const Expr *operand : expr.operands)
-    mix(operand->id);
-  return hash;
+  return llvm::hash_combine(expr.op, expr.value, expr.variable, expr.loc.offset, expr.type,
+                            llvm::hash_combine_range(expr.operands.begin(), expr.operands.end()));
 }
 
 bool Module::ExprEqual::operator()(const Expr &a, const Expr &b) const {

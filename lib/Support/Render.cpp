@@ -1,7 +1,9 @@
 #include "Render.h"
 
-#include "aptc/Runtime/Json.h"
 #include "aptc/Support/Utf8.h"
+
+#include <llvm/Support/JSON.h>
+#include <llvm/Support/Unicode.h>
 
 #include <algorithm>
 #include <cctype>
@@ -52,13 +54,12 @@ SourceRange underlinedRange(const Diagnostic &diagnostic, const SourceManager &s
 
 /// Terminal cells: none for a combining mark, two for East Asian scripts and emoji.
 size_t cellWidth(char32_t code) {
-  const auto within = [code](char32_t low, char32_t high) { return code >= low && code <= high; };
-  if (within(0x300, 0x36F) || within(0x200B, 0x200D) || code == 0x2060 || code == 0xFEFF || code == 0xAD)
-    return 0;
-  const bool wide = within(0x1100, 0x115F) || within(0x2E80, 0xA4CF) || within(0xAC00, 0xD7A3) ||
-                    within(0xF900, 0xFAFF) || within(0xFF00, 0xFF60) || within(0x1F300, 0x1FAFF) ||
-                    within(0x20000, 0x3FFFD);
-  return wide ? 2 : 1;
+  std::string character;
+  utf8::append(character, code);
+  const int width = llvm::sys::unicode::columnWidthUTF8(character);
+  if (width >= 0)
+    return width;
+  return llvm::sys::unicode::isFormatting(static_cast<int>(code)) ? 0 : 1;
 }
 
 /// Control characters and changes of writing direction would act on the terminal instead of showing.
@@ -97,7 +98,7 @@ Excerpt excerptOf(const Diagnostic &diagnostic, const SourceManager &sources) {
   Excerpt excerpt = begin > 0 ? Excerpt{"...", "   "} : Excerpt{};
   for (size_t offset = begin; offset < end;) {
     const auto [code, length] = utf8::first(text.substr(offset));
-    size_t width = cellWidth(code);
+    size_t width = isPrintable(code) ? cellWidth(code) : 1;
     if (code == '\t') {
       width = TabWidth - excerpt.marks.size() % TabWidth;
       excerpt.line.append(width, ' ');
@@ -119,25 +120,38 @@ Excerpt excerptOf(const Diagnostic &diagnostic, const SourceManager &sources) {
   return excerpt;
 }
 
-std::string jsonObject(const Diagnostic &diagnostic, const SourceManager &sources) {
-  std::string text = fmt::format(R"({{"severity":"{}","id":"{}","message":{})", severityName(diagnostic.kind->severity),
-                                 kebabCase(diagnostic.kind->name), rt::jsonString(diagnostic.message));
+/// A file name or an argument need not be valid UTF-8, but JSON must be.
+std::string validText(std::string_view text) {
+  return llvm::json::isUTF8(text) ? std::string(text) : llvm::json::fixUTF8(text);
+}
+
+void writeJson(llvm::json::OStream &json, const Diagnostic &diagnostic, const SourceManager &sources) {
+  json.objectBegin();
+  json.attribute("severity", severityName(diagnostic.kind->severity));
+  json.attribute("id", kebabCase(diagnostic.kind->name));
+  json.attribute("message", validText(diagnostic.message));
   if (diagnostic.loc.valid()) {
     const SourcePosition at = sources.position(diagnostic.loc);
     const SourceRange range = underlinedRange(diagnostic, sources);
     const SourcePosition begin = sources.position(range.begin);
     const SourcePosition end = sources.position(range.end);
-    text +=
-        fmt::format(R"(,"file":{},"line":{},"column":{})", rt::jsonString(sources.name(at.file)), at.line, at.column);
-    text += fmt::format(R"(,"range":{{"line":{},"column":{},"end_line":{},"end_column":{}}})", begin.line, begin.column,
-                        end.line, end.column);
+    json.attribute("file", validText(sources.name(at.file)));
+    json.attribute("line", at.line);
+    json.attribute("column", at.column);
+    json.attributeObject("range", [&] {
+      json.attribute("line", begin.line);
+      json.attribute("column", begin.column);
+      json.attribute("end_line", end.line);
+      json.attribute("end_column", end.column);
+    });
   }
   if (!diagnostic.replacement.empty())
-    text += R"(,"replacement":)" + rt::jsonString(diagnostic.replacement);
-  text += R"(,"notes":[)";
-  for (const Diagnostic &note : diagnostic.notes)
-    text += (&note == &diagnostic.notes.front() ? "" : ",") + jsonObject(note, sources);
-  return text + "]}";
+    json.attribute("replacement", validText(diagnostic.replacement));
+  json.attributeArray("notes", [&] {
+    for (const Diagnostic &note : diagnostic.notes)
+      writeJson(json, note, sources);
+  });
+  json.objectEnd();
 }
 
 } // namespace
@@ -172,7 +186,11 @@ std::string renderText(const Diagnostic &diagnostic, const SourceManager &source
 }
 
 std::string renderJson(const Diagnostic &diagnostic, const SourceManager &sources) {
-  return jsonObject(diagnostic, sources) + "\n";
+  std::string text;
+  llvm::raw_string_ostream stream(text);
+  llvm::json::OStream json(stream);
+  writeJson(json, diagnostic, sources);
+  return text + "\n";
 }
 
 } // namespace aptc

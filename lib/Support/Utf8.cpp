@@ -1,29 +1,28 @@
 #include "aptc/Support/Utf8.h"
 
+#include <llvm/Support/ConvertUTF.h>
+
 #include <algorithm>
 
 namespace aptc::utf8 {
 
 Character first(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80)
-    return {lead, 1};
-  const size_t length = std::min<size_t>(lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4, text.size());
-  char32_t code = lead & (0x7FU >> length);
-  for (size_t i = 1; i < length; ++i)
-    code = code << 6 | (static_cast<unsigned char>(text[i]) & 0x3FU);
-  return {code, length};
+  const auto *begin = reinterpret_cast<const llvm::UTF8 *>(text.data());
+  if (*begin < 0x80)
+    return {*begin, 1};
+  const llvm::UTF8 *end = begin;
+  llvm::UTF32 code = 0;
+  if (llvm::convertUTF8Sequence(&end, begin + text.size(), &code, llvm::strictConversion) != llvm::conversionOK)
+    return {U'\uFFFD', 1};
+  return {code, static_cast<size_t>(end - begin)};
 }
 
 void append(std::string &text, char32_t code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const int continuations = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  text += static_cast<char>(0xFF80U >> continuations | code >> 6 * continuations);
-  for (int i = continuations - 1; i >= 0; --i)
-    text += static_cast<char>(0x80U | (code >> 6 * i & 0x3FU));
+  char bytes[UNI_MAX_UTF8_BYTES_PER_CODE_POINT];
+  char *end = bytes;
+  if (!llvm::ConvertCodePointToUTF8(code, end))
+    llvm::ConvertCodePointToUTF8(U'\uFFFD', end);
+  text.append(bytes, end);
 }
 
 size_t countCharacters(std::string_view text) {
