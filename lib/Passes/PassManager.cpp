@@ -9,9 +9,10 @@
 namespace aptc {
 
 std::span<const Pass> allPasses() {
-  static constexpr std::array<Pass, 5> passes{{
+  static constexpr std::array<Pass, 6> passes{{
       {"guardedness", "Refuse recursion that no visible action or delay guards", checkGuardedness},
       {"unbound-sums", "Refuse sums over infinite types whose variable nothing fixes", checkUnboundSums},
+      {"pitfalls", "Warn of legal specifications that seldom mean what was wanted", warnOfPitfalls},
       {"lower-theta", "Replace theta and <| by choice and hiding", lowerTheta},
       {"embed-absolute", "Embed relative timing into absolute timing", embedAbsolute},
       {"embed-continuous", "Embed discrete absolute timing into continuous absolute timing", embedContinuous},
@@ -72,7 +73,8 @@ bool PassManager::runChecks(Module &module, Diagnostics &diagnostics) {
 }
 
 bool PassManager::runStandardPipeline(Module &module, Diagnostics &diagnostics) {
-  return runChecks(module, diagnostics) && run(*findPass("lower-theta"), module, diagnostics);
+  return runChecks(module, diagnostics) && run(*findPass("pitfalls"), module, diagnostics) &&
+         run(*findPass("lower-theta"), module, diagnostics);
 }
 
 bool PassManager::printsAfter(std::string_view stage) const {

@@ -63,8 +63,8 @@ public:
   [[nodiscard]] bool run(const Pass &pass, Module &module, Diagnostics &diagnostics);
   /// The passes that only check: `guardedness` and `unbound-sums`. Both run, so that all errors are reported.
   [[nodiscard]] bool runChecks(Module &module, Diagnostics &diagnostics);
-  /// The checks, then `lower-theta`. Afterwards no term that init or an equation reaches is a Theta or an Unless, and
-  /// the user's equations keep their numbers.
+  /// The checks, `pitfalls` and `lower-theta`. Afterwards no term that init or an equation reaches is a Theta or an
+  /// Unless, and the user's equations keep their numbers.
   [[nodiscard]] bool runStandardPipeline(Module &module, Diagnostics &diagnostics);
 
   /// For stages outside this library, which have their own representation: whether to dump after `stage`, and the dump
@@ -86,6 +86,8 @@ private:
 void checkGuardedness(Module &module, Diagnostics &diagnostics);
 /// `unbound-sums`: something fixes the variable of every sum over an infinite type.
 void checkUnboundSums(Module &module, Diagnostics &diagnostics);
+/// `pitfalls`: only warns. It must see the terms as the user wrote them.
+void warnOfPitfalls(Module &module, Diagnostics &diagnostics);
 /// `lower-theta`: replaces theta and `<|` by choice and hiding.
 void lowerTheta(Module &module, Diagnostics &diagnostics);
 /// `embed-absolute`: relative timing into absolute timing, on either scale.
