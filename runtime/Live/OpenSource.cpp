@@ -18,7 +18,7 @@ public:
       : model(setup.program.model), options(setup.options), surroundings(setup.surroundings),
         reactor(setup.program, setup.params, setup.engine),
         feed(model, options.inputs, setup.host.input, surroundings.streams) {
-    reactor.machine().observeAll(surroundings);
+    reactor.observeAll(surroundings);
   }
 
   void start(uint64_t seed) override { reactor.start(seed); }
@@ -67,7 +67,7 @@ Pause OpenSource::run(int64_t steps, Ticks until) {
       return conclude(prospect, until);
     } else {
       --steps;
-      const bool later = prospect.time > reactor.machine().now();
+      const bool later = prospect.time > reactor.now();
       if ((later && surroundings.waitFor(prospect.time) == Wake::Interrupted) || !reactor.step())
         return Pause::Observer;
     }
@@ -81,7 +81,7 @@ bool OpenSource::listen(Ticks next, Ticks until) {
   if (!options.inputs.empty())
     return readAhead();
 
-  const Ticks now = reactor.machine().now();
+  const Ticks now = reactor.now();
   if (!stampsArrivals()) {
     // Reading only what could matter lets a peer see the answer to one line before it writes the next.
     if (next <= now || !couldTakeInputBefore(next, until))
@@ -120,7 +120,7 @@ bool OpenSource::couldTakeInputBefore(Ticks next, Ticks until) {
   if (next == Never && until == Never)
     return true;
   // A new input could tie with a step at `next`, but would come second to an older input there.
-  const Ticks last = std::min(reactor.takesInput() ? next - 1 : next, until);
+  const Ticks last = std::min(reactor.prospect().takesInput ? next - 1 : next, until);
   return std::ranges::any_of(state.options(OptionLimit),
                              [&](const Option &option) { return option.input && option.first <= last; });
 }

@@ -46,25 +46,12 @@ Prospect Reactor::decide() {
   // The machine plans once in every state, so what it draws does not depend on when inputs turn up.
   const Plan plan = engine.plan();
   match = {};
-  if (plan.kind == Plan::Kind::Terminated)
-    return {Prospect::Kind::Terminated};
-  const bool stuck = plan.kind != Plan::Kind::Step;
-  const bool listening = (stuck || !pending.empty()) && engine.awaitsInput();
-  if (listening) {
+  if (plan.kind != Plan::Kind::Terminated && !pending.empty() && engine.awaitsInput()) {
     matchSingles();
     matchGroups();
   }
-
-  if (!stuck) {
-    const bool tied = match.time == plan.time;
-    if (tied ? Random(seed + static_cast<uint64_t>(engine.steps()) + 1).below(2) == 0 : plan.time < match.time)
-      match = {{}, plan.time};
-  }
-  if (match.time != Never)
-    return {Prospect::Kind::Step, match.time};
-  if (plan.kind == Plan::Kind::Timelock)
-    return {Prospect::Kind::Timelock, listening ? plan.time + 1 : plan.time};
-  return {listening ? Prospect::Kind::Waiting : Prospect::Kind::Deadlock};
+  return prospectOf(plan, match.time, seed + static_cast<uint64_t>(engine.steps()) + 1,
+                    [this] { return engine.awaitsInput(); });
 }
 
 void Reactor::matchSingles() {
@@ -132,9 +119,9 @@ Label Reactor::labelOf(std::span<const size_t> places) const {
 }
 
 bool Reactor::step() {
-  prospect();
+  const bool takesInput = prospect().takesInput;
   decided.reset();
-  if (match.places.empty())
+  if (!takesInput)
     return engine.takePlanned();
 
   const Label inputs = labelOf(match.places);

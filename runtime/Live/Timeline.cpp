@@ -1,24 +1,23 @@
 #include "aptc/Runtime/Clock.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace aptc::rt {
 
-Timeline::Timeline(const Model &model, double speed) {
+Timeline::Timeline(const TimeScale &given, double speed) {
   const long double length =
-      static_cast<long double>(model.unitNanoseconds) * model.tickNumerator / model.tickDenominator / speed;
-  numerator = static_cast<__int128>(model.unitNanoseconds) * model.tickNumerator;
-  denominator = model.tickDenominator;
+      static_cast<long double>(given.unitNanoseconds) * given.tick.numerator / given.tick.denominator / speed;
+  numerator = static_cast<__int128>(given.unitNanoseconds) * given.tick.numerator;
+  denominator = given.tick.denominator;
   if (speed == 1 && numerator <= INT64_MAX)
     return;
 
   // Otherwise the length is kept to 62 bits, which is more than `speed` has.
   const long double largest = 0x1p62L;
   const long double clamped = std::clamp(length, 1 / largest, largest);
-  const long double scale = clamped < 1 ? largest : std::floor(largest / clamped);
-  numerator = std::llround(clamped * scale);
-  denominator = std::llround(scale);
+  const long double scale = clamped < 1 ? largest : static_cast<int64_t>(largest / clamped);
+  numerator = (static_cast<uint64_t>(2 * clamped * scale) + 1) / 2;
+  denominator = static_cast<int64_t>(scale);
 }
 
 Nanoseconds Timeline::startOf(Ticks time) const {

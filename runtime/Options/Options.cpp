@@ -1,6 +1,7 @@
 #include "aptc/Runtime/Options.h"
 
 #include "Flags.h"
+#include "aptc/Runtime/ValueText.h"
 
 #include <algorithm>
 #include <charconv>
@@ -202,8 +203,7 @@ private:
 } // namespace
 
 Ticks defaultMaxWait(const Model &model) {
-  const __int128 ticks = __int128{10} * model.tickDenominator / model.tickNumerator;
-  return static_cast<Ticks>(std::clamp<__int128>(ticks, 1, Never / 2));
+  return defaultMaxWait(tickOf(model));
 }
 
 int64_t Options::points() const {

@@ -1,4 +1,4 @@
-#include "aptc/Runtime/Values.h"
+#include "aptc/Runtime/ValueText.h"
 
 #include <algorithm>
 #include <array>
@@ -9,6 +9,10 @@ namespace {
 constexpr std::array<std::string_view, 3> ScheduleNames = {"earliest", "random", "latest"};
 
 } // namespace
+
+Ticks defaultMaxWait(Tick tick) {
+  return static_cast<Ticks>(std::clamp<Wide>(Wide{10} * tick.denominator / tick.numerator, 1, Never / 2));
+}
 
 std::string_view nameOf(Schedule schedule) {
   return ScheduleNames[static_cast<size_t>(schedule)];

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "aptc/Runtime/Model.h"
+#include "aptc/Runtime/ValueText.h"
 
 #include <optional>
 
@@ -79,7 +79,8 @@ private:
 /// Converts between ticks and the time that has elapsed on a clock. Tick t lasts from startOf(t) to startOf(t + 1).
 class Timeline {
 public:
-  explicit Timeline(const Model &model, double speed = 1);
+  explicit Timeline(const TimeScale &scale, double speed = 1);
+  explicit Timeline(const Model &model, double speed = 1) : Timeline(timeScaleOf(model), speed) {}
 
   /// Rounded up, so that nothing is early. Never for Never, and for what does not fit.
   [[nodiscard]] Nanoseconds startOf(Ticks time) const;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "aptc/Runtime/Machine.h"
+#include "aptc/Runtime/Prospect.h"
 #include "aptc/Runtime/Values.h"
 
 #include <deque>
@@ -12,21 +12,6 @@ struct Input {
   Ticks arrival = 0;
 };
 
-/// What a reactor does next if no further input arrives.
-struct Prospect {
-  enum class Kind : uint8_t {
-    Step,
-    Waiting, ///< Time can pass forever, and only an input that has not arrived can make anything happen.
-    Terminated,
-    Deadlock,
-    Timelock,
-  };
-
-  Kind kind = Kind::Terminated;
-  /// Of the step. For a timelock, when it is certain: an input may avert it until its last tick is over. Else Never.
-  Ticks time = Never;
-};
-
 /// A machine with a queue of inputs. It knows no clock: the run is a function of the seed and of what is offered
 /// between which steps.
 ///
@@ -36,6 +21,7 @@ class Reactor {
 public:
   Reactor(const Program &program, std::span<const Word> params, const EngineOptions &options);
 
+  void observeAll(Observer &observer) { engine.observeAll(observer); }
   void start(uint64_t seed);
   /// Arrival times must not decrease.
   void offer(Input input);
@@ -43,12 +29,15 @@ public:
   [[nodiscard]] const std::deque<Input> &queue() const { return pending; }
 
   Prospect prospect();
-  /// Whether the step that prospect() last announced takes an input.
-  [[nodiscard]] bool takesInput() const { return !match.places.empty(); }
   /// Takes the step that prospect() announces. Returns what the machine's observer did, or true.
   bool step();
 
-  /// To observe and describe; its steps are the reactor's to take.
+  /// The time of the last step.
+  [[nodiscard]] Ticks now() const { return engine.now(); }
+  /// With a timelock in prospect: the last time at which the process is alive, or the present.
+  Ticks endOfLife() { return engine.plan().time; }
+
+  /// To describe the state; its steps are the reactor's to take.
   Machine &machine() { return engine; }
 
 private:
@@ -70,7 +59,7 @@ private:
   uint64_t seed = 0;
   std::deque<Input> pending;
   std::optional<Prospect> decided;
-  Match match; ///< Of the decided step; no places if it takes no input.
+  Match match; ///< The queued inputs that can be taken first.
 };
 
 } // namespace aptc::rt

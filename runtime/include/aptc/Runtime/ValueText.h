@@ -21,6 +21,9 @@ TimeScale timeScaleOf(const auto &facts) {
   return {{facts.tickNumerator, facts.tickDenominator}, facts.unitNanoseconds, facts.discrete};
 }
 
+/// Ten time units, where the schedules `random` and `latest` cut an unbounded wait unless told otherwise.
+Ticks defaultMaxWait(Tick tick);
+
 /// As spellTime, for TextSink::print.
 struct TimeText {
   Tick tick;

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "aptc/Runtime/Machine.h"
+
+namespace aptc::rt {
+
+/// What a process with a queue of inputs does next, if no further input arrives.
+struct Prospect {
+  enum class Kind : uint8_t {
+    Step,
+    Waiting, ///< Time can pass forever, and only an input that has not arrived can make anything happen.
+    Terminated,
+    Deadlock,
+    Timelock,
+  };
+
+  Kind kind = Kind::Terminated;
+  /// Of the step. For a timelock, when it is certain: an input may avert it until its last tick is over. Else Never.
+  Ticks time = Never;
+  bool takesInput = false;
+};
+
+/// Weighs what the process does on its own against the first time at which it can take a queued input, which may be
+/// Never. `awaitsInput` is called only if neither is a step. `tieSeed` decides between two steps at the same time, so
+/// that the run's own random numbers do not depend on when inputs turn up.
+inline Prospect prospectOf(Plan own, Ticks inputTime, uint64_t tieSeed, const auto &awaitsInput) {
+  if (own.kind == Plan::Kind::Terminated)
+    return {Prospect::Kind::Terminated};
+  if (own.kind == Plan::Kind::Step && (own.time == inputTime ? Random(tieSeed).below(2) == 0 : own.time < inputTime))
+    return {Prospect::Kind::Step, own.time};
+  if (inputTime != Never)
+    return {Prospect::Kind::Step, inputTime, true};
+  const bool listening = awaitsInput();
+  if (own.kind == Plan::Kind::Timelock)
+    return {Prospect::Kind::Timelock, listening ? own.time + 1 : own.time};
+  return {listening ? Prospect::Kind::Waiting : Prospect::Kind::Deadlock};
+}
+
+} // namespace aptc::rt
