@@ -1,9 +1,11 @@
 #pragma once
 
+#include "aptc/Frontend/Index.h"
 #include "aptc/IR/Module.h"
 #include "aptc/Support/SourceManager.h"
 
 #include <deque>
+#include <map>
 #include <unordered_set>
 
 /// A specification as written: names are not resolved, and parentheses are gone.
@@ -160,6 +162,12 @@ struct Declaration {
   const Property *property = nullptr;
 };
 
+/// The tokens of one file, and the statements that they form. Both count from the start of that file.
+struct FileTokens {
+  std::vector<syntax::Token> tokens;
+  std::vector<xref::Statement> statements;
+};
+
 /// Owns the nodes of every file of a specification.
 struct Tree {
   std::vector<Declaration> declarations;
@@ -168,6 +176,10 @@ struct Tree {
   size_t tokenCount = 0;
   /// Some file has an action or a process named `within`, so the word is an operator in none.
   bool withinIsName = false;
+  /// Asks the parser to go on after any number of errors, and to fill in `files`.
+  bool isIndexed = false;
+  std::map<FileId, FileTokens> files;
+  std::vector<xref::Import> imports;
 
   std::deque<Type> types;
   std::deque<Generator> generators;

@@ -58,29 +58,6 @@ DeclarationKind declarationKindOf(const antlr4::Token *token) {
   return kinds.at(token->getType());
 }
 
-/// Undoes what typesetting does to a name: primes, and the ligatures that copying from a PDF keeps.
-std::string plainName(std::string_view written) {
-  constexpr std::pair<std::string_view, std::string_view> Replacements[] = {
-      {"′", "'"}, {"’", "'"}, {"ﬀ", "ff"}, {"ﬁ", "fi"}, {"ﬂ", "fl"}, {"ﬃ", "ffi"}, {"ﬄ", "ffl"}, {"∞", "inf"}};
-  std::string text;
-  while (!written.empty()) {
-    const auto *found = std::end(Replacements);
-    if (static_cast<unsigned char>(written[0]) >= 0x80)
-      found = std::ranges::find_if(Replacements, [&](const auto &pair) { return written.starts_with(pair.first); });
-    const bool replaces = found != std::end(Replacements);
-    text += replaces ? found->second : written.substr(0, 1);
-    written.remove_prefix(replaces ? found->first.size() : 1);
-  }
-  return text;
-}
-
-std::string withoutQuotes(std::string_view text) {
-  constexpr size_t CurlyQuote = std::string_view("“").size();
-  text.remove_prefix(text.starts_with('"') ? 1 : CurlyQuote);
-  text.remove_suffix(text.ends_with('"') ? 1 : CurlyQuote);
-  return std::string(text);
-}
-
 } // namespace
 
 ast::Name AstBuilder::name(const antlr4::Token *token) const {

@@ -47,8 +47,11 @@ Operand Checker::checkElements(const ast::Expr &node, const Type *hint) {
 }
 
 std::optional<size_t> Checker::findField(const Type *type, const Name &name) {
-  if (const auto found = std::ranges::find(type->members, name.text); found != type->members.end())
+  if (const auto found = std::ranges::find(type->members, name.text); found != type->members.end()) {
+    if (log)
+      log->usePart(name, type, found - type->members.begin());
     return found - type->members.begin();
+  }
   reportUnknown("field", name, [&](NearMissFinder &corrector) {
     for (const std::string &field : type->members)
       corrector.consider(field);

@@ -41,8 +41,11 @@ const std::map<std::string_view, Checker::Builtin> &Checker::builtins() {
   return table;
 }
 
-void Checker::considerBuiltins(NearMissFinder &corrector) {
-  considerNames(corrector, builtins());
+std::vector<std::string_view> Checker::builtinFunctionNames() {
+  std::vector<std::string_view> names;
+  for (const auto &[name, builtin] : builtins())
+    names.push_back(name);
+  return names;
 }
 
 std::optional<Operand> Checker::checkBuiltin(const ast::Expr &node, const Type *hint) {

@@ -71,6 +71,8 @@ bool Checker::resolve(Symbol &symbol, const Name &use) {
     else
       resolveSignature(symbol);
     resolving.pop_back();
+    if (log && symbol.type)
+      log->definitionOf(symbol.declaration->name).type = symbol.type;
     symbol.state = Symbol::State::Resolved;
   }
   return symbol.type != nullptr;
@@ -112,6 +114,8 @@ void Checker::resolveValue(Symbol &symbol) {
   if (isParam && type == module.timeType && !requireNotNegative(initial, source->range, "a time param"))
     return;
 
+  if (log)
+    log->definitionOf(declaration.name).value = initial;
   symbol.type = type;
   symbol.value = value;
   if (isParam && !options.fixParams) {
@@ -133,7 +137,7 @@ std::vector<const Variable *> Checker::checkParameters(const ast::Declaration &d
 
 void Checker::bindParameters(const ast::Declaration &declaration, const std::vector<const Variable *> &parameters) {
   for (size_t i = 0; i < parameters.size(); ++i)
-    context->locals[declaration.parameters[i].name.text] = {parameters[i]->type ? module.use(parameters[i]) : nullptr};
+    bind(declaration.parameters[i].name, parameters[i]->type ? module.use(parameters[i]) : nullptr);
 }
 
 void Checker::resolveFunction(Symbol &symbol) {

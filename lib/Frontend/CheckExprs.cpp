@@ -106,8 +106,8 @@ Operand Checker::checkNumber(const ast::Expr &node, bool negative) {
 
 Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
   const Name &name = node.name;
-  if (const auto local = context->locals.find(name.text); local != context->locals.end() && !local->second.empty())
-    return build.operand(local->second.back(), node.range);
+  if (const Meaning *variable = lookUpVariable(name))
+    return build.operand(variable->value, node.range);
   if (Symbol *symbol = lookUp(dataNames, name)) {
     if (symbol->is(Kind::Func))
       return checkCall(node, *symbol);
@@ -151,13 +151,15 @@ Operand Checker::checkMember(const Name &name, const Member &member, const Type 
   }
   const Type *type = member.indexIn.contains(hint) ? hint : member.first;
   usedEnumerations.insert(type);
+  if (log)
+    log->usePart(name, type, member.indexIn.at(type));
   return {module.literal(type, member.indexIn.at(type))};
 }
 
 Operand Checker::checkApplication(const ast::Expr &node, const Type *hint) {
   const Name &name = node.name;
-  if (Symbol *symbol = lookUp(dataNames, name); symbol && symbol->is(Kind::Func))
-    return checkCall(node, *symbol);
+  if (const auto found = dataNames.find(name.text); found != dataNames.end() && found->second.is(Kind::Func))
+    return checkCall(node, *lookUp(dataNames, name));
   if (Symbol *symbol = lookUp(typeNames, name)) {
     if (!resolve(*symbol, name))
       return {};
@@ -174,7 +176,8 @@ Operand Checker::checkApplication(const ast::Expr &node, const Type *hint) {
     for (const Function &function : module.functions)
       corrector.consider(function.name);
     considerNames(corrector, typeNames);
-    considerBuiltins(corrector);
+    for (const std::string_view builtin : builtinFunctionNames())
+      corrector.consider(builtin);
   });
   return {};
 }

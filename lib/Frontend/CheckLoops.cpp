@@ -52,7 +52,7 @@ Checker::Loop Checker::openLoop(const ast::Generator &generator) {
     loop.item = module.use(loop.counter);
   }
   if (generator.filter) {
-    const Local item(*this, name, loop.item);
+    const Local item(*this, name, loop.item, generator.filter->range);
     loop.filter = checkAs(*generator.filter, module.boolType);
   }
   return loop;
@@ -74,7 +74,7 @@ Operand Checker::checkComprehension(const ast::Expr &node, const Type *hint) {
   const Site site = siteOf(node);
   const Loop loop = openLoop(*node.generator);
   const Type *type = hint && hint->element ? hint : nullptr;
-  const Local local(*this, node.generator->variable, loop.item);
+  const Local local(*this, node.generator->variable, loop.item, node.range);
   const Operand item = check(*node.operands[0], type ? type->element : nullptr);
   if (!loop.counter || !item)
     return {};
@@ -119,7 +119,7 @@ Operand Checker::checkReduction(const ast::Expr &node, const Type *hint) {
   }
   const Site site = siteOf(node);
   const Loop loop = openLoop(*node.generator);
-  const Local local(*this, node.generator->variable, loop.item);
+  const Local local(*this, node.generator->variable, loop.item, node.range);
   const ast::Expr &body = *node.operands[0];
   Operand item = isLogical || name == "count" ? Operand{checkAs(body, module.boolType), body.range}
                  : name == "sum"              ? checkNumeric(body, hint)
@@ -175,8 +175,8 @@ Operand Checker::checkFold(const ast::Expr &node) {
   if (!type)
     return {};
   const Variable *accumulator = module.addVariable(node.name.text, type, node.name.range.begin);
-  const Local result(*this, node.name, module.use(accumulator));
-  const Local item(*this, node.generator->variable, loop.item);
+  const Local result(*this, node.name, module.use(accumulator), node.range);
+  const Local item(*this, node.generator->variable, loop.item, node.range);
   const Expr *next = checkAs(*node.operands[1], type);
   return build.operand(closeLoop(loop, accumulator, initial, next, siteOf(node)), node.range);
 }

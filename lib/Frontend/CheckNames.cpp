@@ -59,9 +59,12 @@ Checker::Symbol *Checker::symbolOf(const ast::Declaration &declaration) {
 }
 
 void Checker::declareAll() {
-  for (const ast::Declaration &declaration : tree.declarations)
+  for (const ast::Declaration &declaration : tree.declarations) {
     if (Symbols *symbols = namespaceOf(declaration.kind))
       declare(*symbols, declaration);
+    if (log)
+      log->define(declaration);
+  }
   declareEnumerations();
 }
 
@@ -106,6 +109,8 @@ void Checker::declareEnumerations() {
     const Type *&first = byMembers[std::move(spelling)];
     const Type *type = first && name.empty() ? first : declareEnumeration(node, name);
     enumerations.emplace(&node, type);
+    if (log)
+      log->defineParts(type, node);
     first = first ? first : type;
   };
   for (const ast::Declaration &declaration : tree.declarations)
@@ -140,7 +145,26 @@ Checker::Symbol *Checker::lookUp(Symbols &symbols, const Name &name) {
   if (found == symbols.end())
     return nullptr;
   found->second.used |= &found->second != context->symbol;
+  if (log)
+    log->use(name, found->second.declaration->name.range.begin);
   return &found->second;
+}
+
+std::vector<Checker::Meaning> &Checker::bind(const Name &name, const Expr *value, SourceRange scope) {
+  if (log)
+    log->defineVariable(name, value ? value->type : nullptr, scope);
+  std::vector<Meaning> &meanings = context->locals[name.text];
+  meanings.push_back({value, name.range.begin});
+  return meanings;
+}
+
+const Checker::Meaning *Checker::lookUpVariable(const Name &name) {
+  const auto found = context->locals.find(name.text);
+  if (found == context->locals.end() || found->second.empty())
+    return nullptr;
+  if (log)
+    log->use(name, found->second.back().binder);
+  return &found->second.back();
 }
 
 const Checker::Symbol *Checker::findAnywhere(const Name &name) const {

@@ -69,6 +69,8 @@ void Checker::checkMeasure(const ast::Declaration &declaration) {
 
 const Variable *Checker::checkGrouping(const Name &name, const Measure &measure) {
   const auto found = std::ranges::find(measure.variables, name.text, &Variable::name);
+  if (log && found != measure.variables.end())
+    log->use(name, (*found)->loc);
   // A level goes down again in the group in which it went up.
   const Pattern *down = measure.kind == MeasureKind::Level && measure.second ? &*measure.second : nullptr;
   if (found != measure.variables.end() &&
@@ -121,15 +123,14 @@ const Expr *Checker::checkPatternArgument(const ast::Expr &node, const Type *typ
       error(diag::ComputedPattern, node.range);
     return value;
   }
-  std::vector<const Expr *> &meanings = context->locals[name];
-  if (meanings.empty()) {
-    if (type)
-      variables.push_back(module.addVariable(name, type, node.range.begin));
-    meanings.push_back(type ? module.use(variables.back()) : nullptr);
-  } else if (type && meanings[0] && !sameLayout(meanings[0]->type, type)) {
-    build.reportMismatch({meanings[0], node.range}, "'" + printType(type) + "'");
+  if (const Meaning *earlier = lookUpVariable(node.name)) {
+    if (type && earlier->value && !sameLayout(earlier->value->type, type))
+      build.reportMismatch({earlier->value, node.range}, "'" + printType(type) + "'");
+    return earlier->value;
   }
-  return meanings[0];
+  if (type)
+    variables.push_back(module.addVariable(name, type, node.range.begin));
+  return bind(node.name, type ? module.use(variables.back()) : nullptr).back().value;
 }
 
 } // namespace aptc

@@ -54,6 +54,13 @@ bool hasNull(const std::vector<const Node *> &nodes) {
 
 } // namespace
 
+std::vector<std::string_view> Checker::distributionNames() {
+  std::vector<std::string_view> names;
+  for (const Distribution distribution : Distributions)
+    names.emplace_back(distributionName(distribution));
+  return names;
+}
+
 const Term *Checker::checkTerm(const ast::Term &node) {
   const Scoped nested(depth, depth + 1);
   if (!withinDepth(node.range))
@@ -153,7 +160,7 @@ void Checker::checkScope(const ast::Term &node, Term &term, const Type *variable
     return;
   }
   term.variable = module.addVariable(name.text, variableType, name.range.begin);
-  const Local local(*this, name, variableType ? module.use(term.variable) : nullptr);
+  const Local local(*this, name, variableType ? module.use(term.variable) : nullptr, node.range);
   checkOperands(node, term);
 }
 
@@ -273,8 +280,8 @@ bool Checker::checkDraw(const ast::Term &node, Term &term) {
   const auto *found = std::ranges::find(Distributions, name.text, distributionName);
   if (found == std::end(Distributions)) {
     reportUnknown("distribution", name, [](NearMissFinder &corrector) {
-      for (const Distribution distribution : Distributions)
-        corrector.consider(distributionName(distribution));
+      for (const std::string_view known : distributionNames())
+        corrector.consider(known);
     });
     checkScope(node, term, nullptr);
     return false;

@@ -84,7 +84,10 @@ const Type *Checker::checkStruct(const ast::Type &node, const std::string &name)
   }
   if (!requireDistinct(names) || std::ranges::count(type.fields, nullptr) > 0)
     return nullptr;
-  return addType(std::move(type), node.range);
+  const Type *added = addType(std::move(type), node.range);
+  if (log && added)
+    log->defineParts(added, node);
+  return added;
 }
 
 const Type *Checker::checkContainer(const ast::Type &node, const std::string &name) {

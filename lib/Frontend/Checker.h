@@ -3,6 +3,7 @@
 #include "Ast.h"
 #include "Builder.h"
 #include "FrontendDiagnostics.h"
+#include "NameLog.h"
 #include "aptc/Support/NearMiss.h"
 
 #include <map>
@@ -22,15 +23,19 @@ struct Overrides {
 /// Declarations come in any order, so each is resolved when it is first needed.
 class Checker {
 public:
+  /// `log` may be null.
   Checker(const ast::Tree &tree, const FrontendOptions &options, const Overrides &overrides, Grid &grid, Module &module,
-          Diagnostics &diagnostics)
+          Diagnostics &diagnostics, NameLog *log)
       : tree(tree), options(options), overrides(overrides), grid(grid), module(module), diagnostics(diagnostics),
-        build(module, grid, diagnostics) {}
+        log(log), build(module, grid, diagnostics) {}
 
   /// Stops early if the grid's tick is already known to be wrong.
   void run();
   /// Only after a run without errors.
   void warnOfUnusedDeclarations(FileId file);
+
+  static std::vector<std::string_view> builtinFunctionNames();
+  static std::vector<std::string_view> distributionNames();
 
 private:
   using Name = ast::Name;
@@ -60,10 +65,16 @@ private:
     std::map<const Type *, int64_t> indexIn;
   };
 
+  /// What the name of a variable stands for.
+  struct Meaning {
+    const Expr *value = nullptr; ///< Null if the variable is in error.
+    SourceLoc binder;
+  };
+
   /// The state of checking one declaration.
   struct Context {
     const Symbol *symbol = nullptr;
-    std::unordered_map<std::string_view, std::vector<const Expr *>> locals;
+    std::unordered_map<std::string_view, std::vector<Meaning>> locals; ///< The innermost comes last.
     bool inCondition = false;
     bool knowsNow = false;
     size_t binders = 0; ///< Around the present term.
@@ -72,14 +83,13 @@ private:
   /// Gives a name a meaning for as long as it lives.
   class Local {
   public:
-    Local(Checker &checker, const Name &name, const Expr *value) : meanings(checker.context->locals[name.text]) {
-      meanings.push_back(value);
-    }
+    Local(Checker &checker, const Name &name, const Expr *value, SourceRange scope)
+        : meanings(checker.bind(name, value, scope)) {}
     Local(const Local &) = delete;
     ~Local() { meanings.pop_back(); }
 
   private:
-    std::vector<const Expr *> &meanings;
+    std::vector<Meaning> &meanings;
   };
 
   /// Sets a variable for as long as it lives.
@@ -114,6 +124,10 @@ private:
   void declareEnumerations();
   const Type *declareEnumeration(const ast::Type &node, const std::string &name);
   Symbol *lookUp(Symbols &symbols, const Name &name);
+  /// Gives a name a further meaning, and returns all that it has. An empty scope is the rest of the declaration.
+  std::vector<Meaning> &bind(const Name &name, const Expr *value, SourceRange scope = {});
+  /// Null if no variable in scope has the name.
+  const Meaning *lookUpVariable(const Name &name);
   template <typename Table>
   static void considerNames(NearMissFinder &corrector, const Table &table) {
     for (const auto &entry : table)
@@ -261,7 +275,6 @@ private:
   static const std::map<std::string_view, Builtin> &builtins();
   /// Nothing if no built-in function has the name.
   std::optional<Operand> checkBuiltin(const ast::Expr &node, const Type *hint);
-  static void considerBuiltins(NearMissFinder &corrector);
   Operand checkExtreme(const ast::Expr &node, const Type *hint);
   Operand checkAbs(const ast::Expr &node, const Type *hint);
   Operand checkRounding(const ast::Expr &node, const Type *hint);
@@ -299,6 +312,7 @@ private:
   Grid &grid;
   Module &module;
   Diagnostics &diagnostics;
+  NameLog *log;
   Builder build;
 
   Symbols typeNames;

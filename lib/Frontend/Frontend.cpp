@@ -1,6 +1,7 @@
 #include "aptc/Frontend/Frontend.h"
 
 #include "Checker.h"
+#include "Indexer.h"
 #include "Parse.h"
 #include "Source.h"
 #include "Warnings.h"
@@ -15,26 +16,43 @@ using Kind = ast::DeclarationKind;
 /// A round can uncover a new time constant only by computing with one that the round before had to round.
 constexpr int MaxRounds = 6;
 
-class Analysis {
+class Analyzer {
 public:
-  Analysis(FileId file, const FrontendOptions &options, SourceManager &sources, Diagnostics &diagnostics)
-      : file(file), options(options), sources(sources), diagnostics(diagnostics) {}
+  Analyzer(FileId file, FrontendOptions options, SourceManager &sources, Diagnostics &diagnostics)
+      : file(file), options(std::move(options)), sources(sources), diagnostics(diagnostics) {}
 
   std::unique_ptr<Module> run() {
-    const size_t earlierErrors = diagnostics.errorCount();
-    const auto hasFailed = [&] { return diagnostics.errorCount() != earlierErrors; };
-    if (!parseWithImports(file, tree, sources, diagnostics))
-      return nullptr;
-    isWellFormed = !hasFailed();
-    const auto isInit = [](const ast::Declaration &declaration) { return declaration.kind == Kind::Init; };
-    if (isWellFormed && options.requireInit && std::ranges::none_of(tree.declarations, isInit))
-      diagnostics.report(diag::MissingInit, endOfText());
-    parseOverrides();
-    std::unique_ptr<Module> module = check(!hasFailed());
+    std::unique_ptr<Module> module = read();
     return hasFailed() ? nullptr : std::move(module);
   }
 
+  xref::Analysis runAndIndex() {
+    tree.isIndexed = true;
+    std::unique_ptr<Module> module = read();
+    if (!module)
+      names = {};
+    return {module ? std::move(module) : std::make_unique<Module>(), !hasFailed(),
+            buildIndex(tree, names, sources, hasFailed())};
+  }
+
 private:
+  [[nodiscard]] bool hasFailed() const { return diagnostics.errorCount() != earlierErrors; }
+
+  /// After an error, the result is null or incomplete.
+  std::unique_ptr<Module> read() {
+    isCheckable = parseWithImports(file, options.importReader, tree, sources, diagnostics);
+    if (!isCheckable && !tree.isIndexed)
+      return nullptr;
+    isWellFormed = !hasFailed();
+    const bool hasInit = std::ranges::count(tree.declarations, Kind::Init, &ast::Declaration::kind) > 0;
+    if (tree.isIndexed)
+      options.requireInit = hasInit;
+    if (isWellFormed && options.requireInit && !hasInit)
+      diagnostics.report(diag::MissingInit, endOfText());
+    parseOverrides();
+    return check(!hasFailed());
+  }
+
   [[nodiscard]] SourceLoc endOfText() const {
     return sources.location(file, sources.text(file).find_last_not_of(" \t\n") + 1);
   }
@@ -102,7 +120,8 @@ private:
     for (int round = 1; round <= MaxRounds; ++round) {
       auto module = std::make_unique<Module>();
       Diagnostics found(sources);
-      Checker checker(tree, options, overrides, grid, *module, found);
+      names = {};
+      Checker checker(tree, options, overrides, grid, *module, found, tree.isIndexed ? &names : nullptr);
       checker.run();
       if (!module->timing.discrete && grid.refine())
         continue;
@@ -110,7 +129,8 @@ private:
         checker.warnOfUnusedDeclarations(file);
         warnOfImpossibleActions(tree, file, found);
       }
-      forward(found);
+      if (isCheckable)
+        forward(found);
       return module;
     }
     diagnostics.report(diag::UnsettledGrid, sources.location(file, 0));
@@ -118,20 +138,28 @@ private:
   }
 
   FileId file;
-  const FrontendOptions &options;
+  FrontendOptions options;
   SourceManager &sources;
   Diagnostics &diagnostics;
+  size_t earlierErrors = diagnostics.errorCount();
   ast::Tree tree;
+  NameLog names;
   Overrides overrides;
   FileId firstArgument = 0;
   bool isWellFormed = true;
+  bool isCheckable = true; ///< If not, so much is missing that the checker's errors would mislead.
 };
 
 } // namespace
 
 std::unique_ptr<Module> analyze(FileId file, const FrontendOptions &options, SourceManager &sources,
                                 Diagnostics &diagnostics) {
-  return Analysis(file, options, sources, diagnostics).run();
+  return Analyzer(file, options, sources, diagnostics).run();
+}
+
+xref::Analysis xref::analyze(FileId file, const FrontendOptions &options, SourceManager &sources,
+                             Diagnostics &diagnostics) {
+  return Analyzer(file, options, sources, diagnostics).runAndIndex();
 }
 
 std::optional<std::string> dumpAst(FileId file, SourceManager &sources, Diagnostics &diagnostics) {

@@ -3,7 +3,7 @@
 #include "FrontendDiagnostics.h"
 #include "Limits.h"
 #include "aptc/Frontend/Frontend.h"
-#include "aptc/Runtime/Values.h"
+#include "aptc/Frontend/SourceBytes.h"
 #include "aptc/Support/Utf8.h"
 
 #include <cerrno>
@@ -12,78 +12,10 @@
 namespace aptc {
 namespace {
 
-using namespace std::string_view_literals;
-
-constexpr char32_t Replacement = 0xFFFD;
-constexpr char32_t NoBreakSpace = 0xA0;
-
-struct Encoding {
-  size_t unitSize = 1;
-  bool bigEndian = false;
-  size_t markSize = 0;
-};
-
-Encoding detectEncoding(std::string_view bytes) {
-  constexpr std::pair<std::string_view, Encoding> Marks[] = {{"\xEF\xBB\xBF"sv, {1, false, 3}},
-                                                             {"\xFF\xFE\0\0"sv, {4, false, 4}},
-                                                             {"\0\0\xFE\xFF"sv, {4, true, 4}},
-                                                             {"\xFF\xFE"sv, {2, false, 2}},
-                                                             {"\xFE\xFF"sv, {2, true, 2}}};
-  for (const auto &[mark, encoding] : Marks)
-    if (bytes.starts_with(mark))
-      return encoding;
-  // Without a mark, UTF-16 still shows: a specification starts with two ASCII characters.
-  const auto isZero = [&](size_t i) { return bytes[i] == '\0'; };
-  if (bytes.size() >= 4 && isZero(0) == isZero(2) && isZero(1) == isZero(3) && isZero(0) != isZero(1))
-    return {2, isZero(0), 0};
-  return {};
+/// Besides LF and CR, these end a line of a specification: next line, line separator and paragraph separator.
+bool isUnicodeLineEnd(char32_t code) {
+  return code == 0x85 || code == 0x2028 || code == 0x2029;
 }
-
-/// Reads characters off the front of a file's bytes.
-class Decoder {
-public:
-  explicit Decoder(std::string_view bytes) : encoding(detectEncoding(bytes)), rest(bytes.substr(encoding.markSize)) {}
-
-  [[nodiscard]] bool done() const { return rest.empty(); }
-
-  char32_t next() {
-    if (encoding.unitSize == 1)
-      return nextUtf8();
-    const char32_t unit = nextUnit();
-    if (unit < 0xD800 || unit > 0xDFFF)
-      return unit > 0x10FFFF ? Replacement : unit;
-    const std::string_view afterFirst = rest;
-    const char32_t second = nextUnit();
-    if (unit < 0xDC00 && second >= 0xDC00 && second <= 0xDFFF)
-      return 0x10000 + ((unit - 0xD800) << 10) + (second - 0xDC00);
-    rest = afterFirst;
-    return Replacement;
-  }
-
-private:
-  char32_t nextUtf8() {
-    const size_t length = rt::characterLength(rest);
-    // 0xA0 is a no-break space in every code page of Windows and ISO 8859.
-    const char32_t code = length > 0 ? utf8::first(rest).code : rest[0] == '\xA0' ? NoBreakSpace : Replacement;
-    rest.remove_prefix(std::max<size_t>(length, 1));
-    return code;
-  }
-
-  char32_t nextUnit() {
-    if (rest.size() < encoding.unitSize) {
-      rest = {};
-      return Replacement;
-    }
-    char32_t unit = 0;
-    for (size_t i = 0; i < encoding.unitSize; ++i)
-      unit = unit << 8 | static_cast<unsigned char>(rest[encoding.bigEndian ? i : encoding.unitSize - 1 - i]);
-    rest.remove_prefix(encoding.unitSize);
-    return unit;
-  }
-
-  Encoding encoding;
-  std::string_view rest;
-};
 
 size_t loadedBytes(const SourceManager &sources) {
   return sources.fileCount() == 0
@@ -108,18 +40,50 @@ std::optional<std::string> readBytes(const std::string &path) {
   return error == 0 ? std::optional(std::move(bytes)) : std::nullopt;
 }
 
+size_t maxSourceBytes() {
+  return limits::SourceBytes;
+}
+
 std::string decodeText(std::string_view bytes) {
+  std::string decoded;
+  rt::TextDecoder decoder;
+  decoder.decode(bytes, decoded);
+  decoder.finish(decoded);
+  if (decoded.find_first_of("\x85\xA8\xA9") == std::string::npos)
+    return decoded;
   std::string text;
-  text.reserve(bytes.size());
-  char32_t previous = 0;
-  for (Decoder decoder(bytes); !decoder.done();) {
-    const char32_t code = decoder.next();
-    const bool endsLine = code == '\r' || code == 0x85 || code == 0x2028 || code == 0x2029;
-    if (code != '\n' || previous != '\r')
-      utf8::append(text, endsLine ? '\n' : code);
-    previous = code;
+  for (std::string_view rest = decoded; !rest.empty();) {
+    const auto [code, length] = utf8::first(rest);
+    text += isUnicodeLineEnd(code) ? "\n" : rest.substr(0, length);
+    rest.remove_prefix(length);
   }
   return text;
+}
+
+SourceBytes::SourceBytes(std::string_view bytes) : bytes(bytes), encoding(rt::detectEncoding(bytes)) {
+  std::string character;
+  char32_t previous = 0;
+  for (size_t offset = encoding.markSize; offset < bytes.size();) {
+    const rt::DecodedCharacter next = rt::decodeCharacter(bytes.substr(offset), encoding);
+    character.clear();
+    if (next.code != '\n' || previous != '\r')
+      rt::appendUtf8(character, isUnicodeLineEnd(next.code) ? '\n' : next.code);
+    byteOffsets.insert(byteOffsets.end(), character.size(), offset);
+    previous = next.code;
+    offset += next.length;
+  }
+  byteOffsets.push_back(bytes.size());
+}
+
+std::string_view SourceBytes::original(size_t begin, size_t end) const {
+  return bytes.substr(byteOffsets[begin], byteOffsets[end] - byteOffsets[begin]);
+}
+
+std::string SourceBytes::encode(std::string_view ascii) const {
+  std::string encoded(ascii.size() * encoding.unitSize, '\0');
+  for (size_t i = 0; i < ascii.size(); ++i)
+    encoded[i * encoding.unitSize + (encoding.bigEndian ? encoding.unitSize - 1 : 0)] = ascii[i];
+  return encoded;
 }
 
 std::optional<FileId> addSource(std::string name, std::string_view bytes, SourceManager &sources,

@@ -88,6 +88,9 @@ constexpr Entry ForeignDataOperators[] = {
     {"=", "to compare values, write '=='"},
 };
 
+/// What to put in place of each of those.
+constexpr Entry DataOperatorRepairs[] = {{"||", "or"}, {"<>", "!="}, {"=", "=="}};
+
 std::string_view lookUp(std::span<const Entry> table, std::string_view key) {
   const auto found = std::ranges::find(table, key, &Entry::key);
   return found == table.end() ? std::string_view() : found->text;
@@ -141,7 +144,29 @@ private:
       Diagnostic &diagnostic = diagnostics.report(diag::UnexpectedCharacter, loc, shown).highlight(word.range);
       if (const std::string_view advice = lookUp(ForeignCharacters, word.text); !advice.empty())
         diagnostic.note(diag::Advice, {}, advice);
+      if (word.text == "&" && after() == "&" && !error.inTerm)
+        suggestWord(diagnostic, {word.range.begin, words[error.at + 1].range.end}, "and");
     }
+  }
+
+  /// Adds the spaces that a word needs and a symbol did not.
+  void suggestWord(Diagnostic &diagnostic, SourceRange range, std::string_view text) const {
+    const auto touches = [&](SourceLoc loc, SourceLoc SourceRange::*side) {
+      return std::isalpha(text[0]) != 0 &&
+             std::ranges::any_of(words, [&](const Word &other) { return other.range.*side == loc; });
+    };
+    diagnostic.highlight(range).suggest(fmt::format("{}{}{}", touches(range.begin, &SourceRange::end) ? " " : "", text,
+                                                    touches(range.end, &SourceRange::begin) ? " " : ""));
+  }
+
+  void suggestRepair(Diagnostic &diagnostic, std::string_view advice) const {
+    const bool lacksCloser = error.expected == "')'" || error.expected == "']'" || error.expected == "'}'";
+    if (error.at == 0 && advice.starts_with("did you mean"))
+      diagnostic.suggest(likelyKeyword());
+    else if (!advice.empty() && advice == lookUp(ForeignDataOperators, word.text))
+      suggestWord(diagnostic, word.range, lookUp(DataOperatorRepairs, word.text));
+    else if (advice.empty() && lacksCloser && word.text == ";")
+      diagnostic.suggest(error.expected.substr(1, 1) + ";");
   }
 
   void reportUnexpected() {
@@ -155,7 +180,9 @@ private:
     if (!atEnd)
       diagnostic.highlight(word.range);
 
-    if (const std::string text = error.at == 0 ? adviceOnKeyword() : std::string(advice()); !text.empty())
+    const std::string text = error.at == 0 ? adviceOnKeyword() : std::string(advice());
+    suggestRepair(diagnostic, text);
+    if (!text.empty())
       diagnostic.note(diag::Advice, {}, text);
     else if (const Word *bracket = unclosedBracket())
       diagnostic.note(diag::OpeningBracket, bracket->range.begin, bracket->text);
@@ -187,13 +214,19 @@ private:
       return std::string(advice);
     if (word.kind == Word::Kind::Name && (after() == "=" || after() == "(" || after() == ":" || after() == ","))
       return "each declaration starts with its own keyword, such as 'proc' or 'act'";
+    const std::string keyword = likelyKeyword();
+    return keyword.empty() ? "" : "did you mean '" + keyword + "'?";
+  }
+
+  /// The keyword that the first word of a declaration most likely stands for, if any.
+  [[nodiscard]] std::string likelyKeyword() const {
     NearMissFinder corrector(word.text);
     for (const Entry &entry : DeclarationForms) {
       if (word.text.starts_with(entry.key))
-        return fmt::format("did you mean '{}'?", entry.key);
+        return std::string(entry.key);
       corrector.consider(entry.key);
     }
-    return corrector.best().empty() ? "" : "did you mean '" + corrector.best() + "'?";
+    return corrector.best();
   }
 
   /// Whether an arrow follows that neither a guard nor a renaming explains.
@@ -254,6 +287,23 @@ std::string_view usualForm(std::string_view keyword) {
   if (isDeclarationKeyword(keyword))
     return lookUp(DeclarationForms, keyword);
   return isOperatorWord(keyword) ? lookUp(OperatorForms, keyword) : lookUp(PrefixForms, keyword);
+}
+
+std::vector<BuiltinWord> declarationKeywords() {
+  std::vector<BuiltinWord> words;
+  for (const Entry &entry : DeclarationForms)
+    words.push_back({entry.key, entry.text});
+  return words;
+}
+
+std::vector<BuiltinWord> termKeywords() {
+  std::vector<BuiltinWord> words;
+  for (const std::span<const Entry> forms :
+       {std::span<const Entry>(OperatorForms), std::span<const Entry>(PrefixForms)})
+    for (const Entry &entry : forms)
+      if (entry.key != "[")
+        words.push_back({entry.key, entry.text});
+  return words;
 }
 
 size_t reportSyntaxError(const SyntaxError &error, Diagnostics &diagnostics) {

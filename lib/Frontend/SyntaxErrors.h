@@ -1,5 +1,6 @@
 #pragma once
 
+#include "aptc/Frontend/Vocabulary.h"
 #include "aptc/Support/Diagnostics.h"
 
 #include <span>
@@ -29,6 +30,10 @@ bool startsDeclaration(std::span<const Word> words, size_t index);
 bool isOperatorWord(std::string_view word);
 /// An example of the declaration or operator with this keyword; empty if there is none.
 std::string_view usualForm(std::string_view keyword);
+
+std::vector<BuiltinWord> declarationKeywords();
+/// The operators and prefix forms that are words.
+std::vector<BuiltinWord> termKeywords();
 
 /// Reports the error in the user's words. Returns the index of the word at which the next declaration seems to start.
 size_t reportSyntaxError(const SyntaxError &error, Diagnostics &diagnostics);

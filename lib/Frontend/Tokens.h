@@ -1,6 +1,7 @@
 #pragma once
 
 #include "AptcLexer.h"
+#include "TokenText.h"
 #include "aptc/Support/Diagnostics.h"
 
 namespace aptc {

@@ -1,5 +1,6 @@
 #include "Render.h"
 
+#include "aptc/Support/DiagnosticParts.h"
 #include "aptc/Support/Utf8.h"
 
 #include <llvm/Support/JSON.h>
@@ -29,27 +30,9 @@ const char *severityStyle(Severity severity) {
   return severity == Severity::Note ? Cyan : severity == Severity::Warning ? Magenta : Red;
 }
 
-std::string kebabCase(std::string_view name) {
-  std::string id;
-  for (const char letter : name) {
-    if (std::isupper(letter) != 0 && !id.empty())
-      id += '-';
-    id += static_cast<char>(std::tolower(letter));
-  }
-  return id;
-}
-
 bool isWordByte(char byte) {
   const auto code = static_cast<unsigned char>(byte);
   return code >= 0x80 || std::isalnum(code) != 0 || byte == '_' || byte == '\'';
-}
-
-SourceRange underlinedRange(const Diagnostic &diagnostic, const SourceManager &sources) {
-  if (diagnostic.range.begin.valid())
-    return diagnostic.range;
-  const std::string_view rest = sources.text({diagnostic.loc, sources.lineRange(diagnostic.loc).end});
-  const auto length = static_cast<uint32_t>(std::ranges::find_if_not(rest, isWordByte) - rest.begin());
-  return {diagnostic.loc, {diagnostic.loc.offset + length}};
 }
 
 /// Terminal cells: none for a combining mark, two for East Asian scripts and emoji.
@@ -128,7 +111,7 @@ std::string validText(std::string_view text) {
 void writeJson(llvm::json::OStream &json, const Diagnostic &diagnostic, const SourceManager &sources) {
   json.objectBegin();
   json.attribute("severity", severityName(diagnostic.kind->severity));
-  json.attribute("id", kebabCase(diagnostic.kind->name));
+  json.attribute("id", diagnosticId(*diagnostic.kind));
   json.attribute("message", validText(diagnostic.message));
   if (diagnostic.loc.valid()) {
     const SourcePosition at = sources.position(diagnostic.loc);
@@ -156,6 +139,24 @@ void writeJson(llvm::json::OStream &json, const Diagnostic &diagnostic, const So
 
 } // namespace
 
+std::string diagnosticId(const DiagnosticKind &kind) {
+  std::string id;
+  for (const char letter : kind.name) {
+    if (std::isupper(letter) != 0 && !id.empty())
+      id += '-';
+    id += static_cast<char>(std::tolower(letter));
+  }
+  return id;
+}
+
+SourceRange underlinedRange(const Diagnostic &diagnostic, const SourceManager &sources) {
+  if (diagnostic.range.begin.valid())
+    return diagnostic.range;
+  const std::string_view rest = sources.text({diagnostic.loc, sources.lineRange(diagnostic.loc).end});
+  const auto length = static_cast<uint32_t>(std::ranges::find_if_not(rest, isWordByte) - rest.begin());
+  return {diagnostic.loc, {diagnostic.loc.offset + length}};
+}
+
 std::string renderText(const Diagnostic &diagnostic, const SourceManager &sources, bool color) {
   const auto styled = [color](const char *style, const std::string &text) {
     return color ? fmt::format("\033[{}m{}\033[0m", style, text) : text;
@@ -165,7 +166,7 @@ std::string renderText(const Diagnostic &diagnostic, const SourceManager &source
   const bool continuesAbove = severity == Severity::Note && !diagnostic.loc.valid();
   std::string message = printableMessage(diagnostic.message);
   if (severity == Severity::Warning)
-    message += " [" + kebabCase(diagnostic.kind->name) + "]";
+    message += " [" + diagnosticId(*diagnostic.kind) + "]";
 
   std::string text = fmt::format("{}{} {}\n", continuesAbove ? "" : styled(Bold, place + ":") + " ",
                                  styled(severityStyle(severity), std::string(severityName(severity)) + ":"),

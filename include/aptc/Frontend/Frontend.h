@@ -14,6 +14,16 @@ struct Override {
   std::string value;
 };
 
+/// Where imported files come from. On failure each function returns nothing, and gives the reason in `whyNot`.
+class ImportReader {
+public:
+  virtual ~ImportReader() = default;
+  /// A key that all the paths to one file share.
+  virtual std::optional<std::string> identify(const std::string &path, std::string &whyNot) = 0;
+  /// The bytes of a file that `identify` has accepted.
+  virtual std::optional<std::string> read(const std::string &path, std::string &whyNot) = 0;
+};
+
 struct FrontendOptions {
   std::vector<Override> defines;  ///< `-D`: new values for constants.
   std::vector<Override> settings; ///< `--set`: new defaults for params.
@@ -31,8 +41,15 @@ struct FrontendOptions {
   /// `--measure`: declarations to add, such as `m = latency(a, b)`. The word `measure`, the name and the `;` may be
   /// left out. A measure without a name is called by its text.
   std::vector<std::string> extraMeasures;
+  ImportReader *importReader = nullptr; ///< If null, imports are read from the disk.
 };
 
+/// The most bytes that the files of one specification may have together.
+size_t maxSourceBytes();
+
+/// The bytes of a file, or of standard input for `-`. Stops early once there are more than any limit allows. Returns
+/// nothing, and sets `errno`, on failure.
+std::optional<std::string> readBytes(const std::string &path);
 /// Reads a file, or standard input for `-`, in any of the encodings that the language accepts.
 std::optional<FileId> loadSource(const std::string &path, SourceManager &sources, Diagnostics &diagnostics);
 /// The same, for the contents of a file that are already in memory.
