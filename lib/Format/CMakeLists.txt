@@ -1,0 +1,2 @@
+aptc_add_library(aptcFormat aptcFrontend)
+target_link_libraries(aptcFormat PRIVATE aptcLLVM)
