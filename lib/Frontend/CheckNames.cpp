@@ -184,7 +184,10 @@ void Checker::reportUnknownName(const char *kind, const Name &name, const std::s
         .note(diag::DeclaredHere, other->declaration->name.range.begin, name.text);
     return;
   }
-  const std::string_view advice = wanted == "type" ? adviceOnType(name.text) : "";
+  std::string_view advice = wanted == "type" ? adviceOnType(name.text) : "";
+  if (wanted == "name" && context->locals.contains(name.text))
+    advice = "a variable of this name is bound earlier, but is known only up to the next '+', parallel operator or "
+             "closing parenthesis; move what uses it inside";
   const bool isOperator = wanted == "action or process" && isOperatorWord(name.text);
   if (!guess.empty() && advice.empty() && !isOperator) {
     error(diag::MisspeltName, name.range, kind, name.text, guess).suggest(guess);

@@ -1,4 +1,5 @@
 #include "Checker.h"
+#include "SyntaxErrors.h"
 #include "aptc/IR/Printer.h"
 
 #include <fmt/format.h>
@@ -127,9 +128,30 @@ std::optional<int64_t> Checker::checkConstantInteger(const ast::Expr &node) {
   return build.requireConstant(value, node.range) ? std::optional(value->value) : std::nullopt;
 }
 
+bool Checker::endsInStruct(const ast::Expr &bound) {
+  const ast::Expr *last = &bound;
+  while (last->kind == ast::ExprKind::Binary)
+    last = last->operands[1];
+  const ast::Expr *name = last;
+  size_t indices = 0;
+  for (; name->kind == ast::ExprKind::Index; ++indices)
+    name = name->operands[0];
+  const Operand whole = name->kind == ast::ExprKind::Name ? check(*name, module.intType) : Operand{};
+  const Type *type = whole ? whole.expr->type : nullptr;
+  for (; type && indices > 0; --indices)
+    type = type->element;
+  if (!type || type->kind != TypeKind::Struct)
+    return false;
+  error(diag::TypeMismatch, last->range, "a number", "'" + printType(type) + "'")
+      .note(diag::Advice, {}, FieldInBoundAdvice);
+  return true;
+}
+
 Checker::Domain Checker::checkDomain(const ast::Type &node) {
   if (node.kind != ast::TypeKind::Range)
     return {checkType(node)};
+  if (endsInStruct(*node.high))
+    return {};
   const Expr *low = checkAs(*node.low, module.intType);
   const Expr *high = checkAs(*node.high, module.intType);
   if (!low || !high)

@@ -210,6 +210,8 @@ private:
   const Type *checkContainer(const ast::Type &node, const std::string &name);
   const Type *checkIndexType(const ast::Type &node);
   std::optional<int64_t> checkConstantInteger(const ast::Expr &node);
+  /// Returns true after reporting that the bound ends in a struct, as `0..s.n` does.
+  bool endsInStruct(const ast::Expr &bound);
   Domain checkDomain(const ast::Type &node);
   [[nodiscard]] const Type *builtinType(std::string_view name) const;
   const Type *rangeType(int64_t low, int64_t high, SourceRange range, const std::string &name = {});

@@ -248,6 +248,10 @@ private:
       return "this word is reserved here";
     if (keyword == "type" && before(1) == "{" && word.kind == Word::Kind::Number)
       return "the members of an enumeration are names; numbers form a range, as in '1..3'";
+    if (keyword == "urgent" && before(1) == "chan")
+      return "a 'chan' is urgent unless it is declared as 'lazy chan'";
+    if (word.text == "." && !error.inTerm && std::ranges::count(words.first(error.at), "..", &Word::text) > 0)
+      return FieldInBoundAdvice;
     if (keyword == "act" && word.text == ":" && error.expected == "')'")
       return "an action lists only the types of its data: 'act send(Data, Bit);'";
     if (keyword == "act" && word.text == ":")

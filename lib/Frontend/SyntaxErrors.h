@@ -24,6 +24,8 @@ struct SyntaxError {
   bool inTerm = false;         ///< Between process terms, as opposed to within data.
 };
 
+inline constexpr std::string_view FieldInBoundAdvice = "a '.' ends a range, so put a field in brackets: '0..(s.n)'";
+
 bool isDeclarationKeyword(std::string_view word);
 bool startsDeclaration(std::span<const Word> words, size_t index);
 /// Whether the word is an operator when an opening parenthesis follows it.
