@@ -62,8 +62,8 @@ public:
   [[nodiscard]] Ticks life() const { return lives.topKey(); }
   [[nodiscard]] const Facts &facts(NodeId id) const { return known[id]; }
 
-  /// The outermost choice above a leaf, or else the leaf.
-  [[nodiscard]] NodeId componentOf(NodeId leaf) const { return known[leaf].choice == None ? leaf : known[leaf].choice; }
+  /// The outermost choice above a node, or else the node.
+  [[nodiscard]] NodeId componentOf(NodeId id) const { return known[id].choice == None ? id : known[id].choice; }
 
   bool forEachOuterMove(Interval range, MoveSet::MoveVisitor visit) const {
     return moves.forEachOuter(code, tree, range, visit);

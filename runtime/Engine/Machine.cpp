@@ -94,6 +94,13 @@ Configuration *Machine::State::aliveAt(Ticks time) {
   }
 }
 
+Machine engine::machineAt(const Configuration &configuration, std::span<const Word> params) {
+  Machine machine(configuration.code.program(), params, configuration.code.options());
+  machine.state->configuration.copyTree(configuration);
+  machine.state->configuration.tree.unshare();
+  return machine;
+}
+
 Machine::Machine(const Program &program, std::span<const Word> params, const EngineOptions &options)
     : state(std::make_unique<State>(program, params, options)) {}
 
@@ -167,6 +174,11 @@ Plan Machine::plan() {
   if (!state->plan)
     state->plan = Scheduler(state->configuration, state->agenda, state->random, state->planned).plan(Never);
   return *state->plan;
+}
+
+int32_t Machine::plannedLevel() {
+  plan();
+  return rankOf(state->model(), state->planned).level;
 }
 
 bool Machine::takePlanned() {

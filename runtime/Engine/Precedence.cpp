@@ -86,6 +86,20 @@ Ticks firstUrgentTime(Configuration &configuration, Interval range) {
   return first;
 }
 
+std::optional<Move> urgentAt(Configuration &configuration, Ticks time) {
+  std::optional<Move> urgent;
+  Random random;
+  Chooser chooser(configuration.code, configuration.tree, random, Chooser::Mode::Sample);
+  forEachRanked(
+      configuration, chooser, {time, time}, [](Rank rank) { return rank.urgent; },
+      [&](const Move &move, Rank) {
+        if (possibleAt(chooser, move, time))
+          urgent = move;
+        return !urgent;
+      });
+  return urgent;
+}
+
 std::optional<Ticks> lastStepTime(Configuration &configuration, Interval range) {
   std::optional<Ticks> last;
   Random random;

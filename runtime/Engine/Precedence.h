@@ -21,6 +21,8 @@ std::optional<Ticks> lastPossible(Chooser &chooser, const Move &move, Interval r
 
 /// The first time in `range` at which an urgent step is possible, or Never. Time cannot pass beyond it.
 Ticks firstUrgentTime(Configuration &configuration, Interval range);
+/// An urgent step that is possible at `time`, if there is one.
+std::optional<Move> urgentAt(Configuration &configuration, Ticks time);
 /// The last time in the bounded `range` at which any step is possible.
 std::optional<Ticks> lastStepTime(Configuration &configuration, Interval range);
 /// A possible step of the highest level at `time`, if the model has priorities and there is such a step.

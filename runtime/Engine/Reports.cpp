@@ -1,7 +1,8 @@
-// A machine's state in words for people.
+// Why a machine is stuck, cannot take a step, or never leaves an instant.
 
+#include "Describe.h"
 #include "MachineState.h"
-#include "Offers.h"
+#include "Precedence.h"
 
 #include "aptc/Runtime/Values.h"
 
@@ -14,100 +15,12 @@ using namespace engine;
 
 namespace {
 
-constexpr size_t OffersListed = 12;
 constexpr size_t ComponentsListed = 20;
+/// Up to this many components are all listed. Of more, only a few are from any one location.
+constexpr size_t SmallSystem = 8;
+constexpr size_t AlikeListed = 3;
+constexpr size_t HeldListed = 8;
 constexpr int ZenoSteps = 1000;
-
-std::string joined(const std::vector<std::string> &items, const char *separator) {
-  std::string text;
-  for (const std::string &item : items)
-    text += (text.empty() ? "" : separator) + item;
-  return text;
-}
-
-std::string spellInterval(const Model &model, Interval interval) {
-  const std::string first = spellTime(model, interval.first);
-  if (interval.first == interval.last)
-    return "at " + first;
-  return "from " + first + (interval.last == Never ? " on" : " to " + spellTime(model, interval.last));
-}
-
-/// With `_` for data that is not decided yet.
-std::string spellEvents(const Model &model, const Move &move) {
-  std::vector<std::string> actions;
-  for (const Event &event : move.events) {
-    const Action &action = model.actions[event.action];
-    std::vector<std::string> arguments;
-    forEachArgument(model, event.action, [&](size_t argument, int32_t offset, int32_t) {
-      const Word *value = move.words.data() + event.data + offset;
-      arguments.push_back(isKnown(event, argument) ? spellValue(model, action.parameters[argument], value) : "_");
-    });
-    actions.push_back(arguments.empty() ? action.name : action.name + "(" + joined(arguments, ",") + ")");
-  }
-  std::sort(actions.begin(), actions.end());
-  return actions.empty() ? "tau" : joined(actions, "|");
-}
-
-std::vector<std::string> offersOf(Configuration &configuration, NodeId leaf) {
-  const Model &model = configuration.code.model();
-  const Interval limit = configuration.facts(leaf).limit & Interval{configuration.now, Never};
-  std::vector<std::string> offers;
-  const auto list = [&](const Move &move) {
-    const std::optional<Ticks> first = firstTime(move, limit);
-    if (!first)
-      return true;
-    const std::string offer = spellEvents(model, move) + " " + spellInterval(model, {*first, *lastTime(move, limit)}) +
-                              " (" + describe(model, move.parts[0].summand->position) + ")";
-    if (std::find(offers.begin(), offers.end(), offer) != offers.end())
-      return true;
-    offers.push_back(offers.size() == OffersListed ? "and more" : offer);
-    return offers.size() <= OffersListed;
-  };
-  for (const Summand &summand : model.locations[configuration.tree[leaf].location].summands)
-    if (summand.kind == SummandKind::Step && !forEachMove(configuration.code, configuration.tree, leaf, summand, list))
-      break;
-  return offers;
-}
-
-ComponentState stateOf(Configuration &configuration, NodeId leaf) {
-  const Model &model = configuration.code.model();
-  const Tree &tree = configuration.tree;
-  const Location &location = model.locations[tree[leaf].location];
-  ComponentState state;
-  state.component = tree[leaf].component;
-  state.name = spellComponent(model, state.component);
-  state.process = location.name;
-  state.position = location.position;
-  for (const Variable &variable : location.variables)
-    state.variables.emplace_back(variable.name,
-                                 spellValue(model, variable.type, tree[leaf].variables.data() + variable.offset));
-  state.offers = offersOf(configuration, leaf);
-  const NodeId choice = configuration.facts(leaf).choice;
-  state.life = configuration.facts(choice == None ? leaf : choice).life;
-  for (NodeId id = leaf; id != None; id = tree[id].parent)
-    state.stackDepth += tree[id].frames == None ? 0 : tree.frame(tree[id].frames).depth;
-  return state;
-}
-
-/// The leaves from left to right. Of a choice, those that can still act, or else its first.
-std::vector<NodeId> leavesToShow(Configuration &configuration) {
-  const Tree &tree = configuration.tree;
-  std::vector<NodeId> leaves;
-  for (NodeId top = tree.root(); top != None;) {
-    if (tree[top].kind == NodeKind::Parallel) {
-      top = tree[top].firstChild;
-      continue;
-    }
-    const size_t before = leaves.size();
-    for (NodeId id = top; id != None && tree[top].kind == NodeKind::Choice; id = tree.nextPreorder(id, top))
-      if (tree[id].kind == NodeKind::Leaf && !offersOf(configuration, id).empty())
-        leaves.push_back(id);
-    if (const NodeId first = tree.firstPostorder(top); leaves.size() == before && tree[first].kind == NodeKind::Leaf)
-      leaves.push_back(first);
-    top = tree.nextSkipping(top, tree.root());
-  }
-  return leaves;
-}
 
 std::string headingOf(const Model &model, const ComponentState &state) {
   std::string text = "  " + state.name;
@@ -120,16 +33,142 @@ std::string headingOf(const Model &model, const ComponentState &state) {
   return variables.empty() ? text : text + " with " + joined(variables, ", ");
 }
 
-std::string explain(const Model &model, const ComponentState &state, Ticks now, Ticks life) {
+/// What a component has to do with the state being stuck. Reports list them in this order.
+enum class Blame : uint8_t { StopsTime, OwnPartner, Partner, Idle };
+
+struct Suspect {
+  Leaves leaves;
+  std::set<Index> offered;             ///< Actions, as the component writes them.
+  std::vector<std::string> ownPartner; ///< The actions that nobody else could take with it.
+  Blame blame = Blame::Idle;
+};
+
+/// The suspects in the order in which they matter. `life` is where time stops, or Never.
+std::vector<Suspect> suspectsOf(Configuration &configuration, Ticks life) {
+  const Model &model = configuration.code.model();
+  const Alphabet &alphabet = configuration.tree.alphabet();
+  const auto equationOf = [&](const Suspect &suspect) -> const std::string & {
+    return model.locations[configuration.tree[suspect.leaves.front()].location].name;
+  };
+  std::vector<std::set<std::string>> equationsWith(model.actions.size());
+  for (const Location &location : model.locations)
+    for (const Summand &summand : location.summands)
+      for (const ActionUse &use : summand.actions)
+        equationsWith[use.action].insert(location.name);
+
+  std::vector<Suspect> suspects;
+  std::vector<int64_t> offering(model.actions.size());
+  std::map<std::string, int64_t> inEquation;
+  std::set<Index> needed; // What would let a component that stops time go on.
+  for (Leaves &leaves : componentsOf(configuration)) {
+    Suspect &suspect = suspects.emplace_back(Suspect{std::move(leaves)});
+    forEachFutureOffer(configuration, suspect.leaves, [&](const Move &move, Ticks) {
+      for (const Event &event : move.events)
+        offering[event.action] += suspect.offered.insert(event.action).second;
+      return true;
+    });
+    ++inEquation[equationOf(suspect)];
+    const Ticks own = configuration.facts(configuration.componentOf(suspect.leaves.front())).life;
+    if (own >= configuration.now && (own != life || life == Never))
+      continue;
+    suspect.blame = Blame::StopsTime;
+    for (const Index action : suspect.offered)
+      for (const Alphabet::Partner &partner : alphabet.partners(action))
+        needed.insert(partner.action);
+  }
+
+  for (Suspect &suspect : suspects) {
+    const std::string &equation = equationOf(suspect);
+    for (const Index action : suspect.offered) {
+      bool itself = false;
+      bool others = false;
+      for (const Alphabet::Partner &partner : alphabet.partners(action)) {
+        const bool offers = suspect.offered.contains(partner.action);
+        const std::set<std::string> &equations = equationsWith[partner.action];
+        itself |= offers || equations.contains(equation);
+        others |= offering[partner.action] > offers || equations.size() > equations.count(equation) ||
+                  (equations.contains(equation) && inEquation[equation] > 1);
+      }
+      if (itself && !others)
+        suspect.ownPartner.push_back(model.actions[action].name);
+    }
+    const auto couldHelp = [&](Index action) { return equationsWith[action].contains(equation); };
+    if (suspect.blame == Blame::Idle && !suspect.ownPartner.empty())
+      suspect.blame = Blame::OwnPartner;
+    else if (suspect.blame == Blame::Idle && std::ranges::any_of(needed, couldHelp))
+      suspect.blame = Blame::Partner;
+  }
+  std::ranges::stable_sort(suspects, {}, &Suspect::blame);
+  return suspects;
+}
+
+std::string explain(Configuration &configuration, const Suspect &suspect) {
+  const Model &model = configuration.code.model();
+  const ComponentState state = stateOf(configuration, suspect.leaves);
   std::string text = headingOf(model, state) + "\n";
   for (const std::string &offer : state.offers)
     text += offer == "and more" ? "    and more\n" : "    waits for " + offer + "\n";
   if (state.offers.empty())
     text += "    offers nothing\n";
-  if (state.life < now)
+  if (!suspect.ownPartner.empty())
+    text += "    its only possible partner is itself for " + joined(suspect.ownPartner, " and ") +
+            ", and a communication takes two components\n";
+  if (state.life < configuration.now)
     text += "    is dead, which stops all the others\n";
-  else if (state.life == life && life != Never)
-    text += "    cannot idle past " + spellTime(model, life) + ", so time stops there\n";
+  else if (suspect.blame == Blame::StopsTime)
+    text += "    cannot idle past " + spellTime(model, state.life) + ", so time stops there\n";
+  return text;
+}
+
+/// Explains the suspects that matter, and counts the others by their location.
+std::string explainAll(Configuration &configuration, const std::vector<Suspect> &suspects) {
+  const Model &model = configuration.code.model();
+  using Kind = std::pair<Blame, Index>;
+  const auto kindOf = [&](const Suspect &suspect) {
+    return Kind(suspect.blame, configuration.tree[suspect.leaves.front()].location);
+  };
+  struct Group {
+    size_t size = 0;
+    size_t listed = 0;
+    std::set<std::string> offered;
+  };
+  std::map<Kind, Group> groups;
+  for (const Suspect &suspect : suspects)
+    ++groups[kindOf(suspect)].size;
+
+  std::string text;
+  size_t listed = 0;
+  for (const Suspect &suspect : suspects) {
+    Group &group = groups[kindOf(suspect)];
+    const bool crowd = suspect.blame == Blame::Idle && group.size > AlikeListed && listed > 0;
+    if (suspects.size() <= SmallSystem || (listed < ComponentsListed && group.listed < AlikeListed && !crowd)) {
+      text += explain(configuration, suspect);
+      ++group.listed;
+      ++listed;
+    } else {
+      for (const Index action : suspect.offered)
+        group.offered.insert(model.actions[action].name);
+    }
+  }
+  if (listed == suspects.size())
+    return text;
+
+  const size_t rest = suspects.size() - listed;
+  text += "  and " + std::to_string(rest) + (rest == 1 ? " more component:\n" : " more components:\n");
+  size_t lines = 0;
+  for (const auto &[kind, group] : groups) {
+    if (group.listed == group.size)
+      continue;
+    if (++lines > ComponentsListed)
+      return text + "    and others\n";
+    const Location &location = model.locations[kind.second];
+    text +=
+        "    " + std::to_string(group.size - group.listed) +
+        (kind.first == Blame::StopsTime ? " stopping time" : " idle") +
+        (location.name.empty() ? "" : " in " + location.name) + " (" + describe(model, location.position) + ")" +
+        (group.offered.empty() ? "" : ", waiting for " + joined({group.offered.begin(), group.offered.end()}, " or ")) +
+        "\n";
+  }
   return text;
 }
 
@@ -189,15 +228,6 @@ std::string lockstepNote(const Configuration &stuck) {
 
 } // namespace
 
-std::vector<ComponentState> Machine::describe(size_t limit) {
-  Configuration &configuration = state->unfoldedTo(now());
-  std::vector<ComponentState> states;
-  for (const NodeId leaf : leavesToShow(configuration))
-    if (states.size() < limit)
-      states.push_back(stateOf(configuration, leaf));
-  return states;
-}
-
 std::string Machine::explainStuck() {
   Configuration *configuration = &state->unfoldedTo(now());
   // How long a choice lives is only known once the search for a step has ended.
@@ -207,23 +237,56 @@ std::string Machine::explainStuck() {
     configuration = &searched->state->configuration;
   }
   const bool timelock = configuration->nextUnfolding() == Never && configuration->life() != Never;
-  const Ticks life = timelock ? configuration->life() : Never;
-  std::vector<NodeId> leaves = leavesToShow(*configuration);
-  const size_t total = leaves.size();
-  if (total > ComponentsListed) {
-    // Those that stop time must be among the ones shown.
-    auto front = leaves.begin();
-    for (NodeId &leaf : leaves)
-      if (configuration->facts(leaf).life <= life)
-        std::swap(*front++, leaf);
-    leaves.resize(ComponentsListed);
-  }
-  std::string text;
-  for (const NodeId leaf : leaves)
-    text += explain(state->model(), stateOf(*configuration, leaf), now(), life);
-  if (total > leaves.size())
-    text += "  and " + std::to_string(total - leaves.size()) + " more components\n";
+  const std::string text =
+      explainAll(*configuration, suspectsOf(*configuration, timelock ? configuration->life() : Never));
   return timelock ? text + lockstepNote(*configuration) : text;
+}
+
+std::string Machine::explainHeldBack() {
+  Configuration &configuration = state->unfoldedTo(now());
+  const std::optional<Move> highest = configuration.life() < now() ? std::nullopt : highestAt(configuration, now());
+  if (!highest)
+    return "";
+  std::set<std::string> steps;
+  forEachHeldBack(configuration, now(), [&](const Move &move) {
+    steps.insert(spellMove(configuration, move));
+    return steps.size() < HeldListed;
+  });
+  std::string text;
+  for (const std::string &step : steps)
+    text += "  " + step + " is held back by priority: " + spellMove(configuration, *highest) + " comes first\n";
+  return text;
+}
+
+std::string Machine::explainRefusal(const Label *label, Ticks time) {
+  const Model &model = state->model();
+  if (time < now())
+    return "";
+  std::string reason;
+  if (Configuration *configuration = state->aliveAt(time)) {
+    forEachHeldBack(*configuration, time, [&](const Move &move) {
+      if (label && !forEachMatch(model, move, *label, nullptr, false, [](std::span<const Demand>) { return false; }))
+        reason = "it is held back by priority: " + spellMove(*configuration, *highestAt(*configuration, time)) +
+                 " comes first";
+      return reason.empty();
+    });
+    return reason;
+  }
+
+  // The state is alive up to some time and never after it.
+  Interval unknown = {now() - 1, time};
+  while (unknown.first + 1 < unknown.last) {
+    const Ticks middle = unknown.first + (unknown.last - unknown.first) / 2;
+    (state->aliveAt(middle) ? unknown.first : unknown.last) = middle;
+  }
+  const Ticks last = unknown.first;
+  if (last < now())
+    return reason;
+  Configuration &configuration = *state->aliveAt(last);
+  if (const std::optional<Move> urgent = urgentAt(configuration, last))
+    reason = "time cannot pass " + spellTime(model, last) + ", when the urgent " + spellMove(configuration, *urgent) +
+             " is possible";
+  return reason;
 }
 
 std::string Machine::explainZeno() {
@@ -258,7 +321,7 @@ std::string Machine::explainZeno() {
           place + " keeps doing " + (actions.empty() ? "tau" : joined({actions.begin(), actions.end()}, "|")) + "\n";
   if (listed > ComponentsListed)
     text += "  and " + std::to_string(listed - ComponentsListed) + " more\n";
-  return text + failure;
+  return text + explainHeldBack() + failure;
 }
 
 } // namespace aptc::rt

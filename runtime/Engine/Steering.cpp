@@ -159,6 +159,24 @@ std::optional<Ticks> Machine::firstTimeFor(const Label &inputs, Ticks from) {
   return time == Never ? std::nullopt : std::optional(time);
 }
 
+int32_t Machine::levelFor(const Label &inputs, Ticks time) {
+  Configuration &configuration = state->unfoldedTo(time);
+  Random random = state->random;
+  Chooser chooser(configuration.code, configuration.tree, random, Chooser::Mode::Sample);
+  int32_t highest = configuration.code.traits().lowestLevel;
+  for (const Queue::Entry &entry : configuration.moves.inputs.entries()) {
+    const Move &move = configuration.moves[entry.id];
+    const int32_t level = rankOf(state->model(), move).level;
+    const auto isImpossible = [&](std::span<const Demand> demands) {
+      return Unifier(chooser, move, time, demands).run([](const Move &) { return false; });
+    };
+    if (level > highest && firstTime(move, {time, time}) &&
+        !forEachMatch(state->model(), move, inputs, nullptr, true, isImpossible))
+      highest = level;
+  }
+  return highest;
+}
+
 bool Machine::State::takeMatching(const Label &label, const std::vector<bool> *open, bool inputsOnly, Ticks time,
                                   FunctionRef<bool(const Configuration &, const Move &)> eligible) {
   if (time < configuration.now || time == Never)

@@ -148,8 +148,9 @@ std::vector<Walk::Branch> Dialogue::branchesOfOption(int64_t number, std::option
       branches = walk.branches(step->label, when, &option.components, BranchLimit);
   }
   if (branches.empty()) {
-    throw ParseError(spellOption(model, option) + " is not possible at " + spellTime(model, when) + "; its window is " +
-                     spellWindow(model, option));
+    const std::string reason = walk.present().explainRefusal(&option.label, when);
+    throw ParseError(spellOption(model, option) + " is not possible at " + spellTime(model, when) + "; " +
+                     (reason.empty() ? "its window is " + spellWindow(model, option) : reason));
   }
   return branches;
 }
@@ -175,7 +176,9 @@ std::vector<Walk::Branch> Dialogue::branchesOfLabel(std::string_view text, std::
     if (std::vector<Walk::Branch> branches = walk.branches(label, when, nullptr, BranchLimit); !branches.empty())
       return branches;
   }
-  throw ParseError(spellLabel(model, label) + " is not possible" + (time ? " at " + spellTime(model, *time) : ""));
+  const std::string reason = walk.present().explainRefusal(&label, time.value_or(walk.present().now()));
+  throw ParseError(spellLabel(model, label) + " is not possible" + (time ? " at " + spellTime(model, *time) : "") +
+                   (reason.empty() ? "" : "; " + reason));
 }
 
 std::optional<size_t> Dialogue::chooseBranch(std::span<Walk::Branch> branches) {
@@ -201,8 +204,11 @@ void Dialogue::wait(std::string_view argument) {
   } else if (__builtin_add_overflow(present.now(), parseTime(model, argument), &time) || time == Never) {
     throw ParseError("that is too long to wait");
   }
-  if (present.terminated() || !present.alive(time))
-    throw ParseError("the process cannot idle until " + spellTime(model, time) + "; 'state' shows what holds it");
+  if (present.terminated() || !present.alive(time)) {
+    const std::string reason = present.explainRefusal(nullptr, time);
+    throw ParseError("the process cannot idle until " + spellTime(model, time) + "; " +
+                     (reason.empty() ? "'state' shows what holds it" : reason));
+  }
   walk.waitUntil(time);
   showMoves();
 }

@@ -15,7 +15,8 @@ constexpr size_t OptionLimit = 100'000;
 } // namespace
 
 Reactor::Reactor(const Program &program, std::span<const Word> params, const EngineOptions &options)
-    : model(program.model), engine(program, params, options) {}
+    : model(program.model), engine(program, params, options),
+      hasPriorities(std::ranges::any_of(model.actions, [](const Action &action) { return action.level != 0; })) {}
 
 void Reactor::start(uint64_t runSeed) {
   seed = runSeed;
@@ -50,15 +51,23 @@ Prospect Reactor::decide() {
     matchSingles();
     matchGroups();
   }
+  if (hasPriorities && plan.kind == Plan::Kind::Step && plan.time == match.time && match.level > engine.plannedLevel())
+    return {Prospect::Kind::Step, match.time, true};
   return prospectOf(plan, match.time, seed + static_cast<uint64_t>(engine.steps()) + 1,
                     [this] { return engine.awaitsInput(); });
+}
+
+/// Whether the match found so far goes before any that cannot be taken until `from`.
+bool Reactor::isUnbeatable(Ticks from) const {
+  from = std::max(from, engine.now());
+  return hasPriorities ? match.time < from : match.time <= from;
 }
 
 void Reactor::matchSingles() {
   std::set<std::pair<Index, std::vector<Word>>> tried;
   for (size_t place = 0; place < pending.size(); ++place) {
     const Input &input = pending[place];
-    if (match.time <= std::max(input.arrival, engine.now()))
+    if (isUnbeatable(input.arrival))
       return;
     if (tried.emplace(input.value.action, input.value.data).second)
       consider({place});
@@ -66,14 +75,14 @@ void Reactor::matchSingles() {
 }
 
 void Reactor::matchGroups() {
-  if (pending.size() < 2 || match.time == engine.now())
+  if (pending.size() < 2 || isUnbeatable(0))
     return;
   std::set<std::vector<Index>> kinds;
   for (const Option &option : engine.options(OptionLimit)) {
     std::vector<Index> inputs = option.label.actions;
     std::erase_if(inputs, [this](Index action) { return model.actions[action].direction != Direction::Input; });
     std::ranges::sort(inputs);
-    if (inputs.size() > 1 && option.first < match.time)
+    if (inputs.size() > 1 && !isUnbeatable(option.first))
       kinds.insert(std::move(inputs));
   }
   for (const std::vector<Index> &actions : kinds) {
@@ -93,7 +102,7 @@ void Reactor::extendGroup(std::span<const Index> actions, std::vector<size_t> &p
   std::set<std::vector<Word>> tried;
   for (size_t place = repeated ? places.back() + 1 : 0; place < pending.size() && budget > 0; ++place) {
     const Input &input = pending[place];
-    if (match.time <= std::max(input.arrival, engine.now()))
+    if (isUnbeatable(input.arrival))
       return;
     if (input.value.action != action || !tried.insert(input.value.data).second)
       continue;
@@ -107,8 +116,11 @@ void Reactor::extendGroup(std::span<const Index> actions, std::vector<size_t> &p
 void Reactor::consider(std::vector<size_t> places) {
   std::ranges::sort(places);
   const std::optional<Ticks> time = engine.firstTimeFor(labelOf(places), pending[places.back()].arrival);
-  if (time && *time < match.time)
-    match = {std::move(places), *time};
+  if (!time || *time > match.time)
+    return;
+  const int32_t level = hasPriorities ? engine.levelFor(labelOf(places), *time) : 0;
+  if (*time < match.time || level > match.level)
+    match = {std::move(places), *time, level};
 }
 
 Label Reactor::labelOf(std::span<const size_t> places) const {

@@ -9,6 +9,12 @@ namespace aptc::rt {
 
 namespace {
 
+/// A broadcast is listed with its sender alone, who comes first in the step.
+bool isTakenBy(const Step &step, std::span<const Component> listed) {
+  return listed.size() <= step.components.size() &&
+         std::ranges::is_permutation(step.components.first(listed.size()), listed);
+}
+
 /// Throws if the offers of the new state cannot be computed, so that the walk never stands in such a state.
 void examine(Walk::Branch &branch) {
   branch.state.alive(branch.step.time);
@@ -35,7 +41,7 @@ std::vector<Walk::Branch> Walk::branches(const Label &label, Ticks time, const s
   Encoding encoding;
   visitOutcomes(places.back().afterStep, time, label, runSeed, std::ssize(path),
                 [&](const Step &step, std::span<const Index>, Machine &after) {
-                  if (components && !std::ranges::is_permutation(step.components, *components))
+                  if (components && !isTakenBy(step, *components))
                     return true;
                   after.encode(encoding, time);
                   if (seen.insert(encoding).second)

@@ -23,7 +23,7 @@ public:
   Machine &present() { return places.back().present; }
 
   /// The different outcomes of a step, at most `limit`; none if it is not possible at `time`. With `components`, only
-  /// those in which exactly they take part.
+  /// those of the option that lists them.
   std::vector<Branch> branches(const Label &label, Ticks time, const std::vector<Component> *components, size_t limit);
   /// The step that an option gives when its open data is drawn at random, if it is possible at `time`.
   std::optional<StoredStep> sample(const Option &option, Ticks time);

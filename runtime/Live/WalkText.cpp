@@ -78,7 +78,8 @@ std::string showOptions(Walk &walk, std::span<const Option> options, size_t limi
     rows.push_back({std::to_string(rows.size() + 1), spellOption(model, option) + (option.input ? " (input)" : ""),
                     spellWindow(model, option), spellComponents(model, option.components)});
   }
-  return heading + aligned(rows) + (options.size() > limit ? "  and more: 'list N' shows the first N\n" : "");
+  return heading + aligned(rows) + (options.size() > limit ? "  and more: 'list N' shows the first N\n" : "") +
+         state.explainHeldBack();
 }
 
 std::string showState(Machine &state) {
@@ -93,6 +94,8 @@ std::string showState(Machine &state) {
       text += "  offers " + offer + "\n";
     if (component.life < state.now())
       text += "  is dead\n";
+    else if (component.recurs)
+      text += "  can idle forever, unless its recursion ends after " + spellTime(model, component.life) + "\n";
     else if (component.life != Never)
       text += "  can idle until " + spellTime(model, component.life) + "\n";
     if (component.stackDepth > 0)

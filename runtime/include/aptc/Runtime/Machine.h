@@ -31,9 +31,9 @@ struct Option {
   std::vector<bool> open; ///< For each word of the data: it is chosen when the step is taken, and reads 0 until then.
   Ticks first = 0;        ///< The step is possible at both ends, though with an integral not always between them.
   Ticks last = Never;
-  bool input = false; ///< It holds an input action.
-  std::vector<Component> components;
-  std::vector<Position> positions; ///< Of the summand that each of the components takes.
+  bool input = false;                ///< It holds an input action.
+  std::vector<Component> components; ///< Of a broadcast, only the sender.
+  std::vector<Position> positions;   ///< Of the summand that each of the components takes.
 };
 
 /// One sequential part of a state, spelt for people.
@@ -45,7 +45,8 @@ struct ComponentState {
   std::vector<std::pair<std::string, std::string>> variables; ///< Names and values.
   std::vector<std::string> offers; ///< Such as `send(d1,_) from 3 to 5 (abp.aptc:7:12)`, partner or none.
   Ticks life = Never;              ///< The last time at which it is alive; before the present if it is dead.
-  int64_t stackDepth = 0;          ///< Continuations of `.` that wait for it.
+  bool recurs = false;    ///< Its recursion was followed up to `life` and had not ended, so it may well live for ever.
+  int64_t stackDepth = 0; ///< Continuations of `.` that wait for it.
 };
 
 /// A state relative to its present. States that differ only in the clock, in instants older than Location::horizon or
@@ -72,9 +73,18 @@ struct Coverage {
   Position position;
 };
 
+class Machine;
+
+namespace engine {
+class Configuration;
+/// A machine in that state, which has taken no step.
+Machine machineAt(const Configuration &configuration, std::span<const Word> params);
+} // namespace engine
+
 /// The tree engine: runs any specification on the generated functions of its summands.
 ///
-/// A step that holds an input action, as seen from outside, is never taken unless the caller asks for it. Any member
+/// A step that holds an input action, as seen from outside, is never taken unless the caller asks for it, and
+/// until then it is not urgent and holds nothing back. Any member
 /// that is not noexcept may throw RunError; the accessors then still describe the steps taken, and the machine can be
 /// started again or assigned to.
 class Machine {
@@ -120,12 +130,16 @@ public:
   bool awaitsInput();
   /// The first time, from `from` and the present on, of a step whose input actions are exactly `inputs`.
   std::optional<Ticks> firstTimeFor(const Label &inputs, Ticks from);
+  /// The level of priority of such a step at `time`, at which it must be enabled.
+  int32_t levelFor(const Label &inputs, Ticks time);
+  /// That of the planned step, which must exist.
+  int32_t plannedLevel();
   /// Takes one such step at `time`, or returns false and changes nothing. Look at observerStopped afterwards.
   bool takeInput(const Label &inputs, Ticks time);
 
   // Choosing by hand
 
-  /// Up to `limit` of the possible steps, inputs included, earliest first.
+  /// Up to `limit` of the steps that are enabled now or later, inputs included, earliest first.
   std::vector<Option> options(size_t limit = 1000);
   /// Takes a step of that option at `time`, or returns false and changes nothing. `option` must be of this very state.
   /// To choose open data, fill it in and clear its `open` flags; what stays open is drawn at random.
@@ -138,15 +152,15 @@ public:
   using Visitor = std::function<bool(const Step &step, std::span<const Index> processes, Machine &after)>;
   /// Told of an outcome that cannot be computed, in place of the exception. Return false to stop.
   using FailureVisitor = std::function<bool(const Step &step, const RunError &error)>;
-  /// Visits every step at `time` with each of its outcomes, perhaps some twice, and leaves this machine as it is. The
-  /// environment offers every input. With `label`, only steps with exactly that label, whose data then fixes binders.
-  /// The observer is not called. A binder with more than `valueLimit` values counts as infinite.
+  /// Visits every enabled step at `time` with each of its outcomes, perhaps some twice, and leaves this machine as it
+  /// is. The environment offers every input. With `label`, only steps with exactly that label, whose data then fixes
+  /// binders. The observer is not called. A binder with more than `valueLimit` values counts as infinite.
   Coverage successors(Ticks time, const Label *label, const Visitor &visitor, int64_t valueLimit = 1 << 20,
                       const FailureVisitor &onFailure = {});
   /// Of a visitor's `after`: the actions in its step at any level, from the components' own to those seen outside.
   [[nodiscard]] std::span<const Index> actionsInvolved() const noexcept;
 
-  /// Whether the state can idle until `time`. The terminated state can.
+  /// Whether the state can idle until `time`, which an urgent step before then prevents. The terminated state can.
   bool alive(Ticks time);
 
   /// Replaces `out` with the state as it is after idling until `time`, the present or later.
@@ -177,10 +191,17 @@ public:
   /// Why nothing can happen: what each component waits for, and which one stops time. Lines, indented by two spaces
   /// and each ending in a newline, to print under the caller's headline.
   std::string explainStuck();
+  /// The steps that priority holds back at present, in the same form; often nothing.
+  std::string explainHeldBack();
+  /// A clause that says how urgency keeps the state from reaching `time`, or how priority keeps it from taking a step
+  /// with this label then. Nothing if neither does.
+  std::string explainRefusal(const Label *label, Ticks time);
   /// Names the processes that keep acting at this instant, in the same form. It runs a copy for a few more steps.
   std::string explainZeno();
 
 private:
+  friend Machine engine::machineAt(const engine::Configuration &configuration, std::span<const Word> params);
+
   struct State;
   std::unique_ptr<State> state;
 };

@@ -17,6 +17,7 @@ struct Input {
 ///
 /// An input is taken at the first time that the process can take it, whatever the schedule. Of several the oldest goes
 /// first, and one that cannot be taken holds up no other. A tie with a step that needs no input is broken at random.
+/// At one instant, priority comes before both of these rules.
 class Reactor {
 public:
   Reactor(const Program &program, std::span<const Word> params, const EngineOptions &options);
@@ -45,9 +46,11 @@ private:
   struct Match {
     std::vector<size_t> places; ///< In the queue, ascending.
     Ticks time = Never;
+    int32_t level = 0;
   };
 
   Prospect decide();
+  [[nodiscard]] bool isUnbeatable(Ticks from) const;
   void matchSingles();
   void matchGroups();
   void extendGroup(std::span<const Index> actions, std::vector<size_t> &places, int64_t &budget);
@@ -56,6 +59,7 @@ private:
 
   const Model &model;
   Machine engine;
+  bool hasPriorities;
   uint64_t seed = 0;
   std::deque<Input> pending;
   std::optional<Prospect> decided;
