@@ -101,6 +101,8 @@ private:
     };
     place(true, true);
     layout.keyWords = size;
+    for (const auto &[variable, offset] : offsets)
+      layout.keyNames += (layout.keyNames.empty() ? "" : ", ") + variable->name;
     place(true, false);
     if (value != nullptr)
       layout.valueOffset = size++;
@@ -123,6 +125,19 @@ std::vector<FramedQuestion> framedQuestions(Expressions &expressions) {
   for (const Property &property : expressions.module.properties)
     questions.emplace_back(expressions, property);
   return questions;
+}
+
+/// The expression with `time` in place of each `now`.
+const Expr *atTimeOfAction(Module &module, const Expr *expr, const Expr *time,
+                           std::unordered_map<const Expr *, const Expr *> &done) {
+  if (expr->op == Op::Now)
+    return time;
+  if (const auto found = done.find(expr); found != done.end())
+    return found->second;
+  Expr copy = *expr;
+  for (const Expr *&operand : copy.operands)
+    operand = atTimeOfAction(module, operand, time, done);
+  return done[expr] = copy.operands == expr->operands ? expr : module.expr(std::move(copy));
 }
 
 /// Emits the test of one action against one pattern. It must live in a scope of the emitter's.
@@ -162,14 +177,20 @@ public:
       require(emitter.test(pattern.condition));
   }
 
-  void writeFrame(Value *frame) {
+  void writeFrame(Value *frame, Value *time) {
     for (const auto &[variable, offset] : question.offsets)
       if (FramedQuestion::binds(pattern, variable))
         emitter.store(expressions.use(variable), emitter.at(frame, offset));
     if (&pattern != &question.first)
       return;
-    if (question.value != nullptr)
-      ir.CreateStore(emitter.real(question.value), emitter.at(frame, question.layout.valueOffset));
+    if (question.value != nullptr) {
+      Module &module = expressions.module;
+      const Variable *now = module.addVariable("now", module.instantType);
+      emitter.bind(now, time);
+      std::unordered_map<const Expr *, const Expr *> done;
+      ir.CreateStore(emitter.real(atTimeOfAction(module, question.value, module.use(now), done)),
+                     emitter.at(frame, question.layout.valueOffset));
+    }
     if (int64_t offset = question.layout.dataOffset; offset >= 0)
       for (size_t i = 0; i < types.size(); offset += types[i++]->width)
         emitter.copy(emitter.at(frame, offset), argument(i), types[i]);
@@ -204,7 +225,7 @@ void reportMatch(Emitter &emitter, const FramedQuestion &question, const Pattern
   match.test(after);
   const int32_t words = question.layout.frameWords;
   Value *frame = words > 0 ? emitter.temporary(words) : llvm::ConstantPointerNull::get(unit.pointer);
-  match.writeFrame(frame);
+  match.writeFrame(frame, time);
   Value *receive = ir.CreateLoad(unit.pointer, emitter.field(receiver, offsetof(rt::Receiver, receive)), "receive");
   Value *meter = ir.CreateLoad(unit.pointer, emitter.field(receiver, offsetof(rt::Receiver, meter)), "meter");
   ir.CreateCall(llvm::FunctionType::get(unit.nothing, {unit.pointer, unit.word, unit.pointer}, false), receive,
@@ -233,7 +254,7 @@ public:
       llvm::IRBuilder<>(mismatch).CreateRet(emitter.word(0));
       PatternMatch match(emitter, question, pattern, argument);
       match.test(mismatch);
-      match.writeFrame(emitter.function->getArg(OutArgument));
+      match.writeFrame(emitter.function->getArg(OutArgument), emitter.function->getArg(TimeArgument));
       return emitter.word(1);
     });
     return {static_cast<rt::Index>(pattern.action), function};
@@ -262,6 +283,7 @@ public:
 private:
   static constexpr unsigned VariablesArgument = 2;
   static constexpr unsigned BindersArgument = 3;
+  static constexpr unsigned TimeArgument = 4;
   static constexpr unsigned OutArgument = 5;
 
   rt::Index define(const char *suffix, llvm::function_ref<Value *(Emitter &)> result) {

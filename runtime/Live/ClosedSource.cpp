@@ -9,6 +9,8 @@ public:
   explicit ClosedSource(const RunSetup &setup)
       : surroundings(setup.surroundings), runner(setup.program, setup.params, setup.engine) {
     runner.observeAll(surroundings);
+    if (setup.options.evenTies)
+      runner.keepTiesEven();
   }
 
   void start(uint64_t seed) override { runner.start(seed); }

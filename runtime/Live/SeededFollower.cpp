@@ -13,6 +13,8 @@ public:
       open->start(seed);
     } else {
       closed.emplace(setup.program, setup.params, setup.engine).observeAll(last);
+      if (setup.options.evenTies)
+        closed->keepTiesEven();
       closed->start(seed);
     }
   }

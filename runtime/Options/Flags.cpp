@@ -6,22 +6,17 @@
 #include "aptc/Runtime/HostLimits.h"
 
 #include <algorithm>
-#include <cstdlib>
+#include <sched.h>
 
 namespace aptc::rt {
 namespace {
 
-/// Accepts `1e6` too.
 Wide wholeBetween(std::string_view text, Wide least, Wide greatest) {
   const std::optional<Fraction> number = Fraction::parse(text);
   if (!number || !number->isWhole() || number->numerator < least || number->numerator > greatest)
     throw ParseError(inQuotes(text) + " is not a whole number from " + Fraction(least).spell() + " to " +
                      Fraction(greatest).spell());
   return number->numerator;
-}
-
-int64_t whole(std::string_view text, int64_t least, int64_t greatest = INT64_MAX) {
-  return static_cast<int64_t>(wholeBetween(text, least, greatest));
 }
 
 double positive(std::string_view text) {
@@ -49,26 +44,15 @@ std::string fileName(std::string_view text) {
   return std::string(text);
 }
 
-std::vector<ActionPattern> patterns(const FlagUse &use) {
-  std::vector<ActionPattern> result;
-  for (const std::string &text : splitList(use.value))
-    result.push_back(parseActionPattern(use.model, text));
-  return result;
-}
-
 void addPatterns(const FlagUse &use, std::vector<ActionPattern> &list) {
-  for (ActionPattern &pattern : patterns(use))
-    list.push_back(std::move(pattern));
+  for (const std::string &text : splitList(use.value))
+    list.push_back(parseActionPattern(use.model, text));
 }
 
 void addLatency(const FlagUse &use) {
-  const std::vector<ActionPattern> pair = patterns(use);
-  if (pair.size() != 2)
-    throw ParseError("expected two actions, as in send,receive");
-  for (const LatencyProbe &probe : use.options.latencies)
-    if (probe.from.text == pair[0].text && probe.to.text == pair[1].text)
-      return;
-  use.options.latencies.push_back({pair[0], pair[1]});
+  LatencyProbe probe = parseLatencyProbe(use.model, use.value);
+  if (std::ranges::count(use.options.latencies, probe.name, &LatencyProbe::name) == 0)
+    use.options.latencies.push_back(std::move(probe));
 }
 
 void addSetting(const FlagUse &use) {
@@ -83,15 +67,25 @@ void addSetting(const FlagUse &use) {
   std::vector<Setting> &settings = use.options.settings;
   std::erase_if(settings, [&](const Setting &earlier) { return earlier.name == setting.name; });
   settings.push_back(std::move(setting));
-  if (use.options.points() > static_cast<int64_t>(MostSweepPoints))
+  if (use.options.allPoints() > static_cast<int64_t>(MostSweepPoints))
     throw ParseError("the sweep has more than " + std::to_string(MostSweepPoints) + " combinations");
 }
 
 void addPrecision(const FlagUse &use) {
   Precision precision;
   std::string_view bound = use.value;
-  if (const size_t equals = bound.find('='); equals != std::string_view::npos) {
-    precision.action = parseActionName(use.model, bound.substr(0, equals));
+  if (const size_t equals = bound.rfind('='); equals != std::string_view::npos) {
+    const std::string_view name = bound.substr(0, equals);
+    const std::vector<Question> &questions = use.options.questions.all;
+    std::vector<std::string> names(questions.size());
+    std::ranges::transform(questions, names.begin(), &Question::name);
+    const std::string nearMiss = suggestion(name, names);
+    if (const auto found = std::ranges::find(names, name); found != names.end())
+      precision.question = static_cast<Index>(found - names.begin());
+    else if (nearMiss.empty() || std::ranges::count(use.model.actions, name, &Action::name) > 0)
+      precision.action = parseActionName(use.model, name);
+    else
+      throw ParseError("there is no measure, property or action " + inQuotes(name) + nearMiss);
     bound.remove_prefix(equals + 1);
   }
   precision.relative = bound.ends_with('%');
@@ -100,36 +94,26 @@ void addPrecision(const FlagUse &use) {
   use.options.precision.push_back(precision);
 }
 
-std::optional<int64_t> fromEnvironment(const char *name) {
-  const char *text = std::getenv(name);
-  try {
-    return text ? std::optional(whole(text, 0)) : std::nullopt;
-  } catch (const ParseError &error) {
-    throw ParseError(std::string(name) + ": " + error.what());
+void addAllowed(const FlagUse &use) {
+  std::vector<std::string> known;
+  for (size_t end = 0; end < EndCount; ++end)
+    if (isAllowable(static_cast<End>(end)))
+      known.emplace_back(nameOf(static_cast<End>(end)));
+  for (const Question &question : use.options.questions.all)
+    if (isProperty(question.kind))
+      known.push_back(question.name);
+  std::vector<std::string> &allowed = use.options.allowed;
+  for (const std::string &name : splitList(use.value)) {
+    if (std::ranges::count(known, name) == 0)
+      throw ParseError(inQuotes(name) + " is not deadlock, timelock, zeno or a property" + suggestion(name, known));
+    if (std::ranges::count(allowed, name) == 0)
+      allowed.insert(std::ranges::upper_bound(allowed, name), name);
   }
 }
 
-/// Each launcher that is present divides the shard of the one around it, so every task of an array may call mpirun.
-Shard shardFromLauncher() {
-  std::optional<Shard> shard;
-  const auto divide = [&](int64_t index, std::optional<int64_t> count) {
-    const Shard outer = shard.value_or(Shard{});
-    if (!count || index < 0 || index >= *count || *count > INT32_MAX / outer.count)
-      throw ParseError("the launcher's environment does not number its tasks 0 to K-1; give I/K");
-    shard = Shard{outer.index * *count + index, outer.count * *count};
-  };
-  if (const auto task = fromEnvironment("SLURM_ARRAY_TASK_ID")) {
-    const int64_t first = fromEnvironment("SLURM_ARRAY_TASK_MIN").value_or(0);
-    const int64_t stride = std::max<int64_t>(1, fromEnvironment("SLURM_ARRAY_TASK_STEP").value_or(1));
-    divide((*task - first) / stride, fromEnvironment("SLURM_ARRAY_TASK_COUNT"));
-  }
-  if (const auto rank = fromEnvironment("OMPI_COMM_WORLD_RANK"))
-    divide(*rank, fromEnvironment("OMPI_COMM_WORLD_SIZE"));
-  else if (const auto tasks = fromEnvironment("SLURM_STEP_NUM_TASKS"))
-    divide(fromEnvironment("SLURM_PROCID").value_or(-1), tasks);
-  if (!shard)
-    throw ParseError("'auto' needs Open MPI's mpirun, a Slurm job array or srun; give I/K");
-  return *shard;
+void setWarmup(const FlagUse &use) {
+  use.options.warmup =
+      use.value == "auto" ? std::nullopt : std::optional(parseTime(use.model, use.value, Rounding::Up));
 }
 
 Shard parseShard(std::string_view text) {
@@ -138,13 +122,13 @@ Shard parseShard(std::string_view text) {
   const size_t slash = text.find('/');
   if (slash == std::string_view::npos)
     throw ParseError(inQuotes(text) + " is not I/K or auto");
-  const int64_t count = whole(text.substr(slash + 1), 1, INT32_MAX);
-  return {whole(text.substr(0, slash), 0, count - 1), count};
+  const int64_t count = parseWhole(text.substr(slash + 1), 1, INT32_MAX);
+  return {parseWhole(text.substr(0, slash), 0, count - 1), count};
 }
 
 int parseJobs(std::string_view text) {
   if (text != "auto")
-    return static_cast<int>(whole(text, 1, 4096));
+    return static_cast<int>(parseWhole(text, 1, 4096));
   return static_cast<int>(usableCores());
 }
 
@@ -152,13 +136,15 @@ using enum FlagGroup;
 using Use = const FlagUse &;
 
 constexpr Flag Flags[] = {
-    {Run, "steps", "N", "stop after N steps; tau counts", [](Use use) { use.options.steps = whole(use.value, 0); }},
+    {Run, "steps", "N", "stop after N steps; tau counts",
+     [](Use use) { use.options.steps = parseWhole(use.value, 0); }},
     {Run, "until", "T", "stop when the next step would come after time T (100, 2.5, 250ms)",
      [](Use use) { use.options.until = parseTime(use.model, use.value, Rounding::Down); }},
     {Run, "stop-on", "ACTION", "stop at this action: send, or send(d1,_)",
      [](Use use) { addPatterns(use, use.options.stopOn); }},
     {Run, "never", "ACTION", "stop at this action with exit code 3",
      [](Use use) { addPatterns(use, use.options.never); }},
+    {Run, "allow", "NAME", "deadlock, timelock, zeno or this property's failure is no finding", addAllowed},
     {Run, "seed", "N", "the same seed gives the same run (default: a fresh one)",
      [](Use use) { use.options.seed = static_cast<uint64_t>(wholeBetween(use.value, 0, UINT64_MAX)); }},
     {Run, "schedule", "WHEN", "earliest (default), random or latest",
@@ -178,16 +164,18 @@ constexpr Flag Flags[] = {
     {Output, "version", nullptr, "print the specification's digest and the compiler's version",
      [](Use use) { use.options.version = true; }},
 
-    {Statistics, "stats", "FORMAT", "text, json or csv: counts, rates and probabilities",
+    {Statistics, "stats", "FORMAT", "text, json or csv: measures, properties, counts and rates",
      [](Use use) { use.options.statistics = oneOf<StatisticsFormat>(use.value, {"none", "text", "json", "csv"}); }},
     {Statistics, "stats-file", "FILE", "write them there; {shard} stands for the shard's number",
      [](Use use) { use.options.statisticsFile = fileName(use.value); }},
-    {Statistics, "latency", "A,B", "measure the time from each A to the next unpaired B", addLatency},
-    {Statistics, "runs", "N", "take N independent runs", [](Use use) { use.options.runs = whole(use.value, 1); }},
-    {Statistics, "precision", "[ACTION=]E", "run until the 95% intervals are within +-E (0.001, or 5%)", addPrecision},
+    {Statistics, "latency", "A,B", "measure the time from each A to its B: ask,answer or ask(k,_),answer(k)",
+     addLatency},
+    {Statistics, "warmup", "T", "leave out the first T of each run, or choose T with auto", setWarmup},
+    {Statistics, "runs", "N", "take N independent runs", [](Use use) { use.options.runs = parseWhole(use.value, 1); }},
+    {Statistics, "precision", "[NAME=]E", "run until the 95% intervals are within +-E (0.001, or 5%)", addPrecision},
     {Statistics, "jobs", "J", "use J threads, or auto for every core (default 1)",
      [](Use use) { use.options.jobs = parseJobs(use.value); }},
-    {Statistics, "shard", "I/K", "take part I (from 0) of K, or auto under Open MPI or Slurm",
+    {Statistics, "shard", "I/K", "take part I (from 0) of K, or auto under MPI or Slurm",
      [](Use use) { use.options.shard = parseShard(use.value); }},
 
     {RealClock, "speed", "X", "run X times as fast", [](Use use) { use.options.live.speed = positive(use.value); }},
@@ -196,20 +184,20 @@ constexpr Flag Flags[] = {
     {RealClock, "sleep-only", nullptr, "never spin before a deadline: less CPU, more lag",
      [](Use use) { use.options.live.sleepOnly = true; }},
     {RealClock, "cpu", "N", "pin the run to this CPU",
-     [](Use use) { use.options.live.cpu = static_cast<int>(whole(use.value, 0, CPU_SETSIZE - 1)); }},
+     [](Use use) { use.options.live.cpu = static_cast<int>(parseWhole(use.value, 0, CPU_SETSIZE - 1)); }},
     {RealClock, "priority", "N", "ask for real-time priority N, from 1 to 99",
-     [](Use use) { use.options.live.priority = static_cast<int>(whole(use.value, 1, 99)); }},
+     [](Use use) { use.options.live.priority = static_cast<int>(parseWhole(use.value, 1, 99)); }},
     {RealClock, "lock-memory", nullptr, "ask that no page be swapped out",
      [](Use use) { use.options.live.lockMemory = true; }},
     {RealClock, "trace-buffer", "MIB", "how much trace to hold for a slow reader (default 64)",
-     [](Use use) { use.options.live.traceBufferMiB = whole(use.value, 1, 1 << 20); }},
+     [](Use use) { use.options.live.traceBufferMiB = parseWhole(use.value, 1, 1 << 20); }},
 
     {Environment, "inputs", "FILE", "take inputs, with their times, from FILE",
      [](Use use) { use.options.live.inputs = fileName(use.value); }},
     {Environment, "record", "FILE", "save the inputs with their times, for --inputs",
      [](Use use) { use.options.live.record = fileName(use.value); }},
     {Environment, "input-queue", "N", "how many inputs may wait to be taken (default 1024)",
-     [](Use use) { use.options.live.inputQueue = whole(use.value, 1); }},
+     [](Use use) { use.options.live.inputQueue = parseWhole(use.value, 1); }},
     {Environment, "input-overflow", "POLICY", "when that queue is full: wait (default), or drop with a message",
      [](Use use) { use.options.live.dropInputs = oneOf<bool>(use.value, {"wait", "drop"}); }},
     {Environment, "replay", "FILE", "follow a JSONL trace, and name the first step that does not fit",
@@ -218,18 +206,22 @@ constexpr Flag Flags[] = {
      [](Use use) { use.options.live.interactive = true; }},
 
     {Limits, "zeno", "N", "steps at one instant that end a run without --steps (default 1e6)",
-     [](Use use) { use.options.zenoSteps = whole(use.value, 1); }},
+     [](Use use) { use.options.zenoSteps = parseWhole(use.value, 1); }},
     {Limits, "max-processes", "N", "processes alive at once (default 1e6)",
-     [](Use use) { use.options.engine.maxProcesses = whole(use.value, 1); }},
+     [](Use use) { use.options.engine.maxProcesses = parseWhole(use.value, 1); }},
     {Limits, "max-stack", "N", "pending continuations of '.' (default 1e7)",
-     [](Use use) { use.options.engine.maxStack = whole(use.value, 1); }},
+     [](Use use) { use.options.engine.maxStack = parseWhole(use.value, 1); }},
     {Limits, "max-unfoldings", "N", "calls guarded by time alone between two steps (default 1e7)",
-     [](Use use) { use.options.engine.maxUnfoldings = whole(use.value, 1); }},
+     [](Use use) { use.options.engine.maxUnfoldings = parseWhole(use.value, 1); }},
     {Limits, "replay-states", "N", "states that --replay may keep at once (default 1e5)",
-     [](Use use) { use.options.live.replayStates = whole(use.value, 1); }},
+     [](Use use) { use.options.live.replayStates = parseWhole(use.value, 1); }},
 };
 
 } // namespace
+
+int64_t parseWhole(std::string_view text, int64_t least, int64_t greatest) {
+  return static_cast<int64_t>(wholeBetween(text, least, greatest));
+}
 
 std::span<const Flag> allFlags() {
   return Flags;

@@ -23,6 +23,14 @@ struct Flag {
   void (*apply)(const FlagUse &use); ///< Throws ParseError.
 };
 
+// These throw ParseError.
+
+/// Accepts `1e6` too.
+int64_t parseWhole(std::string_view text, int64_t least, int64_t greatest = INT64_MAX);
+LatencyProbe parseLatencyProbe(const Model &model, std::string_view text);
+/// Each launcher that is present divides the shard of the one around it, so every task of an array may call mpirun.
+Shard shardFromLauncher();
+
 /// In the order of --help.
 std::span<const Flag> allFlags();
 

@@ -26,7 +26,8 @@ uint64_t drawSeed() {
 
 class OptionParser {
 public:
-  explicit OptionParser(const Model &model) : model(model) {}
+  OptionParser(const Model &model, Invocation invocation)
+      : model(model), options{invocation, deserializeQuestions(model.questions)} {}
 
   Options parse(int argc, char **argv) {
     readFlags(argc, argv);
@@ -101,13 +102,19 @@ private:
       options.engine.maxWait = defaultMaxWait(model);
     if (given("precision") && !given("runs"))
       options.runs = INT64_MAX;
+    options.live.evenTies = options.relatesSteps();
   }
 
   void chooseOutputs() {
     std::string &file = options.statisticsFile;
-    if (!given("stats") && (options.severalRuns() || given("latency") || given("stats-file"))) {
+    const auto isOutput = [](const Action &action) { return action.direction == Direction::Output; };
+    // Without a trace or outputs, the answers to the specification's questions are all that a run can give.
+    const bool onlyAnswers = options.trace == TraceFormat::None && !options.questions.all.empty() &&
+                             std::ranges::none_of(model.actions, isOutput);
+    if (!given("stats") && (options.severalRuns() || options.invocation.asksForStatistics || onlyAnswers ||
+                            given("latency") || given("warmup") || given("stats-file"))) {
       options.statistics = StatisticsFormat::Text;
-      if (options.points() > 1 || file.ends_with(".csv"))
+      if (options.allPoints() > 1 || file.ends_with(".csv"))
         options.statistics = StatisticsFormat::Csv;
       if (given("shard") || file.ends_with(".json"))
         options.statistics = StatisticsFormat::Json;
@@ -141,12 +148,15 @@ private:
     for (const auto &[first, second] : Exclusive)
       if (given(first) && given(second))
         throw ParseError(std::string("--") + first + " cannot be used with --" + second);
+    if (options.warmup > 0 && options.warmup >= options.until)
+      throw ParseError("--warmup must be less than --until, or nothing would be counted");
     if (options.severalRuns())
-      checkClosed();
+      checkClosed(" is for a single run, so not for --runs, --precision, --shard or a sweep");
+    if (!options.warmup)
+      checkClosed(" cannot be used with --warmup auto, which takes pilot runs; give a time");
   }
 
-  void checkClosed() const {
-    const std::string reason = " is for a single run, so not for --runs, --precision, --shard or a sweep";
+  void checkClosed(const std::string &reason) const {
     if (options.live.realClock)
       throw ParseError("--clock real" + reason);
     for (const Flag *flag : used)
@@ -242,6 +252,11 @@ std::vector<std::pair<std::string, std::string>> runFlags(const Model &model, co
     flags.emplace_back("until", spellTime(model, options.until));
   addPatterns("stop-on", options.stopOn);
   addPatterns("never", options.never);
+  std::string allowed;
+  for (const std::string &name : options.allowed)
+    allowed += (allowed.empty() ? "" : ",") + name;
+  if (!allowed.empty())
+    flags.emplace_back("allow", allowed);
   if (options.engine.schedule != Schedule::Earliest)
     flags.emplace_back("schedule", nameOf(options.engine.schedule));
   if (options.engine.maxWait != defaultMaxWait(model))
@@ -254,8 +269,8 @@ std::vector<std::pair<std::string, std::string>> runFlags(const Model &model, co
   return flags;
 }
 
-Options parseOptions(const Model &model, int argc, char **argv) {
-  return OptionParser(model).parse(argc, argv);
+Options parseOptions(const Model &model, int argc, char **argv, Invocation invocation) {
+  return OptionParser(model, invocation).parse(argc, argv);
 }
 
 } // namespace aptc::rt

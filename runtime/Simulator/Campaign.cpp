@@ -2,6 +2,7 @@
 
 #include "Job.h"
 #include "Precision.h"
+#include "Warmup.h"
 #include "aptc/Runtime/Interrupt.h"
 #include "aptc/Runtime/Live.h"
 #include "aptc/Runtime/Runner.h"
@@ -96,7 +97,9 @@ Statistics runUntilPrecise(Campaign &campaign, const Options &options, Progress 
 
 } // namespace
 
-Statistics runClosed(const Task &task, TraceWriter *trace, std::span<Gauge> gauges, Progress &progress) {
+Statistics runClosed(Task task, TraceWriter *trace, std::span<Gauge> gauges, Progress &progress) {
+  if (!task.options.warmup)
+    task.warmup = chooseWarmup(task);
   Campaign campaign(task, trace, gauges);
   if (task.options.precision.empty())
     return campaign.extendTo(runsInShard(task.options));
@@ -108,7 +111,8 @@ Statistics runLive(const Task &task, OutputFile *traceFile) {
   LiveHost host;
   host.replay = options.replayTrace.get();
   LiveRunner runner(task.program, task.params, options.engine, options.live, host);
-  TraceWriter *trace = traceFile ? &runner.createTrace(options.trace, *traceFile, options.traceFile == "-") : nullptr;
+  TraceWriter *trace =
+      traceFile ? &runner.createTrace(options.trace, *traceFile, traceFile->isStandardOutput()) : nullptr;
   Gauge gauge;
   Job<LiveRunner> job(task, runner, trace, gauge);
   job.take(0);

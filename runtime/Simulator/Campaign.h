@@ -9,7 +9,7 @@ namespace aptc::rt {
 
 /// Takes this shard's runs of a task in virtual time, on a thread for each gauge: all of them, or as many as
 /// --precision needs, or those that finish before an interrupt. With a trace there must be one gauge.
-Statistics runClosed(const Task &task, TraceWriter *trace, std::span<Gauge> gauges, Progress &progress);
+Statistics runClosed(Task task, TraceWriter *trace, std::span<Gauge> gauges, Progress &progress);
 
 /// Takes the one run of a task that depends on the outside world. `traceFile` may be null.
 Statistics runLive(const Task &task, OutputFile *traceFile);

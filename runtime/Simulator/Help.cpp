@@ -34,6 +34,14 @@ std::string describeActions(const Model &model, Direction direction, const char 
   return text.empty() ? "" : std::string("\n") + title + ":\n" + text;
 }
 
+std::string describeQuestions(const Model &model, bool properties, const char *title) {
+  std::string text;
+  for (const Question &question : deserializeQuestions(model.questions).all)
+    if (isProperty(question.kind) == properties)
+      text += "  " + question.name + "\n";
+  return text.empty() ? "" : std::string("\n") + title + ":\n" + text;
+}
+
 } // namespace
 
 std::string helpText(const Program &program, std::string_view command) {
@@ -45,9 +53,11 @@ std::string helpText(const Program &program, std::string_view command) {
   text += describeParams(program);
   text += describeActions(model, Direction::Input, "Inputs, one a line on stdin");
   text += describeActions(model, Direction::Output, "Outputs, one a line on stdout");
+  text += describeQuestions(model, false, "Measures") + describeQuestions(model, true, "Properties");
   text += describeFlags();
-  text += "\nExit codes: 0 fine; 2 bad command line; 3 deadlock, timelock, zeno run or forbidden action;\n"
-          "4 run-time error or limit; 130 interrupted.\n";
+  text +=
+      "\nExit codes: 0 fine; 2 bad command line; 3 deadlock, timelock, zeno run, forbidden action or failed property;\n"
+      "4 run-time error or limit; 130 interrupted.\n";
   return text + "\nExample:\n  " + invocation + " --until 100 --seed 1\n";
 }
 

@@ -1,6 +1,6 @@
 #include "Job.h"
 
-#include "Formats.h"
+#include "aptc/Runtime/Figures.h"
 #include "aptc/Runtime/Interrupt.h"
 #include "aptc/Runtime/Live.h"
 #include "aptc/Runtime/Machine.h"
@@ -17,6 +17,14 @@ constexpr bool IsLive = std::is_same_v<Engine, LiveRunner>;
 
 bool isFinding(End end) {
   return exitStatusOf(end) == ExitFinding || end == End::Error;
+}
+
+/// Only the Runner's step loops report to the monitor by themselves.
+const Runner *reportingRunner(const Runner &runner) {
+  return &runner;
+}
+const Runner *reportingRunner(const LiveRunner &) {
+  return nullptr;
 }
 
 /// The report for the exception being handled.
@@ -39,15 +47,37 @@ std::string describeFailure() {
 template <typename Engine>
 Job<Engine>::Job(const Task &task, Engine &engine, TraceWriter *trace, Gauge &gauge)
     : task(task), engine(engine), trace(trace), gauge(gauge), totals(task.blankStatistics()),
-      monitor(task, totals, trace), counts(totals.actions.size()) {
-  const std::vector<Index> watched = monitor.watched();
-  if (trace && watched.empty())
+      monitor(task, trace, reportingRunner(engine)), counts(totals.actions.size()) {
+  for (size_t end = 0; end < EndCount; ++end)
+    allowed[end] = isAllowable(static_cast<End>(end)) && totals.experiment.allows(nameOf(static_cast<End>(end)));
+  if (trace && task.options.questions.all.empty() && !task.options.relatesSteps() && task.warmup == 0)
     engine.observeAll(*trace);
-  else if (trace || IsLive<Engine>)
+  else
+    observe(trace || IsLive<Engine>);
+  if constexpr (!IsLive<Engine>) {
+    engine.setMonitors(monitor.receivers(), monitor.actionsOfQuestions());
+    if (task.options.relatesSteps())
+      engine.keepTiesEven();
+  }
+}
+
+template <typename Engine>
+void Job<Engine>::observe(bool everyStep) {
+  seesEveryStep = everyStep;
+  if (everyStep)
     engine.observeAll(monitor);
   else if constexpr (!IsLive<Engine>)
-    if (!watched.empty())
-      engine.observe(monitor, watched);
+    engine.observe(monitor, monitor.actionsOfFlags());
+}
+
+template <typename Engine>
+Statistics Job<Engine>::statistics() const {
+  Statistics result = totals;
+  auto meter = monitor.meters.begin();
+  for (auto *list : {&result.measures, &result.latencies})
+    for (MeasureStatistics &measure : *list)
+      (meter++)->report(measure);
+  return result;
 }
 
 template <typename Engine>
@@ -56,7 +86,15 @@ bool Job<Engine>::take(int64_t run) {
   const uint64_t seed = task.seedOf(run);
   if (trace)
     trace->begin({seed, task.params, options.severalRuns() ? std::optional(run) : std::nullopt, options.engine});
-  monitor.beginRun(run);
+  monitor.beginRun();
+  batching.reset();
+  precision.reset();
+  if (task.isBatched(run))
+    batching.emplace(monitor.meters, task.warmup);
+  if (run == 0 && batching && precisionEndsRun(options))
+    precision.emplace(options, totals, monitor.meters);
+  if (task.warmup > 0 && !seesEveryStep)
+    observe(true);
 
   Outcome outcome;
   bool started = false;
@@ -77,10 +115,11 @@ bool Job<Engine>::take(int64_t run) {
     engine.addActionCounts(counts);
   }
   // Explaining costs more than a short run does, so it is left out where nobody would read it.
-  if (outcome.end != End::Error && (trace || IsLive<Engine> || totals.ends[static_cast<size_t>(outcome.end)] == 0))
+  const auto end = static_cast<size_t>(outcome.end);
+  if (outcome.end != End::Error && (trace || IsLive<Engine> || (totals.ends[end] == 0 && !allowed[end])))
     outcome.report = explain(outcome.end);
 
-  monitor.endRun();
+  judge(outcome, run);
   if (trace)
     trace->end(outcome);
   count(outcome, run);
@@ -91,17 +130,36 @@ template <typename Engine>
 End Job<Engine>::drive() {
   const Options &options = task.options;
   std::chrono::steady_clock::time_point lastSlice;
-  for (int64_t allowed = options.steps.value_or(options.zenoSteps);;) {
-    const Pause pause = engine.run(std::min(allowed, sliceSteps), options.until);
+  int64_t taken = 0;
+  for (int64_t left = options.steps.value_or(options.zenoSteps);;) {
+    // Seeing every step is slow, so the end of the warm-up must be noticed soon.
+    const bool warmsUp = seesEveryStep && !trace && !IsLive<Engine>;
+    const int64_t slice = std::min(
+        {left, sliceSteps, batching ? batching->end() - taken : INT64_MAX, warmsUp ? 16 + taken / 4 : INT64_MAX});
+    const Pause pause = engine.run(slice, options.until);
     if (pause != Pause::Steps || monitor.verdict())
       return endFor(pause);
-    allowed = options.steps ? *options.steps - engine.steps() : options.zenoSteps - engine.stepsAtThisInstant();
-    if (allowed <= 0)
+    taken = engine.steps();
+    left = options.steps ? *options.steps - taken : options.zenoSteps - engine.stepsAtThisInstant();
+    if (left <= 0)
       return options.steps ? End::Steps : End::Zeno;
+    if (batching && taken >= batching->end() && endsAfterBatch())
+      return End::Stopped;
+    if (warmsUp && engine.now() >= task.warmup)
+      observe(false);
     if (interrupted() || (trace && !IsLive<Engine> && !trace->flush()))
       return End::Interrupted;
-    afterSlice(lastSlice);
+    if (slice == sliceSteps)
+      adaptSlice(lastSlice);
+    else
+      lastSlice = {};
+    showProgress();
   }
+}
+
+template <typename Engine>
+bool Job<Engine>::endsAfterBatch() {
+  return batching && batching->endBatch(engine.now()) && precision && precision->isOver(engine.steps());
 }
 
 template <typename Engine>
@@ -129,7 +187,7 @@ End Job<Engine>::endFor(Pause pause) {
 }
 
 template <typename Engine>
-void Job<Engine>::afterSlice(std::chrono::steady_clock::time_point &lastSlice) {
+void Job<Engine>::adaptSlice(std::chrono::steady_clock::time_point &lastSlice) {
   using std::chrono::milliseconds;
   const auto now = std::chrono::steady_clock::now();
   if (const auto previous = std::exchange(lastSlice, now); previous.time_since_epoch().count() != 0) {
@@ -138,7 +196,10 @@ void Job<Engine>::afterSlice(std::chrono::steady_clock::time_point &lastSlice) {
     else if (now - previous > milliseconds(40))
       sliceSteps = std::max<int64_t>(sliceSteps / 2, 1);
   }
+}
 
+template <typename Engine>
+void Job<Engine>::showProgress() {
   const Options &options = task.options;
   const auto share = [](int64_t done, int64_t limit) {
     return limit == Never || limit == 0 ? 0 : static_cast<double>(done) / static_cast<double>(limit);
@@ -185,17 +246,44 @@ std::string Job<Engine>::explain(End end) {
 }
 
 template <typename Engine>
+void Job<Engine>::judge(Outcome &outcome, int64_t run) {
+  auto property = totals.properties.begin();
+  for (Judge &judge : monitor.judges) {
+    const Verdict verdict = judge.endRun(outcome.end, outcome.time);
+    ++(verdict == Verdict::Held ? property->held : verdict == Verdict::Failed ? property->failed : property->open);
+    if (verdict == Verdict::Failed && trace)
+      outcome.violations.push_back(judge.violation());
+    if (verdict == Verdict::Failed && !property->finding) {
+      const bool cutShort = outcome.end == End::Interrupted || (outcome.end == End::Stopped && !monitor.verdict());
+      property->finding = Finding{run, judge.violation().report,
+                                  task.replayCommand(run, cutShort ? std::optional(outcome.steps) : std::nullopt)};
+    }
+    ++property;
+  }
+}
+
+template <typename Engine>
 void Job<Engine>::count(const Outcome &outcome, int64_t run) {
+  const auto end = static_cast<size_t>(outcome.end);
+  // A system that is allowed to come to rest is observed at rest for the remainder of the time.
+  const bool rests = outcome.end == End::Deadlock && allowed[end] && task.options.until != Never;
+  const Ticks time = rests ? task.options.until : outcome.time;
+  for (Meter &meter : monitor.meters)
+    meter.endRun(run, time, batching.has_value());
+
   ++totals.runs;
-  totals.steps += outcome.steps;
-  totals.ticks.add(outcome.time);
+  totals.steps += outcome.steps - monitor.earlySteps;
+  totals.ticks.add(std::max(time, task.warmup) - task.warmup);
+  totals.warmupSteps += monitor.earlySteps;
+  totals.latestEnd = std::max(totals.latestEnd, outcome.time);
+  for (size_t i = 0; i < monitor.earlyActions.size(); ++i)
+    counts[i] -= monitor.earlyActions[i];
   for (size_t i = 0; i < counts.size(); ++i) {
     totals.actions[i].count += counts[i];
     totals.actions[i].runs += counts[i] != 0;
     counts[i] = 0;
   }
-  const auto end = static_cast<size_t>(outcome.end);
-  if (totals.ends[end]++ == 0 && (isFinding(outcome.end) || !outcome.report.empty()))
+  if (totals.ends[end]++ == 0 && !allowed[end] && (isFinding(outcome.end) || !outcome.report.empty()))
     totals.findings[end] = Finding{run, outcome.report, IsLive<Engine> ? "" : task.replayCommand(run)};
   gauge.runs.store(gauge.runs.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
   gauge.runShare.store(0, std::memory_order_relaxed);

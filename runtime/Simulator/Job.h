@@ -1,6 +1,8 @@
 #pragma once
 
+#include "Batching.h"
 #include "Monitor.h"
+#include "Precision.h"
 #include "Progress.h"
 
 namespace aptc::rt {
@@ -17,22 +19,34 @@ public:
   /// Takes the run with this number. Successive numbers ascend. Returns false if it was interrupted.
   bool take(int64_t run);
 
-  [[nodiscard]] const Statistics &statistics() const { return totals; }
+  /// Of the runs so far.
+  [[nodiscard]] Statistics statistics() const;
+  /// These describe the last run, which must have been cut into batches.
+  [[nodiscard]] const std::vector<Batch> &paces() const { return batching.value().paces; }
+  [[nodiscard]] const std::deque<Meter> &meters() const { return monitor.meters; }
 
 private:
+  void observe(bool everyStep);
   End drive();
   End endFor(Pause pause);
-  void afterSlice(std::chrono::steady_clock::time_point &lastSlice);
+  bool endsAfterBatch();
+  void adaptSlice(std::chrono::steady_clock::time_point &lastSlice);
+  void showProgress();
   std::string explain(End end);
+  void judge(Outcome &outcome, int64_t run);
   void count(const Outcome &outcome, int64_t run);
 
   const Task &task;
   Engine &engine;
   TraceWriter *trace;
   Gauge &gauge;
-  Statistics totals;
+  Statistics totals; ///< But for the measures and latencies, which the meters hold.
   Monitor monitor;
-  std::vector<int64_t> counts; ///< Of each action in one run; zero between runs.
+  std::array<bool, EndCount> allowed{}; ///< The ends that are no finding.
+  bool seesEveryStep = false;
+  std::optional<Batching> batching;      ///< If the present run is cut into batches.
+  std::optional<RunPrecision> precision; ///< If --precision ends it.
+  std::vector<int64_t> counts;           ///< Of each action in one run; zero between runs.
   /// How many steps to take before looking for an interrupt. It adapts so that a slice lasts a few milliseconds.
   int64_t sliceSteps = 256;
 };

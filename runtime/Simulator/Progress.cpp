@@ -1,7 +1,7 @@
 #include "Progress.h"
 
-#include "Formats.h"
 #include "Task.h"
+#include "aptc/Runtime/Figures.h"
 
 #include <algorithm>
 #include <cstdio>
@@ -71,7 +71,7 @@ std::string Progress::line() const {
   const std::string count = runs > 0 ? counted(runs, "run") : counted(jobs.front().steps, "step");
   const double elapsed = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   const double inProgress = (static_cast<double>(runs - finishedRuns) + partial) / static_cast<double>(expectedRuns);
-  const double share = (static_cast<double>(finishedPoints) + inProgress) / static_cast<double>(options.points());
+  const double share = (static_cast<double>(finishedPoints) + inProgress) / static_cast<double>(options.allPoints());
   if (!(share > 1e-9 && share <= 1))
     return count + " in " + describeSeconds(elapsed);
 

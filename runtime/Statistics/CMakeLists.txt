@@ -1,1 +1,1 @@
-aptc_add_library(aptcRuntimeStatistics aptcRuntimeText)
+aptc_add_library(aptcRuntimeStatistics aptcRuntimeTrace)

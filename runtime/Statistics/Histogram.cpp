@@ -23,13 +23,16 @@ int64_t Histogram::quantile(double share) const {
   int64_t seen = 0;
   for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
     seen += buckets[bucket];
-    if (static_cast<double>(seen) < rank)
-      continue;
-    const size_t shift = std::max<size_t>(bucket >> PrecisionBits, 1) - 1;
-    const uint64_t least = (bucket - (shift << PrecisionBits)) << shift;
-    return std::clamp(static_cast<int64_t>(least + (uint64_t{1} << shift) / 2), min, max);
+    if (static_cast<double>(seen) >= rank)
+      return middleOf(bucket);
   }
   return max;
+}
+
+int64_t Histogram::middleOf(size_t bucket) const {
+  const size_t shift = std::max<size_t>(bucket >> PrecisionBits, 1) - 1;
+  const uint64_t least = (bucket - (shift << PrecisionBits)) << shift;
+  return std::clamp(static_cast<int64_t>(least + (uint64_t{1} << shift) / 2), min, max);
 }
 
 } // namespace aptc::rt

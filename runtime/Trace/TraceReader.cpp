@@ -85,6 +85,10 @@ void TraceReader::readRecord(const Json &record) {
       end.time = jsonNumber(lastTime);
     if (const Json *report = record.find("report"))
       end.report = report->asString();
+    if (const Json *violations = record.find("violations"))
+      for (const Json &one : violations->asArray())
+        end.violations.push_back({one.at("property").asString(), atLeast(one.at("ticks"), 0),
+                                  one.find("action") ? one.at("action").asString() : "", one.at("report").asString()});
     ending = std::move(end);
   } else if (!started && (record.find("version") || record.find("seed") || record.find("tick"))) {
     readHeader(record);
@@ -122,6 +126,8 @@ void TraceReader::readHeader(const Json &record) {
   }
   if (const Json *unit = record.find("unit_ns"))
     heading.unitNanoseconds = atLeast(*unit, 1);
+  if (const Json *properties = record.find("properties"))
+    heading.properties = stringsOf(*properties);
   if (const Json *params = record.find("params"))
     for (const Json &param : params->asObject())
       heading.settings.push_back(param.key + "=" + param.asString());

@@ -2,6 +2,7 @@
 
 #include "Printer.h"
 #include "aptc/Runtime/Json.h"
+#include "aptc/Runtime/Questions.h"
 
 #include <algorithm>
 
@@ -132,6 +133,9 @@ public:
       components.emplace_back(open);
       longestComponent = std::max(longestComponent, open.size() + LongestNumber);
     }
+    for (const Question &question : deserializeQuestions(model.questions).all)
+      if (isProperty(question.kind))
+        properties += (properties.empty() ? "" : ",") + jsonString(question.name);
   }
 
   void begin(const RunHeading &heading) override {
@@ -149,6 +153,8 @@ public:
       line += ",\"schedule\":" + jsonString(nameOf(heading.engine->schedule));
       line += ",\"max_wait_ticks\":" + std::to_string(heading.engine->maxWait);
     }
+    if (!properties.empty())
+      line += ",\"properties\":[" + properties + "]";
     std::string params;
     for (size_t i = 0; i < model.params.size() && !heading.params.empty(); ++i) {
       const Param &param = model.params[i];
@@ -181,7 +187,16 @@ public:
     line += ",\"steps\":" + std::to_string(outcome.steps);
     if (!outcome.report.empty())
       line += ",\"report\":" + jsonString(outcome.report);
-    writeLine(line + "}");
+    for (const Violation &violation : outcome.violations) {
+      line += &violation == outcome.violations.data() ? ",\"violations\":[" : ",";
+      line += "{\"property\":" + jsonString(violation.property);
+      line += ",\"time\":" + spellTimeAsNumber(tickOf(model), violation.time);
+      line += ",\"ticks\":" + std::to_string(violation.time);
+      if (!violation.action.empty())
+        line += ",\"action\":" + jsonString(violation.action);
+      line += ",\"report\":" + jsonString(violation.report) + "}";
+    }
+    writeLine(line + (outcome.violations.empty() ? "}" : "]}"));
   }
 
 private:
@@ -212,6 +227,7 @@ private:
   Ticks openingTime = -1;
   std::vector<Fragment> components; ///< Each with its opening quote.
   size_t longestComponent = 0;
+  std::string properties; ///< Their names, as the elements of a JSON array.
 };
 
 } // namespace

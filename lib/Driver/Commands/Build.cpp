@@ -20,6 +20,8 @@ public:
                 "A simulator, a static library with a C header, or a simulator as an object file to link yourself")
         .oneOf({"exe", "lib", "obj"});
     line.option("--depfile", depfile, "FILE", "Also write a Make rule that names the specification and its imports");
+    line.option("--measure", session.options.extraMeasures, "TEXT",
+                "Add a measure, as in 'latency(ask(k), answer(k))'");
     flags.declare(line);
   }
 

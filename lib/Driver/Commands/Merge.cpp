@@ -1,4 +1,5 @@
 #include "aptc/Driver/Command.h"
+#include "aptc/Runtime/OutputFile.h"
 #include "aptc/Runtime/Statistics.h"
 
 #include <fmt/core.h>

@@ -4,6 +4,7 @@
 #include "../../Unit/Trace/SampleModel.h"
 #include "aptc/Runtime/InputLines.h"
 #include "aptc/Runtime/Statistics.h"
+#include "aptc/Runtime/TraceReader.h"
 
 #include <cstdlib>
 

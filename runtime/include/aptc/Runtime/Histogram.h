@@ -30,6 +30,8 @@ public:
   [[nodiscard]] double mean() const;
   /// The least value that `share` of all values do not exceed, within 0.2%. Needs a value.
   [[nodiscard]] int64_t quantile(double share) const;
+  /// The value that stands for all those in a bucket. Needs a value.
+  [[nodiscard]] int64_t middleOf(size_t bucket) const;
 
   std::vector<int64_t> buckets;
   int64_t count = 0;

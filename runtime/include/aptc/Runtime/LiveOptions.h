@@ -24,6 +24,7 @@ struct LiveOptions {
   std::string replay;
   int64_t replayStates = 100'000;
   bool interactive = false;
+  bool evenTies = false; ///< As Runner::keepTiesEven, which --latency, --stop-on and --never imply.
 };
 
 } // namespace aptc::rt

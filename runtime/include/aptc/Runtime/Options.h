@@ -1,12 +1,12 @@
 #pragma once
 
 #include "aptc/Runtime/LiveOptions.h"
+#include "aptc/Runtime/Questions.h"
+#include "aptc/Runtime/StatisticsFormat.h"
 #include "aptc/Runtime/TraceReader.h"
 #include "aptc/Runtime/TraceWriter.h"
 
 namespace aptc::rt {
-
-enum class StatisticsFormat : uint8_t { None, Text, Json, Csv };
 
 /// One param on the command line. Several values make a sweep.
 struct Setting {
@@ -14,26 +14,49 @@ struct Setting {
   std::vector<std::string> values;
 };
 
-struct LatencyProbe {
-  ActionPattern from;
-  ActionPattern to;
+/// One of the two patterns of --latency. The numbers are offsets into its action's data.
+struct LatencyEnd {
+  ActionPattern pattern;
+  std::vector<int32_t> key;                       ///< The words that must equal those of the other end.
+  std::vector<std::pair<int32_t, int32_t>> equal; ///< Where a variable stands twice.
 };
 
-/// A bound on half the width of 95% intervals.
+struct LatencyProbe {
+  std::string name; ///< `A,B`.
+  LatencyEnd from;
+  LatencyEnd to;
+  std::string pairedBy; ///< What the key is, in words; empty without one.
+};
+
+/// A bound on how far 95% intervals reach to either side.
 struct Precision {
-  Index action = -1; ///< Whose probability it is about; -1 for whatever the other flags measure.
+  Index action = -1;   ///< If it is about one action's probability.
+  Index question = -1; ///< If it is about one of Questions::all.
   double bound = 0;
   bool relative = false; ///< `bound` is a share of the estimate.
+
+  /// Whether it is about all that the specification and the other flags ask.
+  [[nodiscard]] bool isGeneral() const { return action < 0 && question < 0; }
 };
 
 /// Run r belongs to shard r mod `count`.
 struct Shard {
   int64_t index = 0;
   int64_t count = 1;
+  bool fromArray = false; ///< The numbers come from a job array, which may be only a part of an earlier one.
+};
+
+/// What the command that starts a simulator adds to its flags.
+struct Invocation {
+  int64_t variants = 1; ///< How many combinations of constants take these flags.
+  bool asksForStatistics = false;
 };
 
 /// A simulator's command line, checked and with every default filled in.
 struct Options {
+  Invocation invocation;
+  Questions questions; ///< The specification's.
+
   bool help = false;
   bool version = false;
   bool quiet = false;
@@ -43,6 +66,7 @@ struct Options {
   int64_t zenoSteps = 1'000'000;
   std::vector<ActionPattern> stopOn;
   std::vector<ActionPattern> never;
+  std::vector<std::string> allowed; ///< The names of the ends and properties that are no finding, sorted.
 
   uint64_t seed = 0;
   bool freshSeed = true; ///< The command line gave none.
@@ -60,6 +84,7 @@ struct Options {
   std::string statisticsFile = "-";
   std::vector<LatencyProbe> latencies;
   std::vector<Precision> precision;
+  std::optional<Ticks> warmup = 0; ///< None for `auto`.
 
   LiveOptions live;
   /// LiveOptions::replay, open at its first step, since a pipe can be read only once. Its header has supplied the seed,
@@ -70,17 +95,21 @@ struct Options {
   [[nodiscard]] int64_t points() const;
   /// `NAME=VALUE` for each setting in one combination. The last setting varies fastest.
   [[nodiscard]] std::vector<std::string> settingsAt(int64_t point) const;
-  [[nodiscard]] bool severalRuns() const { return runs > 1 || shard.count > 1 || points() > 1; }
+  /// The number of combinations of those and of the constants.
+  [[nodiscard]] int64_t allPoints() const { return invocation.variants * points(); }
+  [[nodiscard]] bool severalRuns() const { return runs > 1 || shard.count > 1 || allPoints() > 1; }
+  /// Whether a flag depends on the order of steps that the specification leaves unrelated.
+  [[nodiscard]] bool relatesSteps() const { return !latencies.empty() || !stopOn.empty() || !never.empty(); }
 };
 
 /// Throws ParseError. Uses getopt, so one thread at a time.
-Options parseOptions(const Model &model, int argc, char **argv);
+Options parseOptions(const Model &model, int argc, char **argv, Invocation invocation = {});
 
 /// EngineOptions::maxWait without --max-wait: ten time units.
 Ticks defaultMaxWait(const Model &model);
 
-/// The flags besides --seed and --set that decide what a run does and are not at their default, each with its value
-/// spelt canonically.
+/// The flags besides --seed, --set and --latency that decide what a run does or how it is judged, and are not at their
+/// default, each with its value spelt canonically.
 std::vector<std::pair<std::string, std::string>> runFlags(const Model &model, const Options &options);
 
 /// The flags, grouped, for --help.

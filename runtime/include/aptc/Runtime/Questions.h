@@ -14,7 +14,8 @@ constexpr bool isProperty(QuestionKind kind) {
 /// One pattern of a question.
 struct Trigger {
   Index action = -1; ///< -1 if the question has no such pattern.
-  /// Takes the action's data as its `variables`. If that matches, it writes a frame to `out` and returns 1.
+  /// Takes the action's data as its `variables`, and its time. If that matches, it writes a frame to `out` and
+  /// returns 1.
   Index function = -1;
 };
 
@@ -31,6 +32,7 @@ struct Question {
   int32_t keyWords = 0;
   int32_t firstWords = 0; ///< Where the first pattern's part of a frame ends.
   int32_t frameWords = 0;
+  std::string keyNames; ///< Of the variables in the key, between commas.
   /// -1 unless the second pattern's condition reads a variable that only the first binds. The function takes the first
   /// frame as its `variables` and the second as its `binders`, and returns whether the condition holds.
   Index fits = -1;

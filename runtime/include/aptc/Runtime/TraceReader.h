@@ -1,6 +1,7 @@
 #pragma once
 
 #include "aptc/Runtime/LineReader.h"
+#include "aptc/Runtime/Outcome.h"
 #include "aptc/Runtime/Values.h"
 
 namespace aptc::rt {
@@ -17,7 +18,8 @@ struct TraceHeader {
   std::optional<Ticks> maxWait;
   std::optional<Tick> tick;
   int64_t unitNanoseconds = 1'000'000'000;
-  std::vector<std::string> settings; ///< `NAME=VALUE` for each param.
+  std::vector<std::string> settings;   ///< `NAME=VALUE` for each param.
+  std::vector<std::string> properties; ///< Those whose violations the end record lists.
 };
 
 struct TraceStep {
@@ -33,6 +35,7 @@ struct TraceEnd {
   std::string time;
   std::optional<Ticks> ticks;
   std::string report;
+  std::vector<Violation> violations; ///< Their times are in the header's ticks.
 };
 
 /// Reads the first run of a JSONL trace. Times are checked: none is negative or before the one above it.

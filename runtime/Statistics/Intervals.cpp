@@ -1,7 +1,7 @@
-// Confidence intervals. Boost.Math would link iostreams and locales into every simulator and double its size, so the
-// one function needed is here, and the tests hold it against Boost's.
+// The distributions behind intervals. Boost.Math would link iostreams and locales into every simulator and double its
+// size, so the one function needed is here, and the tests hold it against Boost's.
 
-#include "aptc/Runtime/Statistics.h"
+#include "aptc/Runtime/Intervals.h"
 
 #include <algorithm>
 #include <cmath>
@@ -70,13 +70,13 @@ double betaQuantile(double a, double b, double level) {
   return (low + high) / 2;
 }
 
-/// The 97.5% quantile of Student's t, through t^2 / (freedom + t^2), which is beta distributed.
+} // namespace
+
 double studentQuantile(double freedom) {
+  // t^2 / (freedom + t^2) is beta distributed.
   const double x = betaQuantile(0.5, freedom / 2, 1 - 2 * Tail);
   return std::sqrt(freedom * x / (1 - x));
 }
-
-} // namespace
 
 Interval probabilityInterval(int64_t hits, int64_t trials) {
   if (trials == 0)
@@ -90,18 +90,6 @@ Interval probabilityInterval(int64_t hits, int64_t trials) {
   if (hits == 0)
     return {0, -std::expm1(std::log(Tail) / failures)};
   return {betaQuantile(successes, failures + 1, Tail), betaQuantile(successes + 1, failures, 1 - Tail)};
-}
-
-std::optional<double> GroupMoments::halfWidth(unsigned __int128 sum, int64_t count) const {
-  if (groups < 2 || count == 0)
-    return std::nullopt;
-  // The ratio estimator: its variance is that of each group's sum less mean times its count.
-  const long double mean = static_cast<long double>(sum) / count;
-  const long double residuals =
-      sumSquares.approximate() - 2 * mean * products.approximate() + mean * mean * countSquares.approximate();
-  const auto freedom = static_cast<double>(groups - 1);
-  const double variance = std::max(0.0, static_cast<double>(residuals)) * (freedom + 1) / freedom;
-  return studentQuantile(freedom) * std::sqrt(variance) / static_cast<double>(count);
 }
 
 } // namespace aptc::rt

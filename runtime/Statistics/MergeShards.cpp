@@ -31,43 +31,68 @@ std::string namesOf(const std::vector<Item> &items) {
   return text;
 }
 
+std::string describeMeasures(const std::vector<MeasureStatistics> &measures) {
+  std::string text;
+  for (const MeasureStatistics &measure : measures)
+    text += (text.empty() ? "" : ", ") + shellQuoted(measure.name) + " (" + std::string(nameOf(measure.kind)) + ")";
+  return text.empty() ? "empty" : text;
+}
+
 /// Everything that shards must agree on, by the name that a message gives it. Within a sweep, only shards of one
-/// combination agree on the params that it varies.
-std::map<std::string, std::string> conditionsOf(const Statistics &statistics, bool withSwept) {
+/// combination agree on what it varies, and on what follows from that.
+std::map<std::string, std::string> conditionsOf(const Statistics &statistics, bool samePoint) {
   const Experiment &experiment = statistics.experiment;
   std::map<std::string, std::string> conditions;
   for (const auto &[name, value] : experiment.flags)
     conditions["--" + name] = value;
-  for (const auto &[name, value] : experiment.params)
-    conditions["the param " + name] = withSwept || !std::ranges::count(experiment.swept, name) ? value : "swept";
   // Seeds that the shards drew for themselves give independent runs just as one shared seed does.
   conditions["--seed"] = experiment.freshSeed || !experiment.seed ? "not given" : std::to_string(*experiment.seed);
-  conditions["--latency"] = statistics.latencies.empty() ? "not given" : namesOf(statistics.latencies);
+  if (!statistics.latencies.empty() || !statistics.firstLatencies.empty())
+    conditions["--latency"] = namesOf(statistics.latencies) + namesOf(statistics.firstLatencies);
   conditions["the list of actions"] = namesOf(statistics.actions);
+  conditions["the list of measures"] = describeMeasures(statistics.measures);
+  conditions["the list of properties"] = namesOf(statistics.properties);
   conditions["the number of shards"] = std::to_string(experiment.shardCount);
   conditions["the size of the sweep"] = std::to_string(experiment.points);
+  if (samePoint)
+    conditions["the warm-up"] = spellTime(experiment.tick, experiment.warmup);
+  if (!samePoint && experiment.sweepsConstants) {
+    // Constants may change the tick, and with it how times in flags are rounded, and also the params' defaults.
+    std::erase_if(conditions, [](const auto &condition) {
+      return condition.first == "--until" || condition.first == "--warmup" || condition.first == "--max-wait";
+    });
+    conditions["the name of the specification"] = experiment.model;
+    return conditions;
+  }
+  for (const auto &[name, value] : experiment.params)
+    conditions["the param " + name] = samePoint || !std::ranges::count(experiment.swept, name) ? value : "swept";
   conditions["the tick"] = spellTime(experiment.tick, 1);
   return conditions;
 }
 
-void checkAgreement(const StoredStatistics &first, const StoredStatistics &second, bool withSwept) {
+void checkAgreement(const StoredStatistics &first, const StoredStatistics &second, bool samePoint) {
   const std::string both = first.source + " and " + second.source;
-  const auto specification = [](const StoredStatistics &stored) {
-    return inQuotes(stored.statistics.experiment.model) + " with digest " +
-           inQuotes(stored.statistics.experiment.digest);
+  const Experiment &one = first.statistics.experiment;
+  const Experiment &other = second.statistics.experiment;
+  if (one.version != other.version)
+    throw ParseError(both + " come from different releases of aptc, in which a seed gives different runs: the " +
+                     "statistics have version " + std::to_string(one.version) + " in the first and " +
+                     std::to_string(other.version) + " in the second; take all shards with one release");
+  const auto specification = [](const Experiment &experiment) {
+    return inQuotes(experiment.model) + " with digest " + inQuotes(experiment.digest);
   };
-  if (first.statistics.experiment.digest != second.statistics.experiment.digest)
-    throw ParseError(both + " are of different specifications: " + specification(first) + ", and " +
-                     specification(second));
+  if (one.digest != other.digest && (samePoint || !one.sweepsConstants))
+    throw ParseError(both + " are of different specifications: " + specification(one) + ", and " +
+                     specification(other));
 
-  auto left = conditionsOf(first.statistics, withSwept);
-  auto right = conditionsOf(second.statistics, withSwept);
+  auto left = conditionsOf(first.statistics, samePoint);
+  auto right = conditionsOf(second.statistics, samePoint);
   for (const auto &condition : right)
     left.try_emplace(condition.first, "not given");
   for (const auto &[name, value] : left) {
-    const std::string &other = right.try_emplace(name, "not given").first->second;
-    if (value != other)
-      throw ParseError(both + " have different settings: " + name + " is " + value + " in the first and " + other +
+    const std::string &theirs = right.try_emplace(name, "not given").first->second;
+    if (value != theirs)
+      throw ParseError(both + " have different settings: " + name + " is " + value + " in the first and " + theirs +
                        " in the second");
   }
 }

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "Tally.h"
+#include "Waiting.h"
+
+#include <memory>
+
+namespace aptc::rt {
+
+/// Takes one measure over run after run, from the matches of its patterns.
+class Meter {
+public:
+  /// Both references must outlive it. `subject` names the measure in errors. Nothing before `warmup` counts, not even
+  /// a latency that ends after it.
+  Meter(const Question &question, Context &context, const RunError &subject, Ticks warmup);
+  Meter(const Meter &) = delete;
+  Meter &operator=(const Meter &) = delete;
+
+  /// For the matches of the first pattern and of the second. They throw RunError at a limit.
+  std::array<Receiver, 2> receivers();
+
+  void beginRun();
+  void endBatch(Ticks now);
+  void joinBatches();
+  void endRun(int64_t run, Ticks end, bool batched);
+
+  /// Over all occurrences.
+  [[nodiscard]] const Tally &tally() const { return all; }
+  /// Fills in the totals of the runs that are over.
+  void report(MeasureStatistics &statistics) const;
+
+private:
+  /// One value of the variable after `by`.
+  struct Part {
+    Tally tally;
+    bool inRun = false; ///< It has occurred in the present run.
+  };
+
+  struct WordsLess {
+    using is_transparent = void;
+    bool operator()(std::span<const Word> left, std::span<const Word> right) const {
+      return std::ranges::lexicographical_compare(left, right);
+    }
+  };
+
+  template <void (Meter::*Receive)(Ticks, const Word *)>
+  Receiver receiver();
+
+  // Those named Plain serve a measure that has no `by`, and no need of frames.
+  void startPlainLatency(Ticks time, const Word *frame);
+  void endPlainLatency(Ticks time, const Word *frame);
+  void startLatency(Ticks time, const Word *frame);
+  void endLatency(Ticks time, const Word *frame);
+  void raisePlainLevel(Ticks time, const Word *frame);
+  void lowerPlainLevel(Ticks time, const Word *frame);
+  void raiseLevel(Ticks time, const Word *frame);
+  void lowerLevel(Ticks time, const Word *frame);
+  void addValue(Ticks time, const Word *frame);
+  void holdValue(Ticks time, const Word *frame);
+  void countPlain(Ticks time, const Word *frame);
+  void countByValue(Ticks time, const Word *frame);
+
+  [[nodiscard]] bool hasParts() const { return question.byOffset >= 0; }
+  [[nodiscard]] bool firstSuppliesPart() const { return hasParts() && question.byOffset < question.firstWords; }
+  /// The tally for the value of `by` in this frame.
+  Tally &partFor(const Word *frame);
+  Part &findPart(const Word *value);
+  [[nodiscard]] double valueIn(const Word *frame) const;
+  [[noreturn]] void fail(const std::string &message) const;
+
+  Tally all;
+  const Ticks warmup;
+  WaitingTimes waitingTimes;
+  const Question &question;
+  /// Whether a B lowers the level only if it answers an A: because only that tells its `by` or whether it fits, or
+  /// because both are one action, so that it must be a later occurrence.
+  const bool levelPairs;
+  WaitingFrames waitingFrames;
+  int64_t unpaired = 0;
+  int64_t unmatched = 0;
+
+  const Model &model;
+  RunError subject;
+  std::map<std::vector<Word>, Part, WordsLess> parts;
+  std::vector<Part *> smallParts; ///< A shortcut to those whose value is a small natural number; null where unknown.
+  std::vector<Part *> partsInRun;
+  size_t batches = 0;
+  Ticks batchStart = 0;
+};
+
+} // namespace aptc::rt

@@ -1,0 +1,64 @@
+#include "SampleCounter.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace aptc::rt {
+
+void SampleCounter::Window::widenTo(uint64_t bucket) {
+  constexpr uint64_t Band = 1 << buckets::BandShift;
+  const uint64_t start = bucket / Band * Band;
+  if (size == 0)
+    first = start;
+  if (start < first) {
+    inBucket.insert(inBucket.begin(), first - start, 0);
+    inBand.insert(inBand.begin(), (first - start) / Band, 0);
+    first = start;
+  }
+  size = std::max<uint64_t>(inBucket.size(), start + Band - first);
+  inBucket.resize(size);
+  inBand.resize(size / Band);
+}
+
+void SampleCounter::addOutside(double value) {
+  const auto bucket = static_cast<uint64_t>(std::abs(buckets::of(value)));
+  if (bucket >> buckets::BandShift == 0) {
+    ++zeros;
+    ++zerosInGroup;
+    return;
+  }
+  Window &window = value < 0 ? negative : positive;
+  if (bucket - window.first >= window.size)
+    window.widenTo(bucket);
+  window.count(bucket - window.first);
+}
+
+void SampleCounter::takeGroup(double least, double greatest, BandCounts &group) {
+  group.bands.clear();
+  if (least > greatest)
+    return;
+  const auto take = [&](int32_t band, int64_t &count) {
+    if (count != 0)
+      group.bands.emplace_back(band, std::exchange(count, 0));
+  };
+  const int32_t low = buckets::bandOf(buckets::of(least));
+  const int32_t high = buckets::bandOf(buckets::of(greatest));
+  for (int32_t band = low; band <= high && band < 0 && -band >= negative.firstBand(); ++band)
+    take(band, negative.inBand[-band - negative.firstBand()]);
+  take(0, zerosInGroup);
+  for (int32_t band = std::max({low, positive.firstBand(), 1}); band <= high; ++band)
+    take(band, positive.inBand[band - positive.firstBand()]);
+}
+
+std::map<int32_t, int64_t> SampleCounter::counts() const {
+  std::map<int32_t, int64_t> result;
+  if (zeros > 0)
+    result[0] = zeros;
+  for (const auto &[window, sign] : {std::pair{&positive, 1}, {&negative, -1}})
+    for (uint64_t place = 0; place < window->size; ++place)
+      if (const int64_t count = window->inBucket[place]; count > 0)
+        result[sign * static_cast<int32_t>(window->first + place)] = count;
+  return result;
+}
+
+} // namespace aptc::rt

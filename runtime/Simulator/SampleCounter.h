@@ -1,0 +1,48 @@
+#pragma once
+
+#include "aptc/Runtime/Samples.h"
+
+namespace aptc::rt {
+
+/// Counts values in their buckets, over all runs, and in their bands, over the present group. It takes 2 KiB for each
+/// power of two between the least and the greatest value of each sign.
+class SampleCounter {
+public:
+  void add(double value) {
+    // A negative value has the highest bit, and so falls outside.
+    const uint64_t place = (std::bit_cast<uint64_t>(value) >> buckets::Shift) - positive.first;
+    if (place < positive.size) [[likely]]
+      positive.count(place);
+    else
+      addOutside(value);
+  }
+
+  /// Replaces `group` with the counts since the last call. None of those values is outside `least` and `greatest`.
+  void takeGroup(double least, double greatest, BandCounts &group);
+  [[nodiscard]] std::map<int32_t, int64_t> counts() const;
+
+private:
+  /// Neighbouring buckets of one sign, by their absolute value. It starts and ends at the edge of a band.
+  struct Window {
+    uint64_t first = 0;
+    uint64_t size = 0;
+    std::vector<int64_t> inBucket;
+    std::vector<int64_t> inBand;
+
+    void count(uint64_t place) {
+      ++inBucket[place];
+      ++inBand[place >> buckets::BandShift];
+    }
+    void widenTo(uint64_t bucket);
+    [[nodiscard]] int32_t firstBand() const { return static_cast<int32_t>(first >> buckets::BandShift); }
+  };
+
+  void addOutside(double value);
+
+  Window positive;
+  Window negative;
+  int64_t zeros = 0;
+  int64_t zerosInGroup = 0;
+};
+
+} // namespace aptc::rt

@@ -1,0 +1,142 @@
+#include "aptc/Runtime/Samples.h"
+
+#include <algorithm>
+
+namespace aptc::rt {
+namespace {
+
+/// A quantile's interval needs so many groups, and the worth of so many independent values on each side of it.
+constexpr int64_t LeastQuantileGroups = 10;
+constexpr double LeastBeyondQuantile = 10;
+
+double countOf(const std::map<int32_t, int64_t> &counts) {
+  int64_t total = 0;
+  for (const auto &[bucket, count] : counts)
+    total += count;
+  return static_cast<double>(total);
+}
+
+/// The values in one band or above it.
+struct UpperTail {
+  double share = 0;
+  /// The variance of that share, as a multiple of what it would be if all values were independent.
+  double inflation = 1;
+};
+
+UpperTail tailFrom(int32_t band, const Samples &samples, const Clustering &clustering) {
+  const double all = countOf(samples.counts);
+  double above = 0;
+  for (const auto &[bucket, count] : samples.counts)
+    above += buckets::bandOf(bucket) >= band ? static_cast<double>(count) : 0;
+  const double share = above / all;
+  if (above == 0 || above == all)
+    return {share};
+  long double squares = above;
+  long double products = above;
+  long double sizeSquares = all;
+  for (const auto &[entryBand, entry] : clustering.entries) {
+    sizeSquares += entry.pairsAbove;
+    squares += entryBand >= band ? entry.pairsAbove : 0;
+    products += entryBand >= band ? entry.pairsWithAny : 0;
+  }
+  const auto residuals = static_cast<double>(squares - 2 * share * products + share * share * sizeSquares);
+  const auto groups = static_cast<double>(clustering.groups);
+  return {share, std::max(1.0, residuals * groups / (groups - 1) / (above * (1 - share)))};
+}
+
+} // namespace
+
+Interval buckets::extent(int32_t bucket, bool whole) {
+  if (bucket < 0) {
+    const Interval mirrored = extent(-bucket, whole);
+    return {-mirrored.high, -mirrored.low};
+  }
+  if (bucket == 0)
+    return {0, 0};
+  const auto edge = [](int32_t number) { return std::bit_cast<double>(static_cast<uint64_t>(number) << Shift); };
+  const double low = edge(bucket);
+  return {low, whole ? std::max(low, edge(bucket + 1) - 1) : edge(bucket + 1)};
+}
+
+BandCounts &BandCounts::operator+=(const BandCounts &other) {
+  std::vector<std::pair<int32_t, int64_t>> both;
+  std::ranges::merge(bands, other.bands, std::back_inserter(both));
+  bands.clear();
+  for (const auto &[band, count] : both) {
+    if (bands.empty() || bands.back().first != band)
+      bands.emplace_back(band, 0);
+    bands.back().second += count;
+  }
+  return *this;
+}
+
+void Clustering::add(const BandCounts &group) {
+  unsigned __int128 size = 0;
+  for (const auto &[band, count] : group.bands)
+    size += count;
+  groups += size > 0;
+  if (size < 2)
+    return;
+  unsigned __int128 above = size;
+  for (const auto &[band, count] : group.bands) {
+    above -= count;
+    Entry &entry = entries[band];
+    entry.pairsAbove += count * (2 * above + count - 1);
+    entry.pairsWithAny += count * (size - 1);
+  }
+}
+
+void Clustering::merge(const Clustering &other) {
+  groups += other.groups;
+  for (const auto &[band, entry] : other.entries) {
+    entries[band].pairsAbove += entry.pairsAbove;
+    entries[band].pairsWithAny += entry.pairsWithAny;
+  }
+}
+
+void Samples::merge(const Samples &other) {
+  for (const auto &[bucket, count] : other.counts)
+    counts[bucket] += count;
+  overRuns.merge(other.overRuns);
+  overBatches.merge(other.overBatches);
+}
+
+int32_t Samples::quantile(double share) const {
+  const double rank = share * countOf(counts);
+  int64_t seen = 0;
+  for (const auto &[bucket, count] : counts)
+    if (seen += count; static_cast<double>(seen) >= rank)
+      return bucket;
+  return counts.rbegin()->first;
+}
+
+// Woodruff's method: an interval of the share of values below the quantile, read back through the distribution. The
+// variance of that share is known only at the edges of bands, so the worse of the two around the quantile stands in.
+std::optional<std::pair<int32_t, int32_t>> Samples::quantileInterval(double share, const Clustering &clustering) const {
+  if (clustering.groups < LeastQuantileGroups)
+    return std::nullopt;
+  const int32_t band = buckets::bandOf(quantile(share));
+  const std::array<UpperTail, 2> edges = {tailFrom(band, *this, clustering), tailFrom(band + 1, *this, clustering)};
+  const double independent = countOf(counts) / std::max(edges[0].inflation, edges[1].inflation);
+  const double smallerSide = std::min(share, 1 - share);
+  const double beyond = independent * smallerSide;
+  if (beyond < LeastBeyondQuantile)
+    return std::nullopt;
+
+  // If values cluster, the variance is itself an estimate, from no more groups than reach beyond the quantile.
+  const bool clustered = !clustering.entries.empty();
+  const auto groups = static_cast<double>(clustering.groups);
+  const double t = studentQuantile(clustered ? std::min(groups - 1, beyond) : groups - 1);
+  const double reach = t * std::sqrt(share * (1 - share) / independent) + 1 / independent;
+  std::pair ends{quantile(share - reach), quantile(share + reach)};
+
+  // An edge with next to nothing on one side says little about the values inside the band, so all of that counts.
+  const auto isTelling = [&](const UpperTail &edge) { return 4 * std::min(edge.share, 1 - edge.share) >= smallerSide; };
+  if (clustered && std::ranges::none_of(edges, isTelling))
+    for (const auto &[bucket, count] : counts)
+      if (buckets::bandOf(bucket) == band)
+        ends = {std::min(ends.first, bucket), std::max(ends.second, bucket)};
+  return ends;
+}
+
+} // namespace aptc::rt
