@@ -19,11 +19,24 @@ void readGap(std::string_view text, Gap &gap) {
   gap.lineEndsAfter = countLineEnds(position, text.data() + text.size());
 }
 
-/// Moves the comments that end a line, if they would not join others. Returns whether it did.
-bool moveComments(Gap &from, Gap &to) {
-  if (!from.isForced() || !to.comments.empty())
+void moveBack(Gap &from, Gap &to) {
+  if (!from.isForced())
+    return;
+  if (!to.comments.empty())
+    from.comments.front().lineEndsBefore = 1;
+  to.comments.insert(to.comments.end(), from.comments.begin(), from.comments.end());
+  from.comments.clear();
+}
+
+/// A comment with a line of its own is about what is before the mark, and stays there. So does one that would come to
+/// share its line with another. Returns whether the comments moved.
+bool moveOn(Gap &from, Gap &to) {
+  const auto isOnOwnLine = [](const Comment &comment) { return comment.lineEndsBefore > 0; };
+  if (!from.isForced() || std::ranges::any_of(from.comments, isOnOwnLine) ||
+      (!to.comments.empty() && !isOnOwnLine(to.comments.front())))
     return false;
-  to.comments = std::exchange(from.comments, {});
+  to.comments.insert(to.comments.begin(), from.comments.begin(), from.comments.end());
+  from.comments.clear();
   return true;
 }
 
@@ -48,14 +61,13 @@ void placeComments(std::string_view text, Layout &layout) {
 
   for (size_t i = 1; i < gaps.size(); ++i)
     if (gaps[i].drift == Gap::Drift::BeforePreviousToken)
-      moveComments(gaps[i], gaps[i - 1]);
-  // The later comments go first, so that each ends where a second pass would leave it. One that has a line of its own
-  // is about what is before the mark, and stays there.
-  const auto isOnOwnLine = [](const Comment &comment) { return comment.lineEndsBefore > 0; };
-  for (size_t start = gaps.size(); start-- > 0;)
-    for (size_t i = start; gaps[i].drift == Gap::Drift::AfterNextToken; ++i)
-      if (std::ranges::any_of(gaps[i].comments, isOnOwnLine) || !moveComments(gaps[i], gaps[i + 1]))
-        break;
+      moveBack(gaps[i], gaps[i - 1]);
+  // The later comments go first, so that each ends where a second pass would leave it.
+  for (size_t start = gaps.size(); start-- > 0;) {
+    size_t i = start;
+    while (gaps[i].drift == Gap::Drift::AfterNextToken && moveOn(gaps[i], gaps[i + 1]))
+      ++i;
+  }
 }
 
 } // namespace aptc::format

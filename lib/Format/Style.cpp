@@ -245,9 +245,10 @@ private:
     return row;
   }
 
-  /// Nodes in a row, which belong to a node of the given form.
+  /// Nodes in a row, which belong to a node of the given form. A line may break before each clause.
   Box phrase(Nodes nodes, Form form) {
     Box row;
+    Box clause;
     for (size_t i = 0, count = 1; i < nodes.size(); i += count) {
       const Nodes rest = nodes.subspan(i);
       const bool opens = is(rest[0], {"(", "[", "{"});
@@ -255,16 +256,18 @@ private:
       Box part = !opens                                  ? boxOf(rest[0])
                  : i > 0 && is(nodes[i - 1], {"struct"}) ? block(rest.first(count), form)
                                                          : brackets(rest.first(count), form);
-      if (i == 0)
-        add(row, std::move(part));
+      if (i > 0 && startsClause(nodes, i))
+        add(row, simplest(std::exchange(clause, {})), true, Break::IfNeeded);
+      if (clause.parts.empty())
+        add(clause, std::move(part));
       else if (is(rest[0], {","}))
-        addMark(row, rest[0]);
+        addMark(clause, rest[0]);
       else if (form == Form::Operation && is(nodes[i - 1], {":"}))
-        addBody(row, std::move(part));
+        addBody(clause, std::move(part));
       else
-        add(row, std::move(part), hasSpaceBefore(nodes, i, form),
-            startsClause(nodes, i) ? Break::IfNeeded : Break::Never);
+        add(clause, std::move(part), hasSpaceBefore(nodes, i, form));
     }
+    add(row, simplest(std::move(clause)), true, Break::IfNeeded);
     return simplest(std::move(row));
   }
 

@@ -1,16 +1,14 @@
 // Takes any bytes through the front end, the passes and elimination. What is accepted must also be well formed, and
 // print as text that is accepted again.
 
+#include "../FuzzWorker.h"
 #include "aptc/Frontend/Frontend.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/IR/Verifier.h"
 #include "aptc/Linear/Automaton.h"
 #include "aptc/Passes/Passes.h"
-#include "aptc/Support/LargeStack.h"
 
-#include <condition_variable>
 #include <cstdlib>
-#include <thread>
 
 namespace {
 
@@ -64,38 +62,10 @@ void exercise(std::string_view bytes) {
   diagnostics.flush(discarded);
 }
 
-/// One thread with a large stack serves all inputs: under the address sanitizer, a new one takes a tenth of a second.
-class Worker {
-public:
-  Worker() {
-    std::thread([this] { runOnLargeStack([this]() -> int { serve(); }); }).detach();
-  }
-
-  void run(std::string_view bytes) {
-    std::unique_lock lock(mutex);
-    input = bytes;
-    changed.notify_one();
-    changed.wait(lock, [&] { return !input; });
-  }
-
-private:
-  [[noreturn]] void serve() {
-    for (std::unique_lock lock(mutex);; changed.notify_one()) {
-      changed.wait(lock, [&] { return input.has_value(); });
-      exercise(*input);
-      input.reset();
-    }
-  }
-
-  std::mutex mutex;
-  std::condition_variable changed;
-  std::optional<std::string_view> input;
-};
-
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  static auto *const worker = new Worker;
+  static auto *const worker = new FuzzWorker(exercise);
   worker->run({reinterpret_cast<const char *>(data), size});
   return 0;
 }
