@@ -21,10 +21,20 @@ syntax keyword aptcConstant dead delta false inf tau true
 syntax keyword aptcWordOperator and div mod not or
 
 " Without operands these are ordinary names.
-syntax match aptcOperation "\<\%(delay\|timeout\|initialize\|wait\|immediate\|theta\|tail\|discretize\)\ze\s*[(^]"
+syntax match aptcOperation "\<\%(delay\|timeout\|within\|initialize\|wait\|immediate\|theta\|tail\|discretize\)\ze\s*[(^]"
 syntax match aptcOperation "\<\%(encap\|hide\|rename\)\ze\s*[({]"
 
-syntax match aptcOperator "[-+*/.|<>=!#~^·∥∣≬◁∂∑∫√→♯∈∪∧∨¬≤≥≠]"
+" These words are names too, so they count only before an operand, and not before a word that can follow a name.
+let s:operand = '\ze\s\+\%(\%(and\|div\|else\|for\|if\|in\|leads\|mod\|of\|or\|then\|union\|within\)\>\)\@!\%(\k\|(\)'
+execute 'syntax match aptcDeclaration "\<\%(chan\|measure\|priority\|property\|urgent\)' .. s:operand .. '"'
+execute 'syntax match aptcBinder "\<\%(by\|eventually\|never\|within\)' .. s:operand .. '"'
+syntax match aptcDeclaration "\<\%(lazy\|broadcast\)\ze\s\+chan\>"
+syntax match aptcBinder "\<leads\ze\s\+to\>\|\%(\<leads\s\+\)\@20<=to\>"
+syntax match aptcOperation "\%(\<measure\s\+\k\+\s*=\s*\)\@100<=\%(latency\|level\|value\|held\|count\)\>"
+syntax match aptcType "\%(:\s*\|\<of\s\+\)\@10<=instant\>"
+syntax match aptcConstant "\<now\>\%(\s*[:(!?]\)\@!"
+
+syntax match aptcOperator "[-+*/.|<>=!?#~^·∥∣≬◁∂∑∫√→♯∈∪∧∨¬≤≥≠]"
 syntax match aptcNumber "\<\d\+\%(\.\d\+\)\?\%([eE][-+]\?\d\+\)\?"
 syntax region aptcString start=+"+ end=+"+ oneline
 syntax match aptcComment "//.*" contains=@Spell
