@@ -6,8 +6,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 
 compiler_packages=(antlr4 ccache clang-19 cmake g++ libantlr4-runtime-dev libboost-math-dev libcli11-dev libfmt-dev
   liblld-19-dev libzstd-dev lld-19 llvm-19-dev musl-dev ninja-build zlib1g-dev)
-test_packages=(chromium dpkg-dev file graphviz gtkwave libclang-rt-19-dev libgtest-dev libsystemc-dev lintian
-  llvm-19-tools man-db openmpi-bin python3 python3-psutil spin time vim)
+test_packages=(chromium dpkg-dev elpa-eglot emacs-nox file graphviz gtkwave libclang-rt-19-dev libgtest-dev
+  libsystemc-dev lintian llvm-19-tools man-db neovim nodejs openmpi-bin python3 python3-psutil spin time vim)
 lint_packages=(clang-format-19 clang-tidy-19 flake8 git mypy shellcheck)
 bench_packages=(libsystemc-dev python3 spin time)
 
