@@ -1,7 +1,9 @@
 #include "Verification.h"
 
+#include "Pipeline.h"
 #include "aptc/Runtime/Values.h"
 #include "aptc/Support/NearMiss.h"
+#include "aptc/System/Build.h"
 
 #include <numeric>
 
@@ -14,9 +16,19 @@ namespace aptc {
 namespace {
 
 constexpr int64_t MostJobs = 256;
+constexpr size_t MostSearchesInSweep = 100'000;
+/// In dense time. It leaves room for the few ticks that stand for strictness, and for the times of a counterexample.
+constexpr int64_t TicksInGrain = 1000;
+/// A specification whose constants need a finer grid than this is searched on that grid, and not in dense time.
+constexpr int64_t FinestGrainsInUnit = 1'000'000'000;
 
 std::string spellTick(const Timing &timing) {
   return rt::spellTime(rt::Tick{timing.tickNumerator, timing.tickDenominator}, 1);
+}
+
+/// The greatest whole number of units that the grid may count from, and at least 1.
+int64_t commonUnits(const verify::Survey &survey, const Timing &timing) {
+  return std::max<int64_t>(survey.commonTicks / std::gcd(survey.commonTicks, timing.tickDenominator), 1);
 }
 
 /// The compiler has done its work, and is most of the process: give back its heap, and unmap the pages of LLVM's code
@@ -40,6 +52,23 @@ void releaseCompilerMemory() {
 
 } // namespace
 
+struct Verification::Compiled {
+  Compiled(Session &session, Module &module, const std::vector<ProcessId> &roots)
+      : options{.roots = roots, .stepLoop = false}, pipeline(session, module, options) {}
+
+  CompileOptions options;
+  Pipeline pipeline; ///< It owns the linear form, which the systems refer to.
+  std::vector<std::variant<sys::System, sys::Obstacle>> systems;
+  std::unique_ptr<codegen::LoadedObject> object;
+  std::unique_ptr<rt::Program> program;
+};
+
+Verification::Verification() = default;
+
+Verification::~Verification() {
+  clearProgress();
+}
+
 void Verification::declareInput(CommandLine &line) {
   session.declare(line);
   session.declareSettings(line);
@@ -60,6 +89,44 @@ void Verification::declareLimits(CommandLine &line) {
       .oneOf({"auto", "always", "never"});
 }
 
+size_t Verification::planSweep() {
+  for (const std::string &setting : session.settings) {
+    const size_t equals = setting.find('=');
+    // Loading reports this.
+    if (equals == std::string::npos || equals == 0)
+      return sweep.clear(), 1;
+    const std::string name = setting.substr(0, setting.find_last_not_of(' ', equals - 1) + 1);
+    std::vector<std::string> values;
+    for (const std::string &item : rt::splitList(setting.substr(equals + 1)))
+      std::ranges::move(rt::expandRange(item, MostSearchesInSweep), std::back_inserter(values));
+    values.resize(std::max<size_t>(values.size(), 1));
+    std::erase_if(sweep, [&](const auto &earlier) { return earlier.first == name; });
+    sweep.emplace_back(name, std::move(values));
+  }
+  size_t points = 1;
+  for (const auto &[name, values] : sweep)
+    if ((points *= values.size()) > MostSearchesInSweep)
+      throw rt::ParseError(fmt::format("the sweep has more than {} combinations", MostSearchesInSweep));
+  return points;
+}
+
+verify::SweepPoint Verification::selectPoint(size_t index) {
+  verify::SweepPoint point{.index = index};
+  for (const auto &[name, values] : sweep)
+    point.count *= values.size();
+  if (!sweep.empty())
+    session.settings.clear();
+  // The last param varies fastest.
+  size_t period = point.count;
+  for (const auto &[name, values] : sweep) {
+    const std::string &value = values[index / (period /= values.size()) % values.size()];
+    session.settings.push_back(fmt::format("{}={}", name, value));
+    if (values.size() > 1)
+      point.settings.emplace_back(name, value);
+  }
+  return point;
+}
+
 bool Verification::load(const std::vector<std::string> &processes) {
   if (!maxMemory.empty() && !verify::parseBytes(maxMemory)) {
     session.diagnostics.report(diag::BadMemoryLimit, {}, maxMemory);
@@ -67,20 +134,40 @@ bool Verification::load(const std::vector<std::string> &processes) {
   }
   session.options.requireInit = processes.empty();
   session.options.coarsestGrid = true;
+  session.options.gridSpan = session.options.gridSubdivision = 1;
+  grain.reset();
   if (!loadOnce(processes))
     return false;
   if (module->timing.discrete || module->timing.resolutionDeclared)
     return true;
   FrontendOptions &options = session.options;
-  if (!survey.integrates && survey.commonTicks != 0)
-    options.gridSpan = survey.commonTicks / std::gcd(survey.commonTicks, module->timing.tickDenominator);
+  if (!survey.integrates)
+    options.gridSpan = commonUnits(survey, module->timing);
   // A point between any two at which something changes tells "before 1" from "until 0", and lies in (0, 1).
   if (survey.openBounds || survey.integrates)
     options.gridSubdivision = 2;
   return (options.gridSpan == 1 && options.gridSubdivision == 1) || loadOnce(processes);
 }
 
+bool Verification::refineForDenseTime(const std::vector<std::string> &processes) {
+  const Timing halved = module->timing;
+  if (halved.discrete || halved.resolutionDeclared || !survey.integrates || halved.tickDenominator > FinestGrainsInUnit)
+    return true;
+  FrontendOptions &options = session.options;
+  options.gridSpan = commonUnits(survey, halved);
+  options.gridSubdivision = TicksInGrain;
+  if (!loadOnce(processes))
+    return false;
+  // Where a time is rounded at run time, the front end keeps the simulator's grid whatever it is asked.
+  const Timing &fine = module->timing;
+  if (Wide{fine.tickNumerator} * halved.tickDenominator != Wide{halved.tickNumerator} * fine.tickDenominator ||
+      options.gridSpan * 2 == TicksInGrain)
+    grain = TicksInGrain;
+  return true;
+}
+
 bool Verification::loadOnce(const std::vector<std::string> &processes) {
+  compiled.reset();
   module = session.load();
   if (!module)
     return false;
@@ -112,12 +199,19 @@ std::optional<ProcessId> Verification::findProcess(const std::string &name) {
 }
 
 bool Verification::compile() {
-  loaded = compileInMemory(session, *module, {.roots = roots, .stepLoop = false});
+  compiled = std::make_unique<Compiled>(session, *module, roots);
+  const std::optional<ObjectFile> object = compiled->pipeline.object();
   session.diagnostics.flush();
-  if (!loaded)
+  if (!object)
     return false;
+  compiled->object = std::make_unique<codegen::LoadedObject>(object->files, compiled->options.symbol);
+  compiled->program = std::make_unique<rt::Program>(compiled->object->program());
+  compiled->systems.reserve(roots.size());
+  for (size_t root = 0; root < std::max<size_t>(roots.size(), 1); ++root)
+    compiled->systems.push_back(sys::buildSystem(*compiled->pipeline.linearForm(), {.root = root, .lapses = false}));
   releaseCompilerMemory();
-  interrupts.emplace();
+  if (!interrupts)
+    interrupts.emplace();
   budget.emplace(verify::Limits{static_cast<uint64_t>(maxStates), verify::parseBytes(maxMemory).value_or(0),
                                 static_cast<unsigned>(std::min(jobs, MostJobs)), static_cast<uint64_t>(maxStateWords)});
   if (progressMode == "auto" ? isatty(STDERR_FILENO) != 0 : progressMode == "always")
@@ -125,8 +219,25 @@ bool Verification::compile() {
   return true;
 }
 
-bool Verification::gridIsExact() const {
-  return module->timing.discrete || module->timing.resolutionDeclared || !survey.integrates;
+const rt::Program &Verification::program() const {
+  return *compiled->program;
+}
+
+verify::Subject Verification::subject(rt::Index root) const {
+  return {*module, session.sources, program(), root, std::get_if<sys::System>(&compiled->systems[root])};
+}
+
+const sys::Obstacle *Verification::obstacle(rt::Index root) const {
+  return std::get_if<sys::Obstacle>(&compiled->systems[root]);
+}
+
+const Term *Verification::termOf(rt::Index root) const {
+  return roots.empty() ? module->init : module->processes[roots[root]].body;
+}
+
+bool Verification::isExact() const {
+  const bool declared = module->timing.resolutionDeclared && session.options.resolution.empty();
+  return module->timing.discrete || declared || !survey.integrates;
 }
 
 std::string Verification::gridLine() const {
@@ -135,7 +246,7 @@ std::string Verification::gridLine() const {
   const char *origin = "exact for this specification";
   if (module->timing.resolutionDeclared)
     origin = "as declared";
-  else if (!gridIsExact())
+  else if (survey.integrates)
     origin = "times between its points are not searched; --resolution sets another";
   return fmt::format("grid: {} ({})\n", spellTick(module->timing), origin);
 }

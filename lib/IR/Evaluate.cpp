@@ -1,6 +1,7 @@
 #include "aptc/IR/Evaluate.h"
 
 #include "Scalars.h"
+#include "aptc/IR/SymbolicTimes.h"
 
 #include <fmt/core.h>
 
@@ -12,7 +13,8 @@ namespace aptc {
 /// One run of an Evaluator. Failures are thrown. Fuel is spent on each operation and on each word copied.
 class Evaluation {
 public:
-  explicit Evaluation(Evaluator &evaluator) : evaluator(evaluator), module(evaluator.module) {}
+  explicit Evaluation(Evaluator &evaluator, SymbolicTimes *times = nullptr)
+      : evaluator(evaluator), module(evaluator.module), times(times) {}
 
   Value value(const Expr &expr) {
     Value storage;
@@ -83,8 +85,10 @@ private:
     case Op::Max:
     case Op::Lt:
     case Op::Le: {
-      const int64_t left = operand(0);
-      return applyBinary(expr, left, operand(1));
+      int64_t left = operand(0);
+      int64_t right = operand(1);
+      const std::optional<int64_t> result = times && readsTime(expr) ? times->apply(expr, left, right) : std::nullopt;
+      return result ? *result : applyBinary(expr, left, right);
     }
     case Op::Eq:
     case Op::Ne:
@@ -97,8 +101,14 @@ private:
       return 1 - operand(0);
     case Op::If:
       return operand(operand(0) != 0 ? 1 : 2);
-    case Op::Convert:
-      return applyConvert(module.timing, expr, operand(0));
+    case Op::Convert: {
+      int64_t word = operand(0);
+      const bool asks = times && (readsTime(expr) || expr.type->kind == TypeKind::Time);
+      if (asks && !readsTime(expr))
+        word = applyConvert(module.timing, expr, word);
+      const std::optional<int64_t> result = asks ? times->convert(expr, word) : std::nullopt;
+      return result ? *result : applyConvert(module.timing, expr, word);
+    }
     case Op::Sqrt:
     case Op::Exp:
     case Op::Log:
@@ -121,18 +131,23 @@ private:
     }
   }
 
+  static bool readsTime(const Expr &expr) {
+    return std::ranges::any_of(expr.operands,
+                               [](const Expr *operand) { return operand->type->kind == TypeKind::Time; });
+  }
+
   int64_t firstWord(const Expr &expr) {
     Value storage;
     return view(expr, storage)[0];
   }
 
   bool equal(const Expr &left, const Expr &right) {
-    if (left.type->isScalar()) {
+    if (left.type->isScalar() && !(times && left.type->kind == TypeKind::Time)) {
       const int64_t word = scalar(left);
       return word == scalar(right);
     }
     const Value words = value(left);
-    return words == value(right);
+    return times ? times->equal(*left.type, words, value(right)) : words == value(right);
   }
 
   bool timeCondition(Op op, int64_t bound) const {
@@ -301,6 +316,7 @@ private:
 
   Evaluator &evaluator;
   const Module &module;
+  SymbolicTimes *times; ///< Null if all times are plain.
   std::unordered_map<const Expr *, Value> tables;
   int64_t callDepth = 0;
   int64_t nesting = 0;
@@ -313,6 +329,10 @@ std::optional<Value> Evaluator::evaluate(const Expr *expr) {
     lastFailure = std::move(failure);
     return std::nullopt;
   }
+}
+
+Value evaluateSymbolically(Evaluator &evaluator, const Expr &expr, SymbolicTimes &times) {
+  return Evaluation(evaluator, &times).value(expr);
 }
 
 std::optional<int64_t> Evaluator::evaluateScalar(const Expr *expr) {

@@ -1,5 +1,6 @@
 #include "aptc/Verify/Budget.h"
 
+#include "aptc/Runtime/HostLimits.h"
 #include "aptc/Runtime/Interrupt.h"
 
 #include <fmt/core.h>
@@ -10,7 +11,6 @@
 #include <chrono>
 #include <fstream>
 
-#include <sched.h>
 #include <unistd.h>
 
 namespace aptc::verify {
@@ -37,42 +37,6 @@ uint64_t privateBytes() {
   return (resident - shared) * pageBytes();
 }
 
-/// UINT64_MAX unless the file starts with a number.
-uint64_t numberIn(const std::string &path) {
-  uint64_t number = 0;
-  return std::ifstream(path) >> number ? number : UINT64_MAX;
-}
-
-/// The least memory limit of this process's control group and those above it.
-uint64_t controlGroupLimit() {
-  uint64_t limit = numberIn("/sys/fs/cgroup/memory/memory.limit_in_bytes");
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (!line.starts_with("0::/"))
-      continue;
-    for (std::string group = line.substr(3); !group.empty(); group.resize(group.rfind('/')))
-      limit = std::min(limit, numberIn("/sys/fs/cgroup" + group + "/memory.max"));
-  }
-  return std::min(limit, numberIn("/sys/fs/cgroup/memory.max"));
-}
-
-uint64_t availableBytes() {
-  uint64_t available = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * pageBytes();
-  std::ifstream info("/proc/meminfo");
-  uint64_t kibibytes = 0;
-  for (std::string word; info >> word;)
-    if (word == "MemAvailable:" && info >> kibibytes)
-      available = kibibytes << 10;
-  return std::min(available, controlGroupLimit());
-}
-
-unsigned usableCores() {
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) != 0)
-    return static_cast<unsigned>(std::max(1L, sysconf(_SC_NPROCESSORS_ONLN)));
-  return CPU_COUNT(&cores);
-}
-
 } // namespace
 
 std::optional<std::string> reasonToGiveUp(const std::function<void()> &work) {
@@ -90,9 +54,9 @@ Budget::Budget(const Limits &limits)
     : resolved(limits), baseline(privateBytes()), nextReport(milliseconds() + ReportMilliseconds) {
   resolved.states = std::min(resolved.states, MostStates);
   if (resolved.memory == 0)
-    resolved.memory = availableBytes() / 2;
+    resolved.memory = rt::usableMemory() / 2;
   if (resolved.jobs == 0)
-    resolved.jobs = usableCores();
+    resolved.jobs = rt::usableCores();
 }
 
 void Budget::admit(uint64_t bytes) {

@@ -1,5 +1,6 @@
 #include "aptc/Verify/Survey.h"
 
+#include <algorithm>
 #include <numeric>
 #include <unordered_set>
 
@@ -29,11 +30,17 @@ void noteTerm(Survey &result, const Term &term) {
   case TermKind::Merge:
   case TermKind::Par:
     result.interleaving = result.interleaving ? result.interleaving : &term;
-    [[fallthrough]];
+    result.parallel = result.parallel ? result.parallel : &term;
+    break;
   case TermKind::Lockstep:
   case TermKind::Parallel:
   case TermKind::Communicate:
+    result.lockstep = true;
     result.parallel = result.parallel ? result.parallel : &term;
+    break;
+  case TermKind::Choose:
+  case TermKind::Draw:
+    result.chance = true;
     break;
   case TermKind::Wait:
   case TermKind::Discretize:
@@ -70,16 +77,24 @@ int64_t ticksBroughtBy(const Expr &expr) {
   return expr.op == Op::Literal || expr.op == Op::Param || expr.op == Op::Convert || expr.op == Op::Div ? 1 : 0;
 }
 
-} // namespace
-
-Survey survey(const Module &module, std::span<const ProcessId> roots) {
+Survey surveyFrom(const Module &module, Worklist<Term> &terms) {
   Survey result;
-  Worklist<Term> terms;
   Worklist<Expr> exprs;
-  if (roots.empty())
-    terms.add(module.init);
-  for (const ProcessId root : roots)
-    terms.add(module.processes[root].body);
+  const auto addPattern = [&](const Pattern &pattern) {
+    for (const Expr *argument : pattern.arguments)
+      exprs.add(argument);
+    exprs.add(pattern.condition);
+  };
+  const auto addQuestion = [&](const auto &question) {
+    addPattern(question.first);
+    if (question.second)
+      addPattern(*question.second);
+  };
+  std::ranges::for_each(module.measures, addQuestion);
+  for (const Property &property : module.properties) {
+    addQuestion(property);
+    exprs.add(property.within);
+  }
 
   while (const Term *term = terms.take()) {
     noteTerm(result, *term);
@@ -104,6 +119,25 @@ Survey survey(const Module &module, std::span<const ProcessId> roots) {
       exprs.add(operand);
   }
   return result;
+}
+
+} // namespace
+
+Survey survey(const Module &module, std::span<const ProcessId> roots) {
+  Worklist<Term> terms;
+  if (roots.empty())
+    terms.add(module.init);
+  for (const ProcessId root : roots)
+    terms.add(module.processes[root].body);
+  return surveyFrom(module, terms);
+}
+
+Survey surveyAll(const Module &module) {
+  Worklist<Term> terms;
+  terms.add(module.init);
+  for (const Process &process : module.processes)
+    terms.add(process.body);
+  return surveyFrom(module, terms);
 }
 
 } // namespace aptc::verify

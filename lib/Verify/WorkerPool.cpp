@@ -1,4 +1,4 @@
-#include "WorkerPool.h"
+#include "aptc/Verify/WorkerPool.h"
 
 #include <utility>
 

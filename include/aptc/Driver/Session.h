@@ -31,8 +31,9 @@ public:
   /// failure and returns false.
   bool write(const std::string &path, std::string_view text);
 
-  std::string file;                 ///< As given.
-  std::vector<std::string> defines; ///< The arguments of -D, as given.
+  std::string file;                  ///< As given.
+  std::vector<std::string> defines;  ///< The arguments of -D, as given.
+  std::vector<std::string> settings; ///< The arguments of --set.
   FrontendOptions options;
   SourceManager sources;
   Diagnostics diagnostics{sources};
@@ -40,7 +41,6 @@ public:
 private:
   void configureDiagnostics();
 
-  std::vector<std::string> settings;
   std::string diagnosticFormat = "text";
   std::string colorMode = "auto";
   bool noWarnings = false;

@@ -4,29 +4,36 @@
 #include "aptc/Runtime/Values.h"
 #include "aptc/Verify/Budget.h"
 #include "aptc/Verify/Lts.h"
+#include "aptc/Verify/Subject.h"
+
+#include <map>
 
 namespace aptc::verify {
 
-/// In the order of reporting.
 enum class FindingKind : uint8_t {
-  Error,     ///< A check in the compiled code failed.
+  Error,     ///< A check in the specification failed.
   Forbidden, ///< A step holds a forbidden action.
-  Timelock,  ///< A state has no step, and time cannot pass.
+  Timelock,  ///< No step will ever be possible, and time cannot pass forever.
   Deadlock,  ///< Time can pass forever, but no step will ever be possible.
   Zeno,      ///< A cycle of steps, in none of whose states time can pass.
 };
 
 struct ExploreOptions {
-  rt::Index root = 0;
-  std::optional<uint64_t> depth; ///< States this many transitions from the start get no successors.
-  /// The search ends at the first finding; but if there are forbidden actions, only at one of those.
+  /// The search ends at the first finding. But if there are forbidden actions, properties or bounds, it goes on until
+  /// each of those is decided.
   std::vector<rt::ActionPattern> forbidden;
+  std::vector<const Property *> properties;
+  std::vector<const Measure *> bounds; ///< Latencies.
   bool findTimelocks = true;
   bool findDeadlocks = true;
   bool findZenoCycles = true;
-  bool exhaustive = false;   ///< No finding but an Error ends the search.
-  bool keepGraph = false;    ///< Fills Exploration::graph.
-  bool splitNetworks = true; ///< Caches the moves of each operand of a top-level `|||`, where that applies.
+  bool exhaustive = false; ///< No finding but an Error ends the search.
+  bool fair = false;       ///< A choice that chance makes forever takes each of its branches.
+
+  // Only the search by ticks reads these.
+  std::optional<uint64_t> depth; ///< States this many transitions from the start get no successors.
+  bool keepGraph = false;        ///< Fills Exploration::graph.
+  bool wholeStates = false;      ///< Runs the tree engine on every state, even if there could be tables.
 };
 
 struct TimedStep {
@@ -37,12 +44,64 @@ struct TimedStep {
   [[nodiscard]] rt::Step view() const { return {time, label.actions, label.data.data(), components}; }
 };
 
+/// A run of the specification, from its start.
+struct Run {
+  std::vector<TimedStep> steps;
+  rt::Ticks time = 0;      ///< At which it ends, which may be after its last step.
+  size_t loopSteps = 0;    ///< This many of the last steps can be repeated forever.
+  std::string explanation; ///< Whole lines about its last state.
+  /// If it is about an A that waits for its B: the index of the step that holds that A.
+  std::optional<size_t> trigger;
+};
+
 struct Finding {
   FindingKind kind = FindingKind::Timelock;
-  std::vector<TimedStep> trace; ///< As short as any, counting steps and ticks.
-  rt::Ticks time = 0;           ///< At which the trace ends, which may be after its last step.
-  size_t cycleSteps = 0;        ///< For Zeno: this many of the last steps can be repeated forever.
-  std::string explanation;      ///< Whole lines.
+  Run run;
+};
+
+/// How a run fails a property.
+enum class Breach : uint8_t {
+  Happens,    ///< Its last step holds what must never happen.
+  Late,       ///< The time allowed has passed.
+  Terminates, ///< These three end with something owed.
+  Deadlock,
+  Timelock,
+  Endless, ///< Its loop, or idling if it has none, lets time pass forever with something owed.
+};
+
+struct Counterexample {
+  Breach breach = Breach::Happens;
+  Run run;
+};
+
+struct PropertyVerdict {
+  const Property *property = nullptr;
+  bool proved = false;
+  std::optional<Counterexample> counterexample; ///< With neither, it is undecided.
+};
+
+struct Extreme {
+  rt::Ticks time = rt::Never; ///< rt::Never if there is no bound.
+  bool attained = false;      ///< Some run has this very latency. Otherwise runs only come as near as one likes.
+};
+
+struct Latencies {
+  Extreme least;
+  Extreme greatest{-1};
+
+  /// Widens the range to take in another.
+  void add(const Latencies &other);
+};
+
+/// The range of a latency, over the A that get their B.
+struct BoundVerdict {
+  const Measure *measure = nullptr;
+  bool decided = false;
+  /// By the value of Measure::by, or under the empty value. It is empty if no A ever gets its B.
+  std::map<Value, Latencies> groups;
+  std::optional<Run> worst; ///< Unless there is no greatest latency.
+
+  [[nodiscard]] Latencies overall() const;
 };
 
 /// What happened anywhere in the search, by the model's indices.
@@ -51,7 +110,7 @@ struct Reached {
   std::vector<bool> actions; ///< Also as one half of a communication, or hidden or renamed afterwards.
 };
 
-/// Depends on the program and the options alone, unless memory ran out or the user interrupted.
+/// Depends on the subject and the options alone, unless memory ran out or the user interrupted.
 struct Exploration {
   enum class Extent : uint8_t {
     Complete,
@@ -60,18 +119,26 @@ struct Exploration {
     Limited, ///< For `reason`.
   };
 
-  Extent extent = Extent::Complete;
-  std::string reason;
+  Extent extent = Extent::Complete; ///< Of the search for findings.
+  std::string reason;               ///< Why the extent is Limited, or why a property or a bound is undecided.
   uint64_t states = 0;
   uint64_t transitions = 0;
-  uint64_t depth = 0;
-  std::vector<Finding> findings; ///< The first of each kind.
-  Reached reached;               ///< If the extent is Complete.
-  Lts graph; ///< If asked for, and the extent is Complete or Depth. States are numbered breadth first.
+  std::vector<Finding> findings; ///< The first of each kind, an Error or a Forbidden one before the others.
+  std::vector<PropertyVerdict> properties;
+  std::vector<BoundVerdict> bounds;
+  Reached reached; ///< If the extent is Complete.
+  Lts graph;       ///< If asked for, and the extent is Complete or Depth. States are numbered breadth first.
+  /// The greatest number of ticks that a clock was tested against, if the search was by tables.
+  std::optional<int64_t> largestConstant;
 };
 
-/// Searches the state space of one of the program's roots.
-Exploration explore(const rt::Program &program, std::span<const rt::Word> params, const ExploreOptions &options,
-                    Budget &budget);
+/// Searches every behaviour on the subject's grid, with a state for each tick.
+Exploration exploreTicks(const Subject &subject, const ExploreOptions &options, Budget &budget);
+
+/// Searches every behaviour by zones, or says why they do not apply. The subject must have a system. With a `grain`,
+/// its times are all multiples of so many ticks and the search is in dense time; without one it is on the subject's
+/// grid.
+std::variant<Exploration, sys::Obstacle> exploreZones(const Subject &subject, const ExploreOptions &options,
+                                                      std::optional<int64_t> grain, Budget &budget);
 
 } // namespace aptc::verify

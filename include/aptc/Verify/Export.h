@@ -5,8 +5,13 @@
 
 namespace aptc::verify {
 
-/// The Aldebaran format of CADP and mCRL2.
-void writeAut(const Lts &lts, rt::ByteSink &sink);
+enum class AutDialect : uint8_t {
+  Mcrl2,
+  Cadp, ///< The silent step is `i`, and labels are ASCII.
+};
+
+/// The Aldebaran format.
+void writeAut(const Lts &lts, AutDialect dialect, rt::ByteSink &sink);
 /// A Graphviz digraph.
 void writeDot(const Lts &lts, rt::ByteSink &sink);
 

@@ -10,6 +10,8 @@ namespace aptc::verify {
 struct Survey {
   const Term *parallel = nullptr;     ///< Any parallel operator.
   const Term *interleaving = nullptr; ///< `|||` or `par`, which the paper does not have.
+  bool lockstep = false;              ///< A parallel operator under which both sides act in one step.
+  bool chance = false;                ///< A `choose` or a `draw`.
   /// A step can happen anywhere in an interval, so in continuous time no grid holds every behaviour.
   bool integrates = false;
   /// The greatest number of ticks of which every time is a multiple; 0 if there are no times.
@@ -18,7 +20,9 @@ struct Survey {
   bool openBounds = false;
 };
 
-/// Looks at the given processes, or at `init` if there are none, and at all that they call.
+/// Looks at the given processes, or at `init` if there are none, at all that they call, and at the questions.
 Survey survey(const Module &module, std::span<const ProcessId> roots);
+/// Looks at `init` and every process.
+Survey surveyAll(const Module &module);
 
 } // namespace aptc::verify

@@ -66,15 +66,11 @@ private:
   }
 
   verify::Lts stateSpaceOf(rt::Index root) {
-    const verify::ExploreOptions options{.root = root,
-                                         .findTimelocks = false,
-                                         .findDeadlocks = false,
-                                         .findZenoCycles = false,
-                                         .exhaustive = true,
-                                         .keepGraph = true};
-    verify::Exploration exploration = verify::explore(verification.program(), {}, options, *verification.budget);
+    const verify::ExploreOptions options{
+        .findTimelocks = false, .findDeadlocks = false, .findZenoCycles = false, .exhaustive = true, .keepGraph = true};
+    verify::Exploration exploration = verify::exploreTicks(verification.subject(root), options, *verification.budget);
     if (!exploration.findings.empty()) {
-      error = exploration.findings.front().explanation;
+      error = exploration.findings.front().run.explanation;
       report += verify::describe(verification.program().model, exploration.findings.front());
       throw verify::Inconclusive(names[root] + " runs into an error");
     }

@@ -1,6 +1,8 @@
 #include "../Verification.h"
+#include "aptc/IR/Instants.h"
+#include "aptc/IR/ShownActions.h"
+#include "aptc/Support/NearMiss.h"
 #include "aptc/Verify/Export.h"
-#include "aptc/Verify/Report.h"
 
 #include <algorithm>
 
@@ -9,77 +11,222 @@ namespace {
 
 using Extent = verify::Exploration::Extent;
 
+/// Whether a component keeps an instant. If none does, nothing can tell how much time has passed.
+bool hasClocks(const sys::System &system) {
+  return std::ranges::any_of(system.locations, [](const sys::Location &location) {
+    return std::ranges::any_of(location.variables, holdsInstant, &Variable::type);
+  });
+}
+
 class Explore final : public Command {
 public:
   void declare(CommandLine &line) override {
     verification.declareInput(line);
+    line.option("--property", propertyNames, "NAME", "Decide this property (default: all of them)");
+    line.option("--bound", boundNames, "MEASURE", "Find the least and the greatest value of this latency");
+    line.flag("--fair", options.fair, "Assume that a choose which is taken forever takes each of its branches");
     line.option("--never", never, "ACTION", "Look for a step that holds this action, such as fail or put(d1,_)");
     line.option("--allow", allowed, "KIND", "Do not look for this kind of finding")
         .oneOf({"deadlock", "timelock", "zeno"});
+    line.option("--method", wantedMethod, "HOW", "Search by zones, or with a state for each tick (default auto)")
+        .oneOf({"auto", "zones", "ticks"});
+    line.option("--report", format, "FORMAT", "Print the result as text or as one JSON object").oneOf({"text", "json"});
     line.option("--depth", depth, "K", "Give no successors to states K transitions from the start").atLeast(0);
     line.flag("--exhaustive", options.exhaustive, "Go on after a finding");
-    line.option("--trace-file", tracePath, "OUT", "Write the trace of the first finding, for a simulator's --replay");
+    line.option("--trace-file", tracePath, "OUT",
+                "Write the first counterexample or worst run, for a simulator's --replay");
     line.option("--aut", autPath, "OUT", "Write the state space in Aldebaran format; implies --exhaustive");
+    line.option("--aut-dialect", dialect, "TOOL", "Spell the labels of --aut for this tool (default mcrl2)")
+        .oneOf({"mcrl2", "cadp"});
     line.option("--dot", dotPath, "OUT", "Write the state space for Graphviz; implies --exhaustive");
     line.option("--minimize,--minimise", minimization, "HOW", "Write the quotient under this bisimilarity")
         .oneOf({"strong", "branching"});
     line.flag("--untimed", untimed, "Write ticks as tau");
-    line.option("--process", process, "NAME", "Start from this parameterless process instead of init");
+    line.option("--process", processes, "NAME", "Start from this parameterless process instead of init");
     verification.declareLimits(line);
-    line.flag("--whole-states", wholeStates, "Run the compiled code on every state, not once for each state of a part");
+    line.flag("--whole-states", options.wholeStates,
+              "Run the tree engine on every state, not tables for each component");
   }
 
   ExitCode run() override {
-    options.keepGraph = !autPath.empty() || !dotPath.empty();
-    if (!options.keepGraph && (untimed || !minimization.empty()))
-      return fail(ExitCode::BadCommandLine, "--minimize and --untimed apply to what --aut or --dot writes");
-    if (!verification.load(process.empty() ? std::vector<std::string>() : std::vector{process}) ||
-        !verification.compile())
-      return verification.session.finish();
+    size_t points = 1;
     try {
-      readOptions();
+      points = verification.planSweep();
     } catch (const rt::ParseError &error) {
-      return fail(ExitCode::BadCommandLine, fmt::format("--never: {}", error.what()));
+      return fail(ExitCode::BadCommandLine, fmt::format("--set: {}", error.what()));
     }
-    // Opened first, so that a bad path does not cost a long search.
-    const auto open = [](const std::string &path) {
-      return path.empty() ? nullptr : std::make_unique<rt::OutputFile>(path);
-    };
-    aut = open(autPath);
-    dot = open(dotPath);
-    trace = open(tracePath);
+    readFlags();
+    if (const char *conflict = findConflict(points))
+      return fail(ExitCode::BadCommandLine, conflict);
+    ExitCode overall = ExitCode::Success;
+    for (size_t index = 0; index < points; ++index) {
+      const ExitCode code = runPoint(verification.selectPoint(index));
+      if (code != ExitCode::Success && code != ExitCode::Finding && code != ExitCode::Failure)
+        return code;
+      overall = code == ExitCode::Success || overall == ExitCode::Finding ? overall : code;
+    }
+    return overall;
+  }
 
-    exploration = verify::explore(verification.program(), {}, options, *verification.budget);
-    const bool graphMissing = options.keepGraph && !writeGraph();
-    if (trace && !exploration.findings.empty()) {
-      verify::writeTrace(model(), exploration.findings.front(), *trace);
-      trace->commit();
+private:
+  void readFlags() {
+    options.keepGraph = !autPath.empty() || !dotPath.empty();
+    options.exhaustive |= options.keepGraph;
+    if (depth)
+      options.depth = *depth;
+    options.findDeadlocks = std::ranges::count(allowed, "deadlock") == 0;
+    options.findTimelocks = std::ranges::count(allowed, "timelock") == 0;
+    options.findZenoCycles = std::ranges::count(allowed, "zeno") == 0;
+    // A measure that is spelt out is named by its text.
+    for (const std::string &name : boundNames)
+      if (name.find('(') != std::string::npos)
+        verification.session.options.extraMeasures.push_back(name);
+  }
+
+  [[nodiscard]] bool needsTicks() const { return options.keepGraph || options.depth || options.wholeStates; }
+
+  [[nodiscard]] const char *findConflict(size_t points) const {
+    if (!options.keepGraph && (untimed || !minimization.empty()))
+      return "--minimize and --untimed apply to what --aut or --dot writes";
+    if (!dialect.empty() && autPath.empty())
+      return "--aut-dialect applies to what --aut writes";
+    if (wantedMethod == "zones" && needsTicks())
+      return "--aut, --dot, --depth and --whole-states need --method ticks";
+    if (points > 1 && options.keepGraph)
+      return "--aut and --dot write one state space, so --set must give each param one value";
+    return processes.size() > 1 ? "--process may be given only once" : nullptr;
+  }
+
+  ExitCode runPoint(const verify::SweepPoint &point) {
+    const bool resolutionGiven = !verification.session.options.resolution.empty();
+    const bool triesZones = wantedMethod == "zones" || (wantedMethod == "auto" && !needsTicks() && !resolutionGiven);
+    if (const std::optional<ExitCode> code = prepare(triesZones))
+      return *code;
+    // Opened first, so that a bad path does not cost a long search.
+    if (point.index == 0)
+      for (const auto &[file, path] :
+           {std::pair(&aut, autPath), std::pair(&dot, dotPath), std::pair(&trace, tracePath)})
+        *file = path.empty() ? nullptr : std::make_unique<rt::OutputFile>(path);
+
+    noZones.reset();
+    if (!triesZones || !searchWithZonesInMind()) {
+      if (const std::optional<ExitCode> code = verification.grain ? prepare(false) : std::nullopt)
+        return *code;
+      method = verify::Method::Ticks;
+      exploration = verify::exploreTicks(verification.subject(), options, budget());
     }
+    const bool graphMissing = options.keepGraph && !writeGraph();
+    if (trace && verify::writeTrace(verification.program().model, exploration, *trace))
+      std::exchange(trace, nullptr)->commit();
     verification.clearProgress();
-    if (!printReport())
+    if (!printReport(point))
       return verification.session.finish();
     if (graphMissing)
       fail(ExitCode::Failure, "the state space is incomplete, so it was not written");
     return exitCode(graphMissing);
   }
 
-private:
-  [[nodiscard]] const rt::Model &model() const { return verification.program().model; }
-  [[nodiscard]] bool finished() const {
-    return exploration.extent == Extent::Complete || exploration.extent == Extent::Depth;
+  /// Compiles the specification and looks up what the flags name in it. Returns an exit code after an error.
+  std::optional<ExitCode> prepare(bool forZones) {
+    if (!verification.load(processes) || (forZones && !verification.refineForDenseTime(processes)) ||
+        !findQuestions() || !verification.compile())
+      return verification.session.finish();
+    options.forbidden.clear();
+    try {
+      for (const std::string &list : never)
+        for (const std::string &text : rt::splitList(list))
+          options.forbidden.push_back(rt::parseActionPattern(verification.program().model, text));
+    } catch (const rt::ParseError &error) {
+      return fail(ExitCode::BadCommandLine, fmt::format("--never: {}", error.what()));
+    }
+    if (!options.forbidden.empty() && !std::exchange(warned, true))
+      warnOfUnseenActions();
+    return std::nullopt;
   }
 
-  void readOptions() {
-    for (const std::string &list : never)
-      for (const std::string &text : rt::splitList(list))
-        options.forbidden.push_back(rt::parseActionPattern(model(), text));
-    if (depth)
-      options.depth = *depth;
-    options.findDeadlocks = std::ranges::count(allowed, "deadlock") == 0;
-    options.findTimelocks = std::ranges::count(allowed, "timelock") == 0;
-    options.findZenoCycles = std::ranges::count(allowed, "zeno") == 0;
-    options.exhaustive |= options.keepGraph;
-    options.splitNetworks = !wholeStates;
+  void warnOfUnseenActions() {
+    const std::vector<bool> shown = shownActions(verification.specification(), verification.termOf());
+    for (const rt::ActionPattern &pattern : options.forbidden)
+      if (const Action &action = verification.specification().actions[pattern.action]; !shown[pattern.action])
+        verification.session.diagnostics.report(diag::NeverShown, action.loc, pattern.text, action.name);
+    verification.session.diagnostics.flush();
+  }
+
+  template <typename Question>
+  std::vector<const Question *> lookUp(const char *noun, const std::vector<std::string> &lists,
+                                       const std::vector<Question> &all) {
+    std::vector<const Question *> found;
+    for (const std::string &list : lists) {
+      for (const std::string &name : list.find('(') == std::string::npos ? rt::splitList(list) : std::vector{list}) {
+        if (const auto question = std::ranges::find(all, name, &Question::name); question != all.end()) {
+          if (std::ranges::count(found, &*question) == 0)
+            found.push_back(&*question);
+          continue;
+        }
+        NearMissFinder corrector(name);
+        for (const Question &question : all)
+          corrector.consider(question.name);
+        verification.session.diagnostics.report(
+            diag::NoSuchQuestion, {}, noun, name,
+            corrector.best().empty() ? "" : fmt::format("; did you mean '{}'?", corrector.best()));
+      }
+    }
+    return found;
+  }
+
+  bool findQuestions() {
+    const Module &module = verification.specification();
+    options.properties = lookUp("property", propertyNames, module.properties);
+    // The properties of a file are about its `init`.
+    if (propertyNames.empty() && processes.empty())
+      for (const Property &property : module.properties)
+        options.properties.push_back(&property);
+    options.bounds = lookUp("measure", boundNames, module.measures);
+    for (const Measure *measure : options.bounds)
+      if (measure->kind != MeasureKind::Latency)
+        verification.session.diagnostics.report(diag::BoundOfOtherMeasure, measure->loc, measure->name);
+    return !verification.session.diagnostics.has(Severity::Usage);
+  }
+
+  /// Searches by zones, or by ticks where those are as exact and soon done. Returns false if a full search by ticks is
+  /// called for.
+  bool searchWithZonesInMind() {
+    const verify::Subject subject = verification.subject();
+    if (subject.system == nullptr) {
+      noZones = *verification.obstacle();
+      return false;
+    }
+    method = verify::Method::Ticks;
+    if (wantedMethod == "auto" && !hasClocks(*subject.system)) {
+      exploration = verify::exploreTicks(subject, options, budget());
+      return true;
+    }
+    if (wantedMethod == "auto" && !verification.grain) {
+      // A state costs a search by ticks far less than a zone costs, and its traces are the shortest.
+      constexpr uint64_t FewStates = 4000;
+      constexpr int64_t FewTicks = 2;
+      verify::Limits limits = budget().limits();
+      limits.states = std::min(limits.states, FewStates);
+      verify::Budget small(limits);
+      exploration = verify::exploreTicks(subject, options, small);
+      if (verify::isConclusive(exploration))
+        return true;
+      if (exploration.largestConstant.value_or(INT64_MAX) <= FewTicks)
+        return false;
+    }
+    auto result = verify::exploreZones(subject, options, verification.grain, budget());
+    if (auto *obstacle = std::get_if<sys::Obstacle>(&result)) {
+      noZones = std::move(*obstacle);
+      return false;
+    }
+    method = verify::Method::Zones;
+    exploration = std::get<verify::Exploration>(std::move(result));
+    return true;
+  }
+
+  verify::Budget &budget() { return *verification.budget; }
+  [[nodiscard]] bool finished() const {
+    return exploration.extent == Extent::Complete || exploration.extent == Extent::Depth;
   }
 
   bool writeGraph() {
@@ -91,7 +238,7 @@ private:
     if (!minimization.empty() && !minimize())
       return false;
     if (aut) {
-      verify::writeAut(graph, *aut);
+      verify::writeAut(graph, dialect == "cadp" ? verify::AutDialect::Cadp : verify::AutDialect::Mcrl2, *aut);
       aut->commit();
     }
     if (dot) {
@@ -103,8 +250,8 @@ private:
 
   bool minimize() {
     const auto relation = minimization == "strong" ? verify::Bisimilarity::Strong : verify::Bisimilarity::Branching;
-    const auto reason = verify::reasonToGiveUp(
-        [&] { exploration.graph = verify::minimize(exploration.graph, relation, *verification.budget); });
+    const auto reason =
+        verify::reasonToGiveUp([&] { exploration.graph = verify::minimize(exploration.graph, relation, budget()); });
     if (reason) {
       exploration.extent = Extent::Limited;
       exploration.reason = *reason;
@@ -112,73 +259,78 @@ private:
     return !reason;
   }
 
-  bool printReport() {
-    std::string text = fmt::format("states: {}\ntransitions: {}\n", exploration.states, exploration.transitions);
-    if (finished() && !minimization.empty())
-      text += fmt::format("minimized: {} states, {} transitions\n", exploration.graph.stateCount(),
-                          exploration.graph.edgeCount());
-    text += verification.gridLine();
-    for (const verify::Finding &finding : exploration.findings) {
-      text += verify::describe(model(), finding);
-      if (finding.kind == verify::FindingKind::Error)
-        std::fputs(finding.explanation.c_str(), stderr);
+  [[nodiscard]] const verify::Finding *runTimeError() const {
+    const auto found = std::ranges::find(exploration.findings, verify::FindingKind::Error, &verify::Finding::kind);
+    return found == exploration.findings.end() ? nullptr : &*found;
+  }
+
+  bool printReport(const verify::SweepPoint &point) {
+    const verify::Subject subject = verification.subject();
+    verify::Report report{subject, options, exploration, method, noZones};
+    report.minimized = finished() && !minimization.empty();
+    if (!verification.grain) {
+      report.exact = verification.isExact();
+      report.gridLine = verification.gridLine();
+      report.caveat = verification.gridCaveat();
     }
-    if (exploration.extent == Extent::Complete)
-      text += verify::describeUnreached(model(), exploration.reached) + hiddenActionNotes();
-    text += verify::describeVerdict(options, exploration, verification.gridCaveat());
+    if (const verify::Finding *error = runTimeError())
+      std::fputs(error->run.explanation.c_str(), stderr);
+    const std::string text = format == "json"  ? verify::describeAsJson(report, point)
+                             : point.count > 1 ? verify::describeInOneLine(report, point)
+                                               : verify::describe(report);
     if (autPath != "-" && dotPath != "-" && tracePath != "-")
       return verification.session.write("-", text);
     std::fputs(text.c_str(), stderr);
     return true;
   }
 
-  /// "Never" is about steps as seen from outside, which may not be what was meant.
-  [[nodiscard]] std::string hiddenActionNotes() const {
-    if (std::ranges::count(exploration.findings, verify::FindingKind::Forbidden, &verify::Finding::kind) != 0)
-      return "";
-    std::string notes;
-    for (const rt::ActionPattern &pattern : options.forbidden)
-      if (pattern.required.empty() && exploration.reached.actions[pattern.action])
-        notes += fmt::format("note: {} does happen, but only hidden, renamed or in a communication\n", pattern.text);
-    return notes;
-  }
-
   [[nodiscard]] ExitCode exitCode(bool graphMissing) const {
-    if (exploration.extent == Extent::Limited && rt::interrupted())
+    if (!verify::isConclusive(exploration) && rt::interrupted())
       return ExitCode::Interrupted;
-    const auto &findings = exploration.findings;
-    if (graphMissing || (!findings.empty() && findings.front().kind == verify::FindingKind::Error))
+    if (graphMissing || runTimeError() != nullptr)
       return ExitCode::Failure;
-    if (!findings.empty())
+    if (verify::foundSomething(exploration))
       return ExitCode::Finding;
-    return finished() ? ExitCode::Success : ExitCode::Failure;
+    return verify::isConclusive(exploration) ? ExitCode::Success : ExitCode::Failure;
   }
 
   Verification verification;
+  std::vector<std::string> propertyNames;
+  std::vector<std::string> boundNames;
   std::vector<std::string> never;
   std::vector<std::string> allowed;
+  std::vector<std::string> processes;
+  std::string wantedMethod = "auto";
+  std::string format = "text";
   std::optional<int64_t> depth;
   std::string autPath;
+  std::string dialect;
   std::string dotPath;
   std::string tracePath;
   std::string minimization;
-  std::string process;
   bool untimed = false;
-  bool wholeStates = false;
+  bool warned = false;
 
   verify::ExploreOptions options;
-  verify::Exploration exploration;
   std::unique_ptr<rt::OutputFile> aut;
   std::unique_ptr<rt::OutputFile> dot;
-  std::unique_ptr<rt::OutputFile> trace;
+  std::unique_ptr<rt::OutputFile> trace; ///< Null once it is written.
+
+  // Of the last search.
+  verify::Exploration exploration;
+  verify::Method method = verify::Method::Ticks;
+  std::optional<sys::Obstacle> noZones;
 };
 
 const RegisterCommand<Explore> registration({
     .name = "explore",
-    .summary = "Search every behaviour for deadlocks, timelocks, zeno cycles and forbidden actions",
-    .examples = "aptc explore examples/fischer.aptc --never violation --set Write=2 --trace-file bad.jsonl\n"
+    .summary = "Search every behaviour: decide properties, bound latencies, and find deadlocks and timelocks",
+    .examples = "aptc explore examples/fischer_dense.aptc --set Write=10.001 --trace-file bad.jsonl\n"
+                "aptc explore examples/pacemaker.aptc --bound gap\n"
+                "aptc explore examples/fischer_dense.aptc --set Pause=8..12\n"
                 "aptc explore examples/abp.aptc --untimed --minimize branching --dot abp.dot",
-    .details = "Exits with 0 if nothing is found, 3 after a finding, and 4 if the search is inconclusive.",
+    .details = "Exits with 0 if nothing is found, 3 after a finding or if a property fails, and 4 if the search is "
+               "inconclusive.",
 });
 
 } // namespace

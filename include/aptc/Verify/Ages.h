@@ -1,0 +1,29 @@
+#pragma once
+
+#include "aptc/Verify/Tables.h"
+
+/// The tables on a grid, read for concrete ages. Each function takes settled local states.
+namespace aptc::verify {
+
+/// The age of each clock of one component, in ticks, beginning with the 0 of clock 0.
+using Ages = llvm::SmallVector<int64_t, 4>;
+
+bool passes(std::span<const ClockTest> tests, const Ages &ages);
+
+/// The ages with which a component arrives. For the first components, `before` is `{0}`.
+Ages agesAfter(const Arrival &arrival, const Ages &before);
+
+/// Lets time pass, which the component's life must allow.
+void grow(Ages &ages, int64_t ticks);
+
+/// Replaces the ages by the one representative of all that no test will ever tell from them.
+void forget(const LocalState &state, Ages &ages);
+
+/// How many ticks the component can idle: -1 if it is dead, and rt::Never for no limit.
+int64_t lifeLeft(const LocalState &state, const Ages &ages);
+
+/// The least number of ticks after which one of the local state's own tests has another result: at least 1, and
+/// rt::Never if none ever has. Until then the component lives as it does now, and has the same moves and effects.
+int64_t ticksUntilChange(const LocalState &state, const Ages &ages);
+
+} // namespace aptc::verify

@@ -1,0 +1,101 @@
+#include "aptc/Verify/Ages.h"
+
+namespace aptc::verify {
+namespace {
+
+/// The least age from which all greater ones pass the same tests.
+int64_t horizonOf(const Relevance &relevance) {
+  return std::max(relevance.lower, relevance.upper + 1);
+}
+
+/// Shortens each gap between two of these past instants, or one and the present, that no test can span.
+void closeGaps(const LocalState &state, std::span<Clock> clocks, Ages &ages) {
+  int64_t longest = 1;
+  for (const ClockTest &test : state.diagonals)
+    longest = std::max(longest, std::abs(amountOf(test.ceiling)) + 1);
+  for (const Clock clock : clocks)
+    longest = std::max(longest, horizonOf(state.relevance[clock - 1]));
+  std::ranges::sort(clocks, {}, [&](Clock clock) { return ages[clock]; });
+  int64_t previous = 0;
+  int64_t shortened = 0;
+  for (const Clock clock : clocks) {
+    if (ages[clock] <= 0)
+      continue;
+    shortened += std::min(ages[clock] - previous, longest);
+    previous = std::exchange(ages[clock], shortened);
+  }
+}
+
+} // namespace
+
+bool passes(std::span<const ClockTest> tests, const Ages &ages) {
+  return std::ranges::all_of(
+      tests, [&](const ClockTest &test) { return ages[test.left] - ages[test.right] <= amountOf(test.ceiling); });
+}
+
+Ages agesAfter(const Arrival &arrival, const Ages &before) {
+  Ages after{0};
+  for (const ClockUpdate &update : arrival.clocks)
+    after.push_back(before[update.source] + update.shift);
+  return after;
+}
+
+void grow(Ages &ages, int64_t ticks) {
+  for (size_t clock = 1; clock < ages.size(); ++clock)
+    ages[clock] += ticks;
+}
+
+void forget(const LocalState &state, Ages &ages) {
+  llvm::SmallVector<Clock, 4> related;
+  for (Clock clock = 1; clock <= state.clocks; ++clock) {
+    const auto isIn = [&](const ClockTest &test) { return test.left == clock || test.right == clock; };
+    const Relevance &relevance = state.relevance[clock - 1];
+    if (std::ranges::any_of(state.diagonals, isIn))
+      related.push_back(clock);
+    else
+      ages[clock] = relevance == Relevance() ? 0 : std::min(ages[clock], horizonOf(relevance));
+  }
+  if (!related.empty())
+    closeGaps(state, related, ages);
+}
+
+int64_t lifeLeft(const LocalState &state, const Ages &ages) {
+  for (const Life &life : state.lives) {
+    if (!passes(life.when, ages))
+      continue;
+    int64_t left = state.timeless ? 0 : rt::Never;
+    for (const ClockTest &test : life.until)
+      left = std::min(left, amountOf(test.ceiling) - ages[test.left]);
+    return std::max<int64_t>(left, -1);
+  }
+  return -1;
+}
+
+int64_t ticksUntilChange(const LocalState &state, const Ages &ages) {
+  int64_t soonest = rt::Never;
+  const auto changesIn = [&](int64_t ticks) { soonest = ticks > 0 ? std::min(soonest, ticks) : soonest; };
+  const auto consider = [&](std::span<const ClockTest> tests) {
+    for (const ClockTest &test : tests) {
+      if (test.isUpper())
+        changesIn(amountOf(test.ceiling) + 1 - ages[test.left]);
+      else if (test.isLower())
+        changesIn(-amountOf(test.ceiling) - ages[test.right]);
+    }
+  };
+  for (const Life &life : state.lives)
+    consider(life.until);
+  for (const Fault &fault : state.faults)
+    consider(fault.tests);
+  for (const Move &move : state.moves) {
+    consider(move.tests);
+    for (const Effect &effect : move.effects)
+      consider(effect.tests);
+  }
+  // The tests of open edges are not listed, but no age matters past its horizon.
+  for (const Clock clock : state.active)
+    if (state.hasOpenEdges && ages[clock] < horizonOf(state.relevance[clock - 1]))
+      changesIn(1);
+  return state.timeless ? 1 : soonest;
+}
+
+} // namespace aptc::verify

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "aptc/Verify/Explore.h"
+#include "aptc/Verify/Tables.h"
+#include "aptc/Verify/WorkerPool.h"
+
+namespace aptc::verify {
+
+/// The most slots that a search by tables has, given the most components that begin at once. Beyond, it gives up.
+void admitSlots(const Tables &tables, size_t slots, size_t largestSpawn);
+
+/// Notes, on one thread, which edges and synchronisations a search has taken.
+class Footprints {
+public:
+  explicit Footprints(const sys::System &system);
+
+  void addEdge(uint32_t number) { edges[number] = Taken::Yes; }
+  void addSynchronisation(uint32_t index) { synchronisations[index] = Taken::Yes; }
+  void markReached(const sys::System &system, Reached &reached) const;
+
+private:
+  enum class Taken : uint8_t { No, Yes }; ///< Unlike a plain byte, it cannot alias the tables.
+
+  std::vector<Taken> edges;
+  std::vector<Taken> synchronisations;
+};
+
+/// Tells a path through the tables as a run: with the times and instants that the states of a search have forgotten.
+class Narrator {
+public:
+  Narrator(const Tables &tables, const LabelTable &labels);
+
+  /// `fresh` has the instants of the fresh clocks, for one part after another.
+  void take(rt::Ticks time, LabelId label, std::span<const Part> parts, std::span<const rt::Ticks> fresh = {});
+  /// Ends the run. With `explain`, the tree engine says why nothing can happen then.
+  Run finish(rt::Ticks time, bool explain);
+
+private:
+  struct Component {
+    LocalId state = Vacant;
+    std::vector<rt::Ticks> instants{0}; ///< By clock.
+  };
+
+  [[nodiscard]] Component arrived(const Arrival &arrival, std::span<const rt::Ticks> instants) const;
+  /// These describe a term to the tree engine. The first returns false if the scope has no component left.
+  bool buildScope(AptcContext &builder, sys::ScopeId scope, rt::Ticks now) const;
+  void buildComponent(AptcContext &builder, const Component &component, rt::Ticks now) const;
+
+  const Tables &tables;
+  const LabelTable &labels;
+  std::vector<Component> components;
+  Run run;
+};
+
+} // namespace aptc::verify

@@ -1,0 +1,84 @@
+#pragma once
+
+#include "../Questions/Monitor.h"
+#include "StateSpace.h"
+
+namespace aptc::verify {
+
+/// What a state can do.
+enum class Activity : uint8_t {
+  Unexpanded,
+  Ended,   ///< The terminated state, and the sink.
+  Stuck,   ///< Neither a step nor a tick.
+  Idle,    ///< A tick and no step.
+  Urgent,  ///< Steps and no tick.
+  Patient, ///< Both.
+};
+
+struct Transition {
+  StateId source = NoState;
+  Edge edge;
+};
+
+/// A run of consecutive states that one worker expands while the store is only read, and what it found.
+struct alignas(CacheLine) Chunk {
+  /// A transition whose target was not in the store.
+  struct Discovery {
+    uint64_t hash;
+    StateId source;
+    uint32_t kept; ///< Its index in `kept`, or NotKept.
+  };
+  static constexpr uint32_t NotKept = UINT32_MAX;
+
+  StateId begin = 0;
+  StateId end = 0;
+  bool finished = false;
+  /// The first state that could not be expanded, and why; `end` and null otherwise.
+  StateId expandedEnd = 0;
+  std::exception_ptr failure;
+
+  uint64_t transitions = 0;
+  std::vector<Discovery> discoveries;
+  std::vector<KeyWord> discoveredKeys;
+  std::vector<Transition> kept; ///< Every transition if the graph is wanted, and otherwise the ticks of idle states.
+  std::vector<std::pair<StateId, StateId>> urgentReturns; ///< From an urgent state to itself or an earlier state.
+  std::vector<Transition> firstWatched;                   ///< By watch.
+  StateId firstStuck = NoState;
+};
+
+/// Fills chunks, on one thread.
+class alignas(CacheLine) ChunkExpander {
+public:
+  ChunkExpander(const SearchContext &context, const ExploreOptions &options, StateSpace &space, const StateStore &store,
+                PagedArray<Activity> &activities, unsigned worker)
+      : context(context), options(options), space(space), store(store), activities(activities), worker(worker),
+        watches(context.subject, options, context.labels), watching(watches.anyIsSet()) {}
+
+  /// Leaves the chunk unfinished if the space must be prepared first.
+  void fill(Chunk &chunk);
+
+private:
+  bool expandGroup(Chunk &chunk, StateId &next);
+  void record(Chunk &chunk, StateId source, size_t first, size_t last);
+  void dropRepeats(size_t first, size_t last);
+  [[nodiscard]] Activity activityOf(StateId source, size_t first, size_t last) const;
+
+  SearchContext context;
+  const ExploreOptions &options;
+  StateSpace &space;
+  const StateStore &store;
+  PagedArray<Activity> &activities;
+  unsigned worker;
+  Watches watches;
+  bool watching;
+
+  // A group of states whose moves are looked up together, so that their cache misses overlap.
+  Moves moves;
+  std::vector<size_t> ends; ///< Of each state's moves.
+  std::vector<uint64_t> hashes;
+
+  std::vector<uint32_t> distinct; ///< The moves of one state, without repeats.
+  SequenceTable<KeyWord> seen;
+};
+
+} // namespace aptc::verify

@@ -1,0 +1,140 @@
+#include "../Exploring.h"
+#include "Obligations.h"
+#include "ZenoCycles.h"
+#include "aptc/Runtime/Outcome.h"
+
+namespace aptc::verify {
+namespace {
+
+/// One search of one state space, and its report.
+class TickExplorer {
+public:
+  TickExplorer(const SearchContext &context, const ExploreOptions &options, StateSpace &space)
+      : context(context), options(options), space(space), search(context, options, space), result(undecided(options)) {}
+
+  Exploration run() {
+    withinLimits(result, [&] { result.extent = search.run(); });
+    const bool complete = result.extent == Extent::Complete;
+    result.states = search.store.size();
+    result.transitions = search.transitions;
+    withinLimits(result, [&] { addFindings(); });
+    if (options.findZenoCycles && result.extent != Extent::Stopped)
+      withinLimits(result, [&] { addZenoCycle(); });
+    decideQuestions({context, space, search, complete});
+    if (result.extent == Extent::Complete)
+      space.markReached(result.reached = reachedAtStart(context.subject));
+    if (options.keepGraph && (result.extent == Extent::Complete || result.extent == Extent::Depth))
+      takeGraph();
+    return std::move(result);
+  }
+
+private:
+  using Extent = Exploration::Extent;
+
+  std::vector<Stride> pathTo(StateId state) {
+    std::vector<Stride> path;
+    search.addStrides(search.pathTo(state), path);
+    return path;
+  }
+
+  Run runEndingWith(const Transition &transition) {
+    std::vector<Stride> path = pathTo(transition.source);
+    path.push_back({transition.edge.label});
+    return space.retrace(path, false);
+  }
+
+  void addFindings() {
+    if (search.error) {
+      Run run = space.retrace(pathTo(search.failed), false);
+      run.explanation = rt::describe(*search.error);
+      result.findings.push_back({FindingKind::Error, std::move(run)});
+    }
+    if (search.watched[0].source != NoState)
+      result.findings.push_back({FindingKind::Forbidden, runEndingWith(search.watched[0])});
+    if (search.timelocked != NoState)
+      result.findings.push_back({FindingKind::Timelock, space.retrace(pathTo(search.timelocked), true)});
+    if (StateId state = search.deadlocked; state != NoState) {
+      // It began when the last step became impossible, not when the clocks stopped changing.
+      while (search.activityOf(search.parents[state]) == Activity::Idle)
+        state = search.parents[state];
+      result.findings.push_back({FindingKind::Deadlock, space.retrace(pathTo(state), true)});
+    }
+  }
+
+  void addZenoCycle() {
+    const std::vector<StateId> cycle = findZenoCycle(search, context.budget);
+    if (cycle.empty())
+      return;
+    std::vector<Stride> path = pathTo(cycle.front());
+    search.addStrides(cycle, path);
+    result.findings.push_back({FindingKind::Zeno, space.retrace(path, false)});
+    result.findings.back().run.loopSteps = cycle.size() - 1;
+  }
+
+  void decideQuestions(const EndedSearch &ended) {
+    for (size_t index = 0; index < result.properties.size(); ++index) {
+      PropertyVerdict &verdict = result.properties[index];
+      decideWithinLimits(result, [&] {
+        if (verdict.property->kind != PropertyKind::Never)
+          decideByTicks(ended, options.fair, verdict);
+        else if (const Transition &found = search.watched[index + 1]; found.source != NoState)
+          verdict.counterexample = {Breach::Happens, runEndingWith(found)};
+        else
+          verdict.proved = ended.isComplete;
+      });
+    }
+    for (BoundVerdict &verdict : result.bounds)
+      decideWithinLimits(result, [&] { decideByTicks(ended, verdict); });
+  }
+
+  void takeGraph() {
+    result.graph = std::move(search.graph);
+    for (LabelId label = FirstVisibleStep; label < context.labels.size(); ++label)
+      result.graph.labels.push_back(
+          rt::spellStep(context.subject.model(), TimedStep{0, context.labels.stepOf(label)}.view()));
+    result.graph.sortLabels();
+  }
+
+  SearchContext context;
+  const ExploreOptions &options;
+  StateSpace &space;
+  Search search;
+  Exploration result;
+};
+
+/// Nothing if some local state cannot be put in tables.
+std::optional<Exploration> exploreByTables(const SearchContext &context, const ExploreOptions &options) {
+  std::optional<Tables> tables;
+  for (TableOptions tableOptions; true;) {
+    try {
+      if (!tables)
+        tables.emplace(context.subject, context.labels, tableOptions);
+      Exploration result = TickExplorer(context, options, *makeTableSpace(context, *tables)).run();
+      result.largestConstant = tables->largestConstant();
+      return result;
+    } catch (const RelevanceGrew &) {
+      continue;
+    } catch (const Untabled &) {
+      if (!tables || !tables->hasStoredDifferences())
+        return std::nullopt;
+      tableOptions.storesDifferences = false;
+      tables.reset();
+    }
+  }
+}
+
+} // namespace
+
+Exploration exploreTicks(const Subject &subject, const ExploreOptions &options, Budget &budget) {
+  return exploreSafely(options, [&] {
+    LabelTable labels(subject.model());
+    WorkerPool pool(budget.limits().jobs);
+    const SearchContext context{subject, labels, pool, budget};
+    if (std::optional<Exploration> result =
+            subject.system && !options.wholeStates ? exploreByTables(context, options) : std::nullopt)
+      return std::move(*result);
+    return TickExplorer(context, options, *makeTreeSpace(context)).run();
+  });
+}
+
+} // namespace aptc::verify

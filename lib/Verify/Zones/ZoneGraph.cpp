@@ -1,0 +1,230 @@
+#include "ZoneGraph.h"
+
+namespace aptc::verify {
+
+ZoneGraph::ZoneGraph(const Tables &tables, const Watches &watches, const Quest &quest)
+    : footprints(*tables.subject.system), tables(tables), watches(watches),
+      watching(quest.monitor == nullptr && watches.anyIsSet()), quest(quest), source(tables, wishes),
+      target(tables, wishes) {}
+
+void ZoneGraph::begin(OnSuccessor onSuccessor) {
+  // The start is a step in which each fixed slot goes from being vacant to its first component.
+  std::deque<Effect> effects;
+  std::vector<Part> parts;
+  for (const Arrival &arrival : tables.start)
+    parts.push_back({static_cast<uint32_t>(parts.size()), nullptr, &effects.emplace_back(Effect{.self = arrival})});
+  heading = {};
+  source.load(std::vector(parts.size(), Vacant), false);
+  move({Tau, Lots::NoChance, parts, Zone(), Pace::Free, onSuccessor}, {quest.monitor ? quest.monitor->initial() : 0},
+       true);
+}
+
+Clock ZoneGraph::enter(Discrete state) {
+  heading = Heading::of(state);
+  source.load(state.subspan(1), heading.owes());
+  return source.size();
+}
+
+void ZoneGraph::expand(Zone &zone, OnEvent onEvent, OnSuccessor onSuccessor) {
+  if (heading.isDead != 0 || std::ranges::all_of(source.locals(), [](LocalId state) { return state == Vacant; })) {
+    if (quest.findsEnds && (quest.monitor == nullptr || heading.owes()))
+      onEvent({heading.isDead != 0 ? Event::Kind::Timelock : Event::Kind::Termination}, zone, {}, nullptr);
+    return;
+  }
+  source.forEachLife(zone, [&](Zone &alive, const Place::Tests &uppers) {
+    inspect(alive, uppers, onEvent);
+    source.forEachStep(alive, [&](const ZoneStep &step) { take(step, uppers, onEvent, onSuccessor); });
+    if (!heading.owes() || quest.timer != Quest::Timer::Progress)
+      return;
+    const ClockTest passed{0, source.timer(), atMost(progressesEagerly ? -1 : -progressIn(source))};
+    forPartWithin(alive, {&passed, 1}, [&](const Zone &late) {
+      move({Tick, Lots::NoChance, {}, late, Pace::Free, onSuccessor}, heading, true);
+    });
+  });
+}
+
+/// Any positive time would do. With one as long as the constants at hand, no wait is cut into many pieces.
+int64_t ZoneGraph::progressIn(const Place &place) {
+  int64_t longest = 1;
+  for (uint32_t slot = 0; slot < place.locals().size(); ++slot)
+    longest = std::max(longest, place.stateOf(slot).timeScale);
+  return longest;
+}
+
+void ZoneGraph::inspect(const Zone &zone, const Place::Tests &uppers, OnEvent onEvent) {
+  for (uint32_t slot = 0; slot < source.locals().size(); ++slot) {
+    for (const Fault &fault : source.stateOf(slot).faults) {
+      Place::Tests tests;
+      source.addTests(slot, fault.tests, tests);
+      forPartWithin(zone, tests, [&](const Zone &failing) {
+        onEvent({.kind = Event::Kind::Error, .error = &fault.error}, failing, uppers, nullptr);
+      });
+    }
+  }
+  if (quest.findsEnds && (quest.monitor == nullptr || heading.owes()))
+    if (const std::optional<Zone> stuck = source.findStuck(zone, uppers))
+      onEvent({source.isTimeless() || !uppers.empty() ? Event::Kind::Timelock : Event::Kind::Deadlock}, *stuck, uppers,
+              nullptr);
+  if (heading.owes() && quest.timer == Quest::Timer::Deadline) {
+    const ClockTest late = ClockTest{source.timer(), 0, atMost(quest.limit)}.opposite(tables.options.domain);
+    forPartWithin(zone, {&late, 1}, [&](const Zone &part) { onEvent({Event::Kind::Late}, part, uppers, nullptr); });
+  }
+}
+
+void ZoneGraph::take(const ZoneStep &step, const Place::Tests &uppers, OnEvent onEvent, OnSuccessor onSuccessor) {
+  footprints.addSynchronisation(step.lead->synchronisation);
+  for (const Part &part : step.parts) {
+    footprints.addEdge(part.move->edgeNumber);
+    if (part.effect->error)
+      return onEvent({.kind = Event::Kind::Error, .error = part.effect->error.get()}, step.before, uppers, nullptr);
+  }
+  const LabelId label = step.lead->label;
+  if (watching)
+    for (const uint32_t watch : watches.setOffBy(label))
+      onEvent({Event::Kind::Watch, watch}, step.before, uppers, &step);
+  const Lots::Lot lot =
+      quest.lots && heading.owes() ? quest.lots->intern(step.parts, tables.start.size()) : Lots::NoChance;
+  const Passage passage{label, lot, step.parts, step.before, Pace::Free, onSuccessor};
+  if (quest.monitor == nullptr)
+    return move(passage, heading, false);
+
+  const Monitor::Reaction &reaction = react(label);
+  for (const Monitor::Group group : reaction.answers) {
+    // An answer while nothing is owed comes in the step of its A.
+    if (!heading.owes() || heading.seeksLeast != 0)
+      onEvent({Event::Kind::Least, group, heading.owes() ? step.before.at(0, source.timer()) : atMost(0)}, step.before,
+              uppers, &step);
+    if (heading.seeksLeast == 0)
+      onEvent({Event::Kind::Greatest, group, heading.owes() ? step.before.at(source.timer(), 0) : atMost(0)},
+              step.before, uppers, &step);
+  }
+  for (const Monitor::State next : reaction.next) {
+    const bool begins = Monitor::owes(next) && !heading.owes();
+    move(passage, {next, heading.seeksLeast}, begins);
+    if (begins && quest.timer == Quest::Timer::Range)
+      move(passage, {next, 1}, true);
+  }
+}
+
+const Monitor::Reaction &ZoneGraph::react(LabelId label) {
+  const Monitor::State state = heading.monitor;
+  const Monitor::Reaction *&reaction = reactions[{state, label}];
+  if (reaction == nullptr)
+    reaction = &quest.monitor->react(state, label);
+  return *reaction;
+}
+
+void ZoneGraph::freeze(Zone &zone, OnSuccessor onSuccessor) {
+  if (heading.isDead == 0)
+    move({Tick, Lots::NoChance, {}, zone, Pace::Frozen, onSuccessor}, heading, false);
+}
+
+void ZoneGraph::expandFrozen(const Zone &zone, const Effects *usable, OnSuccessor onSuccessor) {
+  source.forEachStep(zone, [&](const ZoneStep &step) {
+    const auto isUsable = [&](const Part &part) {
+      return !part.effect->error && (usable == nullptr || usable->contains(part.effect));
+    };
+    if (std::ranges::all_of(step.parts, isUsable))
+      move({step.lead->label, Lots::NoChance, step.parts, step.before, Pace::Frozen, onSuccessor}, heading, false);
+  });
+}
+
+/// Works out the local states after a step, and where their clocks come from.
+void ZoneGraph::move(const Passage &passage, Heading next, bool resetsTimer) {
+  struct Origin {
+    LocalId state;
+    uint32_t index;         ///< With an arrival, of its part. Otherwise the slot that the component was in.
+    const Arrival *arrival; ///< Null for a component that has no part in the step.
+  };
+  llvm::SmallVector<Origin, 32> origins;
+  for (uint32_t slot = 0; slot < source.locals().size(); ++slot)
+    origins.push_back({source.locals()[slot], slot, nullptr});
+  applyStep(
+      origins, tables.start.size(), passage.parts,
+      [](size_t part, const Arrival &arrival) { return Origin{arrival.state, static_cast<uint32_t>(part), &arrival}; },
+      [](const Origin &origin) { return origin.state == Vacant; });
+  words.resize_for_overwrite(origins.size() + 1);
+  std::ranges::transform(origins, words.begin() + 1, &Origin::state);
+  if (!target.load(std::span(words).subspan(1), next.owes()))
+    return;
+
+  llvm::SmallVector<Clock, 4> firstFresh{source.size()};
+  for (const Part &part : passage.parts)
+    firstFresh.push_back(firstFresh.back() + part.effect->freshClocks);
+  updates.clear();
+  for (uint32_t slot = 0; slot < target.locals().size(); ++slot) {
+    const Origin origin = origins[slot];
+    for (const Clock clock : target.stateOf(slot).active) {
+      if (origin.arrival == nullptr) {
+        updates.push_back({source.clockOf(origin.index, clock)});
+      } else {
+        const ClockUpdate update = origin.arrival->clocks[clock - 1];
+        updates.push_back(
+            {source.clockOf(passage.parts[origin.index].slot, update.source, firstFresh[origin.index]), update.shift});
+      }
+    }
+  }
+  if (next.owes())
+    updates.push_back({resetsTimer ? 0 : source.timer()});
+  arrive(passage, next);
+}
+
+void ZoneGraph::arrive(const Passage &passage, Heading next) {
+  Zone entry;
+  entry.assign(passage.before, updates);
+  const auto visit = [&](Zone &part, const Place::Tests *lifetime) {
+    words[0] = std::bit_cast<uint32_t>(next);
+    passage.onSuccessor({passage.label, passage.lot, passage.parts, passage.before, updates, words, part, lifetime});
+  };
+  const auto visitCopy = [&](const Zone &part) {
+    Zone copy = part;
+    visit(copy, nullptr);
+  };
+  if (passage.pace == Pace::Frozen)
+    return target.forEachLife(
+        entry, [&](Zone &alive, Place::Tests &uppers) { target.forEachFrozen(alive, uppers, visitCopy); });
+  next.isDead = 1;
+  target.forEachDead(entry, visitCopy);
+  next.isDead = 0;
+  target.forEachLife(entry, [&](Zone &alive, Place::Tests &uppers) { target.forEachDelay(alive, uppers, visit); });
+}
+
+void ZoneGraph::abstract(Zone &zone, llvm::function_ref<void(Zone &)> visit) {
+  relevance.clear();
+  diagonals.clear();
+  for (uint32_t slot = 0; slot < target.locals().size(); ++slot) {
+    const LocalState &state = target.stateOf(slot);
+    target.addTests(slot, state.diagonals, diagonals);
+    for (const Clock clock : state.active) {
+      const Relevance own = state.relevance[clock - 1];
+      const int64_t greater = std::max(own.lower, own.upper);
+      relevance.push_back(quest.keepsEnds ? Relevance{greater, greater} : own);
+    }
+  }
+  if (const Heading next = Heading::of(words); next.seeksLeast != 0)
+    relevance.push_back({.upper = Relevance::All});
+  else if (next.owes())
+    relevance.push_back({.lower = quest.timer == Quest::Timer::Progress ? progressIn(target) : quest.limit});
+  Place::Tests sides;
+  splitByDiagonals(zone, 0, sides, visit);
+}
+
+/// Extrapolation knows nothing of diagonals. So each part that it is applied to lies on one side of every diagonal, and
+/// is cut back to that side afterwards.
+void ZoneGraph::splitByDiagonals(Zone &zone, size_t next, Place::Tests &sides, llvm::function_ref<void(Zone &)> visit) {
+  if (next == diagonals.size()) {
+    zone.extrapolate(relevance, tables.options.domain);
+    if (zone.constrain(sides))
+      visit(zone);
+    return;
+  }
+  for (const ClockTest &side : {diagonals[next], diagonals[next].opposite(tables.options.domain)}) {
+    if (Zone part = zone; part.constrain(side)) {
+      sides.push_back(side);
+      splitByDiagonals(part, next + 1, sides, visit);
+      sides.pop_back();
+    }
+  }
+}
+
+} // namespace aptc::verify
