@@ -56,7 +56,7 @@ const RegisterCommand<Embed> registration({
     .name = "embed",
     .summary = "Translate a specification into a more general theory of time",
     .examples = "aptc embed examples/abp.aptc --into absolute\n"
-                "aptc embed examples/par.aptc --into continuous --grid 4 -o par_continuous.aptc",
+                "aptc embed examples/abp.aptc --into continuous --grid 4 -o abp_continuous.aptc",
 });
 
 } // namespace
