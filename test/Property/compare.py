@@ -14,6 +14,8 @@ from terms import Specification
 
 # No generated term changes its behaviour for the first time this long after a step.
 PATIENCE = 40
+# Hidden steps can leave ever more states possible. A trace is followed only while they are at most so many.
+MAX_POSSIBLE = 40
 
 Edges = list[tuple[str, Any]]
 
@@ -69,6 +71,8 @@ def check_run(specification: Specification, records: list[dict[str, Any]], sched
         seen.update({"steps": 1, "communications": all(transition.communicates for transition in fitting),
                      "broadcasts that several hear": all(len(transition.hearers) > 1 for transition in fitting),
                      "steps of several actions": "|" in label})
+        if len(possible) > MAX_POSSIBLE:
+            return seen + Counter(["runs followed in part"])
     end = records[-1].get("end", "")
     ends = (may_end(end, schedule, state, until - now) for state in possible)
     if not (seen["steps"] == steps if end == "steps" else any(ends)):

@@ -64,3 +64,6 @@ assert expected("a", "random", 3, plus(until(3, "a"), until(1, "b"))) == 0.25
 # Another component's steps do not make a move draw again.
 TICKER = Timed("delay", Time(1), Binary(".", Atom("b"), Timed("delay", Time(9), Atom("b"))))
 assert expected("a", "random", 1, Binary("|||", until(3, "a"), TICKER)) == 0.5
+# Under `latest`, a component takes the move whose window ends last, and another's deadline does not hurry it.
+assert expected("a", "latest", 3, plus(until(3, "a"), until(1, "b"))) == 1
+assert [expected("a", "latest", horizon, Binary("|||", until(3, "a"), TICKER)) for horizon in (2, 3)] == [0, 1]

@@ -12,7 +12,7 @@ from random import Random
 from typing import Callable, Optional
 
 from meaning import FURTHEST_SENT, initial_state
-from states import DEAD, State
+from states import DEAD, State, forget_states
 from terms import (VALUES, Argument, Atom, Binary, Bind, Call, Datum, Deadline, Declarations, Equation, Fallback,
                    IfEqual, Receive, Relabel, Specification, Term, Theory, Time, Timed, Unary, Unequal)
 
@@ -434,6 +434,7 @@ def is_lively(specification: Specification, random: Random) -> bool:
 def random_network(random: Random, extended: bool, for_odds: bool = False) -> tuple[Specification, set[str]]:
     """A lively network, and the shapes in it that are more than one operator."""
     while True:
+        forget_states()
         maker = Maker(random, extended, for_odds)
         specification = maker.specification()
         if is_lively(specification, Random(0)):

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from compare import Disagreement
 from meaning import initial_state
-from schedules import CHAINS, Branch, Unsuitable
+from schedules import CHAINS, Branch
+from states import Unsuitable
 from terms import Specification
 
 # A comparison of short runs raises a false alarm with at most this probability.

@@ -24,13 +24,12 @@ from compare import Disagreement, check_run, check_state_space
 from networks import random_network
 from odds import LONG_RUNS, Odds, check_long_runs, check_short_runs
 from random_terms import random_specification
-from schedules import CHAINS, Unsuitable
+from schedules import CHAINS
 from shrink import shrink
-from states import forget_states
+from states import Unsuitable, forget_states
 from terms import Specification, Theory
 from tools import ENGINES, Compiler, Refusal, Simulator
 
-SCHEDULES = ("earliest", "random", "latest")
 SHORT_RUNS = 10_000
 SHORT_HORIZONS = (8, 5, 3)  # ticks; the longest whose odds are not too much work
 LONG_RUN_STEPS = {"fused": 100_000, "network": 100_000, "tree": 10_000}
@@ -111,8 +110,9 @@ def odds(case: Case, specification: Specification) -> None:
 
         checks.append(check)
 
-    for schedule in filter(CHAINS.__contains__, case.schedules):
+    for schedule in case.schedules:
         for horizon in SHORT_HORIZONS:
+            forget_states()
             exact = Odds(specification, schedule)
             try:
                 add_short(schedule, exact, horizon)
@@ -161,7 +161,7 @@ def shrunk(check: Callable[[Case, Specification], None], case: Case, specificati
         try:
             case.compiler.check(candidate)
             check(case, candidate)
-        except Refusal:
+        except (Refusal, Unsuitable):
             return False
         except Disagreement as other:
             faults.append(other)
@@ -175,6 +175,7 @@ def shortfalls(options: argparse.Namespace, seen: Counter[str]) -> list[str]:
     """What the cases were meant to reach, and did not."""
     networks = options.family == "networks"
     least: dict[str, float] = dict.fromkeys(census.IN_NETWORKS if networks else census.IN_TERMS, 1)
+    least["cases that were checked"] = 0.9 * options.cases
     if options.property == "runs":
         least["steps"] = seen["runs"] * (20 if networks else 1)
         least["communications"] = seen["runs"] * 3 if networks else 1
@@ -199,7 +200,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
     parser.add_argument("--engine", action="append", choices=ENGINES,
                         help="run every case on this engine; may be repeated (default: the engines take turns)")
-    parser.add_argument("--schedule", action="append", choices=SCHEDULES, help="may be repeated (default: all)")
+    parser.add_argument("--schedule", action="append", choices=CHAINS, help="may be repeated (default: all)")
     parser.add_argument("--paper-style", action="store_true", help="no channels, urgency, priority or instants")
     parser.add_argument("--coverage", action="store_true",
                         help="also fail unless the cases reach every construct, and mostly the engine asked for")
@@ -221,12 +222,14 @@ def main() -> int:
             specification, constructs = generate(options, seed)
             # Optimising takes most of a build, so only some cases have it.
             case = Case(Compiler(options.aptc, Path(folder)), seed, options.family == "networks",
-                        options.engine or [ENGINES[seed % len(ENGINES)]], options.schedule or list(SCHEDULES),
+                        options.engine or [ENGINES[seed % len(ENGINES)]], options.schedule or list(CHAINS),
                         optimised=seed % 5 == 0)
             try:
                 check(case, specification)
-                seen.update(constructs)
+                seen.update([*constructs, "cases that were checked"])
                 seen.update(case.seen)
+            except Unsuitable:
+                seen["cases that were too much work"] += 1
             except Disagreement as fault:
                 failures += 1
                 if options.shrink:
@@ -236,7 +239,7 @@ def main() -> int:
                 if options.shrink:
                     (options.shrink / f"{options.property}-{options.family}-{seed}.aptc").write_text(report)
                 print(report, flush=True)
-    print(f"{options.cases - failures} of {options.cases} cases agree")
+    print(f"{failures} of {options.cases} cases disagree")
     counts = [name for name in seen if name not in census.IN_TERMS + census.IN_NETWORKS]
     print("".join(f"  {name}: {seen[name]}\n" for name in sorted(counts)), end="")
     missing = shortfalls(options, seen) if options.coverage else []

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any, Callable, Iterable, NamedTuple, Optional
+from typing import Any, Callable, Iterable, NamedTuple
 
-from states import DEAD, State, Whole
-from steps import Move, Transition, shown
+from compare import wait_for_step
+from states import DEAD, Parallel, Relabelled, Sequence, State, Unsuitable, Whole
+from steps import Component, Move, Transition, shown
 
 MAX_WAIT = 2  # ticks
 # A generated window that is still open after so many ticks never closes.
 LOOKAHEAD = 14
-
-
-class Unsuitable(Exception):
-    """The odds are too much work to compute, or the language does not fix them."""
 
 
 class Branch(NamedTuple):
@@ -62,39 +59,87 @@ def windows(state: State) -> dict[Move, tuple[int, ...]]:
             for move, window in times.items()}
 
 
-# Under `random`, a node is a state and the times that each move may have drawn, which are equally likely. A draw is
-# found out only as its times come, and that keeps the number of nodes small.
-Draws = frozenset[tuple[Move, tuple[int, ...]]]
+# Under `random` and `latest`, a node is a state and a plan for each move, which is made when the last of the move's
+# components arrives. A plan is some times, counted from the present.
+Times = tuple[int, ...]
+Node = tuple[State, frozenset[tuple[Move, Times]]]
 
 
-def random_node(state: State, kept: Optional[dict[Move, tuple[int, ...]]] = None) -> tuple[State, Draws]:
-    return state, frozenset((move, (kept or {}).get(move, window)) for move, window in windows(state).items())
+def planned(state: State, plan: Callable[[Times], Times], kept: dict[Move, Times]) -> Node:
+    return state, frozenset((move, kept.get(move) or plan(window)) for move, window in windows(state).items())
 
 
-def random_branches(node: tuple[State, Draws]) -> list[Branch]:
-    state, draws = node
-    for move, times in draws:
-        if len(times) > 1 and times[0] == 0:
-            others = draws - {(move, times)}
-            return [Branch(1 / len(times), (state, others | {(move, (0,))})),
-                    Branch(1 - 1 / len(times), (state, others | {(move, times[1:])}))]
+def go_on(node: Node, due: set[Move], plan: Callable[[Times], Times], age: Callable[[Times], Times]) -> list[Branch]:
+    """Takes one of the enabled moves that are due or urgent, or else lets time pass if a step is still to come."""
+    state, plans = node
+    assert isinstance(state, Whole)
 
-    def after(transition: Transition) -> tuple[State, Draws]:
+    def after(transition: Transition) -> Node:
         assert transition.after
         stepped = transition.components()
-        return random_node(transition.after, {move: times for move, times in draws
-                                              if stepped.isdisjoint(component for component, _ in move)})
+        return planned(transition.after, plan, {move: times for move, times in plans
+                                                if stepped.isdisjoint(component for component, _ in move)})
 
-    due = {move for move, times in draws if times == (0,)}
-    if ready := [transition for transition in state.transitions if transition.move in due]:
-        return evenly(ready, after)
-    if due or state.ticked is DEAD:
+    if candidates := [one for one in state.transitions if one.move in due or state.is_urgent(one.step)]:
+        return evenly(candidates, after)
+    if wait_for_step(state.ticked, LOOKAHEAD)[0] is None:
         return evenly(state.transitions, after) or [Branch(1, None)]
-    return [Branch(1, (state.ticked, frozenset((move, tuple(time - 1 for time in times)) for move, times in draws)),
-                   ticks=True)]
+    return [Branch(1, planned(state.ticked, plan, {move: age(times) for move, times in plans}), ticks=True)]
+
+
+def random_branches(node: Node) -> list[Branch]:
+    """A plan is the times that the move may have drawn. Which one it drew is found out only as they come."""
+    state, plans = node
+    assert isinstance(state, Whole)
+    urgent = {one.move for one in state.offered if state.is_urgent(one.step)}
+    for move, times in plans:
+        if len(times) > 1 and times[0] == 0 and move not in urgent:
+            others = plans - {(move, times)}
+            return [Branch(1 / len(times), (state, others | {(move, (0,))})),
+                    Branch(1 - 1 / len(times), (state, others | {(move, times[1:])}))]
+    return go_on(node, {move for move, times in plans if times == (0,)}, whole_window,
+                 lambda times: tuple(max(time - 1, 0) for time in times))
+
+
+def whole_window(window: Times) -> Times:
+    return window
+
+
+def end_of_window(window: Times) -> Times:
+    return window[-1:]
+
+
+@lru_cache(maxsize=1 << 14)
+def hurried(state: State) -> frozenset[Component]:
+    """The components that cannot idle for ever, as far as they have anything to do."""
+    if isinstance(state, Parallel):
+        return hurried(state.left) | hurried(state.right)
+    if isinstance(state, (Whole, Relabelled, Sequence)):
+        return hurried(state.inner)
+    components: set[Component] = set()
+    for _ in range(LOOKAHEAD):
+        components.update(component for one in state.transitions for component, _ in one.move)
+        state = state.ticked
+    return frozenset(components if state is DEAD else ())
+
+
+def latest_branches(node: Node) -> list[Branch]:
+    """A plan is the end of the move's window."""
+    state, plans = node
+    last: dict[Component, int] = {}
+    for move, (end,) in plans:
+        for component, _ in move:
+            last[component] = max(end, last.get(component, end))
+    enabled = {one.move for one in state.transitions}
+    ending = [(move, end) for move, (end,) in plans if end <= 0 and move in enabled]
+    due = {move for move, end in ending if all(last[component] == end for component, _ in move)}
+    due = due or {move for move, end in ending
+                  if any(last[component] == end and component in hurried(state) for component, _ in move)}
+    return go_on(node, due, end_of_window, lambda times: (times[0] - 1,))
 
 
 CHAINS = {
     "earliest": Chain(lambda state: state, earliest_branches),
-    "random": Chain(random_node, random_branches),
+    "random": Chain(lambda state: planned(state, whole_window, {}), random_branches),
+    "latest": Chain(lambda state: planned(state, end_of_window, {}), latest_branches),
 }

@@ -16,7 +16,7 @@ from compare import Disagreement, check_run, check_state_space
 from meaning import Closure
 from networks import random_network
 from odds import Odds, check_short_runs
-from schedules import Unsuitable
+from states import Unsuitable
 from terms import Deadline
 from tools import Compiler
 
@@ -97,8 +97,10 @@ BROKEN_RULES = {
         states, "expiring", lambda real, inner, ticks: real(inner, ticks + (ticks == 1)))),
     "open data has one value": (by_odds("earliest"), changed(schedules, "evenly", first_transition_of_each_move)),
     "each value is a move": (by_odds("earliest"), changed(schedules, "evenly", each_transition_is_a_move)),
-    "every step makes every move draw again": (by_odds("random"), changed(
-        schedules, "random_node", lambda real, state, *_: real(state))),
+    "a move keeps no time that it drew": (by_odds("random"), changed(
+        schedules, "planned", lambda real, state, plan, _: real(state, plan, {}))),
+    "no deadline hurries a partner": (by_odds("latest"), patch.object(schedules, "hurried", lambda _: ())),
+    "a window ends where it opens": (by_odds("latest"), patch.object(schedules, "end_of_window", lambda w: w[:1])),
 }
 
 

@@ -15,6 +15,12 @@ from typing import Any, Iterable, Iterator, Optional, Protocol
 from steps import Action, Move, Step, Transition, broadcast_half, joint_steps
 from terms import Declarations
 
+MAX_OBJECTS = 60_000
+
+
+class Unsuitable(Exception):
+    """The answer is too much work to compute, or the language does not fix it."""
+
 
 class Unique(type):
     """Calling such a class twice with equal arguments gives one object."""
@@ -25,6 +31,8 @@ class Unique(type):
     def __call__(cls, *arguments: Any) -> Any:
         found = Unique.objects.get((cls, arguments))
         if found is None:
+            if len(Unique.objects) > MAX_OBJECTS:
+                raise Unsuitable("too many states")
             found = Unique.objects[cls, arguments] = super().__call__(*arguments)
             found.serial = next(Unique.serials)
         return found
