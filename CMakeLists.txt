@@ -5,7 +5,7 @@ list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(AptcBuild)
 
 # Each layer uses only those before it.
-set(runtime_layers Model Text Host Trace Options Statistics Engine Loop Live Simulator CApi Main)
+set(runtime_layers Model Text Host Trace Options Statistics Engine Fitting Loop Live Simulator CApi Main)
 set(compiler_layers Support IR Frontend Passes Symbolic Kernel Linear System Plan Algebra CodeGen CLibrary Verify
   Probability View Format Server Driver)
 list(TRANSFORM runtime_layers PREPEND runtime/)

@@ -5,8 +5,8 @@
 # `ld.lld` is the copy of LLD inside the compiler.
 
 set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
-set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeLoop aptcRuntimeEngine aptcRuntimeStatistics
-  aptcRuntimeOptions aptcRuntimeTrace aptcRuntimeHost aptcRuntimeText aptcRuntimeModel)
+set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeLoop aptcRuntimeFitting aptcRuntimeEngine
+  aptcRuntimeStatistics aptcRuntimeOptions aptcRuntimeTrace aptcRuntimeHost aptcRuntimeText aptcRuntimeModel)
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
 aptc_runtime_functions(roots Abi.h Loop.h Math.h)
 list(APPEND roots main)

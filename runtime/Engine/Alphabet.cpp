@@ -70,6 +70,7 @@ void Alphabet::findKeyWords(const Model &model) {
 
   keys.resize(count);
   for (Index action = 0; action < count; ++action) {
+    families.push_back(find(action));
     int32_t offset = 0;
     const std::vector<Index> &parameters = model.actions[action].parameters;
     for (size_t argument = 0; argument < parameters.size(); ++argument) {

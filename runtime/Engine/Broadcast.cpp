@@ -34,15 +34,16 @@ public:
   }
 
   /// Takes the places in a random order, and the receives of one place too, and keeps whatever still fits.
-  bool sample(Random &random, FunctionRef<bool(const Move &)> visit) {
+  bool sample(Random &random, FunctionRef<int64_t(const Move &)> merit, FunctionRef<bool(const Move &)> visit) {
     const uint64_t salt = random.next();
-    std::vector<std::tuple<uint64_t, uint64_t, const Move *>> shuffled;
+    std::vector<std::tuple<int64_t, uint64_t, uint64_t, const Move *>> shuffled;
     for (const Move &receive : receives)
-      shuffled.emplace_back(mixKey(mixKey(salt, receive.parts[0].place), salt), random.next(), &receive);
+      shuffled.emplace_back(-merit(receive), mixKey(mixKey(salt, receive.parts[0].place), salt), random.next(),
+                            &receive);
     std::ranges::sort(shuffled);
     KeyTable heard;
     std::vector<const Move *> audience;
-    for (const auto &[place, order, receive] : shuffled) {
+    for (const auto &[demerit, place, order, receive] : shuffled) {
       const NodeId leaf = receive->parts[0].leaf;
       if (heard.find(mixKey(0, leaf)) != None || !fits(leaf))
         continue;
@@ -105,7 +106,7 @@ private:
   void sortByComponent(std::vector<const Move *> &list) const {
     std::ranges::stable_sort(list, {}, [&](const Move *receive) {
       const Node &leaf = tree[receive->parts[0].leaf];
-      return std::tuple(leaf.component.name, leaf.component.number, leaf.serial);
+      return std::tuple(leaf.component.name, leaf.component.number, receive->parts[0].leaf);
     });
   }
 
@@ -155,13 +156,13 @@ bool forEachAudience(const Configuration &configuration, Chooser &chooser, const
                      FunctionRef<bool(const Move &)> visit) {
   if (!isBroadcast(configuration.code.model(), move))
     return visit(move);
-  Audiences audiences(configuration, chooser, move, time);
-  return chooser.mode == Chooser::Mode::Sample ? audiences.sample(chooser.random, visit) : audiences.exhaust(visit);
+  return Audiences(configuration, chooser, move, time).exhaust(visit);
 }
 
-void addAudience(const Configuration &configuration, Chooser &chooser, Move &move, Ticks time) {
+void addAudience(const Configuration &configuration, Chooser &chooser, Move &move, Ticks time,
+                 FunctionRef<int64_t(const Move &)> merit) {
   if (isBroadcast(configuration.code.model(), move))
-    forEachAudience(configuration, chooser, move, time, [&](const Move &step) {
+    Audiences(configuration, chooser, move, time).sample(chooser.random, merit, [&](const Move &step) {
       move = step;
       return false;
     });

@@ -8,13 +8,16 @@ namespace aptc::rt::engine {
 /// Whether the move sends a broadcast.
 bool isBroadcast(const Model &model, const Move &move);
 
-/// Visits the steps that a move makes at `time`, where all its binders have values. That is the move itself unless it
-/// sends a broadcast, which every other component that can receive its data joins. A sampling chooser gives one such
-/// step, in which each receiver has picked evenly among its matching receives, and an exhaustive one gives them all.
+// A move whose binders all have values is a whole step unless it sends a broadcast. Then every other component that can
+// receive its data at that time joins it.
+
+/// Visits each step that the move makes, with the values that an exhaustive chooser gives.
 bool forEachAudience(const Configuration &configuration, Chooser &chooser, const Move &move, Ticks time,
                      FunctionRef<bool(const Move &)> visit);
 
-/// Adds the receivers, chosen by a sampling chooser, to such a move.
-void addAudience(const Configuration &configuration, Chooser &chooser, Move &move, Ticks time);
+/// Makes the move one such step. Each receiver picks evenly among its matching receives of the greatest `merit`.
+void addAudience(
+    const Configuration &configuration, Chooser &chooser, Move &move, Ticks time,
+    FunctionRef<int64_t(const Move &)> merit = [](const Move &) { return int64_t{0}; });
 
 } // namespace aptc::rt::engine

@@ -5,6 +5,8 @@
 
 #include "aptc/Runtime/Sample.h"
 
+#include <cfloat>
+
 namespace aptc::rt::engine {
 
 namespace {
@@ -37,6 +39,32 @@ Interval supportOf(Distribution distribution, Word first, Word second, Word draw
     return onlyIf(real(first) == 0);
   case Distribution::Geometric:
     return onlyIf(real(first) >= 1);
+  }
+  __builtin_unreachable();
+}
+
+Word wordOfReal(double value) {
+  return std::bit_cast<Word>(value);
+}
+
+/// The least and the greatest value of a distribution that has more than one.
+Support boundsOf(Distribution distribution, Word first, Word second, Word drawn) {
+  switch (distribution) {
+  case Distribution::UniformInt:
+    return {first, second, false, drawn};
+  case Distribution::Bernoulli:
+    return {0, 1, false, drawn};
+  case Distribution::Geometric:
+    return {0, Never - 1, false, drawn};
+  case Distribution::Uniform:
+    return {first, second, true, drawn};
+  case Distribution::Normal:
+    return {wordOfReal(-DBL_MAX), wordOfReal(DBL_MAX), true, drawn};
+  case Distribution::LogNormal:
+    return {wordOfReal(DBL_TRUE_MIN), wordOfReal(DBL_MAX), true, drawn};
+  case Distribution::Exponential:
+  case Distribution::Weibull:
+    return {0, wordOfReal(DBL_MAX), true, drawn};
   }
   __builtin_unreachable();
 }
@@ -108,7 +136,17 @@ bool Chooser::overRange(const Binder &binder, Interval range, Least least, Word 
     return visitAll({start, likely.last}) && visitAll({likely.first, start - 1}) &&
            visitAll({likely.last + 1, range.last});
   noteInfinite(binder);
-  const std::optional<Word> one = least({start, range.last});
+  if (guide && code.model().types[binder.type].kind == TypeKind::Real) {
+    *value = guide->suggest(*asking, binder, {wordOfReal(-DBL_MAX), wordOfReal(DBL_MAX), true, wordOfReal(1)});
+    return visit();
+  }
+  std::optional<Word> one;
+  if (guide) {
+    const Support support = {std::max(range.first, Always + 1), std::min(range.last, Never - 1), false, start};
+    one = least({std::clamp(guide->suggest(*asking, binder, support), support.low, support.high), range.last});
+  }
+  if (!one)
+    one = least({start, range.last});
   return !one || visitAll({*one, *one});
 }
 
@@ -139,7 +177,9 @@ bool Chooser::overDomain(const Binder &binder, Interval domain, Word *value, Vis
   return overRange(binder, domain, [](Interval part) { return firstOf(part); }, value, visit);
 }
 
-bool Chooser::forEachPatternValue(const Binder &binder, Interval domain, bool indifferent, Word *value, Visit visit) {
+bool Chooser::forEachPatternValue(const Part &part, const Binder &binder, Interval domain, bool indifferent,
+                                  Word *value, Visit visit) {
+  asking = &part;
   if (mode != Mode::Sample)
     return overDomain(binder, domain, value, visit);
   // An integral over times with no end is cut like any other wait.
@@ -208,12 +248,20 @@ bool Chooser::overDraws(const Binder &binder, Word *value, Visit visit) {
   if (sizeOf(support) <= valueLimit)
     return overDomain(binder, support, value, visit);
   noteInfinite(binder);
+  if (guide) {
+    const Support bounds = boundsOf(binder.distribution, first, second, *value);
+    *value = guide->suggest(*asking, binder, bounds);
+    // A suggestion may date from other arguments.
+    *value = bounds.real ? wordOfReal(std::clamp(real(*value), real(bounds.low), real(bounds.high)))
+                         : std::clamp(*value, bounds.low, bounds.high);
+  }
   return visit();
 }
 
 bool Chooser::forEachValue(Move &move, const Part &part, size_t index, Ticks time, Visit visit) {
   const Binder &binder = part.summand->binders[index];
   Word *value = move.words.data() + part.words + binder.offset;
+  asking = &part;
   if (binder.kind == BinderKind::Solved)
     return overSolutions(move, part, index, time, visit);
   if (binder.kind == BinderKind::Range)

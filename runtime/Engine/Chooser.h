@@ -8,6 +8,21 @@
 
 namespace aptc::rt::engine {
 
+/// The values that a binder can have, as words.
+struct Support {
+  Word low;
+  Word high;
+  bool real;    ///< The words are doubles.
+  Word typical; ///< One of them, chosen at random.
+};
+
+/// Tells an exhaustive chooser which value is to stand for a binder that has too many.
+class Guide {
+public:
+  virtual ~Guide() = default;
+  virtual Word suggest(const Part &part, const Binder &binder, const Support &support) = 0;
+};
+
 /// Offers values for single binders, one after another, until the visitor returns false; so then does the member.
 /// The value is in the move's words during the visit.
 class Chooser {
@@ -35,7 +50,8 @@ public:
   Interval domainOf(const Move &move, const Part &part, size_t binder, Ticks time = 0);
 
   /// `indifferent`: every value in the domain allows the same step at the same times.
-  bool forEachPatternValue(const Binder &binder, Interval domain, bool indifferent, Word *value, Visit visit);
+  bool forEachPatternValue(const Part &part, const Binder &binder, Interval domain, bool indifferent, Word *value,
+                           Visit visit);
   /// For a binder that is chosen with or after the time. All those before it have their values.
   bool forEachValue(Move &move, const Part &part, size_t binder, Ticks time, Visit visit);
   /// Chooses all such binders, and computes the Late data, of a move that is possible at `time` whatever they are.
@@ -50,6 +66,7 @@ public:
   const Mode mode;
   Random &random;
   Coverage coverage;
+  Guide *guide = nullptr;
 
 private:
   /// The least permitted value within an interval.
@@ -66,6 +83,7 @@ private:
 
   int64_t valueLimit;
   int64_t attempts = 0;
+  const Part *asking = nullptr; ///< Whose binder is being chosen.
 };
 
 /// The number of values, saturated below Never; Never if the interval is unbounded.

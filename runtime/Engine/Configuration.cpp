@@ -29,6 +29,14 @@ void Configuration::advance(Ticks time) {
   unfoldingCount = 0;
 }
 
+void Configuration::rewrite(NodeId leaf, Index location, std::span<const Word> variables) {
+  if (isKnown(leaf))
+    forgetNode(leaf);
+  tree[leaf].location = location;
+  tree[leaf].variables.assign(variables.data(), variables.size());
+  stale.push_back(leaf);
+}
+
 void Configuration::checkLimits(Position position) const {
   const EngineOptions &options = code.options();
   if (tree.leaves() > options.maxProcesses)
@@ -70,6 +78,7 @@ void Configuration::commit(NodeId leaf) {
 
 void Configuration::fire(const Move &move, const Part &part) {
   const Node &leaf = tree[part.leaf];
+  tree.descendFrom(leaf.serial);
   builder.begin(tree, code);
   code.call(part.summand->function, Fire, leaf.variables.data(), move.words.data() + part.words, now);
   const NodeId successor = builder.finish(leaf.frames, leaf.component);

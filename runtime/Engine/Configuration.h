@@ -48,6 +48,8 @@ public:
   /// Takes a move all of whose binders have values. It must not be one of `moves`.
   void apply(const Move &move, Ticks time);
   void advance(Ticks time);
+  /// Exchanges the contents of a leaf that lies under no choice.
+  void rewrite(NodeId leaf, Index location, std::span<const Word> variables);
   /// Works out the facts and moves that are missing.
   void learnStale();
   /// Does that, and unfolds up to the present. Everything below needs it.
@@ -60,13 +62,15 @@ public:
 
   /// The last time at which the state is known to be alive. Unfolding may extend it.
   [[nodiscard]] Ticks life() const { return lives.topKey(); }
+  /// The leaf or choice whose life that is. It must be finite.
+  [[nodiscard]] NodeId firstToDie() const { return lives.top(); }
   [[nodiscard]] const Facts &facts(NodeId id) const { return known[id]; }
 
   /// The outermost choice above a node, or else the node.
   [[nodiscard]] NodeId componentOf(NodeId id) const { return known[id].choice == None ? id : known[id].choice; }
 
   bool forEachOuterMove(Interval range, MoveSet::MoveVisitor visit) const {
-    return moves.forEachOuter(code, tree, range, visit);
+    return moves.forEachOuter(code, tree, range, visit, [](const Move &) { return true; });
   }
 
   // Unfolding

@@ -67,7 +67,8 @@ void MoveSet::sweep(Roster &roster, Ticks now) const {
   roster.misses = 0;
 }
 
-bool MoveSet::forEachOuter(const Code &code, const Tree &tree, Interval range, MoveVisitor visit) const {
+bool MoveSet::forEachOuter(const Code &code, const Tree &tree, Interval range, MoveVisitor visit,
+                           MoveVisitor wanted) const {
   Move pair;
   bool more = true;
   for (MoveId id = 0; more && id < records.extent(); ++id) {
@@ -77,13 +78,14 @@ bool MoveSet::forEachOuter(const Code &code, const Tree &tree, Interval range, M
       continue;
     if (record.outer)
       more = visit(record.move);
-    if (!record.defers)
+    if (!record.defers || !wanted(record.move))
       continue;
     forEachDeferred(code, tree, id, [&](uint64_t key, Index) {
       const MoveIndex::Channel *channel = index.find(key);
       for (size_t next = 0; more && channel && next < channel->lone.size(); ++next) {
         const MoveId other = channel->lone[next].move;
-        if (other > id && !(window & records[other].move.window).empty() && pairDeferred(code, tree, id, other, pair))
+        if (other > id && !(window & records[other].move.window).empty() && wanted(records[other].move) &&
+            pairDeferred(code, tree, id, other, pair))
           more = visit(pair);
       }
     });

@@ -57,8 +57,9 @@ public:
   void retract(NodeId leaf);
 
   using MoveVisitor = FunctionRef<bool(const Move &)>;
-  /// Visits the moves of the whole state whose windows meet `range`, until the visitor returns false.
-  bool forEachOuter(const Code &code, const Tree &tree, Interval range, MoveVisitor visit) const;
+  /// Visits the moves of the whole state whose windows meet `range`, until the visitor returns false. Deferred
+  /// pairs are made only of lone moves that are `wanted`.
+  bool forEachOuter(const Code &code, const Tree &tree, Interval range, MoveVisitor visit, MoveVisitor wanted) const;
 
   // Broadcasts. A send rises like any other move, and finds its receivers when it is taken.
 

@@ -1,5 +1,7 @@
 #include "Tree.h"
 
+#include "KeyTable.h"
+
 namespace aptc::rt::engine {
 
 void Tree::clear() {
@@ -16,7 +18,7 @@ NodeId Tree::addNode(NodeKind kind) {
   Node &node = nodes[id];
   node.kind = kind;
   node.parent = node.previous = node.next = node.firstChild = node.lastChild = node.frames = None;
-  node.serial = ++serials;
+  node.serial = serials = mixKey(serials, 1);
   node.rank = 0;
   node.clip = {};
   node.instantCalls = 0;

@@ -39,8 +39,10 @@ struct Node {
   NodeId next = None;
   NodeId firstChild = None;
   NodeId lastChild = None;
-  uint64_t serial = 0; ///< No other node of the run has it, except that a choice has that of the leaf it began as.
-  int32_t rank = 0;    ///< Grows from left to right among siblings.
+  /// A key for the steps and unfoldings that the node descends from. No other node of the run has it, except that a
+  /// choice has that of the leaf it began as.
+  uint64_t serial = 0;
+  int32_t rank = 0; ///< Grows from left to right among siblings.
   FrameId frames = None;
   Interval clip; ///< An alternative acts only in this window, and lives no longer.
 
@@ -77,6 +79,8 @@ public:
 
   void clear();
   void setRoot(NodeId id) { top = id; }
+  /// The serials of the nodes added next follow from this one.
+  void descendFrom(uint64_t serial) { serials = ~serial; }
   NodeId addNode(NodeKind kind);
   void appendChild(NodeId parent, NodeId child);
   /// Takes a node away from its parent, which it must have.

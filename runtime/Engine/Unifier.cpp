@@ -222,8 +222,8 @@ bool Unifier::search(Progress &progress) {
     return emit(progress);
   if (indifferent)
     progress.weight *= static_cast<double>(sizeOf(unknown.domain));
-  return chooser.forEachPatternValue(*unknown.binder, unknown.domain, indifferent, value,
-                                     [&] { return searchWith(unknown.operand.slot, progress); });
+  return chooser.forEachPatternValue(move.parts[partOfSlot(unknown.operand.slot)], *unknown.binder, unknown.domain,
+                                     indifferent, value, [&] { return searchWith(unknown.operand.slot, progress); });
 }
 
 bool Unifier::emit(const Progress &progress) {

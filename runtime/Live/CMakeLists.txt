@@ -1,1 +1,1 @@
-aptc_add_library(aptcRuntimeLive aptcRuntimeLoop aptcRuntimeOptions aptcRuntimeStatistics Threads::Threads)
+aptc_add_library(aptcRuntimeLive aptcRuntimeFitting aptcRuntimeLoop aptcRuntimeOptions aptcRuntimeStatistics Threads::Threads)

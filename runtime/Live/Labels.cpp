@@ -96,12 +96,12 @@ StoredStep store(const Model &model, const Step &step) {
 }
 
 Coverage visitOutcomes(Machine &state, Ticks time, const Label &label, uint64_t seed, int64_t index,
-                       const Machine::Visitor &visitor) {
+                       const Machine::Visitor &visitor, const Machine::FailureVisitor &onFailure) {
   Label sorted;
   for (const ActionValue &value : sortedActions(state.program().model, label))
     append(sorted, value);
   state.random() = Random(Random(seed).next() + static_cast<uint64_t>(index));
-  return state.successors(time, &sorted, visitor, ValuesTried);
+  return state.successors(time, &sorted, visitor, ValuesTried, onFailure);
 }
 
 } // namespace aptc::rt

@@ -3,7 +3,39 @@
 #include "aptc/Runtime/Interrupt.h"
 #include "aptc/Runtime/Labels.h"
 
+#include <algorithm>
+#include <charconv>
+
 namespace aptc::rt {
+
+namespace {
+
+/// Nothing unless each is a name of the model, perhaps with a number in brackets.
+std::vector<Component> componentsNamed(const Model &model, std::span<const std::string> names) {
+  std::vector<Component> components;
+  for (const std::string &name : names) {
+    Component component;
+    const size_t bracket = name.ends_with(']') ? name.rfind('[') : std::string::npos;
+    if (bracket != std::string::npos)
+      std::from_chars(name.data() + bracket + 1, name.data() + name.size(), component.number);
+    const auto found = std::ranges::find(model.components, name.substr(0, bracket));
+    component.name = static_cast<Index>(found - model.components.begin());
+    if (found == model.components.end() || spellComponent(model, component) != name)
+      return {};
+    components.push_back(component);
+  }
+  return components;
+}
+
+} // namespace
+
+std::optional<Plan::Kind> RecordedRun::checkedEnd() const {
+  if (end == End::Terminated)
+    return Plan::Kind::Terminated;
+  if (end == End::Deadlock)
+    return Plan::Kind::Deadlock;
+  return end == End::Timelock ? std::optional(Plan::Kind::Timelock) : std::nullopt;
+}
 
 RecordedRun::RecordedRun(const Model &model, TraceReader &reader) : name(reader.name()) {
   const std::optional<Tick> tick = reader.header().tick;
@@ -26,11 +58,15 @@ RecordedRun::RecordedRun(const Model &model, TraceReader &reader) : name(reader.
         for (const std::string &action : step.actions)
           append(entry->second.label, parseAction(model, action));
         entry->second.components = joinSorted(step.components, ", ");
+        entry->second.takers = componentsNamed(model, step.components);
+        namesComponents |= !entry->second.takers.empty();
+        omitsSilentSteps &= !step.actions.empty();
       }
       records.push_back({time, step.line, &entry->second});
     } catch (const ParseError &error) {
       const std::string spelt = step.actions.empty() ? "tau" : inQuotes(joinSorted(step.actions, "|"));
       unreadable = Unreadable{step.line, spelt + " at time " + step.time, error.what()};
+      endTime = records.empty() ? 0 : records.back().time;
       return;
     }
   }

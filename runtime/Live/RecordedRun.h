@@ -13,7 +13,8 @@ class RecordedRun {
 public:
   struct Action {
     Label label;
-    std::string components; ///< As spellComponents gives them; empty if the trace names none.
+    std::string components;        ///< As spellComponents gives them; empty if the trace names none.
+    std::vector<Component> takers; ///< The same; also empty if the model does not know them all.
   };
 
   struct Record {
@@ -34,11 +35,16 @@ public:
   RecordedRun(const RecordedRun &) = delete;
   RecordedRun &operator=(const RecordedRun &) = delete;
 
+  /// The end that a run must be shown to come to, if the trace records one that can be checked.
+  [[nodiscard]] std::optional<Plan::Kind> checkedEnd() const;
+
   std::string name;
   std::vector<Record> records;
   std::optional<Unreadable> unreadable; ///< It comes after `records`.
   std::optional<End> end;
   Ticks endTime = 0;
+  bool omitsSilentSteps = true; ///< It lists none, as the log of a real system would not.
+  bool namesComponents = false;
 
 private:
   std::map<std::pair<std::vector<std::string>, std::vector<std::string>>, Action> actions;

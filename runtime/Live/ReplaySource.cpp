@@ -19,12 +19,15 @@ public:
   Machine &machine() override { return follower->machine(); }
 
 private:
-  enum class Method : uint8_t { Seed, Components, Actions };
+  enum class Method : uint8_t { FitComponents, FitActions, TrackComponents, TrackActions };
+  static constexpr Method Fallbacks[] = {Method::FitComponents, Method::FitActions, Method::TrackComponents,
+                                         Method::TrackActions};
 
+  std::optional<StoredStep> follow(size_t index);
   bool fallBack();
   Pause conclude(Ticks until);
   Pause confirm(Plan::Kind kind, Pause pause);
-  Pause refuse(int64_t line, const std::string &what);
+  Pause refuse(const RecordedRun::Record *record, const std::string &what);
   [[nodiscard]] std::string spellRecord(size_t index) const {
     return "step " + std::to_string(index + 1) + ", " + spellLabel(model, trace.records[index].action->label) +
            " at time " + spellTime(model, trace.records[index].time) + ",";
@@ -36,9 +39,9 @@ private:
   RecordedRun trace;
   uint64_t seed = 0;
   size_t position = 0;
-  Method method = Method::Seed;
+  size_t fallbacksTried = 0;
   std::unique_ptr<Follower> follower;
-  StateTracker *tracker = nullptr; ///< The follower, unless the method is Seed.
+  StateTracker *tracker = nullptr; ///< The follower, if it is a tracker.
   bool lostEarlier = false;        ///< The tracker could not even follow the steps that an earlier method did.
 };
 
@@ -50,11 +53,11 @@ Pause ReplaySource::run(int64_t steps, Ticks until) {
     if (record.time > until)
       return surroundings.pauseAt(until, Pause::Until);
 
-    std::optional<StoredStep> step = follower->follow(record);
+    std::optional<StoredStep> step = follow(position);
     while (!step && fallBack())
-      step = follower->follow(record);
+      step = follow(position);
     if (!step)
-      return refuse(record.line, spellRecord(position));
+      return refuse(&record, spellRecord(position));
 
     const bool goOn = surroundings.onStep(step->view());
     if (follower->failure && !surroundings.ending)
@@ -65,15 +68,32 @@ Pause ReplaySource::run(int64_t steps, Ticks until) {
   return conclude(until);
 }
 
+/// A step whose successor fails is a wrong branch if the trace goes on, unless the tracker has found no other.
+std::optional<StoredStep> ReplaySource::follow(size_t index) {
+  std::optional<StoredStep> step = follower->follow(trace.records[index]);
+  const bool isLast = index + 1 == trace.records.size();
+  if (follower->failure && !tracker && !(isLast && trace.end == End::Error))
+    return std::nullopt;
+  return step;
+}
+
 /// Replaces the follower by the next that gets as far. Returns false if there is none.
 bool ReplaySource::fallBack() {
-  while (method != Method::Actions && !interrupted()) {
-    method = method == Method::Seed ? Method::Components : Method::Actions;
-    auto next = std::make_unique<StateTracker>(setup, seed, method == Method::Components);
-    tracker = next.get();
-    follower = std::move(next);
+  while (fallbacksTried < std::size(Fallbacks) && !interrupted()) {
+    const Method method = Fallbacks[fallbacksTried++];
+    const bool byComponents = method == Method::FitComponents || method == Method::TrackComponents;
+    if (byComponents && !trace.namesComponents)
+      continue;
+    if (method == Method::FitComponents || method == Method::FitActions) {
+      follower = makeFittedFollower(setup, trace, byComponents);
+    } else {
+      auto next = std::make_unique<StateTracker>(setup, trace, seed, byComponents);
+      tracker = next.get();
+      follower = std::move(next);
+    }
+    // A full tracker is slow, and can no longer show that the step does not fit.
     size_t index = 0;
-    while (index < position && follower->follow(trace.records[index]) && !follower->failure)
+    while (index < position && !(tracker && tracker->isFull()) && follow(index) && !follower->failure)
       ++index;
     lostEarlier = index < position;
     if (!lostEarlier)
@@ -123,18 +143,21 @@ Pause ReplaySource::conclude(Ticks until) {
 Pause ReplaySource::confirm(Plan::Kind kind, Pause pause) {
   while (!follower->reaches(kind, trace.endTime)) {
     if (!fallBack())
-      return refuse(0, "the end of the trace, '" + std::string(nameOf(*trace.end)) + "',");
+      return refuse(nullptr, "the end of the trace, '" + std::string(nameOf(*trace.end)) + "',");
   }
   return pause;
 }
 
-Pause ReplaySource::refuse(int64_t line, const std::string &what) {
+Pause ReplaySource::refuse(const RecordedRun::Record *record, const std::string &what) {
   if (interrupted())
     return surroundings.end(End::Interrupted, "");
-  const std::string where = trace.name + (line > 0 ? ":" + std::to_string(line) : "");
+  const std::string where = trace.name + (record ? ":" + std::to_string(record->line) : "");
   if (lostEarlier || !tracker->doubt().empty())
-    throw RunError(where, what + " fits none of the runs tried, but might fit another: " + tracker->doubt());
-  throw RunError(where, what + " does not fit" + tracker->describeAlternatives());
+    throw RunError(
+        where,
+        what + " does not fit as far as the search went:\n  it fits none of the runs tried, but might fit another: " +
+            tracker->doubt());
+  throw RunError(where, what + " does not fit" + tracker->describeAlternatives(record));
 }
 
 } // namespace

@@ -1,6 +1,8 @@
 #include "Follower.h"
 #include "aptc/Runtime/Runner.h"
 
+#include <algorithm>
+
 namespace aptc::rt {
 namespace {
 
@@ -29,6 +31,9 @@ public:
     }
     if (!last.step || last.step->time != record.time ||
         sortedActions(model, last.step->label) != sortedActions(model, record.action->label))
+      return std::nullopt;
+    if (!record.action->takers.empty() && !std::ranges::is_permutation(last.step->components, record.action->takers) &&
+        spellComponents(model, last.step->components) != record.action->components)
       return std::nullopt;
     failure = error;
     return last.step;

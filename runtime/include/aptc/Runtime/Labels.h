@@ -53,6 +53,6 @@ private:
 /// Visits each outcome of a step as the run's step number `index`. Where a value is drawn from too many to try, the one
 /// that stands for them depends only on the seed and the index, so a path chosen by hand replays with the same values.
 Coverage visitOutcomes(Machine &state, Ticks time, const Label &label, uint64_t seed, int64_t index,
-                       const Machine::Visitor &visitor);
+                       const Machine::Visitor &visitor, const Machine::FailureVisitor &onFailure = {});
 
 } // namespace aptc::rt
