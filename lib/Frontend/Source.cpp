@@ -6,6 +6,7 @@
 #include "aptc/Frontend/SourceBytes.h"
 #include "aptc/Support/Utf8.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 
@@ -49,7 +50,8 @@ std::string decodeText(std::string_view bytes) {
   rt::TextDecoder decoder;
   decoder.decode(bytes, decoded);
   decoder.finish(decoded);
-  if (decoded.find_first_of("\x85\xA8\xA9") == std::string::npos)
+  // Not find_first_of: optimised by Clang 19, it misses bytes above 0x7F.
+  if (std::ranges::none_of(decoded, [](char byte) { return byte == '\x85' || byte == '\xA8' || byte == '\xA9'; }))
     return decoded;
   std::string text;
   for (std::string_view rest = decoded; !rest.empty();) {

@@ -30,6 +30,8 @@ public:
     line.option("FILE", files, "FILE", "The specifications, or - to format standard input to standard output")
         .required();
     line.flag("--check", onlyChecks, "Write nothing, and exit with 1 if a file would change");
+    line.option("-D,--define", ignoredDefines, "CONST=VALUE",
+                "Accepted as by the other commands; the layout does not depend on it");
   }
 
   /// One file's error does not stop the others. The exit code is the greatest that any calls for.
@@ -70,6 +72,7 @@ private:
   }
 
   std::vector<std::string> files;
+  std::vector<std::string> ignoredDefines;
   bool onlyChecks = false;
 };
 
