@@ -82,7 +82,7 @@ def run(bench: Bench) -> None:
     rows = [("Diagnostics, after an edit that leaves it right", diagnose("tau . ")),
             ("Diagnostics, after a misspelling", diagnose("p", "misspelt-name")),
             ("Diagnostics, after a syntax error", diagnose(". ", "expected-syntax")),
-            ("Completion, after a syntax error", timed(complete, lambda items: len(items) > LINES // 2, ". "))]
+            ("Completion, after a syntax error", timed(complete, lambda found: len(found["items"]) > 100, ". "))]
     require(client.close() == 0, "the server did not end cleanly")
     check = bench.cost(bench.measure([bench.aptc, "check", file]))
 

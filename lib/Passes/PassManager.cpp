@@ -54,7 +54,7 @@ bool PassManager::run(const Pass &pass, Module &module, Diagnostics &diagnostics
     const auto timer = timings.measure(std::string(pass.name));
     pass.run(module, diagnostics);
   }
-  if (diagnostics.errorCount() == errorsBefore) {
+  if (options.verifies && diagnostics.errorCount() == errorsBefore) {
     const auto timer = timings.measure("verify");
     for (const std::string &fault : verifyModule(module))
       diagnostics.report(diag::PassBrokeModule, {}, pass.name, fault);

@@ -7,6 +7,8 @@
 namespace aptc::lsp {
 namespace {
 
+constexpr size_t MaxCompletions = 300;
+
 /// The protocol's CompletionItemKind.
 enum class ItemKind : uint8_t {
   Function = 3,
@@ -114,52 +116,75 @@ bool isVisible(const xref::Definition &variable, const Lead &lead, const Snapsho
          variable.scope.begin <= lead.typed.begin && snapshot.tokenRange(lead.previous).begin < variable.scope.end;
 }
 
-} // namespace
+struct Candidate {
+  std::string_view name;
+  /// Lower ranks are listed first: variables, other declared names, the language's words, and names that seldom fit.
+  int rank = 0;
+  const xref::Definition *definition = nullptr; ///< Null for a word of the language.
+  std::string_view example;
+};
 
-json::Value listCompletions(const Subject &subject, SourceLoc loc, bool afterDot) {
-  const Snapshot &snapshot = *subject.snapshot;
+std::vector<Candidate> candidatesFor(const Snapshot &snapshot, const Lead &lead, Slot slot) {
   const xref::Index &index = snapshot.index();
-  const Lead lead = leadOf(subject, loc);
-  json::Array items;
-  if (lead.isInText)
-    return items;
-  const Slot slot = lead.statement
-                        ? slotAfter(snapshot.sources.text({index.rangeOf(*lead.statement).begin, lead.typed.begin}))
-                        : Slot::Declaration;
-  if (afterDot && slot != Slot::Field)
-    return items;
-
-  std::set<std::string_view> offered;
-  // Editors sort by `rank` first: variables, then what else the user has declared, then the language's own words.
-  const auto offer = [&](std::string_view name, ItemKind kind, std::string_view detail, char rank) {
-    if (!offered.insert(name).second)
-      return;
-    json::Object item{{"label", jsonText(name)},
-                      {"kind", static_cast<int>(kind)},
-                      {"sortText", jsonText(rank + std::string(name))},
-                      {"textEdit", textEdit(snapshot.rangeOf(lead.typed), name)}};
-    if (!detail.empty())
-      item["detail"] = jsonText(detail);
-    items.push_back(std::move(item));
-  };
-
   const bool selects = slot == Slot::Field && lead.previous > 0 && snapshot.keywordAt(lead.previous) == ".";
   const Type *selected = selects ? index.structEndingAt(lead.previous - 1) : nullptr;
+  std::vector<Candidate> candidates;
   // Backwards, so that of two variables with one name the inner one is offered.
   for (const xref::Definition &definition : llvm::reverse(index.definitions)) {
     const bool isVariable = definition.kind == xref::Kind::Variable;
     if (!fitsSlot(definition, slot) || (isVariable && !isVisible(definition, lead, snapshot)) ||
         (selected && std::ranges::count(selected->members, definition.name) == 0))
       continue;
-    const bool isSecondary = slot == Slot::Type && definition.kind != xref::Kind::Type;
-    offer(definition.name, itemKindOf(definition.kind), signatureOf(snapshot, definition).text,
-          isSecondary  ? '3'
-          : isVariable ? '0'
-                       : '1');
+    const bool isBound = slot == Slot::Type && definition.kind != xref::Kind::Type;
+    candidates.push_back({definition.name, isBound ? 3 : isVariable ? 0 : 1, &definition});
   }
   for (const BuiltinWord &builtin : builtinWords(slot))
-    offer(builtin.word, ItemKind::Keyword, builtin.example, '2');
-  return items;
+    candidates.push_back({builtin.word, 2, nullptr, builtin.example});
+  std::ranges::stable_sort(candidates, {}, &Candidate::rank);
+  std::set<std::string_view> offered;
+  std::erase_if(candidates, [&](const Candidate &candidate) { return !offered.insert(candidate.name).second; });
+  return candidates;
+}
+
+/// Keeps the names that begin with what is typed, and then those that hold it. Of equals, the shorter ones stay.
+void keepLikeliest(std::vector<Candidate> &candidates, std::string_view typed) {
+  const auto nameOf = [](const Candidate &candidate) { return llvm::StringRef(candidate.name); };
+  std::erase_if(candidates, [&](const Candidate &candidate) { return !nameOf(candidate).contains_insensitive(typed); });
+  std::ranges::stable_sort(candidates, {}, [&](const Candidate &candidate) {
+    return std::tuple(!nameOf(candidate).starts_with_insensitive(typed), candidate.rank != 0, candidate.name.size());
+  });
+  candidates.resize(std::min(candidates.size(), MaxCompletions));
+}
+
+} // namespace
+
+json::Value listCompletions(const Subject &subject, SourceLoc loc, bool afterDot) {
+  const Snapshot &snapshot = *subject.snapshot;
+  const Lead lead = leadOf(subject, loc);
+  const Slot slot =
+      lead.statement
+          ? slotAfter(snapshot.sources.text({snapshot.index().rangeOf(*lead.statement).begin, lead.typed.begin}))
+          : Slot::Declaration;
+  std::vector<Candidate> candidates;
+  if (!lead.isInText && (!afterDot || slot == Slot::Field))
+    candidates = candidatesFor(snapshot, lead, slot);
+
+  // The editor filters a whole list by itself. Told that a list is cut, it asks again after each letter.
+  const bool isCut = candidates.size() > MaxCompletions;
+  if (isCut)
+    keepLikeliest(candidates, snapshot.sources.text(lead.typed));
+  json::Array items;
+  for (const Candidate &candidate : candidates) {
+    const xref::Definition *definition = candidate.definition;
+    json::Object item{{"label", jsonText(candidate.name)},
+                      {"kind", static_cast<int>(definition ? itemKindOf(definition->kind) : ItemKind::Keyword)},
+                      {"sortText", jsonText(fmt::format("{}{}", candidate.rank, candidate.name))},
+                      {"textEdit", textEdit(snapshot.rangeOf(lead.typed), candidate.name)}};
+    if (definition || !candidate.example.empty())
+      item["detail"] = jsonText(definition ? signatureOf(snapshot, *definition).text : std::string(candidate.example));
+    items.push_back(std::move(item));
+  }
+  return json::Object{{"isIncomplete", isCut}, {"items", std::move(items)}};
 }
 
 json::Value describeCall(const Subject &subject, SourceLoc loc) {

@@ -35,10 +35,13 @@ Document &Files::document(const std::string &uri) {
   return found->second;
 }
 
-std::string Files::identify(const std::string &path) const {
-  if (!path.starts_with('/'))
-    return path;
+std::string Files::identify(const std::string &given) const {
+  if (!given.starts_with('/') && byUri.contains(given))
+    return given;
+  llvm::SmallString<256> path(given);
   llvm::SmallString<256> real;
+  if (disk->makeAbsolute(path))
+    return given;
   if (!disk->getRealPath(path, real))
     return real.str().str();
   // A file that is not saved yet must keep its identity once it is.

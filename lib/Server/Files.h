@@ -41,7 +41,7 @@ public:
   Document &document(const std::string &uri);
   [[nodiscard]] const std::map<std::string, Document> &documents() const { return byUri; }
 
-  [[nodiscard]] std::string identify(const std::string &path) const;
+  [[nodiscard]] std::string identify(const std::string &given) const;
   /// Null if the file is not open.
   [[nodiscard]] const Document *documentAt(const std::string &identity) const;
   [[nodiscard]] Stamp stamp(const std::string &path) const;

@@ -45,7 +45,7 @@ Snapshot::Snapshot(const std::string &path, const Files &files, const Drafts &dr
     analysis = xref::analyze(*file, {.importReader = &reader}, sources, found);
   else
     analysis.module = std::make_unique<Module>();
-  if (analysis.isComplete && PassManager().runChecks(*analysis.module, found))
+  if (analysis.isComplete && PassManager({.verifies = false}).runChecks(*analysis.module, found))
     warnOfPitfalls(*analysis.module, found);
   diagnostics = found.drain();
   std::ranges::stable_sort(diagnostics, {}, &Diagnostic::loc);

@@ -1,8 +1,9 @@
 import re
 import unittest
+from pathlib import Path
 
 from client import ServerError
-from harness import ServerTest
+from harness import ServerTest, position_of
 
 
 class References(ServerTest):
@@ -98,6 +99,24 @@ class Rename(ServerTest):
         self.open('import "link.aptc"; import "common.aptc"; init ‸send;')
         self.assertEqual(sorted(self.rename("put")), ["common.aptc", "main.aptc"])
 
+    def test_every_name_of_the_examples_can_be_renamed(self):
+        """The server checks its own renames, so a use that its index lacks would have it refuse."""
+        source = Path(__file__).parents[2]
+        kinds = set()
+        for path in [source / "test/Fuzz/Frontend/Inputs/every-construct.aptc", *source.glob("examples/*.aptc")]:
+            self.open(re.sub("//.*", "", path.read_text()))
+            if "import" in self.text:
+                continue
+            words = {word[0]: word.start() for word in re.finditer(r"(?<![\w'])[A-Za-z_][\w']*", self.text)}
+            for symbol in self.ask("documentSymbol"):
+                kinds.add(symbol["kind"])
+                self.assertIsNotNone(self.ask("definition", position=symbol["selectionRange"]["start"]))
+            for word, offset in words.items():
+                self.cursor = position_of(self.text, offset)
+                if self.ask("definition"):
+                    self.assertIn("fresh", self.rename("fresh")["main.aptc"], word)
+        self.assertGreaterEqual(len(kinds), 5)
+
     def test_it_works_in_broken_text(self):
         self.open("act ‸a, b;\nproc P = a . . a;\ninit a . P;")
         self.assertEqual(self.rename("c"), {"main.aptc": "act c, b;\nproc P = c . . c;\ninit c . P;"})
@@ -172,7 +191,7 @@ class Completion(ServerTest):
     def offered(self, text, **more):
         """What the user declared, and the language's own words."""
         self.open(self.HEAD + text)
-        items = self.ask("completion", **more)
+        items = self.ask("completion", **more)["items"]
         return ({item["label"] for item in items if item["kind"] != 14},
                 {item["label"] for item in items if item["kind"] == 14})
 
@@ -213,8 +232,17 @@ class Completion(ServerTest):
 
     def test_an_item_replaces_what_is_typed(self):
         self.open("act send'(int); init τ · send'‸")
-        [item] = [item for item in self.ask("completion") if item["label"] == "send'"]
+        [item] = [item for item in self.ask("completion")["items"] if item["label"] == "send'"]
         self.assertEqual((self.covered(item["textEdit"]["range"]), item["detail"]), ("send'", "act send'(int)"))
+
+    def test_a_long_list_is_cut_to_what_is_typed(self):
+        actions = f"act {', '.join(f'a{i}' for i in range(1000))};"
+        self.open(actions + "init ‸")
+        found = self.ask("completion")
+        self.assertEqual((found["isIncomplete"], len(found["items"])), (True, 300))
+        self.open(actions + "init a99‸")
+        self.assertEqual([item["label"] for item in self.ask("completion")["items"]],
+                         ["a99", *(f"a99{i}" for i in reversed(range(10)))])
 
     def test_signature_help(self):
         for text, label, active in [("init put(Msg(1, red), ‸", "act put(Msg, int)", "int"),

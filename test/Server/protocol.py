@@ -124,7 +124,8 @@ class Typing(ServerTest):
             cut = generator.randrange(whole.index("func half"), len(whole))
             self.open(whole[:cut] + "‸" + whole[cut + generator.choice([1, 5, 40, len(whole)]):])
             for method in ["hover", "definition", "completion", "signatureHelp", "references", "documentSymbol"]:
-                answers += bool(self.ask(method))
+                found = self.ask(method)
+                answers += bool(found["items"] if method == "completion" else found)
             for one in self.client.diagnostics(self.uri):
                 self.covered(one["range"])
             # Wherever the cut is, every use of a constant that is declared before it is still found.

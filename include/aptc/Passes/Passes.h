@@ -52,6 +52,7 @@ struct PassOptions {
   std::vector<std::string> printAfter; ///< --print-after
   bool printAfterAll = false;          ///< --print-after-all
   bool timePasses = false;             ///< --time-passes
+  bool verifies = true; ///< May be turned off where no code is made from the module and every millisecond counts.
 };
 
 /// Runs passes, and verifies the module after each. Dumps and timings go to stderr.
