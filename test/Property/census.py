@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from terms import (Atom, Binary, Bind, Deadline, Fallback, IfEqual, Receive, Relabel, Specification, StartsAfter, Timed,
-                   Unary, Unequal)
+from terms import (Atom, Binary, Bind, Deadline, Fallback, IfEqual, Overdue, Receive, Relabel, Specification,
+                   StartsAfter, Timed, Unary, Unequal)
 
 THEORIES = ["discrete relative", "continuous relative", "discrete absolute", "continuous absolute"]
 COMMON = [*THEORIES, "+", ".", "|||", "<>", "choose", "wait", "immediate", "delay", "timeout", "initialize", "encap",
@@ -14,11 +14,11 @@ IN_NETWORKS = [
     "timeout with a fallback", "deadline", "instant as data", "spawning", "lockstep in a merge",
     "chained communication", "recursion guarded by time alone", "a prefix before a network",
     "a choice before a network", "hide around part of a merge", "encap around part of a merge",
-    "rename around part of a merge",
+    "rename around part of a merge", "guard on an instant",
 ]
 
 NAMES = {Unequal: "guard", IfEqual: "if", StartsAfter: "time condition", Fallback: "timeout with a fallback",
-         Receive: "binding receive"}
+         Receive: "binding receive", Overdue: "guard on an instant"}
 
 
 def constructs(specification: Specification) -> set[str]:

@@ -86,23 +86,27 @@ def check_state_space(specification: Specification, aut: str, depth: int) -> Non
     for source, label, target in re.findall(r'^\((\d+),"(.*)",(\d+)\)$', aut, re.MULTILINE):
         written.setdefault(int(source), []).append((label, int(target)))
 
-    def derived(node: Optional[tuple[Optional[State], int]]) -> Edges:
-        if node is None:
+    def derived(state: Any) -> Edges:
+        if state == "sink":
             return []
-        state, now = node
         if state is None or state is DEAD:
-            return [("@dead" if state else "@done", None)]
-        edges: Edges = [(spell_step(specification, one.step, now), (one.after, now)) for one in state.transitions]
-        return edges + [("@tick", (state.ticked, now + 1))] * (state.ticked is not DEAD)
+            return [("@dead" if state else "@done", "sink")]
+        # A state space has no clock, so its labels spell an instant as its distance from the present.
+        edges: Edges = [(spell_step(specification, one.step, 0), one.after) for one in state.transitions]
+        return edges + [("@tick", state.ticked)] * (state.ticked is not DEAD)
+
+    classes: dict[frozenset[tuple[str, int]], int] = {}
 
     @lru_cache(maxsize=None)
-    def unrolled(by_rules: bool, node: Any, left: int) -> frozenset[tuple[str, Any]]:
+    def unrolled(by_rules: bool, node: Any, left: int) -> frozenset[tuple[str, int]]:
+        """The labels from a node, each with a number that stands for all that can follow within the depth."""
         edges = [] if left == 0 else derived(node) if by_rules else written.get(node, [])
-        return frozenset((label, unrolled(by_rules, target, left - 1)) for label, target in edges)
+        return frozenset((label, classes.setdefault(unrolled(by_rules, target, left - 1), len(classes)))
+                         for label, target in edges)
 
     start = int(re.findall(r"\d+", aut)[0])
     for left in range(1, depth + 1):
-        expected, found = unrolled(True, (initial_state(specification), 0), left), unrolled(False, start, left)
+        expected, found = unrolled(True, initial_state(specification), left), unrolled(False, start, left)
         if expected != found:
             labels = sorted({label for label, _ in expected ^ found})
             raise Disagreement(f"the state spaces differ at depth {left}, along {labels}")

@@ -9,8 +9,8 @@ from typing import Any, Optional, Union
 import states
 from states import DEAD, State, Unique, around, expiring, plus, sleep
 from steps import Action, Component, Step
-from terms import (Atom, Binary, Bind, Call, Deadline, Declarations, Fallback, IfEqual, Instant, Receive, Relabel,
-                   Specification, StartsAfter, Term, Time, Timed, Unary, Unequal, Value)
+from terms import (Atom, Binary, Bind, Call, Deadline, Declarations, Fallback, IfEqual, Instant, Overdue, Receive,
+                   Relabel, Specification, StartsAfter, Term, Time, Timed, Unary, Unequal, Value)
 
 PARALLEL = ("|||", "<>", "||", "|")
 # No generated term sends an instant that has passed, or one that is further ahead than this.
@@ -161,6 +161,8 @@ class Closure(metaclass=Unique):
                 return plus(instance.begin() for instance in instances)
             case Unequal(datum, number, body):
                 return begin(body) if self.value(datum) != number else DEAD
+            case Overdue(variable, ticks, body):
+                return begin(body) if self.value(Deadline(variable, ticks)).ahead <= self.start else DEAD
             case IfEqual(datum, number, body, otherwise):
                 return begin(body if self.value(datum) == number else otherwise)
             case StartsAfter(bound, body):

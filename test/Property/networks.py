@@ -14,7 +14,7 @@ from typing import Callable, Optional
 from meaning import FURTHEST_SENT, initial_state
 from states import DEAD, State, forget_states
 from terms import (VALUES, Argument, Atom, Binary, Bind, Call, Datum, Deadline, Declarations, Equation, Fallback,
-                   IfEqual, Receive, Relabel, Specification, Term, Theory, Time, Timed, Unary, Unequal)
+                   IfEqual, Overdue, Receive, Relabel, Specification, Term, Theory, Time, Timed, Unary, Unequal)
 
 THEORIES = [Theory(True, True)] * 5 + [Theory(False, True)] * 3 + [Theory(True, False), Theory(False, False)]
 
@@ -234,7 +234,12 @@ class Maker:
 
         def with_deadline() -> Term:
             expiry = self.then(self.solo(scope), self.call(scope, renew=True))
-            return self.limited(scope, Deadline(scope.deadline), offers, expiry)
+            due, late = Deadline(scope.deadline), self.random.randint(0, 2)
+            return self.one_of(
+                lambda: self.limited(scope, due, offers, expiry),
+                lambda: self.limited(scope, replace(due, later=late), offers, expiry),
+                lambda: Binary("+", offers, Timed("delay", due, expiry)),
+                lambda: Binary("+", offers, Unary("wait", Overdue(scope.deadline, late, expiry))))
 
         def with_extra() -> Term:
             extra = self.offer(scope, roles)

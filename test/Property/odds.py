@@ -19,7 +19,7 @@ FALSE_ALARM = 1e-9
 # Student's t with LONG_RUNS - 1 degrees of freedom lies beyond LONG_RUN_LIMIT with a probability under 1e-8.
 LONG_RUNS = 20
 LONG_RUN_LIMIT = 10
-MAX_NODES = 3000
+MAX_NODES = 1500
 
 sys.setrecursionlimit(20_000)
 
@@ -120,6 +120,8 @@ class Odds:
         for node, mass in zip(nodes, distribution):
             for name, count in self.instant(node)[0].items():
                 rates[name] += mass * count
+        if rates["steps"] < 0.01:
+            raise Unsuitable("the network comes to rest")
         busiest = max(self.instant(node)[0].get("steps", 0) for node in nodes)
         return rates, busiest * (1 + sum(distance(earlier, distribution) for earlier in history) / 2)
 

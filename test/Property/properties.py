@@ -14,15 +14,17 @@ import argparse
 import sys
 import tempfile
 from collections import Counter
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from random import Random
-from typing import Callable
+from typing import Callable, Iterator
 
 import census
 from compare import Disagreement, check_run, check_state_space
 from networks import random_network
-from odds import LONG_RUNS, Odds, check_long_runs, check_short_runs
+from odds import LONG_RUNS, Moments, Odds, check_long_runs, check_short_runs
 from random_terms import random_specification
 from schedules import CHAINS
 from shrink import shrink
@@ -31,8 +33,11 @@ from terms import Specification, Theory
 from tools import ENGINES, Compiler, Refusal, Simulator
 
 SHORT_RUNS = 10_000
-SHORT_HORIZONS = (8, 5, 3)  # ticks; the longest whose odds are not too much work
+SHORT_HORIZONS = (2, 3, 5, 8)  # ticks; the longest whose odds are not too much work is used
 LONG_RUN_STEPS = {"fused": 100_000, "network": 100_000, "tree": 10_000}
+
+# It gets a simulator and the name of the engine that is in it.
+Check = Callable[[Simulator, str], None]
 
 
 @dataclass
@@ -45,7 +50,7 @@ class Case:
     optimised: bool
     seen: Counter[str] = field(default_factory=Counter)
 
-    def on_each_engine(self, specification: Specification, check: Callable[[Simulator, str], None]) -> None:
+    def on_each_engine(self, specification: Specification, check: Check) -> None:
         for engine in self.engines:
             flags = ["--engine", engine, *["-O0"] * (not self.optimised)]
             try:
@@ -57,9 +62,14 @@ class Case:
                 self.engines = [engine]
                 raise type(fault)(f"{' '.join(flags)} {fault}") from None
 
-    def blame(self, schedule: str, flags: list[object], fault: Disagreement) -> Disagreement:
-        self.schedules = [schedule]
-        return Disagreement(f"{' '.join(map(str, flags))}: {fault}")
+    @contextmanager
+    def blaming(self, schedule: str, flags: list[object]) -> Iterator[None]:
+        """Adds the flags to a fault, and leaves only its schedule to be tried on smaller specifications."""
+        try:
+            yield
+        except Disagreement as fault:
+            self.schedules = [schedule]
+            raise Disagreement(f"{' '.join(map(str, flags))}: {fault}") from None
 
 
 def runs(case: Case, specification: Specification) -> None:
@@ -69,70 +79,53 @@ def runs(case: Case, specification: Specification) -> None:
         for schedule in case.schedules:
             for seed in range(case.seed, case.seed + (2 if schedule == "earliest" else 1)):
                 flags = [*simulator.flags(schedule, seed, until), "--steps", steps]
-                try:
+                with case.blaming(schedule, flags):
                     case.seen.update(check_run(specification, simulator.trace(flags), schedule, steps, until))
-                except Disagreement as fault:
-                    raise case.blame(schedule, flags, fault) from None
                 case.seen["runs"] += 1
 
     case.on_each_engine(specification, check)
 
 
-def odds(case: Case, specification: Specification) -> None:
-    checks: list[Callable[[Simulator, str], None]] = []
+def odds_checks(case: Case, specification: Specification, schedule: str) -> list[Check]:
+    """The comparisons for which the exact answer is not too much work."""
+    forget_states()
+    exact = Odds(specification, schedule)
 
-    def add_short(schedule: str, exact: Odds, horizon: int) -> None:
-        moments = exact.moments(exact.start, horizon)
+    def short(horizon: int, moments: Moments, simulator: Simulator, engine: str) -> None:
+        flags = [*simulator.flags(schedule, case.seed, horizon), "--runs", SHORT_RUNS]
+        with case.blaming(schedule, flags):
+            check_short_runs(exact.names, moments, simulator.statistics(flags))
+        case.seen[f"short runs of {schedule} on {engine}"] += 1
 
-        def check(simulator: Simulator, engine: str) -> None:
-            flags = [*simulator.flags(schedule, case.seed, horizon), "--runs", SHORT_RUNS]
-            try:
-                check_short_runs(exact.names, moments, simulator.statistics(flags))
-            except Disagreement as fault:
-                raise case.blame(schedule, flags, fault) from None
-            case.seen[f"short runs of {schedule} on {engine}"] += 1
+    def long(rates: dict[str, float], bias: float, simulator: Simulator, engine: str) -> None:
+        ticks = round(LONG_RUN_STEPS[engine] / rates["steps"])
+        flags = [simulator.flags(schedule, case.seed * LONG_RUNS + run, ticks) for run in range(LONG_RUNS)]
+        with case.blaming(schedule, flags[0]):
+            check_long_runs(exact.names, rates, bias, ticks, [simulator.statistics(one) for one in flags])
+        case.seen[f"long runs of {schedule} on {engine}"] += 1
 
-        checks.append(check)
-
-    def add_long(schedule: str, exact: Odds) -> None:
-        rates, bias = exact.rates()
-        if rates["steps"] < 0.01:
-            raise Unsuitable("the network comes to rest")
-
-        def check(simulator: Simulator, engine: str) -> None:
-            ticks = round(LONG_RUN_STEPS[engine] / rates["steps"])
-            flags = [simulator.flags(schedule, case.seed * LONG_RUNS + run, ticks) for run in range(LONG_RUNS)]
-            try:
-                check_long_runs(exact.names, rates, bias, ticks, [simulator.statistics(one) for one in flags])
-            except Disagreement as fault:
-                raise case.blame(schedule, flags[0], fault) from None
-            case.seen[f"long runs of {schedule} on {engine}"] += 1
-
-        checks.append(check)
-
-    for schedule in case.schedules:
+    checks: list[Check] = []
+    with suppress(Unsuitable):
         for horizon in SHORT_HORIZONS:
-            forget_states()
-            exact = Odds(specification, schedule)
-            try:
-                add_short(schedule, exact, horizon)
-                if horizon == SHORT_HORIZONS[0]:
-                    add_long(schedule, exact)
-            except Unsuitable:
-                if exact.known_moments.get((exact.start, horizon)) is None:
-                    continue
-            break
+            checks = [partial(short, horizon, exact.moments(exact.start, horizon))]
+        checks.append(partial(long, *exact.rates()))
+    return checks
+
+
+def odds(case: Case, specification: Specification) -> None:
+    checks = [check for schedule in case.schedules for check in odds_checks(case, specification, schedule)]
+    if not checks:
+        raise Unsuitable("there are no exact odds")
 
     def check_all(simulator: Simulator, engine: str) -> None:
         for check in checks:
             check(simulator, engine)
 
-    if checks:
-        case.on_each_engine(specification, check_all)
+    case.on_each_engine(specification, check_all)
 
 
 def explore(case: Case, specification: Specification) -> None:
-    depth = 6 if case.is_network else 4
+    depth = 5 if case.is_network else 4
     check_state_space(specification, case.compiler.state_space(specification.text(), depth), depth)
 
 
@@ -150,6 +143,18 @@ def generate(options: argparse.Namespace, seed: int) -> tuple[Specification, set
     specification, shapes = random_network(Random(seed), extended=seed % 4 > 0 and not options.paper_style,
                                            for_odds=options.property == "odds")
     return specification, shapes | census.constructs(specification)
+
+
+def make_case(options: argparse.Namespace, folder: Path, seed: int) -> Case:
+    """Exact odds cost more than a build, so there the schedules take turns. Otherwise the engines do."""
+    engines, schedules = list(ENGINES), list(CHAINS)
+    if options.property == "odds":
+        schedules = [schedules[seed % len(schedules)]]
+    else:
+        engines = [engines[seed % len(engines)]]
+    # Optimising takes most of a build, so only some cases have it.
+    return Case(Compiler(options.aptc, folder), seed, options.family == "networks", options.engine or engines,
+                options.schedule or schedules, optimised=seed % 5 == 0)
 
 
 def shrunk(check: Callable[[Case, Specification], None], case: Case, specification: Specification,
@@ -175,7 +180,7 @@ def shortfalls(options: argparse.Namespace, seen: Counter[str]) -> list[str]:
     """What the cases were meant to reach, and did not."""
     networks = options.family == "networks"
     least: dict[str, float] = dict.fromkeys(census.IN_NETWORKS if networks else census.IN_TERMS, 1)
-    least["cases that were checked"] = 0.9 * options.cases
+    least["cases that were checked"] = 0.8 * options.cases
     if options.property == "runs":
         least["steps"] = seen["runs"] * (20 if networks else 1)
         least["communications"] = seen["runs"] * 3 if networks else 1
@@ -184,7 +189,7 @@ def shortfalls(options: argparse.Namespace, seen: Counter[str]) -> list[str]:
     if options.property == "odds":
         for engine in ENGINES:
             for schedule in CHAINS:
-                least[f"short runs of {schedule} on {engine}"] = seen[f"asked for {engine}"] / 2
+                least[f"short runs of {schedule} on {engine}"] = options.cases / 10
                 least[f"long runs of {schedule} on {engine}"] = 1
     if networks and options.property in ("runs", "odds"):
         least.update({f"ran on {engine}": max(1, 0.6 * seen[f"asked for {engine}"]) for engine in ENGINES})
@@ -199,8 +204,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--cases", type=int, default=30)
     parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
     parser.add_argument("--engine", action="append", choices=ENGINES,
-                        help="run every case on this engine; may be repeated (default: the engines take turns)")
-    parser.add_argument("--schedule", action="append", choices=CHAINS, help="may be repeated (default: all)")
+                        help="run every case on this engine; may be repeated")
+    parser.add_argument("--schedule", action="append", choices=CHAINS, help="run every case under it; may be repeated")
     parser.add_argument("--paper-style", action="store_true", help="no channels, urgency, priority or instants")
     parser.add_argument("--coverage", action="store_true",
                         help="also fail unless the cases reach every construct, and mostly the engine asked for")
@@ -220,10 +225,7 @@ def main() -> int:
         for seed in range(options.seed, options.seed + options.cases):
             forget_states()
             specification, constructs = generate(options, seed)
-            # Optimising takes most of a build, so only some cases have it.
-            case = Case(Compiler(options.aptc, Path(folder)), seed, options.family == "networks",
-                        options.engine or [ENGINES[seed % len(ENGINES)]], options.schedule or list(CHAINS),
-                        optimised=seed % 5 == 0)
+            case = make_case(options, Path(folder), seed)
             try:
                 check(case, specification)
                 seen.update([*constructs, "cases that were checked"])

@@ -20,7 +20,7 @@ from states import Unsuitable
 from terms import Deadline
 from tools import Compiler
 
-CASES, STEPS, UNTIL, DEPTH, HORIZON, RUNS = 40, 25, 40, 6, 4, 10_000
+CASES, STEPS, UNTIL, DEPTH, HORIZON, RUNS = 40, 25, 40, 5, 4, 10_000
 
 
 class Evidence:

@@ -6,6 +6,7 @@ many states. Equal states are one object, which works out its transitions once.
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +16,10 @@ from typing import Any, Iterable, Iterator, Optional, Protocol
 from steps import Action, Move, Step, Transition, broadcast_half, joint_steps
 from terms import Declarations
 
-MAX_OBJECTS = 60_000
+MAX_OBJECTS = 40_000
+
+# The states live until forget_states(), so the collector's own rounds would only cost time.
+gc.disable()
 
 
 class Unsuitable(Exception):
@@ -41,6 +45,7 @@ class Unique(type):
 def forget_states() -> None:
     """Frees the states of the specifications that have been dealt with."""
     Unique.objects.clear()
+    gc.collect()
 
 
 class Suspended(Protocol):

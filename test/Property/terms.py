@@ -194,6 +194,15 @@ class Unequal(Term):
 
 
 @dataclass(frozen=True, eq=False)
+class Overdue(Term):
+    """A guard: at least so many ticks have gone by since the instant in the variable."""
+
+    variable: str
+    ticks: int
+    body: Term
+
+
+@dataclass(frozen=True, eq=False)
 class IfEqual(Term):
     datum: Datum
     number: int
@@ -302,6 +311,8 @@ class Specification:
                 return f"({operator} {variable}: {first}..{last} . {parts[0]})"
             case Unequal(datum, number):
                 return f"([{datum.text(theory)} != {number}] -> {parts[0]})"
+            case Overdue(variable, ticks):
+                return f"([now - {variable} >= {theory.spell(ticks)}] -> {parts[0]})"
             case IfEqual(datum, number):
                 return f"(if {datum.text(theory)} == {number} then {parts[0]} else {parts[1]})"
             case StartsAfter(bound):
