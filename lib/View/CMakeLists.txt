@@ -1,4 +1,4 @@
-aptc_add_library(aptcView aptcRuntimeTrace aptcLLVM fmt::fmt)
+aptc_add_library(aptcView aptcRuntimeStatistics aptcLLVM fmt::fmt)
 
 # The page is one file: its style and scripts are pasted into it, and the whole becomes a string literal.
 function(read_page_files result)

@@ -33,12 +33,17 @@ void printArray(Printer &print, std::string_view key, const std::vector<Element>
 }
 
 void printRun(Printer &print, const Run &run) {
-  print(R"({{"title":{},"unit":{})", literal(run.title()), literal(spellUnit(run)));
+  print(R"({{"title":{},"unit":{})", literal(run.title()), literal(spellUnit(run.header.unitNanoseconds)));
   if (run.header.seed)
     print(R"(,"seed":"{}")", *run.header.seed);
   if (run.end)
     print(R"(,"end":{{"reason":{},"time":"{}","report":{}}})", literal(run.end->reason), run.spell(run.end->time),
           literal(run.end->report));
+  printArray(print, "marks", run.marks, [&](const Mark &mark) {
+    return fmt::format(R"({{"property":{},"time":"{}","report":{},"stepsBefore":{}}})",
+                       literal(mark.violation.property), run.spell(mark.violation.time), literal(mark.violation.report),
+                       mark.stepsBefore);
+  });
   printArray(print, "settings", run.header.settings, literal);
   printArray(print, "lanes", run.lanes, literal);
   printArray(print, "names", run.names, literal);

@@ -59,6 +59,16 @@ public:
 
   void end(const rt::TraceEnd &end) { run.end = {end.end, ticksOf(end.time, end.ticks), end.report}; }
 
+  /// Call it after the last step.
+  void mark(const rt::Violation &violation) {
+    auto after = std::ranges::upper_bound(run.steps, violation.time, {}, &Step::time);
+    for (auto step = std::ranges::lower_bound(run.steps, violation.time, {}, &Step::time); step < after; ++step)
+      if (std::ranges::count(run.labels[step->label].actions, violation.action) > 0)
+        after = step + 1;
+    const Mark mark{violation, static_cast<size_t>(after - run.steps.begin())};
+    run.marks.insert(std::ranges::upper_bound(run.marks, mark.stepsBefore, {}, &Mark::stepsBefore), mark);
+  }
+
   Run finish() && {
     orderLanes();
     return std::move(run);
@@ -146,18 +156,30 @@ private:
 Run readRun(rt::TraceReader &reader, const Selection &selection, size_t limit) {
   RunBuilder builder(reader);
   const auto isTooLate = [&](const std::string &time) { return selection.until && numberIn(time) > *selection.until; };
+  const auto isTooEarly = [&](const std::string &time) { return selection.from && numberIn(time) < *selection.from; };
+  std::optional<rt::TraceStep> leftOut; // The first step after those that are kept.
   rt::TraceStep step;
-  for (int64_t number = 1; reader.next(step); ++number) {
-    if (isTooLate(step.time) || (selection.steps && std::cmp_greater_equal(builder.size(), *selection.steps)))
-      return std::move(builder).finish();
-    if ((selection.from && numberIn(step.time) < *selection.from) || !keeps(selection, step))
-      continue;
-    if (builder.size() == limit)
-      throw std::length_error(fmt::format("more than {} steps", limit));
-    builder.add(number, step);
+  for (int64_t number = 1; !leftOut && reader.next(step); ++number) {
+    if (isTooLate(step.time) || (selection.steps && std::cmp_greater_equal(builder.size(), *selection.steps))) {
+      leftOut = step;
+    } else if (!isTooEarly(step.time) && keeps(selection, step)) {
+      if (builder.size() == limit)
+        throw std::length_error(fmt::format("more than {} steps", limit));
+      builder.add(number, step);
+    }
   }
-  if (reader.end() && !isTooLate(reader.end()->time))
-    builder.end(*reader.end());
+  while (leftOut && selection.seekViolations && !reader.header().properties.empty() && reader.next(step)) {
+  }
+  const std::optional<rt::TraceEnd> &end = reader.end();
+  if (end && !leftOut && !isTooLate(end->time))
+    builder.end(*end);
+  if (const std::optional<rt::Tick> tick = reader.header().tick; end && tick) {
+    for (const rt::Violation &violation : end->violations) {
+      const std::string time = rt::spellTimeAsNumber(*tick, violation.time);
+      if (!isTooEarly(time) && !isTooLate(time) && (!leftOut || numberIn(time) < numberIn(leftOut->time)))
+        builder.mark(violation);
+    }
+  }
   return std::move(builder).finish();
 }
 

@@ -3,7 +3,6 @@
 #include "Writers.h"
 
 #include <algorithm>
-#include <llvm/Support/ConvertUTF.h>
 
 namespace aptc::view {
 namespace {
@@ -12,34 +11,18 @@ constexpr int64_t Margin = 10, Row = 24, HeadHeight = 26, LineHeight = 16, Gap =
 /// At least the width of a character in a monospaced font of 12 px.
 constexpr double CharacterWidth = 7.3;
 
-/// XML allows neither malformed UTF-8, nor control characters, nor the last two code points of the first plane.
-std::string escaped(std::string_view text) {
-  std::string result;
-  while (!text.empty()) {
-    const auto *bytes = reinterpret_cast<const llvm::UTF8 *>(text.data());
-    const bool isLegal = llvm::isLegalUTF8Sequence(bytes, bytes + text.size());
-    const std::string_view character = text.substr(0, isLegal ? llvm::getNumBytesForUTF8(*bytes) : 1);
-    text.remove_prefix(character.size());
-    if (character == "<" || character == ">" || character == "&" || character == "\t")
-      result += fmt::format("&#{};", *bytes);
-    else if (!isLegal || *bytes < ' ' || character == "\uFFFE" || character == "\uFFFF")
-      result += "\uFFFD";
-    else
-      result += character;
-  }
-  return result;
-}
-
 int64_t widthOf(std::string_view text) {
   const auto characters = std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
   return static_cast<int64_t>(static_cast<double>(characters) * CharacterWidth) + 1;
 }
 
 std::vector<std::string> captionOf(const Run &run) {
-  if (!run.end)
-    return {};
-  const std::string headline = fmt::format("{} at time {}", run.end->reason, run.spell(run.end->time));
   std::vector<std::string> lines;
+  for (const Mark &mark : run.marks)
+    lines.push_back(mark.violation.report.substr(0, mark.violation.report.find('\n')));
+  if (!run.end)
+    return lines;
+  const std::string headline = fmt::format("{} at time {}", run.end->reason, run.spell(run.end->time));
   if (!run.end->report.starts_with(headline))
     lines.push_back(headline);
   for (std::string_view rest = run.end->report; !rest.empty();) {
@@ -63,6 +46,10 @@ public:
     for (const Step &step : run.steps)
       if (const Party &party = run.parties[step.party]; party.size() == 1)
         right = std::max(right, x(party.front()) + Gap + widthOf(run.labels[step.label].text));
+    int64_t names = 0;
+    for (const Mark &mark : run.marks)
+      names += widthOf(mark.violation.property + " fails, ");
+    right += names;
     for (const std::string &line : caption)
       right = std::max(right, axis + widthOf(line));
   }
@@ -73,12 +60,13 @@ public:
           "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0}\" height=\"{1}\" viewBox=\"0 0 {0} {1}\" "
           "font-family=\"monospace\" font-size=\"12\">\n<title>{2}</title>\n"
           "<rect width=\"{0}\" height=\"{1}\" fill=\"white\"/>\n",
-          width, height, escaped(run.title()));
+          width, height, escapedXml(run.title()));
     drawAxis();
     for (uint32_t lane = 0; lane < run.lanes.size(); ++lane)
       drawLane(lane);
     for (size_t row = 0; row < run.steps.size(); ++row)
       drawStep(run.steps[row], y(row));
+    drawMarks();
     drawEnd();
     print("</svg>\n");
   }
@@ -88,7 +76,7 @@ private:
   [[nodiscard]] static int64_t y(size_t row) { return Margin + HeadHeight + Row * static_cast<int64_t>(row + 1); }
 
   void text(int64_t x, int64_t y, std::string_view content, std::string_view attributes = "") {
-    print("<text x=\"{}\" y=\"{}\"{}>{}</text>\n", x, y, attributes, escaped(content));
+    print("<text x=\"{}\" y=\"{}\"{}>{}</text>\n", x, y, attributes, escapedXml(content));
   }
 
   void line(int64_t x1, int64_t y1, int64_t x2, int64_t y2, std::string_view attributes) {
@@ -137,9 +125,23 @@ private:
     text(x(first) + laneWidth / 2, level - 5, name, R"( text-anchor="middle")");
     if (run.isCommunication(step)) {
       dot(party.front());
-      print("<path d=\"M{} {}l{} -4v8z\"/>\n", x(party.back()), level, party.back() == last ? -9 : 9);
+      for (const uint32_t lane : std::span(party).subspan(1))
+        print("<path d=\"M{} {}l{} -4v8z\"/>\n", x(lane), level, lane > party.front() ? -9 : 9);
     } else {
       std::ranges::for_each(party, dot);
+    }
+  }
+
+  /// A red line below the last step before each violation, named at the right edge.
+  void drawMarks() {
+    for (size_t i = 0; i < run.marks.size();) {
+      const size_t place = run.marks[i].stepsBefore;
+      std::string names;
+      for (; i < run.marks.size() && run.marks[i].stepsBefore == place; ++i)
+        names += (names.empty() ? "" : ", ") + run.marks[i].violation.property + " fails";
+      const int64_t level = y(place) - Row + 8;
+      line(axis, level, right, level, R"(class="violation" stroke="#c22f2f" stroke-width="2" stroke-dasharray="7 3")");
+      text(right, level - 4, names, R"( text-anchor="end" font-weight="bold" fill="#c22f2f")");
     }
   }
 
@@ -148,7 +150,7 @@ private:
       line(axis, bottom, right, bottom, R"(stroke="black" stroke-width="2")");
     for (int64_t i = 0; i < std::ssize(caption); ++i)
       text(axis, bottom + (i + 1) * LineHeight + 2, caption[i],
-           i == 0 ? R"( font-weight="bold")" : R"( xml:space="preserve")");
+           i <= std::ssize(run.marks) ? R"( font-weight="bold")" : R"( xml:space="preserve")");
   }
 
   const Run &run;

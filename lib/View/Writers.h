@@ -38,8 +38,14 @@ private:
 };
 
 /// The length of a time unit: `1 ms`.
-std::string spellUnit(const Run &run);
+std::string spellUnit(int64_t unitNanoseconds);
 /// The components of a party, between `|`.
 std::string spellParty(const Run &run, const Party &party);
+/// As the content of an element of XML or HTML.
+std::string escapedXml(std::string_view text);
+/// With an ellipsis in place of what follows so many characters.
+std::string shortened(const std::string &text, size_t characters);
+/// The value of a finite decimal or fraction.
+std::optional<double> numberSpelt(std::string_view text);
 
 } // namespace aptc::view

@@ -64,6 +64,12 @@ bool LineReader::next(std::string &line) {
   return true;
 }
 
+void LineReader::putBack(const std::string &line) {
+  text.replace(0, consumed, line + "\n");
+  consumed = 0;
+  --number;
+}
+
 std::string LineReader::where() const {
   return fileName + ":" + std::to_string(number);
 }

@@ -15,8 +15,7 @@ constexpr double GreatestValue = 1e80;
 
 Meter::Meter(const Question &question, Context &context, const RunError &subject, Ticks warmup)
     : all(question.kind), warmup(warmup), waitingTimes(subject), question(question),
-      levelPairs(question.fits >= 0 || question.first.action == question.second.action ||
-                 (question.byOffset >= question.keyWords && question.byOffset < question.firstWords)),
+      levelPairs(question.fits >= 0 || question.first.action == question.second.action),
       waitingFrames(question, context, subject), model(context.program->model), subject(subject) {}
 
 template <void (Meter::*Receive)(Ticks, const Word *)>
@@ -116,7 +115,7 @@ inline void Meter::endLatency(Ticks time, const Word *frame) {
     return;
   const auto latency = static_cast<double>(time - start->time);
   if (hasParts())
-    partFor(firstSuppliesPart() ? start->frame : frame).addValue(latency);
+    partFor(question.byOffset < question.firstWords ? start->frame : frame).addValue(latency);
   all.addValue(latency);
 }
 
@@ -132,7 +131,7 @@ inline void Meter::endLatency(Ticks time, const Word *frame) {
 inline void Meter::raiseLevel(Ticks time, const Word *frame) {
   if (levelPairs)
     waitingFrames.add(time, frame);
-  if (firstSuppliesPart()) {
+  if (hasParts()) {
     Tally &part = partFor(frame);
     part.addOccurrence(time);
     part.changeLevel(time, 1);
@@ -141,12 +140,8 @@ inline void Meter::raiseLevel(Ticks time, const Word *frame) {
 }
 
 inline void Meter::lowerLevel(Ticks time, const Word *frame) {
-  if (levelPairs) {
-    const std::optional<WaitingFrames::Match> start = waitingFrames.take(frame);
-    if (!start)
-      return;
-    frame = firstSuppliesPart() ? start->frame : frame;
-  }
+  if (levelPairs && !waitingFrames.take(frame))
+    return;
   if (hasParts())
     partFor(frame).changeLevel(time, -1);
   lowerPlainLevel(time, frame);

@@ -61,7 +61,6 @@ private:
   void countByValue(Ticks time, const Word *frame);
 
   [[nodiscard]] bool hasParts() const { return question.byOffset >= 0; }
-  [[nodiscard]] bool firstSuppliesPart() const { return hasParts() && question.byOffset < question.firstWords; }
   /// The tally for the value of `by` in this frame.
   Tally &partFor(const Word *frame);
   Part &findPart(const Word *value);
@@ -72,8 +71,8 @@ private:
   const Ticks warmup;
   WaitingTimes waitingTimes;
   const Question &question;
-  /// Whether a B lowers the level only if it answers an A: because only that tells its `by` or whether it fits, or
-  /// because both are one action, so that it must be a later occurrence.
+  /// Whether a B lowers the level only if it answers an A: because only that tells whether it fits, or because both
+  /// are one action, so that it must be a later occurrence.
   const bool levelPairs;
   WaitingFrames waitingFrames;
   int64_t unpaired = 0;

@@ -1,4 +1,4 @@
-// Intervals of means, and the tests that decide whether the data supports one. bench/statistics measures how often
+// Intervals of means, and the tests that decide whether the data supports one. bench/measures measures how often
 // they hold, and is the way to judge a change to any constant here.
 
 #include "aptc/Runtime/Intervals.h"

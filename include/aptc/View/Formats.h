@@ -7,6 +7,9 @@
 
 namespace aptc::view {
 
+/// As many as are held in memory.
+inline constexpr size_t MostSteps = 50'000'000;
+
 struct Format {
   std::string_view name;
   std::string_view extension;

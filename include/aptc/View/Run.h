@@ -31,6 +31,12 @@ struct End {
   std::string report;
 };
 
+/// Where a property first fails.
+struct Mark {
+  rt::Violation violation;
+  size_t stepsBefore = 0; ///< Of Run::steps, so many have happened by then. A forbidden action is the last of them.
+};
+
 /// The chosen steps of a trace. Steps refer to tables, so that a long run stays small.
 struct Run {
   rt::TraceHeader header;
@@ -40,16 +46,18 @@ struct Run {
   std::vector<Label> labels;
   std::vector<Party> parties;
   std::vector<Step> steps;
-  std::optional<End> end; ///< None if the trace was cut short, or the selection stops before its end.
+  std::optional<End> end;  ///< None if the trace was cut short, or the selection stops before its end.
+  std::vector<Mark> marks; ///< Those within the chosen stretch of time, in order.
 
   [[nodiscard]] std::string title() const { return header.model.empty() ? "trace" : header.model; }
   [[nodiscard]] std::string spell(rt::Ticks time) const { return rt::spellTime(tick, time); }
   [[nodiscard]] long double tickNanoseconds() const {
     return static_cast<long double>(header.unitNanoseconds) * tick.numerator / tick.denominator;
   }
-  /// Two components that do one thing together have communicated; with more actions they act side by side.
+  /// Components that do one thing together have communicated, and the first has sent it to all the others. With more
+  /// actions they act side by side.
   [[nodiscard]] bool isCommunication(const Step &step) const {
-    return parties[step.party].size() == 2 && labels[step.label].actions.size() <= 1;
+    return parties[step.party].size() >= 2 && labels[step.label].actions.size() <= 1;
   }
 };
 
@@ -61,6 +69,9 @@ struct Selection {
   std::vector<std::string> actions;    ///< If any: keep the steps that hold one of them.
   std::vector<std::string> hidden;     ///< Drop the steps that hold nothing else.
   std::vector<std::string> components; ///< If any: keep the steps in which one of them takes part.
+  /// Violations are in the trace's last record. With this, the reader goes on to it after the last step that is kept,
+  /// if the trace has properties. A pipe might never get there.
+  bool seekViolations = false;
 };
 
 /// Throws what the reader does, and std::length_error if more than `limit` steps are selected.

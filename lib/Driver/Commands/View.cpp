@@ -1,5 +1,6 @@
 #include "aptc/Driver/Command.h"
 #include "aptc/View/Formats.h"
+#include "aptc/View/Report.h"
 
 #include <cmath>
 #include <cstdio>
@@ -33,7 +34,7 @@ public:
     std::vector<std::string> names;
     for (const view::Format &format : view::formats())
       names.emplace_back(format.name);
-    line.option("TRACE", trace, "", "A trace written with --trace jsonl, or - for stdin").required();
+    line.option("TRACE", trace, "", "A JSONL trace, JSON statistics or probabilities, or - for stdin").required();
     line.option("-o,--output", output, "FILE", "Where to write (default: stdout)");
     line.option("--format", formatName, "FORMAT", "By default the one that FILE's extension names, or html")
         .oneOf(names);
@@ -43,6 +44,7 @@ public:
     line.option("--action", selection.actions, "ACTION", "Keep only steps with this action; may be repeated");
     line.option("--hide", selection.hidden, "ACTION", "Leave out this action, or tau; may be repeated");
     line.option("--component", selection.components, "NAME", "Keep only this component's steps; may be repeated");
+    line.option("--measure", measures, "TEXT", "Draw 'level(A, B)' or 'held(A(v), v)' over time; may be repeated");
   }
 
   ExitCode run() override {
@@ -66,8 +68,8 @@ public:
       return badUsage(error.what());
     }
     try {
-      convert(rt::TraceReader(std::move(*lines)), *format);
-      return ExitCode::Success;
+      return holdsTrace(*lines) ? viewTrace(rt::TraceReader(std::move(*lines)), *format)
+                                : viewStatistics(std::move(*lines), *format);
     } catch (const rt::ParseError &error) {
       fmt::print(stderr, "{}\n", error.what());
       return ExitCode::Failure;
@@ -89,13 +91,65 @@ private:
     return hasExtension ? nullptr : &view::formats().front();
   }
 
-  void convert(rt::TraceReader reader, const view::Format &format) const {
+  /// Leaves the first line that is not blank to be read again.
+  static bool holdsTrace(rt::LineReader &lines) {
+    for (std::string line; lines.next(line);) {
+      if (line.find_first_not_of(" \t") != std::string::npos) {
+        lines.putBack(line);
+        return !view::startsReportInput(line);
+      }
+    }
+    return true;
+  }
+
+  static bool drawsPlots(const view::Format &format) { return format.name == "html" || format.name == "svg"; }
+  [[nodiscard]] bool filtersSteps() const {
+    return !selection.actions.empty() || !selection.hidden.empty() || !selection.components.empty();
+  }
+
+  ExitCode viewTrace(rt::TraceReader reader, const view::Format &format) {
+    if (!measures.empty())
+      return viewMeasures(reader, format);
+    struct stat status = {};
+    selection.seekViolations = stat(trace.c_str(), &status) == 0 && S_ISREG(status.st_mode);
     const view::Run run = view::readRun(reader, selection, format.maxSteps);
     if (run.steps.empty())
       fmt::print(stderr, "aptc: warning: there is no step to show\n");
     rt::OutputFile file(output);
     format.write(run, file);
     file.commit();
+    return ExitCode::Success;
+  }
+
+  ExitCode viewMeasures(rt::TraceReader &reader, const view::Format &format) const {
+    if (!drawsPlots(format))
+      return badUsage("--measure is drawn as html or svg");
+    if (filtersSteps())
+      return badUsage("--measure needs every step, so it cannot be used with --action, --hide or --component");
+    // A level depends on the steps before --from too.
+    const view::Run run = view::readRun(reader, {.until = selection.until, .steps = selection.steps}, view::MostSteps);
+    try {
+      return write(view::reportOnRun(run, measures, selection.from.value_or(0)), format);
+    } catch (const rt::ParseError &error) {
+      return badUsage(std::string("--measure: ") + error.what());
+    }
+  }
+
+  [[nodiscard]] ExitCode viewStatistics(rt::LineReader lines, const view::Format &format) const {
+    if (!drawsPlots(format))
+      return badUsage("statistics are drawn as html or svg; `aptc merge --stats csv` makes a table of them");
+    if (filtersSteps() || !measures.empty() || selection.from || selection.until || selection.steps)
+      return badUsage(fmt::format("{} is no trace, so it has no steps to choose or to measure", rt::inQuotes(trace)));
+    return write(view::readReport(std::move(lines)), format);
+  }
+
+  [[nodiscard]] ExitCode write(const view::Report &report, const view::Format &format) const {
+    for (const std::string &warning : report.warnings)
+      fmt::print(stderr, "aptc: warning: {}\n", warning);
+    rt::OutputFile file(output);
+    (format.name == "svg" ? view::writeReportSvg : view::writeReportHtml)(report, file);
+    file.commit();
+    return ExitCode::Success;
   }
 
   std::string trace;
@@ -104,16 +158,19 @@ private:
   std::string from;
   std::string until;
   view::Selection selection;
+  std::vector<std::string> measures;
 };
 
 const RegisterCommand<View> registration({
     .name = "view",
-    .summary = "Draw a trace as a message sequence chart, or convert it for other tools",
+    .summary = "Draw a trace or statistics, or convert a trace for other tools",
     .examples = "aptc run examples/par.aptc --until 1000 --trace jsonl | aptc view - -o run.html\n"
                 "aptc view run.jsonl --until 30 --hide tau -o figure.svg\n"
-                "aptc view run.jsonl --format csv --action put",
+                "aptc view run.jsonl --format csv --action put\n"
+                "aptc view run.jsonl --measure 'level(arrive, depart)' -o queue.svg\n"
+                "aptc view statistics.json -o report.html",
     .details = "The formats are html (one page, with zoom and filters), svg (for papers), perfetto (.json),\n"
-               "vcd (for GTKWave) and csv.",
+               "vcd (for GTKWave) and csv. Statistics, probabilities and --measure are drawn as html or svg.",
 });
 
 } // namespace

@@ -109,6 +109,7 @@ class Chart {
     else
       this.drawOverview(picture, first, last);
     this.drawAxis(picture, first, last);
+    this.drawMarks(picture);
     if (run.end && bottom < this.height) this.drawEnd(picture, bottom);
     this.drawHeads(picture, lanes);
     if (this.view.steps.length === 0)
@@ -156,12 +157,14 @@ class Chart {
     if (kind === "local") {
       add(group, "text", { x: low + 10, y: y + 4 }, text);
     } else {
-      const [x1, x2] = kind === "arrow" ? party.map(lane => this.x(lane)) : [low, high];
-      const back = kind === "arrow" ? Math.sign(x1 - x2) * 10 : 0;
-      add(group, "line", { x1, x2: x2 + back, y1: y, y2: y });
-      if (back) add(group, "path", { d: `M${x2} ${y}l${back} -4.5v9z` });
+      // A broadcast has a head at each receiver, on either side of its sender.
+      const [sender, ...receivers] = kind === "arrow" ? party.map(lane => this.x(lane)) : [low];
+      const inset = x => receivers.includes(x) ? 10 : 0;
+      add(group, "line", { x1: low + inset(low), x2: high - inset(high), y1: y, y2: y });
+      for (const x of receivers.filter(x => x > -10 && x < this.width + 10))
+        add(group, "path", { d: `M${x} ${y}l${Math.sign(sender - x) * 10} -4.5v9z` });
       // Next to the first lane, where no lifeline runs through the label.
-      const x = x1 + Math.sign(x2 - x1) * this.laneWidth / 2;
+      const x = sender + (sender < high ? 1 : -1) * this.laneWidth / 2;
       add(group, "text", { x, y: y - 5, "text-anchor": "middle" }, text);
     }
     for (const lane of kind === "arrow" ? party.slice(0, 1) : party)
@@ -195,6 +198,25 @@ class Chart {
       previous = instant[i];
       add(picture, "line", { class: "lifeline", x1: this.axis - 5, x2: this.axis, y1: y, y2: y });
       add(picture, "text", { class: "time", x: this.axis - 11, y: y + 4 }, run.time[steps[i]]);
+    }
+  }
+
+  /** The level just below the last step in the view that comes before a violation. */
+  levelOf(mark) {
+    const before = firstWhere(this.view.steps.length, i => this.view.steps[i] >= mark.stepsBefore);
+    return (before > 0 ? this.view.level[before - 1] : -1) + 0.3;
+  }
+
+  drawMarks(picture) {
+    const names = new Map();
+    for (const mark of run.marks) {
+      const y = HEAD + (this.levelOf(mark) + 0.75) * this.row + 4 - this.offset;
+      names.set(y, [...names.get(y) ?? [], `${mark.property} fails at ${mark.time}`]);
+    }
+    for (const [y, texts] of names) {
+      const group = add(picture, "g", { class: "violation" });
+      add(group, "line", { x1: this.axis, x2: this.width, y1: y, y2: y });
+      add(group, "text", { x: this.width - 12, y: y + (y < HEAD + 16 ? 14 : -5) }, texts.join(", "));
     }
   }
 

@@ -23,6 +23,10 @@ function describeRun() {
   byId("settings").hidden = run.settings.length === 0;
   for (const setting of run.settings)
     append(byId("settings").querySelector("ul"), "li", { textContent: setting.replace("=", " = ") });
+  for (const mark of run.marks) {
+    const badge = append(byId("violations"), "button", { textContent: `${mark.property} fails at ${mark.time}`, title: mark.report });
+    badge.onclick = () => chart.place(chart.levelOf(mark), chart.height / 2);
+  }
   if (!run.end) return;
 
   document.body.classList.toggle("fault", FAULTS.includes(run.end.reason));
@@ -36,7 +40,8 @@ function describeStep(step) {
     byId("detail").textContent = "Ctrl and the wheel zoom; j and k go from step to step.";
     return;
   }
-  const party = partyOf(step).map(lane => run.lanes[lane]).join(isCommunication(step) ? " → " : ", ");
+  const lanes = partyOf(step).map(lane => run.lanes[lane]);
+  const party = isCommunication(step) ? `${lanes[0]} → ${lanes.slice(1).join(", ")}` : lanes.join(", ");
   const facts = [`step ${run.number[step]}`, `time ${run.time[step]}`, labelOf(step).text, party];
   if (chart.selected >= 0 && step !== chart.selected)
     facts.push(`${Number((times[step] - times[chart.selected]).toPrecision(12))} after the selected step`);

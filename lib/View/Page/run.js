@@ -13,7 +13,7 @@ function parseTime(text) {
 const times = Float64Array.from(run.time, parseTime);
 const labelOf = step => run.labels[run.label[step]];
 const partyOf = step => run.parties[run.party[step]];
-const isCommunication = step => partyOf(step).length === 2 && labelOf(step).names.length === 1;
+const isCommunication = step => partyOf(step).length >= 2 && labelOf(step).names.length === 1;
 
 const silentName = run.labels.find(label => label.silent)?.names[0];
 

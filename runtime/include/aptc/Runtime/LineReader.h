@@ -22,6 +22,8 @@ public:
 
   /// Returns false at the end. Throws FileError, or ParseError for an overlong line.
   bool next(std::string &line);
+  /// Makes next() give again the line that it has just given.
+  void putBack(const std::string &line);
 
   [[nodiscard]] int64_t lineNumber() const { return number; }
   [[nodiscard]] const std::string &name() const { return fileName; }
