@@ -1,131 +1,12 @@
-// The patterns of measures and properties, as code. What a match means is up to the runtime (see rt::Receiver).
+// The patterns of measures and properties, as code. What a match means is up to the runtime (see rt::Inbox).
 
 #include "Monitors.h"
 
+#include "FramedQuestion.h"
 #include "aptc/IR/ShownActions.h"
-#include "aptc/Runtime/Questions.h"
 
 namespace aptc::codegen {
 namespace {
-
-/// A measure or a property, with the layout of its frames.
-class FramedQuestion {
-public:
-  FramedQuestion(Expressions &expressions, const Measure &measure)
-      : first(measure.first), second(measure.second ? &*measure.second : nullptr), value(measure.value), by(measure.by),
-        loc(measure.loc) {
-    layout.name = measure.name;
-    layout.kind = kindOf(measure.kind);
-    layOut(expressions, measure.variables);
-  }
-
-  FramedQuestion(Expressions &expressions, const Property &property)
-      : first(property.first), second(property.second ? &*property.second : nullptr), within(property.within),
-        loc(property.loc) {
-    layout.name = property.name;
-    layout.kind = kindOf(property.kind);
-    layOut(expressions, property.variables);
-  }
-
-  /// The patterns in the order in which a step reports their matches.
-  [[nodiscard]] std::vector<const Pattern *> patterns() const {
-    if (second == nullptr)
-      return {&first};
-    return second->action == first.action ? std::vector{second, &first} : std::vector{&first, second};
-  }
-
-  static bool binds(const Pattern &pattern, const Variable *variable) {
-    return llvm::any_of(pattern.arguments, [&](const Expr *argument) {
-      return argument != nullptr && argument->op == Op::Var && argument->variable == variable;
-    });
-  }
-
-  const Pattern &first;
-  const Pattern *second;
-  const Expr *value = nullptr;
-  const Variable *by = nullptr;
-  const Expr *within = nullptr;
-  SourceLoc loc;
-  /// The second pattern's condition, if it can be decided only together with a match of the first.
-  const Expr *pairCondition = nullptr;
-  std::vector<std::pair<const Variable *, int32_t>> offsets; ///< Of the variables that frames hold.
-  rt::Question layout;
-
-private:
-  static rt::QuestionKind kindOf(MeasureKind kind) {
-    switch (kind) {
-    case MeasureKind::Latency:
-      return rt::QuestionKind::Latency;
-    case MeasureKind::Level:
-      return rt::QuestionKind::Level;
-    case MeasureKind::Value:
-      return rt::QuestionKind::Value;
-    case MeasureKind::Held:
-      return rt::QuestionKind::Held;
-    case MeasureKind::Count:
-      return rt::QuestionKind::Count;
-    }
-    llvm_unreachable("a measure has no kind");
-  }
-
-  static rt::QuestionKind kindOf(PropertyKind kind) {
-    switch (kind) {
-    case PropertyKind::Never:
-      return rt::QuestionKind::Never;
-    case PropertyKind::Eventually:
-      return rt::QuestionKind::Eventually;
-    case PropertyKind::LeadsTo:
-      return rt::QuestionKind::LeadsTo;
-    }
-    llvm_unreachable("a property has no kind");
-  }
-
-  void layOut(Expressions &expressions, const Variables &variables) {
-    const auto inSecond = [&](const Variable *variable) { return second != nullptr && binds(*second, variable); };
-    if (second != nullptr && second->condition != nullptr &&
-        llvm::any_of(variables, [&](auto *x) { return !inSecond(x) && expressions.mentions(second->condition, x); }))
-      pairCondition = second->condition;
-
-    int32_t size = 0;
-    const auto place = [&](bool ofFirst, bool ofSecond) {
-      for (const Variable *variable : variables) {
-        const bool needed =
-            (ofFirst && ofSecond) || variable == by || (pairCondition && expressions.mentions(pairCondition, variable));
-        if (!needed || binds(first, variable) != ofFirst || inSecond(variable) != ofSecond)
-          continue;
-        if (variable == by)
-          layout.byOffset = size;
-        offsets.emplace_back(variable, size);
-        size += static_cast<int32_t>(variable->type->width);
-      }
-    };
-    place(true, true);
-    layout.keyWords = size;
-    for (const auto &[variable, offset] : offsets)
-      layout.keyNames += (layout.keyNames.empty() ? "" : ", ") + variable->name;
-    place(true, false);
-    if (value != nullptr)
-      layout.valueOffset = size++;
-    if (rt::isProperty(layout.kind)) {
-      layout.dataOffset = size;
-      for (const Type *parameter : expressions.module.actions[first.action].parameters)
-        size += static_cast<int32_t>(parameter->width);
-    }
-    layout.firstWords = size;
-    place(false, true);
-    layout.frameWords = size;
-  }
-};
-
-/// In the order of rt::Questions::all.
-std::vector<FramedQuestion> framedQuestions(Expressions &expressions) {
-  std::vector<FramedQuestion> questions;
-  for (const Measure &measure : expressions.module.measures)
-    questions.emplace_back(expressions, measure);
-  for (const Property &property : expressions.module.properties)
-    questions.emplace_back(expressions, property);
-  return questions;
-}
 
 /// The expression with `time` in place of each `now`.
 const Expr *atTimeOfAction(Module &module, const Expr *expr, const Expr *time,
@@ -213,23 +94,46 @@ private:
   const std::vector<const Type *> &types;
 };
 
-/// Hands the action to the rt::Receiver at `receiver` if it matches.
-void reportMatch(Emitter &emitter, const FramedQuestion &question, const Pattern &pattern, const ActionUse &use,
-                 Value *time, Value *receiver) {
+/// Puts the action in the inbox with that number if it matches the pattern that this belongs to.
+void reportMatch(Emitter &emitter, const FramedQuestion &question, size_t inbox, const ActionUse &use, Value *time,
+                 Value *monitors) {
   const Unit &unit = emitter.unit;
   llvm::IRBuilder<> &ir = emitter.ir;
+  const auto member = [&](size_t number, size_t offset) {
+    return emitter.field(monitors, static_cast<int64_t>(number * sizeof(rt::Inbox) + offset));
+  };
+  const auto receive = [&](Value *frame) {
+    Value *function = ir.CreateLoad(unit.pointer, member(inbox, offsetof(rt::Inbox, receiver.receive)), "receive");
+    Value *owner = ir.CreateLoad(unit.pointer, member(inbox, offsetof(rt::Inbox, receiver.owner)), "owner");
+    ir.CreateCall(llvm::FunctionType::get(unit.nothing, {unit.pointer, unit.word, unit.pointer}, false), function,
+                  {owner, time, frame});
+  };
+
+  const bool isFirst = inbox % 2 == 0;
   const Emitter::Scope scope(emitter);
   llvm::BasicBlock *after = emitter.block("monitored");
   const auto argument = [&](size_t i) { return emitter.value(use.arguments[i]); };
-  PatternMatch match(emitter, question, pattern, argument);
+  PatternMatch match(emitter, question, isFirst ? question.first : *question.second, argument);
   match.test(after);
   const int32_t words = question.layout.frameWords;
-  Value *frame = words > 0 ? emitter.temporary(words) : llvm::ConstantPointerNull::get(unit.pointer);
-  match.writeFrame(frame, time);
-  Value *receive = ir.CreateLoad(unit.pointer, emitter.field(receiver, offsetof(rt::Receiver, receive)), "receive");
-  Value *meter = ir.CreateLoad(unit.pointer, emitter.field(receiver, offsetof(rt::Receiver, meter)), "meter");
-  ir.CreateCall(llvm::FunctionType::get(unit.nothing, {unit.pointer, unit.word, unit.pointer}, false), receive,
-                {meter, time, frame});
+  Value *none = llvm::ConstantPointerNull::get(unit.pointer);
+  if (const rt::Index firsts = question.layout.first.log; firsts >= 0) {
+    Value *size = emitter.load(member(inbox, offsetof(rt::Inbox, log.size)), "logged");
+    const auto entry = [&](size_t array, llvm::Type *type) { return ir.CreateGEP(type, member(inbox, array), size); };
+    ir.CreateStore(time, entry(offsetof(rt::Inbox, log.times), unit.word));
+    if (!isFirst)
+      ir.CreateStore(ir.CreateTrunc(emitter.load(member(firsts, offsetof(rt::Inbox, log.size))), ir.getInt16Ty()),
+                     entry(offsetof(rt::Inbox, log.firstsBefore), ir.getInt16Ty()));
+    if (words > 0)
+      match.writeFrame(entry(offsetof(rt::Inbox, log.frames), llvm::ArrayType::get(unit.word, words)), time);
+    Value *grown = ir.CreateAdd(size, emitter.word(1));
+    ir.CreateStore(grown, member(inbox, offsetof(rt::Inbox, log.size)));
+    emitter.rarely(ir.CreateICmpEQ(grown, emitter.word(rt::MatchLog::Length)), [&] { receive(none); });
+  } else {
+    Value *frame = words > 0 ? emitter.temporary(words) : none;
+    match.writeFrame(frame, time);
+    receive(frame);
+  }
   ir.CreateBr(after);
   ir.SetInsertPoint(after);
 }
@@ -240,8 +144,8 @@ public:
   QuestionFunctions(Unit &unit, const FramedQuestion &question, std::vector<llvm::Function *> &functions)
       : unit(unit), question(question), functions(functions) {}
 
-  rt::Trigger trigger(const Pattern &pattern) {
-    const rt::Index function = define(&pattern == &question.first ? ".first" : ".second", [&](Emitter &emitter) {
+  rt::Index trigger(const Pattern &pattern) {
+    return define(&pattern == &question.first ? ".first" : ".second", [&](Emitter &emitter) {
       const std::vector<const Type *> &types = unit.kernel.module.actions[pattern.action].parameters;
       const auto argument = [&](size_t i) {
         int64_t offset = 0;
@@ -257,7 +161,6 @@ public:
       match.writeFrame(emitter.function->getArg(OutArgument), emitter.function->getArg(TimeArgument));
       return emitter.word(1);
     });
-    return {static_cast<rt::Index>(pattern.action), function};
   }
 
   rt::Index fits() {
@@ -306,20 +209,19 @@ private:
 
 void emitMonitors(Emitter &emitter, std::span<const ActionUse> shown, Value *time, Value *monitors) {
   const std::vector<FramedQuestion> questions = framedQuestions(emitter.unit.kernel.expressions);
-  std::vector<std::tuple<size_t, const Pattern *, const ActionUse *>> candidates;
-  for (size_t number = 0; number < questions.size(); ++number)
-    for (const Pattern *pattern : questions[number].patterns())
-      for (const ActionUse &use : shown)
-        if (std::cmp_equal(use.action, pattern->action))
-          candidates.emplace_back(number, pattern, &use);
+  std::multimap<rt::MatchPhase, std::pair<size_t, const ActionUse *>> candidates;
+  for (size_t inbox = 0; inbox < 2 * questions.size(); ++inbox) {
+    const rt::Question &layout = questions[inbox / 2].layout;
+    const rt::Trigger &trigger = inbox % 2 == 0 ? layout.first : layout.second;
+    for (const ActionUse &use : shown)
+      if (use.action == trigger.action && (trigger.log < 0 || std::cmp_equal(trigger.log, inbox)))
+        candidates.emplace(inbox % 2 == 0 ? rt::MatchPhase::First : rt::phaseOfSecond(layout), std::pair(inbox, &use));
+  }
   if (candidates.empty())
     return;
   emitter.branch(emitter.ir.CreateIsNotNull(monitors), [&] {
-    for (const auto &[number, pattern, use] : candidates) {
-      const size_t receiver = 2 * number + (pattern == &questions[number].first ? 0 : 1);
-      reportMatch(emitter, questions[number], *pattern, *use, time,
-                  emitter.field(monitors, static_cast<int64_t>(receiver * sizeof(rt::Receiver))));
-    }
+    for (const auto &[inbox, use] : llvm::make_second_range(candidates))
+      reportMatch(emitter, questions[inbox / 2], inbox, *use, time, monitors);
   });
 }
 
@@ -329,9 +231,9 @@ void emitQuestions(Unit &unit, std::vector<llvm::Function *> &functions) {
     QuestionFunctions emit(unit, question, functions);
     rt::Question &result = described.all.emplace_back(question.layout);
     result.position = unit.builder.position(question.loc);
-    result.first = emit.trigger(question.first);
+    result.first.function = emit.trigger(question.first);
     if (question.second != nullptr)
-      result.second = emit.trigger(*question.second);
+      result.second.function = emit.trigger(*question.second);
     if (question.pairCondition != nullptr)
       result.fits = emit.fits();
     if (question.within != nullptr)

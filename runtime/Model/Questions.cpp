@@ -5,8 +5,9 @@
 namespace aptc::rt {
 
 void fields(auto &archive, Question &x) {
-  archive(x.name, x.kind, x.first, x.second, x.keyWords, x.firstWords, x.frameWords, x.keyNames, x.fits, x.byOffset,
-          x.byType, x.byName, x.valueOffset, x.valueType, x.dataOffset, x.within, x.position);
+  archive(x.name, x.kind, x.first, x.second, x.keyWords, x.firstWords, x.frameWords, x.keyNames, x.leastKey,
+          x.keyValues, x.fits, x.byOffset, x.byType, x.byName, x.valueOffset, x.valueType, x.dataOffset, x.within,
+          x.position);
 }
 
 void fields(auto &archive, Questions &x) {

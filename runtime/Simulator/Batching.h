@@ -16,8 +16,8 @@ public:
   /// The number of steps at which the present batch ends.
   [[nodiscard]] int64_t end() const { return startStep + length; }
 
-  /// Call it at that step, with its time. Returns true four times for each doubling of the run, when the batches are
-  /// worth a look.
+  /// Call it at that step, with its time and with the logs empty. Returns true four times for each doubling of the run,
+  /// when the batches are worth a look.
   bool endBatch(Ticks now) {
     startStep += length;
     if (now < warmup)

@@ -55,7 +55,7 @@ Job<Engine>::Job(const Task &task, Engine &engine, TraceWriter *trace, Gauge &ga
   else
     observe(trace || IsLive<Engine>);
   if constexpr (!IsLive<Engine>) {
-    engine.setMonitors(monitor.receivers(), monitor.actionsOfQuestions());
+    engine.setMonitors(monitor.inboxes(), monitor.actionsOfQuestions());
     if (task.options.relatesSteps())
       engine.keepTiesEven();
   }
@@ -105,6 +105,12 @@ bool Job<Engine>::take(int64_t run) {
   } catch (const std::exception &) {
     outcome.end = End::Error;
     outcome.report = describeFailure();
+  }
+  try {
+    monitor.emptyLogs();
+  } catch (const std::exception &) {
+    if (std::exchange(outcome.end, End::Error) != End::Error)
+      outcome.report = describeFailure();
   }
   if (started) {
     outcome.time = outcome.end == End::Until ? options.until : engine.now();
@@ -159,6 +165,7 @@ End Job<Engine>::drive() {
 
 template <typename Engine>
 bool Job<Engine>::endsAfterBatch() {
+  monitor.emptyLogs();
   return batching && batching->endBatch(engine.now()) && precision && precision->isOver(engine.steps());
 }
 

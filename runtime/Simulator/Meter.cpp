@@ -2,6 +2,8 @@
 
 #include "aptc/Runtime/Values.h"
 
+#include <utility>
+
 namespace aptc::rt {
 namespace {
 
@@ -11,12 +13,20 @@ constexpr size_t MostParts = 100'000;
 /// The cube of a run's sum of such values is still finite.
 constexpr double GreatestValue = 1e80;
 
+/// Whether a waiting match is known by a key that has few values, and by nothing else.
+bool waitsByKeyAlone(const Question &question) {
+  return question.kind == QuestionKind::Latency && question.keyValues > 0 && question.firstWords == 1;
+}
+
 } // namespace
 
-Meter::Meter(const Question &question, Context &context, const RunError &subject, Ticks warmup)
-    : all(question.kind), warmup(warmup), waitingTimes(subject), question(question),
-      levelPairs(question.fits >= 0 || question.first.action == question.second.action),
-      waitingFrames(question, context, subject), model(context.program->model), subject(subject) {}
+Meter::Meter(const Question &question, Context &context, const Inbox *inboxes, const RunError &subject, Ticks warmup)
+    : all(question.kind), warmup(warmup), waitingTimes(waitsByKeyAlone(question) ? question.keyValues : 1, subject),
+      question(question), levelPairs(question.fits >= 0 || question.first.action == question.second.action),
+      waitingFrames(question, context, subject),
+      firstLog(question.first.log >= 0 ? &inboxes[question.first.log].log : nullptr),
+      secondLog(question.second.log >= 0 ? &inboxes[question.second.log].log : nullptr), model(context.program->model),
+      subject(subject) {}
 
 template <void (Meter::*Receive)(Ticks, const Word *)>
 Receiver Meter::receiver() {
@@ -27,19 +37,17 @@ Receiver Meter::receiver() {
 std::array<Receiver, 2> Meter::receivers() {
   switch (question.kind) {
   case QuestionKind::Latency:
-    if (question.frameWords == 0)
-      return {receiver<&Meter::startPlainLatency>(), receiver<&Meter::endPlainLatency>()};
+    if (waitsByKeyAlone(question))
+      return {receiver<&Meter::startLatencyByKey>(), receiver<&Meter::endLatencyByKey>()};
     return {receiver<&Meter::startLatency>(), receiver<&Meter::endLatency>()};
   case QuestionKind::Level:
-    if (!levelPairs && !hasParts())
-      return {receiver<&Meter::raisePlainLevel>(), receiver<&Meter::lowerPlainLevel>()};
     return {receiver<&Meter::raiseLevel>(), receiver<&Meter::lowerLevel>()};
   case QuestionKind::Value:
     return {receiver<&Meter::addValue>()};
   case QuestionKind::Held:
     return {receiver<&Meter::holdValue>()};
   case QuestionKind::Count:
-    return {hasParts() ? receiver<&Meter::countByValue>() : receiver<&Meter::countPlain>()};
+    return {receiver<&Meter::count>()};
   case QuestionKind::Never:
   case QuestionKind::Eventually:
   case QuestionKind::LeadsTo:
@@ -92,15 +100,24 @@ void Meter::fail(const std::string &message) const {
   throw RunError(subject.where, subject.what() + (": " + message));
 }
 
-[[gnu::always_inline]] inline void Meter::startPlainLatency(Ticks time, const Word *) {
-  waitingTimes.add(time);
+[[gnu::always_inline]] inline void Meter::addLatency(Ticks start, Ticks end, const Word *frameOfPart) {
+  if (start < warmup)
+    return;
+  const auto latency = static_cast<double>(end - start);
+  if (hasParts())
+    partFor(frameOfPart).addValue(latency);
+  all.addValue(latency);
 }
 
-[[gnu::always_inline]] inline void Meter::endPlainLatency(Ticks time, const Word *) {
-  if (waitingTimes.empty()) [[unlikely]]
+inline void Meter::startLatencyByKey(Ticks time, const Word *frame) {
+  waitingTimes.add(waitingTimes[frame[0] - question.leastKey], time);
+}
+
+inline void Meter::endLatencyByKey(Ticks time, const Word *frame) {
+  if (WaitingTimes::Queue &queue = waitingTimes[frame[0] - question.leastKey]; queue.empty())
     unmatched += time >= warmup;
-  else if (const Ticks start = waitingTimes.takeOldest(); start >= warmup)
-    all.addValue(static_cast<double>(time - start));
+  else
+    addLatency(queue.takeOldest(), time, frame);
 }
 
 inline void Meter::startLatency(Ticks time, const Word *frame) {
@@ -108,24 +125,10 @@ inline void Meter::startLatency(Ticks time, const Word *frame) {
 }
 
 inline void Meter::endLatency(Ticks time, const Word *frame) {
-  const std::optional<WaitingFrames::Match> start = waitingFrames.take(frame);
-  if (!start)
+  if (const std::optional<WaitingFrames::Match> start = waitingFrames.take(frame))
+    addLatency(start->time, time, question.byOffset < question.firstWords ? start->frame : frame);
+  else
     unmatched += time >= warmup;
-  if (!start || start->time < warmup)
-    return;
-  const auto latency = static_cast<double>(time - start->time);
-  if (hasParts())
-    partFor(question.byOffset < question.firstWords ? start->frame : frame).addValue(latency);
-  all.addValue(latency);
-}
-
-[[gnu::always_inline]] inline void Meter::raisePlainLevel(Ticks time, const Word *) {
-  all.addOccurrence(time);
-  all.changeLevel(time, 1);
-}
-
-[[gnu::always_inline]] inline void Meter::lowerPlainLevel(Ticks time, const Word *) {
-  all.changeLevel(time, -1);
 }
 
 inline void Meter::raiseLevel(Ticks time, const Word *frame) {
@@ -136,7 +139,8 @@ inline void Meter::raiseLevel(Ticks time, const Word *frame) {
     part.addOccurrence(time);
     part.changeLevel(time, 1);
   }
-  raisePlainLevel(time, frame);
+  all.addOccurrence(time);
+  all.changeLevel(time, 1);
 }
 
 inline void Meter::lowerLevel(Ticks time, const Word *frame) {
@@ -144,7 +148,7 @@ inline void Meter::lowerLevel(Ticks time, const Word *frame) {
     return;
   if (hasParts())
     partFor(frame).changeLevel(time, -1);
-  lowerPlainLevel(time, frame);
+  all.changeLevel(time, -1);
 }
 
 [[gnu::always_inline]] inline void Meter::addValue(Ticks time, const Word *frame) {
@@ -167,13 +171,74 @@ inline void Meter::lowerLevel(Ticks time, const Word *frame) {
   all.hold(time, value);
 }
 
-inline void Meter::countPlain(Ticks time, const Word *) {
+[[gnu::always_inline]] inline void Meter::count(Ticks time, const Word *frame) {
+  if (hasParts())
+    partFor(frame).addOccurrence(time);
   all.addOccurrence(time);
 }
 
-inline void Meter::countByValue(Ticks time, const Word *frame) {
-  partFor(frame).addOccurrence(time);
-  all.addOccurrence(time);
+void Meter::readLatencies() {
+  const MatchLog &ends = *secondLog;
+  WaitingTimes::Queue &queue = waitingTimes[0];
+  const size_t earlier = queue.added;
+  const auto waited = static_cast<int64_t>(earlier - queue.taken);
+  waitingTimes.add(queue, {firstLog->times, static_cast<size_t>(firstLog->size)});
+  if (ends.size == 0)
+    return;
+  std::array<double, MatchLog::Length> latencies; // Only the first `found` are ever read.
+  size_t found = 0;
+  const bool allPair = waited + leadsOver(ends).first > 0;
+  if (allPair && queue.oldest() >= warmup && ends.times[ends.size - 1] - queue.oldest() < int64_t{1} << 52) {
+    // With no test for each entry, and a conversion that only sets the exponent, the compiler takes several at once.
+    while (std::cmp_less(found, ends.size)) {
+      const std::span<const Ticks> starts = queue.takeAdjacent(ends.size - found);
+      for (size_t i = 0; i < starts.size(); ++i)
+        latencies[found + i] =
+            std::bit_cast<double>((ends.times[found + i] - starts[i]) | std::bit_cast<int64_t>(0x1p52)) - 0x1p52;
+      found += starts.size();
+    }
+  } else {
+    for (int64_t i = 0; i < ends.size; ++i) {
+      if (queue.taken == earlier + ends.firstsBefore[i])
+        unmatched += ends.times[i] >= warmup;
+      else if (const Ticks start = queue.takeOldest(); start >= warmup)
+        latencies[found++] = static_cast<double>(ends.times[i] - start);
+    }
+  }
+  all.addValues({latencies.data(), found});
+}
+
+void Meter::readValues() {
+  const MatchLog &log = *firstLog;
+  std::array<double, MatchLog::Length> values; // Only the first `found` are ever read.
+  size_t found = 0;
+  for (int64_t i = std::lower_bound(log.times, log.times + log.size, warmup) - log.times; i < log.size; ++i)
+    values[found++] = valueIn(&log.frames[i]);
+  all.addValues({values.data(), found});
+}
+
+template <void (Meter::*Receive)(Ticks, const Word *)>
+void Meter::readEach() {
+  for (int64_t i = 0; i < firstLog->size; ++i)
+    (this->*Receive)(firstLog->times[i], &firstLog->frames[i * question.frameWords]);
+}
+
+void Meter::readLogs() {
+  if (firstLog == nullptr)
+    return;
+  if (question.kind == QuestionKind::Latency) {
+    readLatencies();
+  } else if (question.kind == QuestionKind::Value) {
+    hasParts() ? readEach<&Meter::addValue>() : readValues();
+  } else if (question.kind == QuestionKind::Held) {
+    readEach<&Meter::holdValue>();
+  } else if (hasParts()) {
+    readEach<&Meter::count>();
+  } else {
+    all.addOccurrences(*firstLog);
+    if (question.kind == QuestionKind::Level)
+      all.changeLevel(*firstLog, *secondLog);
+  }
 }
 
 void Meter::beginRun() {

@@ -10,16 +10,19 @@ namespace aptc::rt {
 /// Takes one measure over run after run, from the matches of its patterns.
 class Meter {
 public:
-  /// Both references must outlive it. `subject` names the measure in errors. Nothing before `warmup` counts, not even
-  /// a latency that ends after it.
-  Meter(const Question &question, Context &context, const RunError &subject, Ticks warmup);
+  /// The references and the `inboxes` of all questions must outlive it. `subject` names the measure in errors. Nothing
+  /// before `warmup` counts, not even a latency that ends after it.
+  Meter(const Question &question, Context &context, const Inbox *inboxes, const RunError &subject, Ticks warmup);
   Meter(const Meter &) = delete;
   Meter &operator=(const Meter &) = delete;
 
-  /// For the matches of the first pattern and of the second. They throw RunError at a limit.
+  /// For the matches of the first pattern and of the second, unless they are logged. They throw RunError at a limit.
   std::array<Receiver, 2> receivers();
+  /// Takes in what the logs hold, if it has any. Throws RunError at a limit.
+  void readLogs();
 
   void beginRun();
+  // The logs must have been read before these.
   void endBatch(Ticks now);
   void joinBatches();
   void endRun(int64_t run, Ticks end, bool batched);
@@ -46,20 +49,24 @@ private:
   template <void (Meter::*Receive)(Ticks, const Word *)>
   Receiver receiver();
 
-  // Those named Plain serve a measure that has no `by`, and no need of frames.
-  void startPlainLatency(Ticks time, const Word *frame);
-  void endPlainLatency(Ticks time, const Word *frame);
+  // These take one match.
+  void startLatencyByKey(Ticks time, const Word *frame);
+  void endLatencyByKey(Ticks time, const Word *frame);
   void startLatency(Ticks time, const Word *frame);
   void endLatency(Ticks time, const Word *frame);
-  void raisePlainLevel(Ticks time, const Word *frame);
-  void lowerPlainLevel(Ticks time, const Word *frame);
   void raiseLevel(Ticks time, const Word *frame);
   void lowerLevel(Ticks time, const Word *frame);
   void addValue(Ticks time, const Word *frame);
   void holdValue(Ticks time, const Word *frame);
-  void countPlain(Ticks time, const Word *frame);
-  void countByValue(Ticks time, const Word *frame);
+  void count(Ticks time, const Word *frame);
 
+  // These take the entries of the logs.
+  void readLatencies();
+  void readValues();
+  template <void (Meter::*Receive)(Ticks, const Word *)>
+  void readEach();
+
+  void addLatency(Ticks start, Ticks end, const Word *frameOfPart);
   [[nodiscard]] bool hasParts() const { return question.byOffset >= 0; }
   /// The tally for the value of `by` in this frame.
   Tally &partFor(const Word *frame);
@@ -75,6 +82,8 @@ private:
   /// are one action, so that it must be a later occurrence.
   const bool levelPairs;
   WaitingFrames waitingFrames;
+  const MatchLog *firstLog;  ///< Null unless it is logged.
+  const MatchLog *secondLog; ///< Null also without a second pattern.
   int64_t unpaired = 0;
   int64_t unmatched = 0;
 

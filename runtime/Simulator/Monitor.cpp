@@ -3,52 +3,68 @@
 #include "aptc/Runtime/Runner.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace aptc::rt {
 
 Monitor::Monitor(const Task &task, TraceWriter *trace, const Runner *runner)
     : earlyActions(task.warmup > 0 ? task.program.model.actions.size() : 0), task(task), trace(trace), runner(runner),
+      table(2 * (task.options.questions.all.size() + task.options.latencies.size())),
       watches(task.program.model.actions.size()) {
   context.params = task.params.data();
   context.program = &task.program;
   const Options &options = task.options;
-  for (const Question &question : options.questions.all)
-    addQuestion(question);
+  for (const Question &question : options.questions.all) {
+    const RunError subject(describe(task.program.model, question.position), "measure '" + question.name + "'");
+    addQuestion(question, subject, [&](Watch &watch, bool isFirst) {
+      watch.function = task.program.code.functions[(isFirst ? question.first : question.second).function];
+    });
+  }
   for (const LatencyProbe &probe : options.latencies)
     addLatency(probe);
   for (const ActionPattern &pattern : options.stopOn)
-    watches[pattern.action].push_back({.phase = Stop, .pattern = &pattern});
+    watches[pattern.action].push_back({.pattern = &pattern, .ending = End::Stopped});
   for (const ActionPattern &pattern : options.never)
-    watches[pattern.action].push_back({.phase = Forbid, .pattern = &pattern});
+    watches[pattern.action].push_back({.pattern = &pattern, .ending = End::Forbidden});
   for (std::vector<Watch> &list : watches)
     std::ranges::stable_sort(list, {}, &Watch::phase);
 }
 
-void Monitor::addQuestion(const Question &question) {
-  const RunError subject(describe(task.program.model, question.position), "measure '" + question.name + "'");
-  const auto [first, second] = isProperty(question.kind)
-                                   ? judges.emplace_back(question, context).receivers()
-                                   : meters.emplace_back(question, context, subject, task.warmup).receivers();
-  table.insert(table.end(), {first, second});
-  const AptcFunction *functions = task.program.code.functions;
-  const Phase phase = question.first.action == question.second.action ? Reopen : Open;
-  watches[question.first.action].push_back({phase, first, functions[question.first.function]});
-  if (question.second.action >= 0)
-    watches[question.second.action].push_back({Close, second, functions[question.second.function]});
+void Monitor::addQuestion(const Question &question, const RunError &subject,
+                          const std::function<void(Watch &, bool)> &complete) {
+  const size_t firstInbox = 2 * (meters.size() + judges.size());
+  const std::array<Receiver, 2> receivers =
+      isProperty(question.kind)
+          ? judges.emplace_back(question, context).receivers()
+          : meters.emplace_back(question, context, table.data(), subject, task.warmup).receivers();
+  const Receiver whenFull{[](void *self, Ticks, const Word *) { static_cast<Monitor *>(self)->emptyLogs(); }, this};
+  for (size_t side = 0; side < 2; ++side) {
+    const Trigger &trigger = side == 0 ? question.first : question.second;
+    if (trigger.action < 0 || (trigger.log >= 0 && std::cmp_not_equal(trigger.log, firstInbox + side)))
+      continue;
+    Inbox &inbox = table[firstInbox + side];
+    inbox.receiver = trigger.log >= 0 ? whenFull : receivers[side];
+    if (trigger.log >= 0)
+      logs.push_back(&inbox.log);
+    const Watch watch{
+        .phase = side == 0 ? MatchPhase::First : phaseOfSecond(question), .inbox = &inbox, .question = &question};
+    complete(watches[trigger.action].emplace_back(watch), side == 0);
+  }
   frame.resize(std::max<size_t>(frame.size(), question.frameWords));
 }
 
 void Monitor::addLatency(const LatencyProbe &probe) {
-  const Index from = probe.from.pattern.action;
-  const Index to = probe.to.pattern.action;
   const auto words = static_cast<int32_t>(probe.from.key.size());
-  const Question &question =
-      latencyQuestions.emplace_back(Question{probe.name, QuestionKind::Latency, {from}, {to}, words, words, words});
-  const auto [first, second] =
-      meters.emplace_back(question, context, RunError({}, "--latency " + probe.name), task.warmup).receivers();
-  watches[from].push_back({from == to ? Reopen : Open, first, nullptr, &probe.from.pattern, &probe.from});
-  watches[to].push_back({Close, second, nullptr, &probe.to.pattern, &probe.to});
-  frame.resize(std::max<size_t>(frame.size(), words));
+  const auto logAt = [&](size_t side) {
+    return words > 0 ? -1 : static_cast<Index>(2 * (meters.size() + judges.size()) + side);
+  };
+  const Trigger first{.action = probe.from.pattern.action, .log = logAt(0)};
+  const Trigger second{.action = probe.to.pattern.action, .log = logAt(1)};
+  latencyQuestions.push_back({probe.name, QuestionKind::Latency, first, second, words, words, words});
+  addQuestion(latencyQuestions.back(), RunError({}, "--latency " + probe.name), [&](Watch &watch, bool isFirst) {
+    watch.end = isFirst ? &probe.from : &probe.to;
+    watch.pattern = &watch.end->pattern;
+  });
 }
 
 std::vector<Index> Monitor::actionsWatched(bool byQuestions) const {
@@ -78,11 +94,43 @@ void Monitor::beginRun() {
     judge.beginRun();
 }
 
+void Monitor::emptyLogs() {
+  if (logs.empty())
+    return;
+  std::exception_ptr failure;
+  for (Meter &meter : meters) {
+    try {
+      meter.readLogs();
+    } catch (const std::exception &) {
+      failure = failure ? failure : std::current_exception();
+    }
+  }
+  for (MatchLog *log : logs)
+    log->size = 0;
+  if (failure)
+    std::rethrow_exception(failure);
+}
+
+/// Does with the match in `frame` what a step loop would.
+inline void Monitor::deliver(const Watch &watch, Ticks time) {
+  const Question &question = *watch.question;
+  if (question.first.log >= 0) {
+    MatchLog &log = watch.inbox->log;
+    log.times[log.size] = time;
+    log.firstsBefore[log.size] = static_cast<int16_t>(table[question.first.log].log.size);
+    for (int32_t word = 0; word < question.frameWords; ++word)
+      log.frames[log.size * question.frameWords + word] = frame[word];
+    if (++log.size < MatchLog::Length)
+      return;
+  }
+  watch.inbox->receiver.receive(watch.inbox->receiver.owner, time, frame.data());
+}
+
 inline void Monitor::apply(const Watch &watch, Ticks time, Index action, const Word *data) {
   if (watch.function != nullptr) {
     const bool reportedAlready = runner != nullptr && runner->inStepLoop();
     if (!reportedAlready && watch.function(&context, 0, data, nullptr, time, frame.data()) != 0)
-      watch.receiver.receive(watch.receiver.meter, time, frame.data());
+      deliver(watch, time);
     return;
   }
   if (!watch.pattern->matches(action, data))
@@ -92,9 +140,9 @@ inline void Monitor::apply(const Watch &watch, Ticks time, Index action, const W
       if (data[one] != data[other])
         return;
     std::ranges::transform(watch.end->key, frame.begin(), [&](int32_t offset) { return data[offset]; });
-    watch.receiver.receive(watch.receiver.meter, time, frame.data());
-  } else if (watch.phase == Stop) {
-    ending = End::Stopped;
+    deliver(watch, time);
+  } else if (watch.ending == End::Stopped) {
+    ending = ending.value_or(End::Stopped);
   } else {
     ending = End::Forbidden;
     forbidden.action = action;
@@ -119,7 +167,7 @@ bool Monitor::onStep(const Step &step) {
 }
 
 void Monitor::applyToSeveral(const Step &step) {
-  for (int phase = 0; phase < PhaseCount; ++phase) {
+  for (const MatchPhase phase : {MatchPhase::SecondOfSameAction, MatchPhase::First, MatchPhase::Second}) {
     const Word *data = step.data;
     for (const Index action : step.actions) {
       for (const Watch &watch : watches[action])

@@ -15,9 +15,33 @@ void SampleCounter::Window::widenTo(uint64_t bucket) {
     inBand.insert(inBand.begin(), (first - start) / Band, 0);
     first = start;
   }
-  size = std::max<uint64_t>(inBucket.size(), start + Band - first);
-  inBucket.resize(size);
-  inBand.resize(size / Band);
+  size = std::max<uint64_t>(inBucket.size() - 1, start + Band - first);
+  inBucket.resize(size + 1);
+  inBand.resize(size / Band + 1);
+}
+
+void SampleCounter::add(std::span<const double> values, int64_t zeroCount) {
+  // Zeros are common and come at random, so what falls outside goes to the spare count, with no branch.
+  const uint64_t first = positive.first;
+  const uint64_t size = positive.size;
+  int64_t *const inBucket = positive.inBucket.data();
+  int64_t *const inBand = positive.inBand.data();
+  const auto placeOf = [&](double value) { return (std::bit_cast<uint64_t>(value) >> buckets::Shift) - first; };
+#pragma GCC unroll 4
+  for (const double value : values) {
+    const uint64_t place = std::min(placeOf(value), size);
+    ++inBucket[place];
+    ++inBand[place >> buckets::BandShift];
+  }
+  positive.inBand.back() = 0;
+  if (std::exchange(positive.inBucket.back(), 0) == zeroCount) {
+    zeros += zeroCount;
+    zerosInGroup += zeroCount;
+    return;
+  }
+  for (const double value : values)
+    if (placeOf(value) >= size)
+      addOutside(value);
 }
 
 void SampleCounter::addOutside(double value) {

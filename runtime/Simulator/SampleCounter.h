@@ -17,6 +17,9 @@ public:
       addOutside(value);
   }
 
+  /// `zeroCount` of the values are zero.
+  void add(std::span<const double> values, int64_t zeroCount);
+
   /// Replaces `group` with the counts since the last call. None of those values is outside `least` and `greatest`.
   void takeGroup(double least, double greatest, BandCounts &group);
   [[nodiscard]] std::map<int32_t, int64_t> counts() const;
@@ -26,8 +29,9 @@ private:
   struct Window {
     uint64_t first = 0;
     uint64_t size = 0;
-    std::vector<int64_t> inBucket;
-    std::vector<int64_t> inBand;
+    /// Each ends in one more count, which is zero between calls.
+    std::vector<int64_t> inBucket = {0};
+    std::vector<int64_t> inBand = {0};
 
     void count(uint64_t place) {
       ++inBucket[place];

@@ -7,6 +7,10 @@
 
 namespace aptc::rt {
 
+/// The least and the greatest lead of the first pattern's log over the second's, just before an entry of the second,
+/// which must have one.
+std::pair<int, int> leadsOver(const MatchLog &seconds);
+
 /// Collects one Series: a measure over all its occurrences, or for one value of `by`.
 ///
 /// A run is one batch or several, which the caller ends between steps. So what a step does here is a few additions.
@@ -27,13 +31,17 @@ public:
     greatest = std::max(greatest, value);
     counter.add(value);
   }
+  void addValues(std::span<const double> values);
   /// For the other kinds: the first pattern has matched.
   void addOccurrence(Ticks time) { count += time >= from; }
+  void addOccurrences(const MatchLog &log);
   /// For Level.
   void changeLevel(Ticks time, double change) {
     settle(time);
     level += change;
   }
+  /// Raises it by one for each entry of `rises`, and lowers it by one for each of `falls`.
+  void changeLevel(const MatchLog &rises, const MatchLog &falls);
   /// For Held.
   void hold(Ticks time, double value) {
     if (hasLevel)
@@ -72,9 +80,10 @@ private:
     least = std::min(least, level);
     greatest = std::max(greatest, level);
   }
-  void takeBatch(Ticks now, Stretch &out);
+  Batch takeBatch(Ticks now);
+  /// Takes the bands and the extremes of the values since the last call.
+  void takeValues(BandCounts &out);
 
-  // Of the present batch.
   int64_t count = 0;
   double sum = 0;
   double least = INFINITY;

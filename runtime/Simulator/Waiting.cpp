@@ -8,6 +8,7 @@ namespace aptc::rt {
 namespace {
 
 constexpr size_t MostWaitingTimes = size_t{1} << 24;
+constexpr size_t LeastRoom = 16;
 constexpr size_t MostWaitingBytes = size_t{256} << 20;
 
 [[noreturn]] void refuseMoreWaiting(const RunError &subject, size_t count) {
@@ -18,21 +19,56 @@ constexpr size_t MostWaitingBytes = size_t{256} << 20;
 
 } // namespace
 
-int64_t WaitingTimes::countFrom(Ticks time) const {
-  size_t first = taken;
-  while (first != added && ring[first & mask] < time)
-    ++first;
-  return static_cast<int64_t>(added - first);
+void WaitingTimes::clear() {
+  for (Queue *queue : used) {
+    queue->added = queue->taken = queue->room = 0;
+    // Otherwise each queue would keep the memory of its own worst run.
+    if (queues.size() > 1 && queue->ring.size() > 4 * LeastRoom)
+      queue->ring = std::vector<Ticks>();
+  }
+  used.clear();
+  room = 0;
 }
 
-void WaitingTimes::grow() {
-  const size_t size = ring.size();
-  if (size == MostWaitingTimes)
-    refuseMoreWaiting(subject, size);
+void WaitingTimes::add(Queue &queue, std::span<const Ticks> times) {
+  while (queue.added - queue.taken + times.size() > queue.room)
+    grow(queue);
+  while (!times.empty()) {
+    const size_t place = queue.added & (queue.room - 1);
+    const size_t count = std::min(times.size(), queue.room - place);
+    std::copy_n(times.data(), count, queue.ring.data() + place);
+    queue.added += count;
+    times = times.subspan(count);
+  }
+}
+
+int64_t WaitingTimes::countFrom(Ticks time) const {
+  size_t count = 0;
+  for (const Queue *queue : used) {
+    size_t first = queue->taken;
+    while (first != queue->added && queue->ring[first & (queue->room - 1)] < time)
+      ++first;
+    count += queue->added - first;
+  }
+  return static_cast<int64_t>(count);
+}
+
+void WaitingTimes::grow(Queue &queue) {
+  const size_t more = std::max(queue.room, LeastRoom);
+  if (room + more > MostWaitingTimes + LeastRoom * (queues.size() - 1)) {
+    size_t waiting = 0;
+    for (const Queue *each : used)
+      waiting += each->added - each->taken;
+    refuseMoreWaiting(subject, waiting);
+  }
+  if (queue.room == 0)
+    used.push_back(&queue);
+  if (queue.ring.size() < queue.room + more)
+    queue.ring.resize(queue.room + more);
   // With a copy in each half, every position of the old ring reads the same in the new one.
-  ring.resize(2 * size);
-  std::copy_n(ring.begin(), size, ring.begin() + static_cast<std::ptrdiff_t>(size));
-  mask = 2 * size - 1;
+  std::copy_n(queue.ring.data(), queue.room, queue.ring.data() + queue.room);
+  queue.room += more;
+  room += more;
 }
 
 WaitingFrames::WaitingFrames(const Question &question, Context &context, RunError subject)

@@ -3,35 +3,54 @@
 #include "aptc/Runtime/Program.h"
 #include "aptc/Runtime/Questions.h"
 
+#include <algorithm>
 #include <optional>
 
 /// The matches of a question's first pattern that wait for one of its second. Both kinds of store are emptied at a cost
 /// in proportion to what the run used, and throw RunError when they are full.
 namespace aptc::rt {
 
-/// For a question that needs nothing of a match but its time.
+/// For a question that needs nothing of a match but its time, and perhaps a key with few values. Each has a queue.
 class WaitingTimes {
 public:
-  /// `subject` starts the message of the error.
-  explicit WaitingTimes(RunError subject) : ring(16), subject(std::move(subject)) {}
+  /// A ring whose size is a power of two, once it has one.
+  struct Queue {
+    size_t added = 0;
+    size_t taken = 0;
+    size_t room = 0; ///< The size of the ring, or 0 until the present run first adds to it.
+    std::vector<Ticks> ring;
 
-  void clear() { added = taken = 0; }
-  void add(Ticks time) {
-    if (added - taken > mask) [[unlikely]]
-      grow();
-    ring[added++ & mask] = time;
+    [[nodiscard]] bool empty() const { return added == taken; }
+    [[nodiscard]] Ticks oldest() const { return ring[taken & (room - 1)]; }
+    Ticks takeOldest() { return ring[taken++ & (room - 1)]; }
+    /// Takes the oldest `count`, which it must hold, or fewer if the ring wraps around among them.
+    std::span<const Ticks> takeAdjacent(size_t count) {
+      const size_t place = taken & (room - 1);
+      count = std::min(count, room - place);
+      taken += count;
+      return {ring.data() + place, count};
+    }
+  };
+
+  /// `subject` starts the message of the error.
+  WaitingTimes(size_t keys, RunError subject) : queues(keys), subject(std::move(subject)) {}
+
+  void clear();
+  Queue &operator[](size_t key) { return queues[key]; }
+  void add(Queue &queue, Ticks time) {
+    if (queue.added - queue.taken == queue.room) [[unlikely]]
+      grow(queue);
+    queue.ring[queue.added++ & (queue.room - 1)] = time;
   }
-  [[nodiscard]] bool empty() const { return added == taken; }
-  Ticks takeOldest() { return ring[taken++ & mask]; }
+  void add(Queue &queue, std::span<const Ticks> times);
   [[nodiscard]] int64_t countFrom(Ticks time) const;
 
 private:
-  void grow();
+  void grow(Queue &queue);
 
-  size_t added = 0;
-  size_t taken = 0;
-  size_t mask = 15;
-  std::vector<Ticks> ring;
+  std::vector<Queue> queues;
+  std::vector<Queue *> used; ///< In this run.
+  size_t room = 0;           ///< Of all those.
   RunError subject;
 };
 

@@ -59,14 +59,18 @@ Interval buckets::extent(int32_t bucket, bool whole) {
 }
 
 BandCounts &BandCounts::operator+=(const BandCounts &other) {
-  std::vector<std::pair<int32_t, int64_t>> both;
-  std::ranges::merge(bands, other.bands, std::back_inserter(both));
-  bands.clear();
-  for (const auto &[band, count] : both) {
-    if (bands.empty() || bands.back().first != band)
-      bands.emplace_back(band, 0);
-    bands.back().second += count;
+  std::vector<std::pair<int32_t, int64_t>> both(bands.size() + other.bands.size());
+  auto out = both.begin();
+  auto own = bands.begin();
+  for (auto [band, count] : other.bands) {
+    while (own != bands.end() && own->first < band)
+      *out++ = *own++;
+    if (own != bands.end() && own->first == band)
+      count += own++->second;
+    *out++ = {band, count};
   }
+  both.erase(std::copy(own, bands.end(), out), both.end());
+  bands = std::move(both);
   return *this;
 }
 

@@ -26,6 +26,8 @@ def anything(*_):
 # The first action with its test, the second action, whether two fit, and the value of `by`.
 LATENCIES = {
     "plain": ("a", anything, "b", anything, None),
+    "backwards": ("b", anything, "a", anything, None),
+    "any_gaps": ("a", anything, "a", anything, None),
     "keyed": ("a", anything, "b", same_key, lambda x, y: x[0]),
     "by_first": ("a", anything, "b", same_key, lambda x, y: x[1]),
     "by_second": ("a", anything, "b", same_key, lambda x, y: y[1]),
@@ -89,7 +91,7 @@ def verdicts(steps, end):
 
 class Expected:
     def __init__(self, warmup):
-        self.warmup, self.time = warmup, 0
+        self.warmup, self.time, self.levels = warmup, 0, []
         self.values, self.areas, self.spans = defaultdict(list), Counter(), Counter()
         self.counts, self.unpaired, self.verdicts = Counter(), Counter(), Counter()
 
@@ -125,6 +127,10 @@ class Expected:
                         self.counts["counted", by] += 1
                 if name == "e":
                     self.values["reals", None].append(data[0])
+        level = 0
+        for time, is_first, _ in [*matches(steps, "a", "b"), (last, True, None)]:
+            self.levels += [level] * (time >= self.warmup)
+            level += 1 if is_first else -1
         for by in 0, 1, 2:
             changes = [(time, data[1]) for time, _, data in matches(steps, "a", None) if data[0] == by]
             for (start, value), (finish, _) in zip(changes, [*changes[1:], (last, 0)]):
@@ -150,6 +156,10 @@ class Expected:
             near(key, "p90", sorted(values)[math.ceil(0.9 * len(values)) - 1], 0.004)
         for key, area in self.areas.items():
             near(key, "mean", area / (self.spans[key[1]] if key[0] == "latest" else self.time))
+        near(("plain_count", None), "count", self.counts["b"])
+        near(("surplus", None), "count", self.counts["a"])
+        near(("surplus", None), "min", min(self.levels))
+        near(("surplus", None), "max", max(self.levels))
         for key, count in self.counts.items():
             assert (record["actions"][key] if key in tuple("abcde") else figures(*key))["count"] == count, key
         for name, count in self.unpaired.items():
@@ -180,6 +190,7 @@ for engine in "auto", "tree":
     for warmup, flags in [(0, ["--runs", 150, "--until", 25, "--set", "Stop=0.3"]),
                           (7, ["--runs", 150, "--steps", 120, "--set", "Stop=0.1"]),
                           (40, ["--runs", 2, "--until", 400]),
+                          (0, ["--runs", 10, "--steps", 4000]),
                           (0, ["--until", 300])]:
         flags = [*flags, "--seed", 1, "--warmup", warmup]
         record = simulate(f"./{engine}", *flags)

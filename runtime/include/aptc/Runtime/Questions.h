@@ -17,6 +17,9 @@ struct Trigger {
   /// Takes the action's data as its `variables`, and its time. If that matches, it writes a frame to `out` and
   /// returns 1.
   Index function = -1;
+  /// The Inbox whose log holds its matches, or -1 if each goes to its own inbox's Receiver. Patterns that match alike
+  /// share a log, which the one whose inbox it is fills.
+  Index log = -1;
 };
 
 /// A measure or a property.
@@ -33,6 +36,9 @@ struct Question {
   int32_t firstWords = 0; ///< Where the first pattern's part of a frame ends.
   int32_t frameWords = 0;
   std::string keyNames; ///< Of the variables in the key, between commas.
+  /// If the key is one word with few possible values: the least of them, and their number. Otherwise 0 values.
+  Word leastKey = 0;
+  int32_t keyValues = 0;
   /// -1 unless the second pattern's condition reads a variable that only the first binds. The function takes the first
   /// frame as its `variables` and the second as its `binders`, and returns whether the condition holds.
   Index fits = -1;
@@ -55,14 +61,35 @@ struct Questions {
 std::vector<uint8_t> serialize(const Questions &questions);
 Questions deserializeQuestions(std::span<const uint8_t> bytes);
 
-/// Where the matches of one pattern go. AptcLoop::monitors is null, or points to two for each question: that of its
-/// first pattern and that of its second. So generated code names no function of the runtime for them.
-///
-/// Within one step, every match of the first pattern is reported before any of the second, so that the two can pair.
-/// If both patterns are of one action the order is the reverse, so that an occurrence never pairs with itself.
 struct Receiver {
-  void (*receive)(void *meter, Ticks time, const Word *frame) = nullptr;
-  void *meter = nullptr;
+  void (*receive)(void *owner, Ticks time, const Word *frame) = nullptr;
+  void *owner = nullptr;
 };
+
+/// Matches that the runtime takes in many at a time, since a call for each would cost more than most measures do.
+struct MatchLog {
+  static constexpr int64_t Length = 256;
+  static constexpr int32_t MostFrameWords = 2;
+
+  int64_t size = 0;
+  Ticks times[Length];
+  /// For a second pattern: the size of the first one's log at each match, which tells how the two interleave.
+  int16_t firstsBefore[Length];
+  Word frames[Length * MostFrameWords];
+};
+
+/// Where the matches of one pattern go. AptcLoop::monitors is null, or points to two inboxes for each question: that of
+/// its first pattern and that of its second. So generated code names no function of the runtime for them.
+struct Inbox {
+  Receiver receiver; ///< It takes each match. With a log it is called only when that is full, and empties every log.
+  MatchLog log;
+};
+
+/// The order in which a step reports its matches. An A can pair with a B beside it, but never with itself.
+enum class MatchPhase : uint8_t { SecondOfSameAction, First, Second };
+
+constexpr MatchPhase phaseOfSecond(const Question &question) {
+  return question.second.action == question.first.action ? MatchPhase::SecondOfSameAction : MatchPhase::Second;
+}
 
 } // namespace aptc::rt
