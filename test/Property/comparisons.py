@@ -67,3 +67,6 @@ assert expected("a", "random", 1, Binary("|||", until(3, "a"), TICKER)) == 0.5
 # Under `latest`, a component takes the move whose window ends last, and another's deadline does not hurry it.
 assert expected("a", "latest", 3, plus(until(3, "a"), until(1, "b"))) == 1
 assert [expected("a", "latest", horizon, Binary("|||", until(3, "a"), TICKER)) for horizon in (2, 3)] == [0, 1]
+# A sender that must be heard by time 1 hurries its receiver, and only that.
+HASTY = Binary("|||", until(1, "d!"), plus(Atom("d?"), until(3, "a")))
+assert [expected(name, "latest", 3, HASTY, channels={"d": "lazy chan"}) for name in "da"] == [1, 0]

@@ -1,7 +1,7 @@
 """Seeded networks of processes that keep running and keep communicating.
 
-Every process can always either idle or act by itself, so timelocks are rare. A process that sends of its own accord
-then lets time pass, and one that answers at once uses a later link, so no instant holds infinitely many steps.
+Nearly every process can always either idle or act by itself, so timelocks are rare. A process that sends of its own
+accord then lets time pass, and one that answers at once uses a later link, so no instant holds infinitely many steps.
 """
 
 from __future__ import annotations
@@ -257,6 +257,8 @@ class Maker:
             # Each offer stays open beside its later copies.
             return Binary("+", offers, Timed("delay", self.time(), again))
 
+        if self.chance(0.08):
+            return Timed("timeout", Time(self.random.randint(2, 4)), offers)
         if scope.deadline and self.chance(0.7):
             return with_deadline()
         return self.one_of(lambda: offers, lambda: offers, with_time_out, with_time_out, with_extra, counting,

@@ -86,7 +86,7 @@ BROKEN_RULES = {
         steps, "communication", lambda real, one, other, rules: one.name[-1] in "!?" and real(one, other, rules))),
     "no communication on channels": (by_runs, changed(
         steps, "communication", lambda real, one, other, rules: one.name[-1] not in "!?" and real(one, other, rules))),
-    "communication of unequal data": (by_runs, changed(
+    "communication of unequal data": (by_state_space, changed(
         steps, "communication", lambda real, one, other, rules: real(one, other._replace(data=one.data), rules))),
     "nobody hears a broadcast": (by_runs, changed(states, "hearings", lambda real, state, _: real(state, ()))),
     "a deadline starts again": (by_runs, changed(
@@ -99,7 +99,6 @@ BROKEN_RULES = {
     "each value is a move": (by_odds("earliest"), changed(schedules, "evenly", each_transition_is_a_move)),
     "a move keeps no time that it drew": (by_odds("random"), changed(
         schedules, "planned", lambda real, state, plan, _: real(state, plan, {}))),
-    "no deadline hurries a partner": (by_odds("latest"), patch.object(schedules, "hurried", lambda _: ())),
     "a window ends where it opens": (by_odds("latest"), patch.object(schedules, "end_of_window", lambda w: w[:1])),
 }
 
