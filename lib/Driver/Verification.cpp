@@ -208,7 +208,8 @@ bool Verification::compile() {
   compiled->program = std::make_unique<rt::Program>(compiled->object->program());
   compiled->systems.reserve(roots.size());
   for (size_t root = 0; root < std::max<size_t>(roots.size(), 1); ++root)
-    compiled->systems.push_back(sys::buildSystem(*compiled->pipeline.linearForm(), {.root = root, .lapses = false}));
+    compiled->systems.push_back(
+        sys::buildSystem(*compiled->pipeline.linearForm(), {.root = root, .lapses = allowsLapses}));
   releaseCompilerMemory();
   if (!interrupts)
     interrupts.emplace();

@@ -51,6 +51,7 @@ public:
   [[nodiscard]] const Term *termOf(rt::Index root = 0) const;
 
   Session session;
+  bool allowsLapses = false; ///< Whether `compile` may build systems with edges that are no steps.
   verify::Survey survey;
   std::optional<verify::Budget> budget;
   std::optional<int64_t> grain; ///< If set, every time of the specification is a multiple of so many ticks.

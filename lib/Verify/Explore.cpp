@@ -2,7 +2,9 @@
 
 #include "Exploring.h"
 
+#include "aptc/IR/Instants.h"
 #include "aptc/Runtime/Outcome.h"
+#include "aptc/Verify/Meetings.h"
 
 namespace aptc::verify {
 
@@ -59,8 +61,27 @@ Reached reachedAtStart(const Subject &subject) {
   return reached;
 }
 
+bool readsInstantsOfLabels(const Subject &subject, const ExploreOptions &options) {
+  bool reads = options.keepGraph;
+  const auto consider = [&](const Pattern &pattern) {
+    for (size_t i = 0; i < pattern.arguments.size(); ++i)
+      if (const Expr *argument = pattern.arguments[i];
+          argument && holdsInstant(subject.module.actions[pattern.action].parameters[i]))
+        reads |= pattern.condition != nullptr || std::ranges::count(pattern.arguments, argument) > 1;
+  };
+  const auto considerQuestion = [&](const auto *question) {
+    consider(question->first);
+    if (question->second)
+      consider(*question->second);
+  };
+  std::ranges::for_each(options.properties, considerQuestion);
+  std::ranges::for_each(options.bounds, considerQuestion);
+  return reads;
+}
+
 TimedStep stepAt(const Subject &subject, rt::Label label, rt::Ticks time) {
-  forEachInstant(subject.module, label.actions, label.data, [&](size_t offset) { label.data[offset] += time; });
+  forEachInstant(subject.module, label.actions, label.data,
+                 [&](size_t offset) { label.data[offset] += label.data[offset] == SentInstant ? 0 : time; });
   return {time, std::move(label)};
 }
 

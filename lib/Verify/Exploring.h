@@ -15,6 +15,9 @@ void decideWithinLimits(Exploration &result, const std::function<void()> &work);
 
 Reached reachedAtStart(const Subject &subject);
 
+/// Whether the value of an instant in a label can matter to the results.
+bool readsInstantsOfLabels(const Subject &subject, const ExploreOptions &options);
+
 /// A search counts the instants in a label from the time of the step. This gives them their place on the clock.
 TimedStep stepAt(const Subject &subject, rt::Label label, rt::Ticks time);
 

@@ -13,6 +13,9 @@ bool passes(std::span<const ClockTest> tests, const Ages &ages);
 /// The ages with which a component arrives. For the first components, `before` is `{0}`.
 Ages agesAfter(const Arrival &arrival, const Ages &before);
 
+/// The lapse that is due, with its one effect for these ages. The slot of the result means nothing.
+std::optional<Part> dueLapse(const LocalState &state, const Ages &ages);
+
 /// Lets time pass, which the component's life must allow.
 void grow(Ages &ages, int64_t ticks);
 

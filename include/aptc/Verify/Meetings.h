@@ -31,10 +31,13 @@ struct Lead {
   llvm::SmallVector<const Signal *, 1> partners;
 };
 
-/// A port with data. An instant in the data counts from the time of the step.
+/// In the data of a signal or a label: an instant that only Move::sent knows.
+inline constexpr rt::Word SentInstant = INT64_MIN + 1;
+
+/// A port with data. An instant in the data counts from the time of the step, unless it is SentInstant.
 struct Signal {
   uint32_t number = 0;
-  bool follows = false; ///< Some lead has it as a partner.
+  bool hasLeads = false;
   /// Some edges at its port are *open*: they receive from too many values to list, and answer each signal on request.
   bool open = false;
   llvm::SmallVector<Lead, 1> leads;
@@ -53,6 +56,10 @@ public:
   [[nodiscard]] uint32_t size() const { return keys.size(); }
 
   [[nodiscard]] bool isOpen(const sys::Edge &edge) const;
+  /// Whether every synchronisation with the port has no other party.
+  [[nodiscard]] bool isSolitary(sys::PortId port) const { return ports[port].solitary; }
+  /// Whether every partner of the port has only open edges, which take whatever it sends.
+  [[nodiscard]] bool dictates(sys::PortId port) const { return ports[port].dictates; }
   /// Whether any synchronisation has the port.
   [[nodiscard]] bool isConnected(sys::PortId port) const { return !ports[port].synchronisations.empty(); }
   /// Whether an offer at the port can rule something out: the passing of time, a step of a lower level, or a broadcast
@@ -65,8 +72,11 @@ public:
 private:
   struct PortFacts {
     std::vector<uint32_t> synchronisations;
-    Wide mostValues = 0; ///< That one of its edges can receive.
+    Wide mostValues = 0;    ///< That one of its edges can receive.
+    bool listsSome = false; ///< One of its edges has few enough values to list.
     bool open = false;
+    bool solitary = true;
+    bool dictates = true;
     bool inhibits = false;
   };
 
@@ -99,28 +109,20 @@ public:
   template <typename OffersOf, typename AnswersOf, typename Visit>
   void forEach(const Signals &signals, uint32_t slots, const OffersOf &offersOf, const AnswersOf &answersOf,
                const Visit &visit) {
-    listFollowers(signals, slots, offersOf);
-    for (uint32_t slot = 0; slot < slots; ++slot) {
-      for (const Offer &offer : offersOf(slot)) {
-        for (const Lead &lead : offer.signal->leads) {
-          Party pair[2] = {{slot, &offer}};
-          if (lead.kind == Lead::Kind::Alone) {
-            visit(lead, std::span<const Party>(pair, 1));
-          } else if (lead.kind != Lead::Kind::Broadcast) {
-            // Two offers of one signal are found from both sides, and meet only once.
-            const uint32_t least = lead.partners[0] == offer.signal ? slot : 0;
-            forEachPartner(lead, slot, slots, answersOf, [&](Party partner) {
-              pair[1] = partner;
-              if (partner.slot >= least)
-                visit(lead, std::span<const Party>(pair));
-            });
-          } else {
-            audience.assign(1, pair[0]);
-            forEachPartner(lead, slot, slots, answersOf, [&](Party partner) { audience.push_back(partner); });
-            if (!std::ranges::is_sorted(audience.begin() + 1, audience.end(), {}, &Party::slot))
-              std::ranges::stable_sort(audience.begin() + 1, audience.end(), {}, &Party::slot);
-            visit(lead, std::span<const Party>(audience));
-          }
+    for (const Party &leader : listOffers(signals, slots, offersOf)) {
+      for (const Lead &lead : leader.offer->signal->leads) {
+        if (lead.kind == Lead::Kind::Broadcast) {
+          visit(lead, audienceOf(lead, leader, slots, answersOf));
+        } else if (lead.kind == Lead::Kind::Alone) {
+          visit(lead, std::span(&leader, 1));
+        } else {
+          // Two offers of one signal are found from both sides, and meet only once.
+          const uint32_t least = lead.partners[0] == leader.offer->signal ? leader.slot : 0;
+          forEachPartner(lead, leader.slot, slots, answersOf, [&](Party partner) {
+            const Party pair[2] = {leader, partner};
+            if (partner.slot >= least)
+              visit(lead, std::span<const Party>(pair));
+          });
         }
       }
     }
@@ -149,37 +151,60 @@ public:
 
 private:
   /// An offer in a list with the others of its signal. Links count from 1, and 0 ends a list.
-  struct Follower {
-    const Offer *offer;
-    uint32_t slot;
+  struct Listed {
+    Party party;
     uint32_t signal;
     uint32_t next;
   };
 
+  /// Links every offer into the list of its signal, and returns those that have leads. It runs for each state of a
+  /// search, so it has no branch that depends on an offer.
   template <typename OffersOf>
-  void listFollowers(const Signals &signals, uint32_t slots, const OffersOf &offersOf) {
-    for (const Follower &follower : followers)
-      firstAt[follower.signal] = 0;
-    followers.clear();
+  std::span<const Party> listOffers(const Signals &signals, uint32_t slots, const OffersOf &offersOf) {
+    for (const Listed &entry : std::span(listed).first(listedCount))
+      firstAt[entry.signal] = 0;
     if (firstAt.size() < signals.size())
       firstAt.resize(signals.size());
-    for (uint32_t slot = slots; slot-- > 0;) {
+    size_t total = 0;
+    for (uint32_t slot = 0; slot < slots; ++slot)
+      total += offersOf(slot).size();
+    if (listed.size() < total) {
+      listed.resize(total);
+      leaders.resize(total);
+    }
+    uint32_t count = 0;
+    Party *leader = leaders.data();
+    for (uint32_t slot = 0; slot < slots; ++slot) {
       for (const Offer &offer : offersOf(slot)) {
-        if (const Signal &signal = *offer.signal; signal.follows) {
-          followers.push_back({&offer, slot, signal.number, firstAt[signal.number]});
-          firstAt[signal.number] = static_cast<uint32_t>(followers.size());
-        }
+        const Signal &signal = *offer.signal;
+        listed[count] = {{slot, &offer}, signal.number, firstAt[signal.number]};
+        firstAt[signal.number] = ++count;
+        *leader = {slot, &offer};
+        leader += signal.hasLeads ? 1 : 0;
       }
     }
+    listedCount = count;
+    return {leaders.data(), leader};
+  }
+
+  template <typename AnswersOf>
+  std::span<const Party> audienceOf(const Lead &lead, Party sender, uint32_t slots, const AnswersOf &answersOf) {
+    audience.clear();
+    forEachPartner(lead, sender.slot, slots, answersOf, [&](Party partner) { audience.push_back(partner); });
+    audience.push_back(sender);
+    std::ranges::reverse(audience);
+    if (!std::ranges::is_sorted(audience.begin() + 1, audience.end(), {}, &Party::slot))
+      std::ranges::stable_sort(audience.begin() + 1, audience.end(), {}, &Party::slot);
+    return audience;
   }
 
   template <typename AnswersOf, typename Visit>
   void forEachPartner(const Lead &lead, uint32_t own, uint32_t slots, const AnswersOf &answersOf, const Visit &visit) {
     for (const Signal *signal : lead.partners) {
       if (lead.kind != Lead::Kind::OpenHandshake)
-        for (uint32_t link = firstAt[signal->number]; link != 0; link = followers[link - 1].next)
-          if (const Follower &follower = followers[link - 1]; follower.slot != own)
-            visit(Party{follower.slot, follower.offer});
+        for (uint32_t link = firstAt[signal->number]; link != 0; link = listed[link - 1].next)
+          if (const Party &party = listed[link - 1].party; party.slot != own)
+            visit(party);
       if (!signal->open) [[likely]]
         continue;
       for (uint32_t slot = 0; slot < slots; ++slot)
@@ -190,7 +215,9 @@ private:
   }
 
   std::vector<uint32_t> firstAt; ///< By signal.
-  llvm::SmallVector<Follower, 32> followers;
+  std::vector<Listed> listed;
+  size_t listedCount = 0;
+  std::vector<Party> leaders;
   std::vector<Party> audience;
 };
 

@@ -13,7 +13,7 @@ struct Subject {
   const SourceManager &sources;
   const rt::Program &program;
   rt::Index root = 0;                  ///< Of the program.
-  const sys::System *system = nullptr; ///< It has no lapses. Null if the process is no system.
+  const sys::System *system = nullptr; ///< Null if the process is no system.
 
   [[nodiscard]] const rt::Model &model() const { return program.model; }
   /// The error that generated code would have raised.

@@ -34,8 +34,8 @@ struct Branch {
 /// One result of a move. For any ages that pass the move's tests, the probabilities of the effects whose tests pass too
 /// add up to 1.
 struct Effect {
-  /// Clocks after the local state's own, whose ages the component may choose in any way that passes the tests. There
-  /// are none if TableOptions::enumerates is set.
+  /// Clocks after the local state's own: those of Move::received, and then some whose ages the component may choose in
+  /// any way that passes the tests. There are none if TableOptions::enumerates is set.
   Clock freshClocks = 0;
   std::vector<ClockTest> tests;
   double probability = 1;
@@ -47,12 +47,14 @@ struct Effect {
 
 /// An edge with everything chosen that chance does not choose.
 struct Move {
-  const Signal *signal = nullptr;
+  const Signal *signal = nullptr; ///< Null for a lapse.
   std::vector<ClockTest> tests;
   std::vector<Effect> effects;
   const sys::Edge *edge = nullptr;
   uint32_t edgeNumber = 0; ///< Among all the edges of the system, location by location.
   std::vector<rt::Component> actors;
+  std::vector<ClockUpdate> sent; ///< The age of each SentInstant in the signal, if this move supplies them.
+  Clock received = 0;            ///< How many there are, if its partner does.
 };
 
 /// One case of a local state's invariants. The cases exclude each other, and in none of them the component is dead.
@@ -78,6 +80,9 @@ struct LocalState {
   std::vector<Life> lives;
   std::vector<Move> moves; ///< Without those of open edges.
   std::vector<Fault> faults;
+  /// The moves of the edges that are no steps, if the system has such. One whose tests pass is taken before anything
+  /// else happens, and the lives reach up to then. Its effects only move the component, and chance has no part in them.
+  std::vector<Move> lapses;
 
   /// What can still be asked about the clocks, here or in a later local state. relevance[i] is for clock i + 1.
   std::vector<Relevance> relevance;
@@ -118,6 +123,8 @@ struct TableOptions {
   /// Keep a variable that holds the difference of two instants as two clocks. That saves many local states if it is
   /// only ever added to an instant again. Where it is not, the tables throw Untabled, and may succeed without this.
   bool storesDifferences = true;
+  /// Put SentInstant in a signal for an instant whose age is not known, so that labels no longer tell its value.
+  bool sendsInstants = false;
 };
 
 /// Thrown where a local state that a search has reached cannot be put in tables.
@@ -145,7 +152,7 @@ public:
   [[nodiscard]] LocalId size() const { return static_cast<LocalId>(states.size()); }
   /// The result of an earlier call of `answer`, or null.
   [[nodiscard]] const std::vector<Move> *findAnswer(LocalId state, const Signal &signal) const;
-  /// Visits the moves of a state that are known so far, with its answers.
+  /// Visits the moves of a state that are known so far, with its answers and lapses.
   void forEachMove(LocalId state, llvm::function_ref<void(const Move &)> visit) const;
   /// The words of the location's variables, if clock i is the age of the time instants[i], in ticks.
   [[nodiscard]] std::vector<rt::Word> valuesOf(LocalId state, std::span<const rt::Ticks> instants) const;

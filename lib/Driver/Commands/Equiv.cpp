@@ -7,6 +7,7 @@ namespace {
 class Equiv final : public Command {
 public:
   void declare(CommandLine &line) override {
+    verification.allowsLapses = true;
     verification.declareInput(line);
     line.option("P", names[0], "P", "A process without parameters").required();
     line.option("Q", names[1], "Q", "Another").required();

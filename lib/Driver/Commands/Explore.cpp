@@ -21,6 +21,7 @@ bool hasClocks(const sys::System &system) {
 class Explore final : public Command {
 public:
   void declare(CommandLine &line) override {
+    verification.allowsLapses = true;
     verification.declareInput(line);
     line.option("--property", propertyNames, "NAME", "Decide this property (default: all of them)");
     line.option("--bound", boundNames, "MEASURE", "Find the least and the greatest value of this latency");
@@ -135,13 +136,27 @@ private:
     try {
       for (const std::string &list : never)
         for (const std::string &text : rt::splitList(list))
-          options.forbidden.push_back(rt::parseActionPattern(verification.program().model, text));
+          options.forbidden.push_back(parseForbidden(text));
     } catch (const rt::ParseError &error) {
       return fail(ExitCode::BadCommandLine, fmt::format("--never: {}", error.what()));
     }
     if (!options.forbidden.empty() && !std::exchange(warned, true))
       warnOfUnseenActions();
     return std::nullopt;
+  }
+
+  [[nodiscard]] rt::ActionPattern parseForbidden(const std::string &text) const {
+    rt::ActionPattern pattern = rt::parseActionPattern(verification.program().model, text);
+    int32_t first = 0;
+    for (const Type *parameter : verification.specification().actions[pattern.action].parameters) {
+      const int32_t end = first + static_cast<int32_t>(parameter->width);
+      for (const auto &[offset, word] : pattern.required)
+        if (offset >= first && offset < end && holdsInstant(parameter))
+          throw rt::ParseError("a search does not know the time on the clock, so write _ for the instant in " +
+                               rt::inQuotes(text));
+      first = end;
+    }
+    return pattern;
   }
 
   void warnOfUnseenActions() {

@@ -40,6 +40,14 @@ Ages agesAfter(const Arrival &arrival, const Ages &before) {
   return after;
 }
 
+std::optional<Part> dueLapse(const LocalState &state, const Ages &ages) {
+  for (const Move &lapse : state.lapses)
+    for (const Effect &effect : lapse.effects)
+      if (passes(lapse.tests, ages) && passes(effect.tests, ages))
+        return Part{0, &lapse, &effect};
+  return std::nullopt;
+}
+
 void grow(Ages &ages, int64_t ticks) {
   for (size_t clock = 1; clock < ages.size(); ++clock)
     ages[clock] += ticks;
@@ -84,6 +92,8 @@ int64_t ticksUntilChange(const LocalState &state, const Ages &ages) {
   };
   for (const Life &life : state.lives)
     consider(life.until);
+  for (const Move &lapse : state.lapses)
+    consider(lapse.tests);
   for (const Fault &fault : state.faults)
     consider(fault.tests);
   for (const Move &move : state.moves) {

@@ -17,6 +17,10 @@ void admitSlots(const Tables &tables, size_t slots, size_t largestSpawn) {
   throw Untabled{{loc, "this step spawns more and more components"}};
 }
 
+void refuseLateLapse(const LocalState &state) {
+  throw Untabled{{state.location->loc, "time alone guards a term that this process cannot always wait for"}};
+}
+
 Footprints::Footprints(const sys::System &system) : synchronisations(system.synchronisations.size()) {
   for (const sys::Location &location : system.locations)
     edges.resize(edges.size() + location.edges.size());
@@ -41,13 +45,38 @@ Narrator::Narrator(const Tables &tables, const LabelTable &labels) : tables(tabl
 }
 
 Narrator::Component Narrator::arrived(const Arrival &arrival, std::span<const rt::Ticks> instants) const {
-  Component component{arrival.state};
+  Component component{arrival.state, {instants[0]}};
   for (const ClockUpdate &update : arrival.clocks)
     component.instants.push_back(instants[update.source] - update.shift * tables.options.grain);
   return component;
 }
 
+void Narrator::takeLapses(Component &component, rt::Ticks time) const {
+  const int64_t grain = tables.options.grain;
+  const auto holds = [&](const ClockTest &test) {
+    return component.instants[test.right] - component.instants[test.left] + (isStrict(test.ceiling) ? 1 : 0) <=
+           amountOf(test.ceiling) * grain;
+  };
+  const auto findDue = [&]() -> const Effect * {
+    for (const Move &lapse : tables[component.state].lapses) {
+      // Its window is one instant.
+      const auto last = std::ranges::find_if(lapse.tests, &ClockTest::isUpper);
+      if (last != lapse.tests.end())
+        component.instants[0] = component.instants[last->left] + amountOf(last->ceiling) * grain;
+      for (const Effect &effect : lapse.effects)
+        if (component.instants[0] <= time && std::ranges::all_of(lapse.tests, holds) &&
+            std::ranges::all_of(effect.tests, holds))
+          return &effect;
+    }
+    return nullptr;
+  };
+  while (const Effect *effect = findDue())
+    component = arrived(effect->self, component.instants);
+}
+
 void Narrator::take(rt::Ticks time, LabelId label, std::span<const Part> parts, std::span<const rt::Ticks> fresh) {
+  for (Component &component : components)
+    takeLapses(component, time);
   TimedStep &step = run.steps.emplace_back(stepAt(tables.subject, labels.stepOf(label), time));
   std::vector<std::vector<rt::Ticks>> before;
   for (const Part &part : parts) {
@@ -56,7 +85,20 @@ void Narrator::take(rt::Ticks time, LabelId label, std::span<const Part> parts, 
     instants[0] = time;
     instants.insert(instants.end(), fresh.begin(), fresh.begin() + part.effect->freshClocks);
     fresh = fresh.subspan(part.effect->freshClocks);
+    // A search that has forgotten an instant does not know what is received for it either.
+    for (Clock i = 0; i < part.move->received && !part.effect->error; ++i) {
+      const ClockUpdate sent = parts[0].move->sent[i];
+      instants[instants.size() - part.effect->freshClocks + i] =
+          before[0][sent.source] - sent.shift * tables.options.grain;
+    }
   }
+  auto sent = parts[0].move->sent.begin();
+  forEachInstant(tables.subject.module, step.label.actions, step.label.data, [&](size_t offset) {
+    if (step.label.data[offset] == SentInstant) {
+      step.label.data[offset] = before[0][sent->source] - sent->shift * tables.options.grain;
+      ++sent;
+    }
+  });
   applyStep(
       components, tables.start.size(), parts,
       [&](size_t part, const Arrival &arrival) { return arrived(arrival, before[part]); },

@@ -9,6 +9,9 @@ namespace aptc::verify {
 /// The most slots that a search by tables has, given the most components that begin at once. Beyond, it gives up.
 void admitSlots(const Tables &tables, size_t slots, size_t largestSpawn);
 
+/// Thrown for a component that seems dead where it has a lapse: it may have arrived after that lapse was due.
+[[noreturn]] void refuseLateLapse(const LocalState &state);
+
 /// Notes, on one thread, which edges and synchronisations a search has taken.
 class Footprints {
 public:
@@ -30,7 +33,7 @@ class Narrator {
 public:
   Narrator(const Tables &tables, const LabelTable &labels);
 
-  /// `fresh` has the instants of the fresh clocks, for one part after another.
+  /// Takes the lapses up to `time` first. `fresh` has the instants of the fresh clocks, for one part after another.
   void take(rt::Ticks time, LabelId label, std::span<const Part> parts, std::span<const rt::Ticks> fresh = {});
   /// Ends the run. With `explain`, the tree engine says why nothing can happen then.
   Run finish(rt::Ticks time, bool explain);
@@ -42,6 +45,7 @@ private:
   };
 
   [[nodiscard]] Component arrived(const Arrival &arrival, std::span<const rt::Ticks> instants) const;
+  void takeLapses(Component &component, rt::Ticks time) const;
   /// These describe a term to the tree engine. The first returns false if the scope has no component left.
   bool buildScope(AptcContext &builder, sys::ScopeId scope, rt::Ticks now) const;
   void buildComponent(AptcContext &builder, const Component &component, rt::Ticks now) const;

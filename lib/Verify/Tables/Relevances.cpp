@@ -17,6 +17,16 @@ int64_t shiftedBack(int64_t constant, int64_t shift) {
   return std::abs(constant - shift) > LargestAmount ? Relevance::All : constant - shift;
 }
 
+/// The tightest bound that the tests of a move and its effect put on a difference.
+Ceiling guardOn(const Move &move, const Effect &effect, Clock left, Clock right) {
+  Ceiling tightest = NoCeiling;
+  for (const auto *tests : {&move.tests, &effect.tests})
+    for (const ClockTest &test : *tests)
+      if (test.left == left && test.right == right)
+        tightest = std::min(tightest, test.ceiling);
+  return tightest;
+}
+
 } // namespace
 
 void Relevances::addState(LocalId state) {
@@ -32,7 +42,10 @@ void Relevances::addState(LocalId state) {
 void Relevances::addMoves(LocalId state, std::span<const Move> moves, std::vector<LocalId> &carriedTo) {
   notes.resize(states.size());
   for (const Move &move : moves) {
-    addTests(state, move.tests, signals.inhibits(move.signal->port));
+    addTests(state, move.tests, move.signal == nullptr || signals.inhibits(move.signal->port));
+    if (!move.sent.empty() && !signals.isSolitary(move.signal->port))
+      for (const Effect &effect : move.effects)
+        pullSent(senders.emplace_back(Carry{state, &move, &effect, nullptr}));
     for (const Effect &effect : move.effects) {
       addTests(state, effect.tests, false);
       const auto add = [&](const Arrival &arrival) {
@@ -73,7 +86,7 @@ void Relevances::addTest(LocalId id, ClockTest test) {
     raise(id, test.left, Exact);
     raise(id, test.right, Exact);
   };
-  if (std::max(test.left, test.right) > state.clocks)
+  if (test.isDiagonal() && std::max(test.left, test.right) > state.clocks)
     return keepExactly();
   if (test.isUpper()) {
     raise(id, test.left, {.upper = amountOf(test.ceiling)});
@@ -90,15 +103,18 @@ void Relevances::addTest(LocalId id, ClockTest test) {
   }
 }
 
-/// Does nothing for clock 0 and for fresh clocks, whose ages are not part of the state.
+/// A fresh clock may be one that was received, so what is asked of it is asked of every instant that is sent.
 bool Relevances::raise(LocalId state, Clock clock, Relevance relevance) {
-  if (clock == 0 || clock > states[state]->clocks)
+  if (clock == 0)
     return false;
-  Relevance &own = states[state]->relevance[clock - 1];
+  const bool isFresh = clock > states[state]->clocks;
+  Relevance &own = isFresh ? inTransit : states[state]->relevance[clock - 1];
   if (relevance.lower <= own.lower && relevance.upper <= own.upper)
     return false;
   own = {std::max(own.lower, relevance.lower), std::max(own.upper, relevance.upper)};
-  markChanged(state);
+  transitChanged |= isFresh;
+  if (!isFresh)
+    markChanged(state);
   return true;
 }
 
@@ -107,29 +123,28 @@ void Relevances::markChanged(LocalId state) {
     changed.push_back(state);
 }
 
+void Relevances::carryBack(const Carry &carry, ClockUpdate update, Relevance needed) {
+  const Ceiling ceiling = guardOn(*carry.move, *carry.effect, update.source, 0);
+  const int64_t cap = ceiling == NoCeiling ? Relevance::All : amountOf(ceiling);
+  needed = {std::min(shiftedBack(needed.lower, update.shift), cap),
+            std::min(shiftedBack(needed.upper, update.shift), cap)};
+  if (raise(carry.source, update.source, needed) && update.shift != 0 &&
+      ++notes[carry.source].shiftedRaises > MostShiftedRaises)
+    raise(carry.source, update.source,
+          {needed.lower == Relevance::None ? needed.lower : cap, needed.upper == Relevance::None ? needed.upper : cap});
+}
+
+void Relevances::pullSent(const Carry &sender) {
+  for (const ClockUpdate &update : sender.move->sent)
+    carryBack(sender, update, inTransit);
+}
+
 void Relevances::pull(const Carry &carry) {
   const LocalState &target = *states[carry.arrival->state];
   const std::span<const ClockUpdate> updates = carry.arrival->clocks;
-  // The tightest bound that the move's own tests put on a difference.
-  const auto guarded = [&](Clock left, Clock right) {
-    Ceiling tightest = NoCeiling;
-    for (const auto *tests : {&carry.move->tests, &carry.effect->tests})
-      for (const ClockTest &test : *tests)
-        if (test.left == left && test.right == right)
-          tightest = std::min(tightest, test.ceiling);
-    return tightest;
-  };
-  const auto carryBack = [&](Clock source, Relevance needed, int64_t shift) {
-    const Ceiling ceiling = guarded(source, 0);
-    const int64_t cap = ceiling == NoCeiling ? Relevance::All : amountOf(ceiling);
-    needed = {std::min(shiftedBack(needed.lower, shift), cap), std::min(shiftedBack(needed.upper, shift), cap)};
-    if (raise(carry.source, source, needed) && shift != 0 && ++notes[carry.source].shiftedRaises > MostShiftedRaises)
-      raise(
-          carry.source, source,
-          {needed.lower == Relevance::None ? needed.lower : cap, needed.upper == Relevance::None ? needed.upper : cap});
-  };
+  const auto guarded = [&](Clock left, Clock right) { return guardOn(*carry.move, *carry.effect, left, right); };
   for (size_t i = 0; i < updates.size(); ++i)
-    carryBack(updates[i].source, target.relevance[i], updates[i].shift);
+    carryBack(carry, updates[i], target.relevance[i]);
 
   // The source may be the target, whose diagonals then grow meanwhile.
   for (const ClockTest &diagonal : std::vector(target.diagonals)) {
@@ -146,7 +161,13 @@ void Relevances::pull(const Carry &carry) {
 
 bool Relevances::propagate() {
   bool unsettles = false;
-  while (!changed.empty()) {
+  while (!changed.empty() || transitChanged) {
+    if (changed.empty()) {
+      transitChanged = false;
+      for (const Carry &sender : senders)
+        pullSent(sender);
+      continue;
+    }
     const LocalId id = changed.front();
     changed.pop_front();
     notes[id].pending = false;

@@ -24,7 +24,7 @@ private:
     LocalId source;
     const Move *move;
     const Effect *effect;
-    const Arrival *arrival;
+    const Arrival *arrival; ///< Null where the clocks in question are those of Move::sent.
   };
 
   struct Notes {
@@ -38,6 +38,8 @@ private:
   void addTest(LocalId state, ClockTest test);
   bool raise(LocalId state, Clock clock, Relevance relevance);
   void pull(const Carry &carry);
+  void carryBack(const Carry &carry, ClockUpdate update, Relevance needed);
+  void pullSent(const Carry &sender);
   void markChanged(LocalId state);
 
   std::vector<std::unique_ptr<LocalState>> &states;
@@ -45,6 +47,10 @@ private:
   TimeDomain domain;
   std::vector<Notes> notes;
   std::deque<LocalId> changed;
+  /// What any component can ask about an instant that it receives, and the moves that send one.
+  Relevance inTransit;
+  bool transitChanged = false;
+  std::vector<Carry> senders;
 };
 
 } // namespace aptc::verify

@@ -18,9 +18,14 @@ Wide receivableValues(const sys::Edge &edge) {
 
 Signals::Signals(const sys::System &system, LabelTable &labels)
     : system(system), labels(labels), ports(system.ports.size()) {
-  for (const sys::Location &location : system.locations)
-    for (const sys::Edge &edge : location.edges)
+  for (const sys::Location &location : system.locations) {
+    for (const sys::Edge &edge : location.edges) {
+      if (edge.port == sys::Lapse)
+        continue;
       ports[edge.port].mostValues = std::max(ports[edge.port].mostValues, receivableValues(edge));
+      ports[edge.port].listsSome |= receivableValues(edge) <= MostListedValues;
+    }
+  }
   for (PortFacts &port : ports)
     port.open = port.mostValues > MostListedValues;
   int32_t lowest = INT32_MAX;
@@ -42,10 +47,18 @@ Signals::Signals(const sys::System &system, LabelTable &labels)
                                       ports[synchronisation.parties[1 - i].port].mostValues < port.mostValues);
     }
   }
+  for (const sys::Synchronisation &synchronisation : system.synchronisations) {
+    for (const sys::Party &party : synchronisation.parties) {
+      PortFacts &port = ports[party.port];
+      port.solitary &= synchronisation.parties.size() == 1;
+      for (const sys::Party &other : synchronisation.parties)
+        port.dictates &= &other == &party || (ports[other.port].open && !ports[other.port].listsSome);
+    }
+  }
 }
 
 bool Signals::isOpen(const sys::Edge &edge) const {
-  return ports[edge.port].open && receivableValues(edge) > MostListedValues;
+  return edge.port != sys::Lapse && ports[edge.port].open && receivableValues(edge) > MostListedValues;
 }
 
 const Signal *Signals::intern(sys::PortId port, std::span<const rt::Word> data) {
@@ -60,7 +73,7 @@ const Signal *Signals::intern(sys::PortId port, std::span<const rt::Word> data) 
     const sys::Synchronisation &synchronisation = system.synchronisations[index];
     const std::span<const sys::Party> parties = synchronisation.parties;
     const std::span<const sys::Party> others = parties.subspan(1);
-    signal.follows |= std::ranges::count(others, port, &sys::Party::port) != 0;
+
     Lead lead{.urgent = synchronisation.urgent, .level = synchronisation.level, .synchronisation = index};
     if (parties[0].port == port) {
       lead.kind = others.empty()                  ? Lead::Kind::Alone
@@ -76,6 +89,7 @@ const Signal *Signals::intern(sys::PortId port, std::span<const rt::Word> data) 
     }
     lead.label = labelOf(synchronisation, key);
     signal.leads.push_back(std::move(lead));
+    signal.hasLeads = true;
   }
   return &signal;
 }

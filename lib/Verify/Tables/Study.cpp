@@ -37,13 +37,17 @@ void Study::examine(LocalId id, LocalState &state) {
   state.timeless = location.timeless;
   addLives(location, state);
   for (const sys::Edge &edge : location.edges) {
-    if (!signals.isConnected(edge.port))
-      continue;
-    if (signals.isOpen(edge))
+    if (edge.port == sys::Lapse)
+      addMoves(edge, {}, state.lapses, state.faults);
+    else if (signals.isConnected(edge.port) && signals.isOpen(edge))
       state.hasOpenEdges = true;
-    else
+    else if (signals.isConnected(edge.port))
       addMoves(edge, {}, state.moves, state.faults);
   }
+  for (const Move &lapse : state.lapses)
+    for (const Effect &effect : lapse.effects)
+      if (effect.error || effect.self.state == Vacant || !effect.spawned.empty())
+        throw Untabled{{lapse.edge->loc, "this term, which only time guards, can fail or start several components"}};
 }
 
 std::vector<Move> Study::answer(LocalId id, const Signal *signal) {
@@ -98,7 +102,7 @@ void Study::addLives(const sys::Location &location, LocalState &state) {
     Life life;
     try {
       for (const sys::Invariant &invariant : location.invariants) {
-        const std::optional<std::vector<rt::Word>> ends = endsOf(invariant);
+        const std::optional<std::vector<rt::Word>> ends = endsOf(invariant, location);
         if (!ends)
           return;
         for (const rt::Word end : *ends) {
@@ -119,9 +123,17 @@ void Study::addLives(const sys::Location &location, LocalState &state) {
 }
 
 /// The part is alive up to the earliest of the results. Nothing if it is dead.
-std::optional<std::vector<rt::Word>> Study::endsOf(const sys::Invariant &invariant) {
+std::optional<std::vector<rt::Word>> Study::endsOf(const sys::Invariant &invariant, const sys::Location &location) {
+  std::vector<const sys::Condition *> alternatives;
+  for (const sys::Condition &alternative : invariant.alternatives)
+    alternatives.push_back(&alternative);
+  // A location with a lapse has one part, and so one invariant.
+  for (const sys::Edge &edge : location.edges)
+    if (edge.port == sys::Lapse)
+      alternatives.push_back(&edge);
   std::vector<std::vector<rt::Word>> windows;
-  for (const sys::Condition &alternative : invariant.alternatives) {
+  for (const sys::Condition *condition : alternatives) {
+    const sys::Condition &alternative = *condition;
     forEachValue(alternative.binders, [&] {
       if (!std::ranges::all_of(alternative.guards, [&](const Expr *guard) { return cases.scalar(guard) != 0; }))
         return;
@@ -181,6 +193,7 @@ void Study::addMoves(const sys::Edge &edge, Supply supply, std::vector<Move> &mo
 }
 
 std::optional<Move> Study::moveOf(const sys::Edge &edge, Supply supply) {
+  received.clear();
   if (!bindEarly(edge, supply))
     return std::nullopt;
   Move move{.edge = &edge, .edgeNumber = edgeNumbers.at(&edge)};
@@ -202,10 +215,16 @@ std::optional<Move> Study::moveOf(const sys::Edge &edge, Supply supply) {
     if (binder.kind == BinderKind::Range && !isFresh(binder) && !bindAny(binder))
       return std::nullopt;
   }
-  move.signal = signalOf(edge);
+  if (edge.port != sys::Lapse)
+    addSignal(move, supply);
   if (supply.signal && move.signal != supply.signal)
     return std::nullopt;
   move.tests = cases.tests;
+  move.received = static_cast<Clock>(received.size());
+  const Clock firstReceived = cases.known.size() - move.received;
+  if (std::ranges::any_of(move.tests,
+                          [&](const ClockTest &test) { return std::max(test.left, test.right) >= firstReceived; }))
+    cases.refuse("whether this step is possible depends on an instant that it receives");
   if (scout == nullptr || !move.effects.empty())
     return move;
   for (const sys::Actor &actor : edge.actors)
@@ -214,6 +233,7 @@ std::optional<Move> Study::moveOf(const sys::Edge &edge, Supply supply) {
   cases.forEach([&] {
     Effect effect = effectOf(edge);
     effect.tests.assign(cases.tests.begin() + std::ssize(move.tests), cases.tests.end());
+    effect.freshClocks += move.received;
     if (effect.probability > 0)
       move.effects.push_back(std::move(effect));
   });
@@ -221,43 +241,61 @@ std::optional<Move> Study::moveOf(const sys::Edge &edge, Supply supply) {
 }
 
 bool Study::bindEarly(const sys::Edge &edge, Supply supply) {
-  for (const Binder &binder : edge.binders) {
+  // The fresh clocks are in the order of the data, whatever that of the binders.
+  if (supply.signal) {
+    forEachInstant(subject.module, system.ports[edge.port].actions, supply.signal->data, [&](size_t offset) {
+      if (supply.signal->data[offset] == SentInstant)
+        received.push_back(cases.instantOf(cases.addClock()));
+    });
+  }
+  return std::ranges::all_of(edge.binders, [&](const Binder &binder) {
     if (binder.isLate()) {
       // An empty value is no value, so data that reads the binder too early is refused.
       cases.bind(binder.variable, {});
-      continue;
+      return true;
     }
-    if (binder.kind == BinderKind::Enumerated || supply.kind == Supply::Kind::Every) {
-      if (!bindAny(binder))
-        return false;
-      continue;
-    }
-    const Type &type = *binder.variable->type;
-    Value value(type.width);
-    if (supply.signal) {
-      const std::vector<ActionId> &actions = system.ports[edge.port].actions;
-      auto next = supply.signal->data.begin();
-      for (size_t i = 0; edge.data[i]->op != Op::Var || edge.data[i]->variable != binder.variable; ++i)
-        next += subject.module.actions[actions[0]].parameters[i]->width;
-      std::copy_n(next, type.width, value.begin());
-    } else if (type.isScalar() && type.kind != TypeKind::Real) {
-      value[0] = binder.low ? cases.scalar(binder.low) : std::clamp<int64_t>(0, type.low, type.high);
-    }
-    if (type.isScalar() && type.kind != TypeKind::Real && (value[0] < type.low || value[0] > type.high))
-      return false;
-    forEachTime(type, value, 0, [&](size_t offset, const Type &time) {
-      if (time.isInstant)
-        value[offset] = cases.instantOf(0, value[offset]);
+    return binder.kind == BinderKind::Enumerated || supply.kind == Supply::Kind::Every
+               ? bindAny(binder)
+               : bindSupplied(edge, binder, supply.signal);
+  });
+}
+
+/// Gives a Pattern its value in the signal, or with no signal some value. Returns false if that is out of its bounds.
+bool Study::bindSupplied(const sys::Edge &edge, const Binder &binder, const Signal *signal) {
+  const Type &type = *binder.variable->type;
+  const bool isOrdered = type.isScalar() && type.kind != TypeKind::Real && !type.isInstant;
+  Value value(type.width);
+  size_t nextReceived = 0;
+  if (signal) {
+    const std::vector<ActionId> &actions = system.ports[edge.port].actions;
+    size_t first = 0;
+    for (size_t i = 0; edge.data[i]->op != Op::Var || edge.data[i]->variable != binder.variable; ++i)
+      first += subject.module.actions[actions[0]].parameters[i]->width;
+    std::ranges::copy(std::span(signal->data).subspan(first, type.width), value.begin());
+    forEachInstant(subject.module, actions, signal->data, [&](size_t offset) {
+      nextReceived += offset < first && signal->data[offset] == SentInstant ? 1 : 0;
     });
-    const auto inOrder = [&](rt::Word low, rt::Word high) {
-      return type.kind == TypeKind::Time ? high == rt::Never || cases.isNotAfter(low, high) : low <= high;
-    };
-    if ((binder.low && !inOrder(cases.scalar(binder.low), value[0])) ||
-        (binder.high && !inOrder(value[0], cases.scalar(binder.high))))
-      return false;
-    cases.bind(binder.variable, std::move(value));
+  } else if (isOrdered) {
+    value[0] = binder.low ? cases.scalar(binder.low) : std::clamp<int64_t>(0, type.low, type.high);
   }
-  return true;
+  if (isOrdered && !Cases::isSymbolic(value[0]) && (value[0] < type.low || value[0] > type.high))
+    return false;
+  forEachTime(type, value, 0, [&](size_t offset, const Type &time) {
+    if (!time.isInstant)
+      return;
+    if (signal == nullptr && options.sendsInstants && !options.enumerates)
+      value[offset] = received.emplace_back(cases.instantOf(cases.addClock()));
+    else
+      value[offset] = value[offset] == SentInstant ? received[nextReceived++] : cases.instantOf(0, value[offset]);
+  });
+  const auto inOrder = [&](rt::Word low, rt::Word high) {
+    return type.kind == TypeKind::Time ? high == rt::Never || low == INT64_MIN || cases.isNotAfter(low, high)
+                                       : low <= high;
+  };
+  const bool fits = (!binder.low || inOrder(cases.scalar(binder.low), value[0])) &&
+                    (!binder.high || inOrder(value[0], cases.scalar(binder.high)));
+  cases.bind(binder.variable, std::move(value));
+  return fits;
 }
 
 bool Study::isEnabled(const sys::Edge &edge) {
@@ -274,19 +312,42 @@ bool Study::isEnabled(const sys::Edge &edge) {
   return std::ranges::all_of(orders, [&](const auto &order) { return cases.require(order.first, order.second); });
 }
 
-const Signal *Study::signalOf(const sys::Edge &edge) {
+void Study::addSignal(Move &move, Supply supply) {
+  const sys::Edge &edge = *move.edge;
   Value data;
   auto argument = edge.data.begin();
+  size_t nextReceived = 0;
   for (const ActionId action : system.ports[edge.port].actions) {
     for (const Type *parameter : subject.module.actions[action].parameters) {
       Value value = cases.evaluate(*argument++);
       forEachTime(*parameter, value, 0, [&](size_t offset, const Type &type) {
-        value[offset] = cases.plain(type.isInstant ? cases.plus(value[offset], cases.instantOf(0), -1) : value[offset]);
+        const rt::Word given = supply.signal ? supply.signal->data[data.size() + offset] : 0;
+        if (given == SentInstant && (nextReceived == received.size() || value[offset] != received[nextReceived++]))
+          cases.refuse("this step compares an instant that it receives with one of its own");
+        value[offset] = given == SentInstant ? given
+                        : type.isInstant     ? wordForInstant(value[offset], move, supply)
+                                             : cases.plain(value[offset]);
       });
       data.insert(data.end(), value.begin(), value.end());
     }
   }
-  return signals.intern(edge.port, data);
+  move.signal = signals.intern(edge.port, data);
+}
+
+/// What stands for an instant in a signal.
+rt::Word Study::wordForInstant(rt::Word instant, Move &move, Supply supply) {
+  if (supply.kind == Supply::Kind::Sample)
+    return 0;
+  const sys::PortId port = move.edge->port;
+  const rt::Word fromNow = cases.plus(instant, cases.instantOf(0), -1);
+  const Cases::Sum sum = cases.sumOf(instant);
+  const bool maySend = options.sendsInstants && supply.kind == Supply::Kind::Every &&
+                       system.ports[port].actions.size() == 1 &&
+                       (signals.isSolitary(port) || (!options.enumerates && signals.dictates(port)));
+  if (!maySend || !sum.isInstant() || !Cases::isSymbolic(fromNow))
+    return cases.plain(fromNow);
+  move.sent.push_back({sum.terms[0].clock, -cases.inGrains(sum.constant)});
+  return SentInstant;
 }
 
 /// Gives the binder another value in each case. Returns false if it has none.

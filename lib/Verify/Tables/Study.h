@@ -34,14 +34,16 @@ private:
   const sys::Location &load(LocalId id);
 
   void addLives(const sys::Location &location, LocalState &state);
-  std::optional<std::vector<rt::Word>> endsOf(const sys::Invariant &invariant);
+  std::optional<std::vector<rt::Word>> endsOf(const sys::Invariant &invariant, const sys::Location &location);
   void forEachValue(std::span<const Binder> binders, llvm::function_ref<void()> visit);
 
   void addMoves(const sys::Edge &edge, Supply supply, std::vector<Move> &moves, std::vector<Fault> &faults);
   std::optional<Move> moveOf(const sys::Edge &edge, Supply supply);
   bool bindEarly(const sys::Edge &edge, Supply supply);
+  bool bindSupplied(const sys::Edge &edge, const Binder &binder, const Signal *signal);
   bool isEnabled(const sys::Edge &edge);
-  const Signal *signalOf(const sys::Edge &edge);
+  void addSignal(Move &move, Supply supply);
+  rt::Word wordForInstant(rt::Word instant, Move &move, Supply supply);
   Effect effectOf(const sys::Edge &edge);
 
   bool bindAny(const Binder &binder);
@@ -63,6 +65,7 @@ private:
   Study *scout;
   Cases cases;
   bool starting = false;
+  std::vector<rt::Word> received; ///< The instants of the fresh clocks that the present case has from its partner.
   std::unordered_map<const sys::Edge *, uint32_t> edgeNumbers;
   std::unordered_map<LocalId, std::vector<ClockTest>> diagonals;
 };

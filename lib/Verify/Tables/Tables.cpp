@@ -8,8 +8,8 @@ namespace aptc::verify {
 /// All that only the making of the tables needs.
 struct Tables::Workshop {
   explicit Workshop(Tables &tables)
-      : states(tables.states), keys(*tables.subject.system, states),
-        scout(tables.subject, tables.options, keys, tables.signals, nullptr),
+      : receivesInstants(tables.options.sendsInstants && !tables.options.enumerates), states(tables.states),
+        keys(*tables.subject.system, states), scout(tables.subject, tables.options, keys, tables.signals, nullptr),
         study(tables.subject, tables.options, keys, tables.signals, &scout),
         relevances(states, tables.signals, tables.options.domain) {}
 
@@ -22,16 +22,18 @@ struct Tables::Workshop {
     LocalState &state = *states[id];
     try {
       study.examine(id, state);
-      if (state.hasOpenEdges && state.clocks != 0)
+      if (state.hasOpenEdges && (state.clocks != 0 || receivesInstants))
         addSample(id);
     } catch (const Untabled &untabled) {
       obstacles.emplace(id, untabled);
       state.moves.clear();
+      state.lapses.clear();
       credit -= CreditForObstacle;
       return;
     }
     relevances.addState(id);
     addMoves(id, state.moves);
+    addMoves(id, state.lapses);
   }
 
   /// What the open edges do with some value tells most of the tests that their answers will make.
@@ -73,6 +75,7 @@ struct Tables::Workshop {
   static constexpr int64_t CreditForObstacle = 1000;
   static constexpr int64_t CreditForSettling = 8;
 
+  bool receivesInstants;
   std::vector<std::unique_ptr<LocalState>> &states;
   LocalKeys keys;
   Study scout;
@@ -126,6 +129,7 @@ const std::vector<Move> *Tables::findAnswer(LocalId state, const Signal &signal)
 
 void Tables::forEachMove(LocalId state, llvm::function_ref<void(const Move &)> visit) const {
   std::ranges::for_each(states[state]->moves, visit);
+  std::ranges::for_each(states[state]->lapses, visit);
   for (auto answer = answers.lower_bound({state, 0}); answer != answers.end() && answer->first.first == state; ++answer)
     std::ranges::for_each(answer->second, visit);
 }

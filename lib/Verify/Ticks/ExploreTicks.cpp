@@ -105,7 +105,7 @@ private:
 /// Nothing if some local state cannot be put in tables.
 std::optional<Exploration> exploreByTables(const SearchContext &context, const ExploreOptions &options) {
   std::optional<Tables> tables;
-  for (TableOptions tableOptions; true;) {
+  for (TableOptions tableOptions{.sendsInstants = !readsInstantsOfLabels(context.subject, options)}; true;) {
     try {
       if (!tables)
         tables.emplace(context.subject, context.labels, tableOptions);

@@ -32,8 +32,9 @@ public:
 
   std::vector<KeyWord> initial() override {
     std::vector<KeyWord> key(width());
-    for (Slot &slot : slots)
-      slot.field.flip(key.data(), slot.vacant + (start.empty() ? 0 : 1));
+    // The number of a first component follows that of the vacancy.
+    for (size_t index = 0; index < slots.size(); ++index)
+      slots[index].field.flip(key.data(), slots[index].vacant + (index < start.size() ? 1 : 0));
     return key;
   }
 
@@ -295,10 +296,22 @@ private:
     return steps;
   }
 
+  /// After the lapses that are due.
   Situation situationOf(LocalId local, Ages ages) {
-    if (tables[local].clocks != 0) {
+    constexpr int MostLapsesAtOnce = 1000;
+    for (int lapses = 0; tables[local].clocks != 0; ++lapses) {
       tables.settle(local);
-      forget(tables[local], ages);
+      const LocalState &state = tables[local];
+      const std::optional<Part> lapse = dueLapse(state, ages);
+      if (lapses == MostLapsesAtOnce || (!lapse && !state.lapses.empty() && lifeLeft(state, ages) < 0))
+        refuseLateLapse(state);
+      if (!lapse) {
+        forget(state, ages);
+        break;
+      }
+      workers[0].footprints.addEdge(lapse->move->edgeNumber);
+      local = lapse->effect->self.state;
+      ages = agesAfter(lapse->effect->self, ages);
     }
     ages.push_back(local);
     return situations.intern(ages);
@@ -355,7 +368,14 @@ private:
       std::tie(entry.firstOffer, entry.endOfOffers) = addOffers(slot, number, state.moves, ages);
     if (life > 0) {
       grow(ages, 1);
-      entry.tickDifference = number ^ numberIn(slot, situationOf(local, ages));
+      const Situation later = situationOf(local, ages);
+      entry.tickDifference = number ^ numberIn(slot, later);
+      // Time cannot get to a lapse that leaves the component dead.
+      if (!state.lapses.empty()) {
+        const auto [next, nextAges] = contentsOf(later);
+        tables.settle(next);
+        entry.traits |= lifeLeft(tables[next], nextAges) < 0 ? StopsTime : 0;
+      }
     }
     slot.entries[number] = entry;
   }

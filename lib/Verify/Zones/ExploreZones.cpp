@@ -1,5 +1,5 @@
 #include "../Exploring.h"
-#include "FrozenCycles.h"
+#include "PacedCycles.h"
 #include "ZoneQuestions.h"
 #include "aptc/Runtime/Outcome.h"
 
@@ -57,8 +57,11 @@ private:
       for (PropertyVerdict &verdict : result.properties)
         verdict.proved = verdict.property->kind == PropertyKind::Never && !verdict.counterexample;
     }
-    if (options.findZenoCycles && result.extent != Extent::Stopped && !inDoubt)
-      withinLimits(result, [&] { addZenoCycle(search); });
+    if (options.findDeadlocks && hasLapses())
+      withinLimits(result, [&] { addCycle(FindingKind::Deadlock, Pace::Quiet, search); });
+    // Lapses that follow each other without end at one instant are an error, which must not pass unseen.
+    if (options.findZenoCycles || hasLapses())
+      withinLimits(result, [&] { addCycle(FindingKind::Zeno, Pace::Frozen, search); });
   }
 
   void hear(const ZoneSearch &search, const Event &event, StateId node) {
@@ -90,11 +93,25 @@ private:
       inDoubt = true;
   }
 
-  void addZenoCycle(const ZoneSearch &search) {
-    const std::optional<FrozenCycle> cycle = findFrozenCycle(context, search);
-    inDoubt = cycle && !search.quest.keepsEnds;
-    if (cycle && search.quest.keepsEnds)
-      result.findings.push_back({FindingKind::Zeno, runAlong(context, search.quest, cycle->legs, cycle->loopLegs)});
+  void addCycle(FindingKind kind, Pace pace, const ZoneSearch &search) {
+    if (result.extent == Extent::Stopped || inDoubt || has(kind))
+      return;
+    const std::optional<PacedCycle> cycle = findCycleAt(pace, context, search);
+    const bool onlyLapses = cycle && pace == Pace::Frozen && cycle->loopSteps == 0;
+    if (!cycle || (kind == FindingKind::Zeno && !options.findZenoCycles && !onlyLapses))
+      return;
+    inDoubt = !search.quest.keepsEnds;
+    if (onlyLapses && !inDoubt)
+      throw Untabled{{{}, "a recursion that only time guards can go round without any time passing"}};
+    if (!inDoubt)
+      result.findings.push_back({kind, runAlong(context, search.quest, cycle->legs, cycle->loopSteps)});
+  }
+
+  [[nodiscard]] bool hasLapses() const {
+    for (LocalId state = 0; state < context.tables.size(); ++state)
+      if (!context.tables[state].lapses.empty())
+        return true;
+    return false;
   }
 
   [[nodiscard]] bool has(FindingKind kind) const {
@@ -135,7 +152,11 @@ std::variant<Exploration, sys::Obstacle> exploreZones(const Subject &subject, co
   try {
     return exploreSafely(options, [&] {
       LabelTable labels(subject.model());
-      Tables tables(subject, labels, {grain ? TimeDomain::Dense : TimeDomain::Grid, grain.value_or(1), false});
+      Tables tables(subject, labels,
+                    {.domain = grain ? TimeDomain::Dense : TimeDomain::Grid,
+                     .grain = grain.value_or(1),
+                     .enumerates = false,
+                     .sendsInstants = !readsInstantsOfLabels(subject, options)});
       const Watches watches(subject, options, labels);
       WorkerPool pool(budget.limits().jobs);
       const ZoneContext context{tables, labels, watches, pool, budget};

@@ -49,12 +49,12 @@ public:
       graph.enter(state);
     for (Front &front : earlier) {
       previous = front.hop;
-      if (leg.kind == Leg::Kind::Freeze)
-        graph.freeze(front.zone, onSuccessor);
-      else if (leg.kind == Leg::Kind::FrozenStep)
-        graph.expandFrozen(front.zone, nullptr, onSuccessor);
-      else
+      if (leg.pace == Pace::Free)
         graph.expand(front.zone, [](auto &&...) {}, onSuccessor);
+      else if (leg.label == Tick)
+        graph.keepTo(leg.pace, front.zone, onSuccessor);
+      else
+        graph.expandAt(leg.pace, front.zone, nullptr, onSuccessor);
     }
     state = leg.state;
   }
@@ -105,7 +105,7 @@ private:
             boundsOf(successor.entry),
             successor.lifetime != nullptr,
             Heading::of(successor.state).owes()};
-    if (previous != 0 && successor.label != Tick) {
+    if (previous != 0 && isStep(successor.label)) {
       hop.label = successor.label;
       hop.parts.assign(successor.parts.begin(), successor.parts.end());
     }
@@ -217,7 +217,12 @@ std::optional<Run> timeLegs(const ZoneContext &context, const Quest &quest, std:
       end = std::min(end, timetable[unknowns.clocks[test.left]] + amountOf(test.ceiling) * grain -
                               (isStrict(test.ceiling) ? 1 : 0));
   }
-  Run run = narrator.finish(end, endsWith(Event::Kind::Timelock) || endsWith(Event::Kind::Deadlock));
+  // From the first quiet leg on, nothing happens any more.
+  const auto quiet = std::ranges::find(legs, Pace::Quiet, &Leg::pace);
+  if (quiet != legs.end())
+    end = timetable[unknowns.times[quiet - legs.begin()]];
+  Run run =
+      narrator.finish(end, quiet != legs.end() || endsWith(Event::Kind::Timelock) || endsWith(Event::Kind::Deadlock));
   run.trigger = trigger;
   return run;
 }

@@ -4,19 +4,18 @@
 
 namespace aptc::verify {
 
-/// One step of a path through the discrete states.
+/// One step of a path through the discrete states. The first is the start.
 struct Leg {
-  enum class Kind : uint8_t {
-    Step,       ///< The first leg is the start.
-    Freeze,     ///< Waits until time cannot pass any more.
-    FrozenStep, ///< A step after which it still cannot.
-  };
-
-  Kind kind = Kind::Step;
+  Pace pace = Pace::Free; ///< The first leg at another pace has the label Tick, and keeps the zone to that pace.
   LabelId label = Tau;
   std::optional<Lots::Lot> lot;
   std::vector<uint32_t> state; ///< The Discrete that it leads to.
 };
+
+/// Whether a leg with this label is a step that a trace shows.
+inline bool isStep(LabelId label) {
+  return label != Tick && label != LapseLabel;
+}
 
 /// The legs from the start to a node.
 std::vector<Leg> legsTo(const ZoneStore &store, StateId node);

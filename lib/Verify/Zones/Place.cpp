@@ -3,6 +3,12 @@
 namespace aptc::verify {
 namespace {
 
+/// A lapse is like a step of one component that comes before all others.
+const Lead &leadOfLapses() {
+  static const Lead lead{.level = INT32_MAX, .label = LapseLabel};
+  return lead;
+}
+
 using Conjunctions = std::span<const std::span<const ClockTest>>;
 
 [[gnu::noinline]] void constrainCopy(Zone zone, std::span<const ClockTest> tests, Place::Visit visit) {
@@ -53,7 +59,7 @@ bool Place::load(std::span<const LocalId> locals, bool withTimer) {
   offsets.resize_for_overwrite(locals.size());
   clocks.clear();
   count = 1;
-  timeless = false;
+  timeless = lapses = false;
   hasCandidates = false;
   bool settled = true;
   for (size_t slot = 0; slot < locals.size(); ++slot) {
@@ -63,6 +69,7 @@ bool Place::load(std::span<const LocalId> locals, bool withTimer) {
       settled = false;
     }
     timeless |= state.timeless;
+    lapses |= !state.lapses.empty();
     offsets[slot] = static_cast<uint32_t>(clocks.size());
     for (Clock clock = 0; clock <= state.clocks; ++clock)
       clocks.push_back(0);
@@ -114,7 +121,11 @@ void Place::forEachDead(const Zone &zone, Visit visit) const {
       addTests(slot, life.until, lives.back());
     }
     forEachOutsideAll(zone, llvm::SmallVector<std::span<const ClockTest>, 2>(lives.begin(), lives.end()),
-                      tables.options.domain, visit);
+                      tables.options.domain, [&](const Zone &dead) {
+                        if (!states[slot]->lapses.empty())
+                          refuseLateLapse(*states[slot]);
+                        visit(dead);
+                      });
   }
 }
 
@@ -134,17 +145,22 @@ void Place::findCandidates() {
     return {};
   };
   meetings.forEach(tables.signals, static_cast<uint32_t>(states.size()), movesOf, answersOf,
-                   [&](const Lead &lead, std::span<const Party> met) {
-                     Candidate candidate{.lead = &lead,
-                                         .firstParty = static_cast<uint32_t>(parties.size()),
-                                         .firstTest = static_cast<uint32_t>(tests.size())};
-                     parties.insert(parties.end(), met.begin(), met.end());
-                     for (const Party &party : lead.kind == Lead::Kind::Broadcast ? met.first(1) : met)
-                       addTests(party.slot, party.offer->tests, tests);
-                     candidate.endOfParties = static_cast<uint32_t>(parties.size());
-                     candidate.endOfTests = static_cast<uint32_t>(tests.size());
-                     candidates.push_back(candidate);
-                   });
+                   [&](const Lead &lead, std::span<const Party> met) { addCandidate(lead, met); });
+  for (uint32_t slot = 0; lapses && slot < states.size(); ++slot)
+    for (const Move &lapse : states[slot]->lapses)
+      addCandidate(leadOfLapses(), std::array{Party{slot, &lapse}});
+}
+
+void Place::addCandidate(const Lead &lead, std::span<const Party> met) {
+  Candidate candidate{.lead = &lead,
+                      .firstParty = static_cast<uint32_t>(parties.size()),
+                      .firstTest = static_cast<uint32_t>(tests.size())};
+  parties.insert(parties.end(), met.begin(), met.end());
+  for (const Party &party : lead.kind == Lead::Kind::Broadcast ? met.first(1) : met)
+    addTests(party.slot, party.offer->tests, tests);
+  candidate.endOfParties = static_cast<uint32_t>(parties.size());
+  candidate.endOfTests = static_cast<uint32_t>(tests.size());
+  candidates.push_back(candidate);
 }
 
 void Place::forEachDelay(Zone &zone, Tests &uppers, llvm::function_ref<void(Zone &, const Tests *)> visit) {
@@ -202,30 +218,38 @@ void Place::forEachFrozen(const Zone &zone, const Tests &uppers, Visit visit) {
     forPartWithin(zone, cause, visit);
 }
 
-std::optional<Zone> Place::findStuck(const Zone &zone, const Tests &uppers) {
+void Place::forEachOutOfReach(const Zone &zone, const Tests &uppers, bool countsLapses, Visit visit, const bool &done) {
   findCandidates();
+  const auto counts = [&](const Candidate &candidate) { return countsLapses || candidate.lead->label != LapseLabel; };
   const bool waitsForever = !timeless && uppers.empty();
+  const auto isSure = [&](const ClockTest &test) { return zone.entails(test) || (waitsForever && test.isLower()); };
   for (const Candidate &candidate : candidates)
-    if (std::ranges::all_of(testsOf(candidate), [&](const ClockTest &test) {
-          return zone.entails(test) || (waitsForever && test.isLower());
-        }))
-      return std::nullopt;
+    if (counts(candidate) && std::ranges::all_of(testsOf(candidate), isSure))
+      return;
   // Priority only chooses among the steps that are possible, and urgency only stops time at one of them.
   std::vector<Tests> ways;
   for (const Candidate &candidate : candidates) {
     Tests guard(testsOf(candidate).begin(), testsOf(candidate).end());
     guard.append(uppers);
-    ways.push_back(timeless ? guard : testsToReach(guard));
+    if (counts(candidate))
+      ways.push_back(timeless ? guard : testsToReach(guard));
   }
+  forEachOutsideAll(zone, std::vector<std::span<const ClockTest>>(ways.begin(), ways.end()), tables.options.domain,
+                    visit, done);
+}
+
+void Place::forEachQuiet(const Zone &zone, const Tests &uppers, Visit visit) {
+  forEachOutOfReach(zone, uppers, false, visit, false);
+}
+
+std::optional<Zone> Place::findStuck(const Zone &zone, const Tests &uppers) {
   std::optional<Zone> stuck;
   bool found = false;
-  forEachOutsideAll(
-      zone, std::vector<std::span<const ClockTest>>(ways.begin(), ways.end()), tables.options.domain,
-      [&](const Zone &rest) {
-        stuck = rest;
-        found = true;
-      },
-      found);
+  const auto keep = [&](const Zone &rest) {
+    stuck = rest;
+    found = true;
+  };
+  forEachOutOfReach(zone, uppers, true, keep, found);
   return stuck;
 }
 
@@ -234,7 +258,7 @@ void Place::forEachStep(const Zone &zone, llvm::function_ref<void(const ZoneStep
   llvm::SmallVector<std::span<const ClockTest>, 8> higher;
   for (const Candidate &candidate : candidates) {
     higher.clear();
-    for (size_t i = 0; tables.signals.hasPriorities() && i < candidates.size(); ++i)
+    for (size_t i = 0; (lapses || tables.signals.hasPriorities()) && i < candidates.size(); ++i)
       if (candidates[i].lead->level > candidate.lead->level)
         higher.push_back(testsOf(candidates[i]));
     const auto met = std::span(parties).subspan(candidate.firstParty, candidate.endOfParties - candidate.firstParty);
@@ -276,6 +300,15 @@ void Place::addEffects(const Zone &zone, size_t part, Assembly &assembly) {
     assembly.parts[part].effect = &effect;
     Tests guard;
     addTests(assembly.parts[part].slot, effect.tests, guard, zone.size());
+    // The first party is the one that lists its values, so it is the sender.
+    for (Clock i = 0; !effect.error && i < assembly.parts[part].move->received; ++i) {
+      const ClockUpdate sent = assembly.parts[0].move->sent[i];
+      const Clock original = clockOf(assembly.parts[0].slot, sent.source);
+      // Nothing will ask about an instant that its sender has forgotten.
+      if (original != 0)
+        guard.append(
+            {{zone.size() + i, original, atMost(sent.shift)}, {original, zone.size() + i, atMost(-sent.shift)}});
+    }
     std::unique_ptr<Zone> larger;
     if (effect.freshClocks != 0) {
       larger = std::make_unique<Zone>(zone);

@@ -10,6 +10,9 @@ struct TableWish {
   const Signal *signal = nullptr;
 };
 
+/// The label of a lapse, which no trace shows.
+inline constexpr LabelId LapseLabel = (1 << 28) - 1;
+
 /// A step of the whole system, with the ages at which it is enabled.
 struct ZoneStep {
   const Lead *lead = nullptr;
@@ -53,11 +56,14 @@ public:
   void forEachDelay(Zone &zone, Tests &uppers, llvm::function_ref<void(Zone &, const Tests *)> visit);
   /// Visits parts, which may overlap, that together are the ages from which time cannot pass.
   void forEachFrozen(const Zone &zone, const Tests &uppers, Visit visit);
-  /// A part of the zone from which no step will ever be possible.
+  /// Visits disjoint parts that together are the ages from which no step is possible before the next lapse.
+  void forEachQuiet(const Zone &zone, const Tests &uppers, Visit visit);
+  /// A part of the zone from which no step or lapse will ever be possible.
   std::optional<Zone> findStuck(const Zone &zone, const Tests &uppers);
   void forEachStep(const Zone &zone, llvm::function_ref<void(const ZoneStep &)> visit);
 
   [[nodiscard]] bool isTimeless() const { return timeless; }
+  [[nodiscard]] bool hasLapses() const { return lapses; }
 
 private:
   using Party = Meetings<Move>::Party;
@@ -79,6 +85,8 @@ private:
   };
 
   void findCandidates();
+  void addCandidate(const Lead &lead, std::span<const Party> met);
+  void forEachOutOfReach(const Zone &zone, const Tests &uppers, bool countsLapses, Visit visit, const bool &done);
   [[nodiscard]] std::span<const ClockTest> testsOf(const Candidate &candidate) const {
     return std::span(tests).subspan(candidate.firstTest, candidate.endOfTests - candidate.firstTest);
   }
@@ -95,6 +103,7 @@ private:
   llvm::SmallVector<Clock, 48> clocks;
   Clock count = 1;
   bool timeless = false;
+  bool lapses = false;
 
   bool hasCandidates = false; ///< The members below are for the present local states.
   Meetings<Move> meetings;

@@ -72,6 +72,10 @@ void ZoneGraph::inspect(const Zone &zone, const Place::Tests &uppers, OnEvent on
 }
 
 void ZoneGraph::take(const ZoneStep &step, const Place::Tests &uppers, OnEvent onEvent, OnSuccessor onSuccessor) {
+  if (step.lead->label == LapseLabel) {
+    footprints.addEdge(step.parts[0].move->edgeNumber);
+    return move({LapseLabel, Lots::NoChance, step.parts, step.before, Pace::Free, onSuccessor}, heading, false);
+  }
   footprints.addSynchronisation(step.lead->synchronisation);
   for (const Part &part : step.parts) {
     footprints.addEdge(part.move->edgeNumber);
@@ -114,18 +118,20 @@ const Monitor::Reaction &ZoneGraph::react(LabelId label) {
   return *reaction;
 }
 
-void ZoneGraph::freeze(Zone &zone, OnSuccessor onSuccessor) {
+void ZoneGraph::keepTo(Pace pace, const Zone &zone, OnSuccessor onSuccessor) {
   if (heading.isDead == 0)
-    move({Tick, Lots::NoChance, {}, zone, Pace::Frozen, onSuccessor}, heading, false);
+    move({Tick, Lots::NoChance, {}, zone, pace, onSuccessor}, heading, false);
 }
 
-void ZoneGraph::expandFrozen(const Zone &zone, const Effects *usable, OnSuccessor onSuccessor) {
-  source.forEachStep(zone, [&](const ZoneStep &step) {
-    const auto isUsable = [&](const Part &part) {
-      return !part.effect->error && (usable == nullptr || usable->contains(part.effect));
-    };
-    if (std::ranges::all_of(step.parts, isUsable))
-      move({step.lead->label, Lots::NoChance, step.parts, step.before, Pace::Frozen, onSuccessor}, heading, false);
+void ZoneGraph::expandAt(Pace pace, Zone &zone, const Effects *usable, OnSuccessor onSuccessor) {
+  const auto isUsable = [&](const Part &part) {
+    return !part.effect->error && (usable == nullptr || usable->contains(part.effect));
+  };
+  source.forEachLife(zone, [&](Zone &alive, const Place::Tests &) {
+    source.forEachStep(alive, [&](const ZoneStep &step) {
+      if ((pace == Pace::Frozen || step.lead->label == LapseLabel) && std::ranges::all_of(step.parts, isUsable))
+        move({step.lead->label, Lots::NoChance, step.parts, step.before, pace, onSuccessor}, heading, false);
+    });
   });
 }
 
@@ -176,17 +182,24 @@ void ZoneGraph::arrive(const Passage &passage, Heading next) {
     words[0] = std::bit_cast<uint32_t>(next);
     passage.onSuccessor({passage.label, passage.lot, passage.parts, passage.before, updates, words, part, lifetime});
   };
-  const auto visitCopy = [&](const Zone &part) {
-    Zone copy = part;
-    visit(copy, nullptr);
-  };
-  if (passage.pace == Pace::Frozen)
-    return target.forEachLife(
-        entry, [&](Zone &alive, Place::Tests &uppers) { target.forEachFrozen(alive, uppers, visitCopy); });
-  next.isDead = 1;
-  target.forEachDead(entry, visitCopy);
-  next.isDead = 0;
-  target.forEachLife(entry, [&](Zone &alive, Place::Tests &uppers) { target.forEachDelay(alive, uppers, visit); });
+  const auto visitCopy = [&](Zone part, const Place::Tests *lifetime) { visit(part, lifetime); };
+  if (passage.pace == Pace::Free) {
+    next.isDead = 1;
+    target.forEachDead(entry, [&](const Zone &dead) {
+      if (passage.label == LapseLabel)
+        refuseLateLapse(source.stateOf(passage.parts[0].slot));
+      visitCopy(dead, nullptr);
+    });
+    next.isDead = 0;
+  }
+  target.forEachLife(entry, [&](Zone &alive, Place::Tests &uppers) {
+    if (passage.pace == Pace::Free)
+      target.forEachDelay(alive, uppers, visit);
+    else if (passage.pace == Pace::Frozen)
+      target.forEachFrozen(alive, uppers, [&](const Zone &part) { visitCopy(part, nullptr); });
+    else if (target.hasLapses() && !target.isTimeless())
+      target.forEachQuiet(alive, uppers, [&](const Zone &part) { visitCopy(part, &uppers); });
+  });
 }
 
 void ZoneGraph::abstract(Zone &zone, llvm::function_ref<void(Zone &)> visit) {

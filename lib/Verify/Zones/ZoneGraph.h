@@ -53,6 +53,13 @@ struct Event {
   const rt::RunError *error = nullptr;
 };
 
+/// Which ages and steps a search keeps to.
+enum class Pace : uint8_t {
+  Free,
+  Frozen, ///< The ages from which time cannot pass, and the steps between them.
+  Quiet,  ///< The ages from which nothing can happen but lapses, and those.
+};
+
 /// One way to go on from a zone.
 struct Successor {
   LabelId label = Tau; ///< Tick for a step of Timer::Progress.
@@ -83,10 +90,10 @@ public:
   /// Makes a state the one that the members below go on from, and returns the size of its zones.
   Clock enter(Discrete state);
   void expand(Zone &zone, OnEvent onEvent, OnSuccessor onSuccessor);
-  /// Visits, as successors under the label Tick, the parts of the zone from which time cannot pass.
-  void freeze(Zone &zone, OnSuccessor onSuccessor);
-  /// As `expand`, for steps between such ages. Unless `usable` is null, the steps have only those effects.
-  void expandFrozen(const Zone &zone, const Effects *usable, OnSuccessor onSuccessor);
+  /// Visits, as successors under the label Tick, the parts of the zone that a pace other than Free keeps to.
+  void keepTo(Pace pace, const Zone &zone, OnSuccessor onSuccessor);
+  /// As `expand`, at such a pace. Unless `usable` is null, the steps have only those effects.
+  void expandAt(Pace pace, Zone &zone, const Effects *usable, OnSuccessor onSuccessor);
 
   /// For a visitor of a successor: visits the zones, of which a search meets finitely many, that stand for this one.
   void abstract(Zone &zone, llvm::function_ref<void(Zone &)> visit);
@@ -97,8 +104,6 @@ public:
   bool progressesEagerly = false;
 
 private:
-  enum class Pace : uint8_t { Free, Frozen };
-
   /// A step on its way to becoming successors.
   struct Passage {
     LabelId label;

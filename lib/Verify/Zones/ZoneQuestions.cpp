@@ -99,8 +99,8 @@ private:
     for (const OwingGraph::ArcId id : loop) {
       const OwingGraph::Arc &arc = search->graph[id];
       const Discrete state = search->store.discreteOf(arc.target);
-      legs.push_back({Leg::Kind::Step, arc.step, Lots::Lot{arc.lot}, {state.begin(), state.end()}});
-      steps += arc.step == Tick ? 0 : 1;
+      legs.push_back({Pace::Free, arc.step, Lots::Lot{arc.lot}, {state.begin(), state.end()}});
+      steps += isStep(arc.step) ? 1 : 0;
     }
     return runAlong(context, search->quest, legs, steps);
   }

@@ -1,0 +1,285 @@
+"""Zones and ticks must agree on seeded random networks: on each kind of finding, each property and each bound.
+
+On a grid both are exact, so their answers are equal. In dense time the zones must find all that a fine grid finds, and
+little more. A counterexample must also replay in a simulator.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from random import Random
+
+THEORIES = {
+    "discrete": "timing discrete relative;",
+    "absolute": "timing discrete absolute;",
+    "declared": "timing continuous relative; resolution 1/2;",
+    "dense": "timing continuous relative;",
+    "dense absolute": "timing continuous absolute;",
+}
+DECLARATIONS = """type D = 0..1;
+chan k(D);
+lazy chan m(D), big(int);
+broadcast chan n;
+act a(D), b, ask(D), reply(D);
+"""
+FINE_GRID = 1 / 4
+
+
+class Network:
+    def __init__(self, seed):
+        self.random = Random(seed)
+        self.theory = list(THEORIES)[seed % len(THEORIES)]
+        self.instants = "absolute" not in self.theory and self.random.random() < 0.6
+        self.lapses = "absolute" not in self.theory and self.random.random() < 0.3  # Time alone guards a recursion.
+        self.passive = self.random.random() < 0.25  # Nothing happens without a partner, so it may deadlock.
+        self.careless = self.random.random() < 0.5  # It may block time, or end.
+        self.names = []
+
+    def pick(self, *forms):
+        form = self.random.choice(forms)
+        return form() if callable(form) else form
+
+    def time(self):
+        return self.pick("1", "1", "2", "3", "1 + x")
+
+    def call(self, bound="x"):
+        instant = ", " + self.pick("e", "e", "now", "now + 2", "max(e, now - 1) + 1 - 1") if self.instants else ""
+        return f"{self.pick(*self.names)}({self.pick('0', '1', bound, '1 - x')}{instant})"
+
+    def interval(self):
+        low = self.random.randint(0, 2)
+        high = self.pick(low + 1, low + 2, low + 2, "inf")
+        opening, closing = self.pick("[]", "[]", "[)", "(]") if high != "inf" else self.pick("[)", "()")
+        return f"{opening}{low}, {high}{closing}"
+
+    def rest(self, bound="x"):
+        def call():
+            return self.call(bound)
+
+        forms = [
+            call,
+            call,
+            lambda: f"a({bound}) . {call()}",
+            lambda: f"delay({self.time()}, b) . {call()}",
+            lambda: f"delay({self.time()}, a(x) . {call()})",
+            lambda: f"choose {{ 1: b . {call()}, 2: delay(1, tau) . {call()} }}",
+            lambda: f"(integral v in [0, 2] . delay(v, a(x)) . delay(2 - v, b)) . {call()}",
+            ]
+        if "absolute" not in self.theory:
+            forms.append(lambda: f"(integral v in [0, 2] . b . delay(v, a(1))) . {call()}")
+        if self.instants:
+            forms += [lambda: f"(if now - e > 1 then a(1) else b) . {call()}", lambda: f"stamp(e) . {call()}"]
+        return self.pick(*forms, *["b", "delay(1, delta)", "(b ||| delay(1, a(0)))"] * self.careless)
+
+    def offer(self):
+        return self.pick(
+            lambda: f"k!(x) . {self.rest()}",
+            lambda: f"(k?(y: D) . {self.rest('y')})",
+            lambda: f"m!({self.pick('0', 'x')}) . {self.rest()}",
+            lambda: f"(m?(y: D) . {self.rest('y')})",
+            lambda: f"big!(1000 + x) . {self.rest()}",
+            lambda: f"(big?(y: int) . {self.rest('y mod 2')})",
+            lambda: f"n? . {self.rest()}",
+            *[lambda: f"n! . delay(1, tau) . {self.rest()}", lambda: f"wait(b) . {self.rest()}"] * (not self.passive),
+            *[lambda: f"due!({self.pick('e', 'e + 1', 'now')}) . {self.rest()}"] * self.instants,
+            *[lambda: f"(due?(t: instant) . delay(t + 1, a(1)) . {self.rest()})"] * self.instants,
+        )
+
+    def summand(self):
+        offer = self.offer()
+        forms = [
+            offer,
+            f"timeout({self.time()}, {offer})",
+            f"within({self.time()}, {offer})",
+            f"delay({self.time()}, {offer})",
+            f"delay({self.time()}, within(1, {offer}))",
+            f"[x == 0] -> {offer}",
+            *[f"(integral v in {self.interval()} . delay(v, a(x))) . {self.rest()}"] * (not self.passive),
+        ]
+        if self.instants:
+            forms += [f"delay(e + 1, {offer})", f"within(e + 3, {offer})", f"wait([now - e >= 2] -> immediate({offer}))"]
+        return self.pick(*forms)
+
+    def equation(self, name):
+        summands = [self.summand() for _ in range(self.random.randint(1, 3))]
+        if self.lapses and self.random.random() < 0.6:
+            return f"proc {name}({self.parameters()}) = timeout({self.time()}, {' + '.join(summands)}, {self.call()});\n"
+        if self.passive:
+            summands.append(self.offer())
+        elif not self.careless or self.random.random() < 0.3:
+            summands.append(f"delay({self.pick('3', '4')}, b . {self.call()})")
+        body = " + ".join(summands)
+        if "absolute" in self.theory:
+            body = f"initial t . delay(t, {body})"
+        return f"proc {name}({self.parameters()}) = {body};\n"
+
+    def parameters(self):
+        return "x: D" + ", e: instant" * self.instants
+
+    def client(self):
+        """Has one request open at most, so that its latency can be bounded."""
+        middle = "k!(x)" if self.passive else self.pick(
+            "k!(x)",
+            "(m?(y: D) . tau)",
+            "(integral v in (0, 2) . delay(v, tau))",
+            "timeout(2, n?, tau)",
+            lambda: f"(integral v in {self.interval()} . delay(v, tau))",
+            "Retry",
+        )
+        wrap = "initial t . delay(t, {})" if "absolute" in self.theory else "{}"
+        body = wrap.format(f"delay(1, ask(x) . {middle} . {wrap.format('reply(x)')})")
+        retry = wrap.format("delay(1, choose { 1: tau, 1: a(0) . Retry })")
+        return f"proc Client(x: D) = ({body}) . Client(1 - x);\nproc Retry = {retry};\n"
+
+    def text(self):
+        equations, parts = self.client(), ["Client(0)"]
+        if self.random.random() < 0.5:
+            due = " + (due?(t: instant) . within(t + 2, wait(b)) . Server) + due!(now + 1) . Server" * self.instants
+            equations += f"proc Server = (k?(y: D) . Server) + m!(1) . delay(1, tau) . Server + (big?(y: int) . Server){due};\n"
+            parts += ["Server"] * ("absolute" not in self.theory)
+        for role in "PQ"[:self.random.randint(1, 2)]:
+            self.names = [f"{role}{n}" for n in range(self.random.randint(1, 2))]
+            equations += "".join(map(self.equation, self.names))
+            parts.append(f"{role}0({self.random.randrange(2)}{', now' * self.instants})")
+        priority = self.pick("", "", "priority k > default;\n", "priority b, n > default > m;\n", "urgent b;\n")
+        return f"""{THEORIES[self.theory]}
+{DECLARATIONS}{"chan due(instant); act stamp(instant);" * self.instants}
+{priority}{equations}init {" ||| ".join(parts)};
+property safe = never {self.pick("k(1)", "m(_)", "big(i) if i > 1000", "a(1)", "a(1)", "reply(1)")};
+property starts = eventually {self.pick("reply(1)", "b", "a(_)")};
+property soon = eventually {self.pick("reply(0)", "b")} within {self.random.randint(2, 6)};
+property answered = ask(i) leads to reply(i);
+property quick = {self.pick("ask(i) leads to reply(i)", "b leads to b", "a(_) leads to b")} within {self.random.randint(1, 5)};
+measure response = latency(ask(i), reply(i)) by i;
+measure gap = latency({self.pick("b, b", "a(i), a(i)")});
+"""
+
+
+class Disagreement(Exception):
+    pass
+
+
+def explore(aptc, source, *flags):
+    command = [aptc, "explore", "-w", source, "--report", "json", "--exhaustive", "--bound", "response,gap", "-j", "1"]
+    done = subprocess.run([*command, "--max-states", "20000", *flags], capture_output=True, text=True, timeout=120)
+    if done.returncode not in (0, 3, 4) or not done.stdout:
+        raise Disagreement(f"{' '.join(flags)}: exit code {done.returncode}\n{done.stderr}")
+    return json.loads(done.stdout)
+
+
+def findings(report):
+    return {finding["end"] for finding in report["findings"]}
+
+
+def ranges(report):
+    for name, bound in report["bounds"].items():
+        for key, entry in [("", bound), *bound.get("by", {}).items()]:
+            if entry["min"] is not None:
+                yield f"{name} {key}", (entry["min"], float("inf") if entry["max"] is None else entry["max"])
+
+
+def require(condition, what, zones, ticks):
+    if not condition:
+        raise Disagreement(f"{what}: zones say {zones}, and ticks {ticks}")
+
+
+def compare_on_grid(zones, ticks):
+    for what, read in [("findings", findings), ("properties", lambda r: r["properties"]), ("bounds", lambda r: r["bounds"])]:
+        require(read(zones) == read(ticks), what, read(zones), read(ticks))
+
+
+def compare_in_dense_time(zones, ticks, seen):
+    # A grid can get stuck where dense time has another point to go on with, so only such ends may be missing.
+    for name, answer in ticks["properties"].items():
+        end = ticks["counterexamples"].get(name, {}).get("end")
+        require(answer == "holds" or end == "timelock" or zones["properties"][name] == "fails", name, "holds", answer)
+    dense = dict(ranges(zones))
+    for name, (least, greatest) in ranges(ticks):
+        require(name in dense and dense[name][0] <= least and greatest <= dense[name][1], name, dense.get(name), (least, greatest))
+        require(least - dense[name][0] < 1 and not dense[name][1] - greatest >= 1, name, dense[name], (least, greatest))
+    seen["dense cases with the grid's answers"] += zones["properties"] == ticks["properties"] and findings(zones) == findings(ticks)
+    seen["bounds that are not attained"] += any(bound["max"] and not bound["max_attained"] for bound in zones["bounds"].values())
+
+
+def replay(aptc, source, report, everything):
+    """Some run of the report must fit the simulator, which follows the rules of the language by other means."""
+    runs = [*report["counterexamples"].values(), *report["findings"], *report["worst"].values()]
+    if not runs:
+        return
+    simulator, trace = source.with_suffix(""), source.with_suffix(".jsonl")
+    subprocess.run([aptc, "build", "-w", "-O0", "--engine", "tree", source, "-o", simulator], check=True)
+    for run in runs if everything else runs[-2:]:
+        end = {"end": run["end"], "time": run["time"], "steps": len(run["steps"])}
+        trace.write_text("".join(json.dumps(record) + "\n" for record in [*run["steps"], end]))
+        done = subprocess.run([simulator, "--replay", trace, "--trace", "jsonl"], capture_output=True, text=True)
+        last = json.loads(done.stdout.splitlines()[-1]) if done.stdout else {}
+        is_final = run["end"] in ("terminated", "deadlock", "timelock")
+        if done.returncode not in (0, 3) or last["steps"] != end["steps"] or (is_final and last["end"] != run["end"]):
+            raise Disagreement(f"this run does not replay:\n{trace.read_text()}{done.stderr}")
+
+
+def check(options, source, seed, seen):
+    network = Network(seed)
+    source.write_text(network.text())
+    dense = network.theory.startswith("dense")
+    fair = ["--fair"] * (seed % 2)
+    zones = explore(options.aptc, source, "--method", "zones", *fair)
+    ticks = explore(options.aptc, source, "--method", "ticks", *fair, *["--resolution", str(FINE_GRID)] * dense)
+    if zones["method"] != "zones" or "reason" in zones or "reason" in ticks or "error" in findings(zones) | findings(ticks):
+        seen["skipped: " + (zones.get("no_zones", {}).get("cause") or zones.get("reason") or ticks.get("reason", "an error"))] += 1
+        return
+    if dense:
+        compare_in_dense_time(zones, ticks, seen)
+    else:
+        compare_on_grid(zones, ticks)
+    if options.thorough and not dense and not network.instants and not fair:
+        tree = explore(options.aptc, source, "--whole-states")
+        compare_on_grid(zones, zones if "reason" in tree else tree)
+    if options.thorough or seed % 3 == 0:
+        replay(options.aptc, source, zones, options.thorough)
+    seen.update(["compared", "dense cases" if dense else "cases on a grid", *findings(zones)])
+    seen.update(f"{name} {answer}" for name, answer in zones["properties"].items())
+    seen.update(f"a property fails by {run['end']}" for run in zones["counterexamples"].values())
+    seen.update("a latency without a bound" if high == float("inf") else "a bounded latency" for _, (_, high) in ranges(zones))
+
+
+def shortfalls(seen, cases):
+    wanted = ["deadlock", "timelock", "zeno", "a latency without a bound", "a bounded latency", "bounds that are not attained"]
+    wanted += [f"{name} {answer}" for name in ("safe", "starts", "soon", "answered", "quick") for answer in ("holds", "fails")]
+    wanted += [f"a property fails by {end}" for end in ("forbidden", "until", "steps", "timelock")]
+    missing = [name for name in wanted if not seen[name]]
+    if seen["compared"] < 0.7 * cases:
+        missing.append("enough cases that both methods decide")
+    if seen["dense cases with the grid's answers"] < 0.7 * seen["dense cases"]:
+        missing.append("enough dense cases with the grid's answers")
+    return missing
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--aptc", default="aptc")
+    parser.add_argument("--cases", type=int, default=40)
+    parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
+    parser.add_argument("--thorough", action="store_true", help="replay every run, and ask the tree engine too")
+    options = parser.parse_args()
+    seen, failures = Counter(), 0
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(options.seed, options.seed + options.cases):
+            try:
+                check(options, Path(folder) / "case.aptc", seed, seen)
+            except Disagreement as fault:
+                print(f"seed {seed}: {fault}\n{Network(seed).text()}")
+                failures += 1
+    print(*(f"{name}: {count}" for name, count in sorted(seen.items())), sep="\n")
+    missing = shortfalls(seen, options.cases)
+    if missing:
+        print("never reached:", ", ".join(missing))
+    return int(bool(failures or missing))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
