@@ -8,7 +8,7 @@ set(folder "${PROJECT_BINARY_DIR}/lib/aptc")
 set(layers aptcRuntimeMain aptcRuntimeSimulator aptcRuntimeLive aptcRuntimeLoop aptcRuntimeFitting aptcRuntimeEngine
   aptcRuntimeStatistics aptcRuntimeOptions aptcRuntimeTrace aptcRuntimeHost aptcRuntimeText aptcRuntimeModel)
 list(TRANSFORM layers REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE archives)
-aptc_runtime_functions(roots Abi.h Loop.h Math.h)
+aptc_runtime_functions(roots Abi.h Loop.h Network.h Math.h)
 list(APPEND roots main)
 list(TRANSFORM roots PREPEND "--undefined=")
 find_program(APTC_PARTIAL_LINKER ld.bfd REQUIRED DOC "GNU ld, which can drop unused sections from a partial link")

@@ -19,6 +19,6 @@ add_custom_command(OUTPUT SchedulerBitcode.cpp
 target_sources(aptcCodeGen PRIVATE SchedulerBitcode.cpp)
 
 # Code that is compiled in memory finds the runtime's functions among the executable's symbols, so all must be there.
-aptc_runtime_functions(functions Abi.h Loop.h Math.h)
+aptc_runtime_functions(functions Abi.h Loop.h Network.h Math.h)
 list(TRANSFORM functions PREPEND "LINKER:--undefined=")
 target_link_options(aptcCodeGen INTERFACE ${functions} "LINKER:--export-dynamic-symbol=aptc_*")

@@ -1,25 +1,26 @@
 #include "TieBreak.h"
+#include "aptc/System/Walk.h"
 
 #include <llvm/IR/MDBuilder.h>
 
-namespace aptc::codegen {
-namespace {
+#include <set>
 
-using linear::Outcome;
-using linear::Shape;
+namespace aptc::codegen {
+
 using llvm::BasicBlock;
 
-/// LLVM's back end is superlinear in the size of a function, so an automaton is cut into parts, and those are dealt out
-/// to modules that are compiled at the same time.
-constexpr size_t ShapesPerPart = 32;
+namespace {
+
+/// LLVM's back end is superlinear in the size of a function, so the locations are cut into parts, and those are dealt
+/// out to modules that are compiled at the same time.
+constexpr size_t LocationsPerPart = 32;
 constexpr size_t MaxUnits = 4;
 
-size_t partCount(const linear::Automaton &automaton) {
-  return std::max<size_t>(llvm::divideCeil(automaton.shapes.size(), ShapesPerPart), 1);
+size_t partCount(const plan::Plan &plan) {
+  return std::max<size_t>(llvm::divideCeil(plan.places.size(), LocationsPerPart), 1);
 }
 
-/// A part takes the AptcLoop and the shape to go on with. It saves no register, so a call of another is a
-/// jump.
+/// A part takes the AptcLoop and the location to go on with. It saves no register, so a call of another is a jump.
 llvm::Function *declarePart(Unit &unit, size_t part) {
   llvm::Function *function =
       unit.declare("aptc_step_loop.part" + std::to_string(part), unit.nothing, {unit.pointer, unit.word});
@@ -30,46 +31,99 @@ llvm::Function *declarePart(Unit &unit, size_t part) {
 }
 
 /// Ends the present block.
-llvm::CallInst *callPart(Emitter &emitter, size_t part, Value *shape) {
-  llvm::CallInst *call = emitter.ir.CreateCall(declarePart(emitter.unit, part), {emitter.function->getArg(0), shape});
+llvm::CallInst *callPart(Emitter &emitter, size_t part, Value *location) {
+  llvm::CallInst *call = emitter.ir.CreateCall(declarePart(emitter.unit, part), {emitter.function->getArg(0), location});
   call->setCallingConv(llvm::CallingConv::PreserveNone);
   emitter.ir.CreateRetVoid();
   return call;
 }
 
-/// A block of code for each shape, which picks the next step and jumps straight to the shape after it. All state stays
-/// in memory, and a step stores what it changes. So the loop can stop and resume anywhere, and no value lives across
-/// shapes, which keeps register allocation quick.
-class FusedPart final : public LoopEmitter {
+/// What the steps that the loop takes and those that the environment offers have in common.
+class FusedEmitter : public LoopEmitter {
 public:
-  FusedPart(LoopLayout &layout, Unit &unit, size_t part)
-      : LoopEmitter(layout, unit, declarePart(unit, part)), part(part),
-        slots(static_cast<int64_t>(sizeof(AptcLoop)) / 8 + layout.plan.slots) {
-    const size_t first = part * ShapesPerPart;
-    const size_t end = std::min(first + ShapesPerPart, layout.automaton.shapes.size());
+  using LoopEmitter::LoopEmitter;
+
+protected:
+  Value *variables() { return loopWord(layout.runtime.variables); }
+
+  /// Returns the time of the last step.
+  Value *bindLocation(sys::LocationId id) {
+    reuseTemporaries();
+    Value *now = get(offsetof(AptcLoop, now), "now");
+    bindVariables(id, variables(), system.locations[id].variables);
+    bind(system.now, now);
+    return now;
+  }
+
+  void moveTo(Value *time, Value *now) {
+    Value *mark = get(offsetof(AptcLoop, mark), "mark");
+    Value *budget = get(offsetof(AptcLoop, budget), "budget");
+    set(offsetof(AptcLoop, mark), ir.CreateSelect(ir.CreateICmpEQ(time, now), mark, budget));
+    set(offsetof(AptcLoop, now), time);
+  }
+
+  void take(const plan::Transition &transition, Value *time) {
+    const Scope scope(*this);
+    locate(transition.step.loc);
+    bind(system.now, time);
+    choose(transition.step, time);
+    record(transition.step, time);
+    emitOutcome(transition.outcome);
+  }
+
+  /// Ends the present block, with the location stored.
+  virtual void goOn(int64_t location) = 0;
+
+private:
+  void enter(const sys::Enter &target, bool /*spawns*/) override {
+    assignVariables(target, variables(), true);
+    set(offsetof(AptcLoop, location), word(target.location));
+    goOn(target.location);
+  }
+
+  void terminate() override {
+    set(offsetof(AptcLoop, location), word(rt::Finished));
+    ir.CreateRetVoid();
+  }
+};
+
+/// A block of code for each location, which picks the next step and jumps straight to the location after it. All state
+/// stays in memory, and a step stores what it changes. So the loop can stop and resume anywhere, and no value lives
+/// across locations, which keeps register allocation quick.
+class FusedPart final : public FusedEmitter {
+public:
+  FusedPart(LoopLayout &layout, Unit &unit, size_t part) : FusedEmitter(layout, unit, declarePart(unit, part)), part(part) {
+    const size_t first = part * LocationsPerPart;
+    const size_t end = std::min(first + LocationsPerPart, plan.places.size());
     BasicBlock *entry = ir.GetInsertBlock();
     BasicBlock *resume = block("resume");
     ir.CreateBr(resume);
     ir.SetInsertPoint(resume);
-    llvm::PHINode *shape = ir.CreatePHI(unit.word, 2, "shape");
-    shape->addIncoming(function->getArg(1), entry);
-    llvm::SwitchInst *cases = ir.CreateSwitch(shape, unreachable());
+    llvm::PHINode *location = ir.CreatePHI(unit.word, 2, "location");
+    location->addIncoming(function->getArg(1), entry);
+    llvm::SwitchInst *cases = ir.CreateSwitch(location, unreachable());
     for (size_t id = first; id < end; ++id)
-      cases->addCase(ir.getInt64(id), entries.emplace_back(block("shape" + llvm::Twine(id))));
-    emitExits(shape);
+      cases->addCase(ir.getInt64(id), entries.emplace_back(block(system.locations[id].name)));
+    emitExits(location);
     if (part == 0) {
       ir.SetInsertPoint(block("start"));
       cases->addCase(word(rt::NotStarted), ir.GetInsertBlock());
       const Scope scope(*this);
-      emitOutcome(layout.automaton.initial);
+      bind(system.now, word(0));
+      emitOutcome(system.start);
     }
-    for (size_t id = first; id < end; ++id)
-      emitShape(layout.automaton.shapes[id], entries[id - first]);
+    for (size_t id = first; id < end; ++id) {
+      ir.SetInsertPoint(entries[id - first]);
+      emitLocation(static_cast<sys::LocationId>(id));
+    }
   }
 
 private:
-  Value *get(int64_t offset, const char *name) { return load(field(state, offset), name); }
-  void set(int64_t offset, Value *to) { ir.CreateStore(to, field(state, offset)); }
+  /// The transitions of the location in hand, with the blocks that take them.
+  struct Choice {
+    const plan::Place &place;
+    std::vector<BasicBlock *> targets;
+  };
 
   void emitExits(llvm::PHINode *resumed) {
     ir.SetInsertPoint(stop = block("stop"));
@@ -79,28 +133,18 @@ private:
     ir.CreateBr(stop);
     ir.SetInsertPoint(spent = block("spent"));
     Value *goesOn = ir.CreateIsNotNull(callRuntime("aptc_loop_spent", unit.word, {state}));
-    resumed->addIncoming(get(offsetof(AptcLoop, shape), "shape"), spent);
+    resumed->addIncoming(get(offsetof(AptcLoop, location), "location"), spent);
     ir.CreateCondBr(goesOn, resumed->getParent(), stop);
   }
 
-  void enter(const Outcome &outcome) override {
-    assignSlots(outcome, state, slots, true);
-    set(offsetof(AptcLoop, shape), word(outcome.shape));
-    if (outcome.shape / ShapesPerPart == part)
-      ir.CreateBr(entries[outcome.shape % ShapesPerPart]);
+  void goOn(int64_t location) override {
+    if (location / LocationsPerPart == part)
+      ir.CreateBr(entries[location % LocationsPerPart]);
     else
-      callPart(*this, outcome.shape / ShapesPerPart, word(outcome.shape))
-          ->setTailCallKind(llvm::CallInst::TCK_MustTail);
-  }
-
-  void terminate() override {
-    set(offsetof(AptcLoop, shape), word(rt::Finished));
-    ir.CreateBr(stop);
+      callPart(*this, location / LocationsPerPart, word(location))->setTailCallKind(llvm::CallInst::TCK_MustTail);
   }
 
   void leaveIf(Value *condition, BasicBlock *exit) {
-    if (condition == ir.getFalse())
-      return;
     BasicBlock *next = block("go_on");
     ir.CreateCondBr(condition, exit, next, llvm::MDBuilder(unit.context).createUnlikelyBranchWeights());
     ir.SetInsertPoint(next);
@@ -112,106 +156,244 @@ private:
     ir.CreateBr(stop);
   }
 
-  void emitShape(const Shape &shape, BasicBlock *entry) {
+  void emitLocation(sys::LocationId id) {
     const Scope scope(*this);
-    reuseTemporaries();
-    ir.SetInsertPoint(entry);
+    const sys::Location &location = system.locations[id];
+    Choice choice{plan.places[id]};
+    const std::vector<plan::Transition> &transitions = choice.place.transitions;
+    locate(transitions.empty() ? location.loc : transitions[0].step.loc);
     leaveIf(ir.CreateICmpSLE(get(offsetof(AptcLoop, budget), "budget"), word(0)), spent);
-    Value *now = get(offsetof(AptcLoop, now), "now");
-    bindSlots(shape, state, slots, shape.slots);
-    bind(unit.kernel.now, now);
+    Value *now = bindLocation(id);
+    for (size_t i = 0; i < transitions.size(); ++i)
+      choice.targets.push_back(block("step"));
+    if (choice.place.pacing != 0 && plan.paces())
+      rarely(ir.CreateIsNotNull(ir.CreateAnd(get(offsetof(AptcLoop, pacing), "pacing"), choice.place.pacing)),
+             [&] { emitPaced(choice); });
+    {
+      // A step may be reached from the paced choice, so it can use nothing that is computed here.
+      const Scope choosing(*this);
+      emitEarliest(location, choice, now);
+    }
+    for (size_t i = 0; i < transitions.size(); ++i) {
+      ir.SetInsertPoint(choice.targets[i]);
+      take(transitions[i], location.timeless ? now : get(offsetof(AptcLoop, now), "now"));
+    }
+  }
 
-    std::vector<Candidate> candidates;
-    for (const linear::Transition &transition : shape.transitions)
-      candidates.push_back(candidate(transition.summand, now, transition.notOverdue));
-    Value *lastAlive = deadline(shape.lives);
-    if (candidates.empty())
-      return getStuck(word(rt::Never), shape.urgent ? now : lastAlive ? lastAlive : word(rt::Never));
+  void emitPaced(const Choice &choice) {
+    const std::vector<plan::Transition> &transitions = choice.place.transitions;
+    Value *windows = temporary(2 * std::ssize(transitions));
+    std::vector<int32_t> table;
+    for (int64_t i = 0; i < std::ssize(transitions); ++i) {
+      const plan::Transition &each = transitions[i];
+      const sys::Synchronisation &step = *each.step.synchronisation;
+      table.insert(table.end(), {each.edge->place, static_cast<int32_t>(each.edge->takers), step.level, step.urgent ? 1 : 0});
+      ir.CreateStore(word(rt::Never), at(windows, 2 * i));
+      withWindow(each.step.condition, [&](Value *first, Value *last) {
+        ir.CreateStore(first, at(windows, 2 * i));
+        ir.CreateStore(last, at(windows, 2 * i + 1));
+      });
+    }
+    static_assert(sizeof(rt::FusedMove) == 4 * sizeof(int32_t));
+    Value *lastAlive = word(rt::Never);
+    Value *mortal = word(0);
+    for (const sys::Invariant &invariant : choice.place.lives) {
+      Value *last = life(invariant);
+      lastAlive = ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, last, lastAlive);
+      Value *ends = ir.CreateZExt(ir.CreateICmpNE(last, word(rt::Never)), unit.word);
+      mortal = ir.CreateOr(ir.CreateShl(ends, invariant.owner), mortal);
+    }
+    Value *index = callRuntime("aptc_loop_pace", unit.word,
+                               {state, unit.constant(llvm::ConstantDataArray::get(unit.context, table), "moves"),
+                                word(std::ssize(transitions)), windows, loopWord(layout.runtime.dues), lastAlive, mortal});
+    llvm::SwitchInst *cases = ir.CreateSwitch(index, stop);
+    for (size_t i = 0; i < transitions.size(); ++i)
+      cases->addCase(ir.getInt64(i), choice.targets[i]);
+  }
 
-    const bool timePasses = !shape.urgent && llvm::none_of(candidates, [&](const Candidate &each) {
+  /// Unless ties are even, takes a step that is quiet.
+  void preferQuiet(const Choice &choice) {
+    const std::vector<plan::Transition> &transitions = choice.place.transitions;
+    if (transitions.size() < 2 || llvm::none_of(transitions, [](auto &each) { return each.edge->quiet != nullptr; }))
+      return;
+    branch(ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties")), [&] {
+      for (size_t i = 0; i < transitions.size(); ++i)
+        if (const Expr *quiet = transitions[i].edge->quiet)
+          branch(test(quiet), [&] { ir.CreateBr(choice.targets[i]); });
+    });
+  }
+
+  void emitEarliest(const sys::Location &location, const Choice &choice, Value *now) {
+    const std::vector<plan::Transition> &transitions = choice.place.transitions;
+    Value *lastAlive = deadline(choice.place.deadlines);
+    if (location.timeless)
+      lastAlive = lastAlive ? ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, lastAlive, now) : now;
+    if (transitions.empty())
+      return getStuck(word(rt::Never), lastAlive ? lastAlive : word(rt::Never));
+    if (location.timeless && lastAlive != now)
+      rarely(ir.CreateICmpSGT(now, lastAlive), [&] { getStuck(word(rt::Never), lastAlive); });
+    const bool quietFirst = llvm::all_of(transitions, [](auto &each) { return each.step.synchronisation->level <= 0; });
+    if (quietFirst)
+      preferQuiet(choice);
+
+    std::vector<Opening> openings;
+    for (const plan::Transition &transition : transitions)
+      openings.push_back(opening(transition.step.condition, transition.step.timing, now));
+    const bool timePasses = !location.timeless && llvm::none_of(openings, [&](const Opening &each) {
       return each.possible == ir.getTrue() && each.time == now;
     });
-    Value *best = timePasses ? earliest(candidates) : now;
+    Value *best = timePasses ? earliest(openings) : now;
     Value *late = timePasses ? ir.CreateICmpSGT(best, get(offsetof(AptcLoop, limit), "limit")) : ir.getFalse();
-    if (lastAlive != nullptr) {
+    if (lastAlive != nullptr && !location.timeless) {
       rarely(ir.CreateOr(ir.CreateICmpSGT(best, lastAlive), late), [&] { getStuck(best, lastAlive); });
     } else if (timePasses) {
       set(offsetof(AptcLoop, nextStep), best);
       leaveIf(late, pastLimit);
     }
+    if (timePasses)
+      moveTo(best, now);
 
-    std::vector<BasicBlock *> targets(candidates.size());
-    std::ranges::generate(targets, [&] { return block("step"); });
-    dispatch(shape, candidates, best, targets);
-    for (size_t i = 0; i < candidates.size(); ++i) {
-      ir.SetInsertPoint(targets[i]);
-      emitStep(shape.transitions[i], candidates[i], timePasses ? candidates[i].time : now, now);
-    }
+    std::vector<Value *> enabled;
+    for (const Opening &each : openings)
+      enabled.push_back(each.time == best ? each.possible : ir.CreateAnd(ir.CreateICmpEQ(each.time, best), each.possible));
+    if (location.timeless && !llvm::is_contained(enabled, ir.getTrue()))
+      rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), now); });
+    dispatch(choice, enabled, !quietFirst);
   }
 
-  Value *timeOrNever(const Candidate &each) {
-    return each.possible == ir.getTrue() ? each.time : ir.CreateSelect(each.possible, each.time, word(rt::Never));
-  }
-
-  Value *earliest(const std::vector<Candidate> &candidates) {
+  Value *earliest(const std::vector<Opening> &openings) {
     Value *best = nullptr;
-    for (const Candidate &each : candidates)
-      best = best ? ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, best, timeOrNever(each)) : timeOrNever(each);
+    for (const Opening &each : openings) {
+      Value *time = each.possible == ir.getTrue() ? each.time : ir.CreateSelect(each.possible, each.time, word(rt::Never));
+      best = best ? ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, best, time) : time;
+    }
     return best;
   }
 
-  Value *happensAt(const Candidate &each, Value *time) {
-    if (each.time == time)
-      return each.possible;
-    Value *then = ir.CreateICmpEQ(each.time, time);
-    return each.possible == ir.getTrue() ? then : ir.CreateAnd(each.possible, then);
-  }
-
-  /// Jumps to one of the candidates that are possible at `time`. Only in an urgent shape can there be none.
-  void dispatch(const Shape &shape, const std::vector<Candidate> &candidates, Value *time,
-                const std::vector<BasicBlock *> &targets) {
-    std::vector<Value *> enabled(candidates.size());
-    std::ranges::transform(candidates, enabled.begin(), [&](const Candidate &each) { return happensAt(each, time); });
-    if (shape.urgent && !llvm::is_contained(enabled, ir.getTrue()))
-      rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), time); });
-    emitTieBreak(*this, enabled, targets, shape.persistentSets);
-  }
-
-  void emitStep(const linear::Transition &transition, const Candidate &chosen, Value *time, Value *present) {
-    const Scope scope(*this);
-    if (time != present) {
-      Value *mark = get(offsetof(AptcLoop, mark), "mark");
-      Value *budget = get(offsetof(AptcLoop, budget), "budget");
-      set(offsetof(AptcLoop, mark), ir.CreateSelect(ir.CreateICmpEQ(time, present), mark, budget));
-      set(offsetof(AptcLoop, now), time);
+  /// Jumps to one of the enabled transitions of the highest level that has any.
+  void dispatch(const Choice &choice, const std::vector<Value *> &enabled, bool triesQuiet) {
+    std::map<int32_t, std::pair<std::vector<Value *>, std::vector<BasicBlock *>>, std::greater<>> byLevel;
+    for (size_t i = 0; i < enabled.size(); ++i) {
+      auto &[bits, targets] = byLevel[choice.place.transitions[i].step.synchronisation->level];
+      bits.push_back(enabled[i]);
+      targets.push_back(choice.targets[i]);
     }
-    bind(unit.kernel.time, time);
-    for (const auto &[binder, each] : chosen.binders)
-      bind(binder, each);
-    pick(transition.summand);
-    record(transition.summand);
-    emitOutcome(transition.outcome);
+    for (const auto &[level, group] : byLevel) {
+      if (level == 0 && triesQuiet)
+        preferQuiet(choice);
+      const auto decide = [&, &group = group] { emitTieBreak(*this, group.first, group.second); };
+      if (level == byLevel.rbegin()->first)
+        decide();
+      else
+        branch(ir.CreateOr(group.first), decide);
+    }
   }
 
   const size_t part;
-  const int64_t slots; ///< In words from the start of the AptcLoop.
   std::vector<BasicBlock *> entries;
   BasicBlock *stop = nullptr;
   BasicBlock *pastLimit = nullptr;
   BasicBlock *spent = nullptr;
 };
 
-/// Calls the part that holds the present shape.
-llvm::Function *emitEntry(Unit &unit, size_t parts) {
-  Emitter entry(unit, unit.define("step_loop", unit.nothing, {unit.pointer}), unit.kernel.expressions.ranges, true);
+/// Answers LoopRequest::AskInput and TakeInput.
+class InputEmitter final : public FusedEmitter {
+public:
+  InputEmitter(LoopLayout &layout, Unit &unit) : FusedEmitter(layout, unit, unit.define("inputs", unit.nothing, {unit.pointer})) {
+    set(offsetof(AptcLoop, nextStep), word(rt::Never));
+    BasicBlock *none = block("none");
+    llvm::SwitchInst *cases = ir.CreateSwitch(get(offsetof(AptcLoop, location), "location"), none);
+    for (sys::LocationId id = 0; id < std::ssize(plan.places); ++id) {
+      if (plan.places[id].inputs.empty())
+        continue;
+      const Scope scope(*this);
+      ir.SetInsertPoint(block(system.locations[id].name));
+      cases->addCase(word(id), ir.GetInsertBlock());
+      emitLocation(id);
+    }
+    ir.SetInsertPoint(none);
+    ir.CreateRetVoid();
+  }
+
+private:
+  void goOn(int64_t /*location*/) override { ir.CreateRetVoid(); }
+
+  /// What is known of an input without its data.
+  Opening roughOpening(const sys::Edge &edge, Value *from) {
+    Expressions &expressions = *system.expressions;
+    const sys::Condition known{.guards = decidableGuards(expressions, edge)};
+    plan::Timing timing = plan::wholeTiming(expressions, {edge.window.from, edge.window.until});
+    for (Exprs *bounds : {&timing.from, &timing.until})
+      std::erase_if(*bounds, [&](auto *bound) {
+        return readsBinder(expressions, bound, edge) || (known.guards.size() < edge.guards.size() && !isSpeculable(bound));
+      });
+    return opening(known, timing, from);
+  }
+
+  void emitLocation(sys::LocationId id) {
+    const plan::Place &place = plan.places[id];
+    Value *now = bindLocation(id);
+    Value *from = get(offsetof(AptcLoop, inputTime), "from");
+    Value *action = get(offsetof(AptcLoop, input), "action");
+    std::vector<Value *> times;
+    Value *best = word(rt::Never);
+    for (const plan::Input &input : place.inputs) {
+      bindWords(input.offered, loopWord(layout.runtime.data));
+      Value *time = variable("time");
+      ir.CreateStore(word(rt::Never), time);
+      const auto keep = [&](Opening next) { ir.CreateStore(ir.CreateSelect(next.possible, next.time, word(rt::Never)), time); };
+      branch(ir.CreateICmpEQ(action, word(input.action)), [&] {
+        keep(opening(input.step.condition, plan::wholeTiming(*system.expressions, input.step.condition.window), from));
+      });
+      branch(ir.CreateICmpEQ(action, word(rt::AnyInput)), [&] { keep(roughOpening(*input.edge, from)); });
+      best = ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, times.emplace_back(load(time)), best);
+    }
+    Value *asks = ir.CreateICmpEQ(get(offsetof(AptcLoop, request)), word(static_cast<int64_t>(rt::LoopRequest::AskInput)));
+    Value *takes = ir.CreateAnd(ir.CreateNot(asks), ir.CreateICmpEQ(best, from));
+    set(offsetof(AptcLoop, nextStep), ir.CreateSelect(ir.CreateOr(asks, takes), best, word(rt::Never)));
+    branch(ir.CreateNot(takes), [&] { ir.CreateRetVoid(); });
+
+    moveTo(from, now);
+    std::vector<Value *> enabled;
+    std::vector<BasicBlock *> targets;
+    for (Value *time : times) {
+      enabled.push_back(ir.CreateICmpEQ(time, from));
+      targets.push_back(block("input"));
+    }
+    emitTieBreak(*this, enabled, targets);
+    for (size_t i = 0; i < targets.size(); ++i) {
+      ir.SetInsertPoint(targets[i]);
+      // The moves of the components that step lose the times that they have kept.
+      for (const plan::Transition &transition : place.transitions)
+        if (plan.paces() && (transition.edge->takers & place.inputs[i].edge->takers) != 0)
+          ir.CreateStore(word(0), loopWord(layout.runtime.dues + transition.edge->place));
+      take(place.inputs[i], from);
+    }
+  }
+};
+
+/// Calls the part that holds the present location.
+llvm::Function *emitEntry(LoopLayout &layout, Unit &unit, size_t parts) {
+  llvm::Function *inputs = nullptr;
+  if (llvm::any_of(layout.plan.places, [](const plan::Place &place) { return !place.inputs.empty(); }))
+    inputs = InputEmitter(layout, unit).function;
+  Emitter entry(unit, unit.define("step_loop", unit.nothing, {unit.pointer}), layout.ranges, true);
   llvm::IRBuilder<> &ir = entry.ir;
-  Value *shape = entry.load(entry.field(entry.function->getArg(0), offsetof(AptcLoop, shape)), "shape");
+  Value *loop = entry.function->getArg(0);
+  entry.branch(ir.CreateIsNotNull(entry.load(entry.field(loop, offsetof(AptcLoop, request)))), [&] {
+    if (inputs != nullptr)
+      ir.CreateCall(inputs, {loop});
+    else
+      ir.CreateStore(entry.word(rt::Never), entry.field(loop, offsetof(AptcLoop, nextStep)));
+    ir.CreateRetVoid();
+  });
+  Value *location = entry.load(entry.field(loop, offsetof(AptcLoop, location)), "location");
   // NotStarted falls to part 0 too.
-  llvm::SwitchInst *cases = ir.CreateSwitch(ir.CreateSDiv(shape, ir.getInt64(ShapesPerPart)), nullptr);
+  llvm::SwitchInst *cases = ir.CreateSwitch(ir.CreateSDiv(location, ir.getInt64(LocationsPerPart)), nullptr);
   for (size_t part = 0; part < parts; ++part) {
     ir.SetInsertPoint(entry.block("part"));
     cases->addCase(ir.getInt64(part), ir.GetInsertBlock());
-    callPart(entry, part, shape);
+    callPart(entry, part, location);
   }
   cases->setDefaultDest(cases->case_begin()->getCaseSuccessor());
   return entry.function;
@@ -219,16 +401,16 @@ llvm::Function *emitEntry(Unit &unit, size_t parts) {
 
 } // namespace
 
-size_t unitsForFusedLoop(const linear::Automaton &automaton) {
-  return std::min(partCount(automaton), MaxUnits);
+size_t unitsForFusedLoop(const plan::Plan &plan) {
+  return std::min(partCount(plan), MaxUnits);
 }
 
-llvm::Function *emitFusedLoop(std::deque<Unit> &units, const linear::Automaton &automaton) {
-  LoopLayout layout(units[0], automaton);
-  const size_t parts = partCount(automaton);
+llvm::Function *emitFusedLoop(std::deque<Unit> &units, const plan::Plan &plan) {
+  LoopLayout layout(units[0], plan);
+  const size_t parts = partCount(plan);
   for (size_t part = 0; part < parts; ++part)
     const FusedPart emitted(layout, units[part % units.size()], part);
-  return emitEntry(units[0], parts);
+  return emitEntry(layout, units[0], parts);
 }
 
 } // namespace aptc::codegen

@@ -1,40 +1,15 @@
 #pragma once
 
 #include "Emitter.h"
+#include "LoopLayout.h"
 #include "aptc/Runtime/Loop.h"
-#include "aptc/Runtime/LoopPlan.h"
 
 namespace aptc::codegen {
 
-/// What the functions of one step loop share: its plan for the runtime, and the ranges that it may assume.
-class LoopLayout {
-public:
-  /// Puts the plan in the model.
-  LoopLayout(Unit &unit, const linear::Automaton &automaton);
-
-  /// The number of the record for a step as it is seen from outside.
-  int64_t recordOf(const linear::Summand &step);
-
-  Unit &unit;
-  const linear::Automaton &automaton;
-  Ranges ranges;
-  rt::LoopPlan plan;
-  int64_t firstSlot = 0; ///< The cell of the first rendezvous slot, which is even.
-
-private:
-  void makeRoomFor(const linear::Summand &step);
-  void describe(const linear::Node *tree, const linear::Role &role, std::vector<rt::BuildCall> &calls);
-
-  std::map<rt::StepRecord, int64_t> recordIds;
-  int32_t dataWords = 0;
-  int32_t componentCount = 0;
-};
-
 /// When a step can next happen.
-struct Candidate {
-  Value *possible = nullptr;                                 ///< One bit.
-  Value *time = nullptr;                                     ///< Meaningless unless it is possible.
-  std::vector<std::pair<const Variable *, Value *>> binders; ///< Enumerated ones, chosen among those of that time.
+struct Opening {
+  Value *possible = nullptr; ///< One bit.
+  Value *time = nullptr;     ///< Meaningless unless it is possible.
 };
 
 /// Emits one function of a step loop. Its first argument is the AptcLoop.
@@ -43,39 +18,70 @@ public:
   LoopEmitter(LoopLayout &layout, Unit &unit, llvm::Function *function);
   virtual ~LoopEmitter() = default;
 
+  // The fields of the AptcLoop, by their offsets in bytes.
+  Value *get(int64_t offset, const llvm::Twine &name = "") { return load(field(state, offset), name); }
+  void set(int64_t offset, Value *to) { ir.CreateStore(to, field(state, offset)); }
   /// The words after the AptcLoop.
   Value *loopWord(int64_t offset) { return field(state, static_cast<int64_t>(sizeof(AptcLoop)) + offset * 8); }
-  void bindSlots(const linear::Shape &shape, Value *base, int64_t offset, const Variables &names);
-
-  /// With `notOverdue`, the window is known not to start in the past.
-  Candidate candidate(const linear::Summand &step, Value *now, bool notOverdue = false);
-  /// The last time at which all of these locations are alive; null if there are none.
-  Value *deadline(const std::vector<std::vector<linear::Summand>> &lives);
-  /// Chooses and binds the late binders.
-  void pick(const linear::Summand &step);
-  /// Counts the step, charges it to the budget, and leaves what an observer needs.
-  void record(const linear::Summand &step);
-  void emitOutcome(const linear::Outcome &outcome);
 
   /// For the default of a switch that covers every case.
   llvm::BasicBlock *unreachable();
 
   LoopLayout &layout;
+  const plan::Plan &plan;
+  const sys::System &system;
   Value *const state;
 
 protected:
-  /// Writes the slots of the shape that is entered. With `inPlace`, they hold the values of the shape that is left.
-  void assignSlots(const linear::Outcome &enter, Value *base, int64_t offset, bool inPlace);
-  virtual void enter(const linear::Outcome &outcome) = 0;
+  /// Binds `names` to the variables of a location, which lie at `base`.
+  void bindVariables(sys::LocationId location, Value *base, const Variables &names);
+  /// Binds variables to words that follow each other.
+  void bindWords(const Variables &variables, Value *base);
+
+  // Conditions.cpp: when a step is possible, and with which values. Only the last two draw random numbers.
+
+  /// The first time from `now` on at which the condition holds within the window.
+  Opening opening(const sys::Condition &condition, const plan::Timing &timing, Value *now);
+  /// One bit: whether that is `now`.
+  Value *isOpen(const sys::Condition &condition, const plan::Timing &timing, Value *now);
+  /// Runs `body` with the first and the last time of a window that reads no binder, if the condition can hold at all.
+  void withWindow(const sys::Condition &condition, llvm::function_ref<void(Value *, Value *)> body);
+  /// The last time at which an invariant holds, or -1.
+  Value *life(const sys::Invariant &invariant);
+  /// The last time at which all of them hold; null if there are none.
+  Value *deadline(const std::vector<sys::Invariant> &invariants);
+  /// Chooses and binds the binders of a step that is possible at `time`, evenly where chance has no say.
+  void choose(const plan::Step &step, Value *time);
+  void pick(const Binder &binder);
+
+  /// Counts the step, charges it to the budget, and leaves what an observer needs.
+  void record(const plan::Step &step, Value *time);
+  /// The parts of `record`, which a lockstep needs apart.
+  void show(const plan::Step &step, Value *time);
+  void count(int64_t record);
+  /// Returns the cost, which is 1 unless the step is observed.
+  Value *charge(int64_t record);
+
+  void emitOutcome(const sys::OutcomeRef &outcome);
+  /// Writes the variables of the location that is entered. With `inPlace`, `base` holds those of the one that is left.
+  void assignVariables(const sys::Enter &enter, Value *base, bool inPlace);
+  virtual void enter(const sys::Enter &target, bool spawns) = 0;
   virtual void terminate() = 0;
 
+  /// Runs the body if the condition holds, with no branch if that is plain.
+  void when(Value *condition, Action body);
+
 private:
-  /// Runs `body` for each value of the binders from `index` on that passes the guards.
-  void enumerate(const linear::Summand &summand, size_t index, Action body);
-  Candidate window(const linear::Summand &step, Value *now, bool notOverdue);
+  /// Runs `body` for each value of the early binders from `index` on that passes the guards.
+  void enumerate(const sys::Condition &condition, size_t index, Action body);
+  Opening window(const plan::Timing &timing, Value *now);
   Value *weighted(const Binder &binder);
   Value *between(const Binder &binder);
   Value *exponential();
+
+  /// Where the value of a variable begins, given where its room does.
+  Value *valueIn(Value *room, const Type *type);
+  bool prepareSlide(const Expr *expr, const Expr *old, Value *room, std::vector<Write> &writes);
 
   llvm::BasicBlock *impossible = nullptr;
 };

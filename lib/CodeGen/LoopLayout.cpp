@@ -1,107 +1,174 @@
-#include "LoopEmitter.h"
+#include "LoopLayout.h"
+
+#include "aptc/Runtime/Network.h"
+#include "aptc/System/Walk.h"
 
 namespace aptc::codegen {
 
-using linear::Node;
-using linear::NodeKind;
 using rt::BuildCall;
 
-LoopLayout::LoopLayout(Unit &unit, const linear::Automaton &automaton)
-    : unit(unit), automaton(automaton), ranges(unit.kernel.module, rt::LoopParamLimit) {
-  // An origin can lie before 0, by one tick for each `tail` passed.
-  const Bounds instants{unit.kernel.module.timing.relative ? 0 : -rt::LoopParamLimit, rt::LoopTimeLimit};
-  for (const Variable *instant : automaton.instants)
-    ranges.assume(instant, instants);
-  for (const Variable *present : {unit.kernel.now, unit.kernel.time})
-    ranges.assume(present, {0, rt::LoopTimeLimit});
+namespace {
 
-  std::unordered_map<const Variable *, Bounds> timers;
-  for (const linear::Shape &shape : automaton.shapes) {
-    for (const auto &[timer, meaning] : shape.timers) {
-      const Bounds here = ranges.bounds(toExpr(unit.kernel.expressions, meaning));
-      Bounds &all = timers.try_emplace(timer, here).first->second;
-      all = {std::min(all.low, here.low), std::max(all.high, here.high)};
-    }
-  }
-  for (const auto &[timer, bounds] : timers)
-    ranges.assume(timer, bounds);
-
-  for (const linear::Shape &shape : automaton.shapes) {
-    rt::LoopShape &described = plan.shapes.emplace_back(rt::LoopShape{shape.role});
-    describe(shape.tree, automaton.roles[shape.role], described.calls);
-    for (const linear::Transition &transition : shape.transitions)
-      if (!automaton.isNetwork)
-        makeRoomFor(transition.summand);
-  }
-  for (const linear::Meeting &meeting : automaton.meetings)
-    makeRoomFor(meeting.summand);
-  for (const linear::Role &role : automaton.roles)
-    plan.roles.push_back({role.words, role.offers});
-  plan.isNetwork = automaton.isNetwork;
-  plan.relabeling = automaton.relabeling;
-  plan.data = unit.builder.model.paramWords;
-  plan.numbers = plan.data + dataWords;
-  plan.slots = plan.numbers + componentCount;
-  plan.counters = plan.slots + (automaton.isNetwork ? 0 : automaton.roles[0].words);
-  firstSlot = (static_cast<int64_t>(sizeof(AptcLoop)) / 8 + plan.counters + 2 * std::ssize(plan.records)) * 2;
-  int64_t cells = firstSlot;
-  for (const linear::Channel &channel : automaton.channels)
-    cells += 2 * channel.slotCount;
-  plan.firstInstance = static_cast<int64_t>(llvm::alignTo(cells, 64 / sizeof(rt::Cell)));
-  unit.builder.model.loopPlan = rt::serialize(plan);
+int64_t pacingFor(const plan::Following &following, int64_t pacing) {
+  return following.obstacle ? rt::LoopPlan::NotFollowed : following.paced ? pacing : rt::Unpaced;
 }
 
-void LoopLayout::makeRoomFor(const linear::Summand &step) {
+rt::Words constantWord(int64_t value) {
+  return {.kind = rt::Words::Kind::Constant, .constant = value};
+}
+
+int32_t widthOf(const Variables &variables) {
+  int32_t words = 0;
+  for (const Variable *variable : variables)
+    words += static_cast<int32_t>(variable->type->width);
+  return words;
+}
+
+} // namespace
+
+LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
+    : unit(unit), plan(plan), system(plan.system), ranges(system.module(), rt::LoopParamLimit) {
+  assumeRanges();
+  describeLocations();
+  int32_t places = 0;
+  for (const plan::Place &place : plan.places) {
+    for (const plan::Transition &transition : place.transitions) {
+      makeRoomFor(transition.step);
+      places = std::max(places, transition.edge->place + 1);
+    }
+    for (const plan::Input &input : place.inputs)
+      makeRoomFor(input.step);
+  }
+  for (const plan::Meeting &meeting : plan.meetings)
+    makeRoomFor(meeting.step);
+  for (const plan::Offer &offer : plan.offers) {
+    const sys::Synchronisation *step = offer.step.synchronisation;
+    runtime.offers.push_back({step ? step->level : INT32_MAX, offer.side, step == nullptr || step->urgent});
+    if (offer.kind == plan::OfferKind::Lockstep)
+      recordOf(offer.step, true);
+    else if (step != nullptr && (offer.kind == plan::OfferKind::Alone || offer.kind == plan::OfferKind::Share))
+      makeRoomFor(offer.step);
+  }
+  for (const rt::Action &action : unit.builder.model.actions)
+    dataWords = std::max(dataWords, action.direction == rt::Direction::Input ? action.width : 0);
+  int32_t variableWords = plan.isNetwork ? 0 : plan.layouts[0].words;
+  for (const plan::Audience &audience : plan.audiences)
+    variableWords = std::max(variableWords, widthOf(audience.message));
+
+  runtime.pacing = {rt::Unpaced, pacingFor(plan.random, rt::PacedAtRandom), pacingFor(plan.latest, rt::PacedLate)};
+  runtime.isNetwork = plan.isNetwork;
+  runtime.lanes = plan.lanes;
+  runtime.data = unit.builder.model.paramWords;
+  runtime.actors = runtime.data + dataWords;
+  runtime.variables = runtime.actors + actorWords;
+  runtime.dues = runtime.variables + variableWords;
+  runtime.counters = runtime.dues + (plan.paces() ? places : 0);
+  constexpr int64_t cellsOfLine = 64 / sizeof(rt::Cell);
+  const int64_t words = static_cast<int64_t>(sizeof(AptcLoop)) / 8 + runtime.counters + 2 * std::ssize(runtime.records);
+  firstSlot = static_cast<int64_t>(llvm::alignTo(2 * words, cellsOfLine));
+  const int64_t slots = plan.rendezvous.empty() ? 0 : plan.rendezvous.back().firstSlot + plan.rendezvous.back().slotCount;
+  runtime.firstInstance = static_cast<int64_t>(llvm::alignTo(firstSlot + slots * sizeof(rt::Slot) / sizeof(rt::Cell), cellsOfLine));
+  unit.builder.model.loopPlan = rt::serialize(runtime);
+}
+
+/// The loop ends before its present gets near an overflow, so the instants that only ever hold a present are as small,
+/// and those that hold such an instant plus a delay are no larger than their sums can be.
+void LoopLayout::assumeRanges() {
+  Expressions &expressions = *system.expressions;
+  std::map<const Variable *, Exprs> assigned;
+  const auto note = [&](const sys::Enter &enter, bool) {
+    const Variables &variables = system.locations[enter.location].variables;
+    for (size_t i = 0; i < variables.size(); ++i)
+      if (expressions.isTemporal(variables[i]) && enter.values[i] != expressions.use(variables[i]))
+        assigned[variables[i]].push_back(enter.values[i]);
+  };
+  forEachEnter(system.start, note);
+  for (const sys::Location &location : system.locations)
+    for (const sys::Edge &edge : location.edges)
+      forEachEnter(edge.outcome, note);
+
+  // Each round starts from bounds that are known to hold, so it can stop anywhere.
+  std::map<const Variable *, Bounds> known{{system.now, {0, rt::LoopTimeLimit}}};
+  for (int round = 0; round < 3; ++round) {
+    Ranges sofar(system.module(), rt::LoopParamLimit);
+    for (const auto &[variable, bounds] : known)
+      sofar.assume(variable, bounds);
+    for (const auto &[variable, values] : assigned) {
+      Bounds all{INT64_MAX, INT64_MIN};
+      for (const Expr *value : values)
+        all = {std::min(all.low, sofar.bounds(value).low), std::max(all.high, sofar.bounds(value).high)};
+      known[variable] = all;
+    }
+  }
+  for (const auto &[variable, bounds] : known)
+    ranges.assume(variable, bounds);
+}
+
+rt::Words LoopLayout::wordsOf(const Expr *value, const plan::Layout &layout) const {
+  if (value == nullptr || value->op == Op::Literal)
+    return constantWord(value ? value->value : rt::Never);
+  if (value->variable == system.now)
+    return {rt::Words::Kind::Now};
+  return {.kind = plan::Layout::slides(value->type) ? rt::Words::Kind::SlidingList : rt::Words::Kind::Variable,
+          .count = static_cast<int32_t>(value->type->width),
+          .offset = layout.offsets.at(value->variable)};
+}
+
+void LoopLayout::describeLocations() {
+  for (const plan::Layout &layout : plan.layouts)
+    runtime.roles.push_back({layout.words, layout.postings});
+  for (const sys::Scope &scope : system.scopes)
+    runtime.scopes.push_back({scope.parent, scope.relabeling, scope.lockstep});
+  for (size_t id = 0; id < plan.places.size(); ++id) {
+    const plan::Layout &layout = plan.layouts[plan.places[id].role];
+    std::vector<BuildCall> calls;
+    for (const sys::Piece &piece : system.locations[id].term) {
+      std::vector<rt::Words> arguments{constantWord(piece.operation)};
+      for (const Expr *value : piece.values)
+        arguments.push_back(wordsOf(value, layout));
+      switch (piece.kind) {
+      case sys::Piece::Kind::Leaf:
+      case sys::Piece::Kind::Then:
+        calls.push_back({piece.kind == sys::Piece::Kind::Leaf ? BuildCall::Kind::Leaf : BuildCall::Kind::Then, arguments});
+        calls.push_back({BuildCall::Kind::Component, {wordsOf(piece.actor.name, layout), wordsOf(piece.actor.number, layout)}});
+        break;
+      case sys::Piece::Kind::Relabel:
+        calls.push_back({BuildCall::Kind::Relabel, arguments});
+        break;
+      case sys::Piece::Kind::Parallel:
+        calls.push_back({BuildCall::Kind::Parallel, {arguments[0], constantWord(piece.operands)}});
+        break;
+      }
+    }
+    runtime.locations.push_back({plan.places[id].role, system.locations[id].scope, std::move(calls)});
+  }
+}
+
+void LoopLayout::makeRoomFor(const plan::Step &step) {
   recordOf(step);
   int32_t words = 0;
-  for (const ActionUse &use : step.actions)
-    words += unit.builder.model.actions[use.action].width;
+  for (const sys::ShownAction &shown : step.synchronisation->shown)
+    words += unit.builder.model.actions[shown.action].width;
   dataWords = std::max(dataWords, words);
-  componentCount = std::max(componentCount, static_cast<int32_t>(step.components.size()));
+  actorWords = std::max(actorWords, static_cast<int32_t>(2 * step.actors.size()));
 }
 
-void LoopLayout::describe(const Node *tree, const linear::Role &role, std::vector<BuildCall> &calls) {
-  auto describeCall = [&](BuildCall::Kind kind, const Node *call) {
-    BuildCall &build = calls.emplace_back(BuildCall{kind, unit.form.locationIds.at(call->definition)});
-    for (const Expr *slot : unit.form.storedValues(call)) {
-      if (slot == nullptr || slot->variable == unit.kernel.now)
-        build.variables.push_back({BuildCall::Now});
-      else if (slot->op == Op::Literal)
-        build.variables.push_back({BuildCall::Constant, 1, slot->value});
-      else
-        build.variables.push_back({role.offsets.at(slot->variable), static_cast<int32_t>(slot->type->width)});
-    }
-    const auto [name, number] = call->component;
-    if (number != nullptr && number->op == Op::Var)
-      calls.push_back({BuildCall::Kind::NumberedComponent, name, role.offsets.at(number->variable)});
-    else
-      calls.push_back({BuildCall::Kind::Component, name, number ? number->value : rt::Never});
-  };
-  if (tree->kind == NodeKind::Call)
-    return describeCall(BuildCall::Kind::Leaf, tree);
-  if (tree->kind == NodeKind::Sequence) {
-    describe(tree->operands[0], role, calls);
-    return describeCall(BuildCall::Kind::Then, tree->operands[1]);
-  }
-  for (const Node *operand : tree->operands)
-    describe(operand, role, calls);
-  calls.push_back({tree->kind == NodeKind::Relabel ? BuildCall::Kind::Relabel : BuildCall::Kind::Parallel,
-                   tree->operation(), std::ssize(tree->operands)});
-}
-
-int64_t LoopLayout::recordOf(const linear::Summand &step) {
-  rt::StepRecord record;
-  for (const ActionUse &use : step.actions)
-    record.actions.push_back(use.action);
-  for (const auto [name, number] : step.components) {
-    record.components.push_back(name);
-    record.numbers.push_back(number == nullptr           ? rt::Never
-                             : number->op == Op::Literal ? number->value
-                                                         : rt::StepRecord::Written);
-  }
-  const auto [entry, added] = recordIds.try_emplace(record, plan.records.size());
+int64_t LoopLayout::recordOf(const plan::Step &step, bool whole) {
+  using Kind = rt::StepRecord::Kind;
+  const sys::Synchronisation &synchronisation = *step.synchronisation;
+  rt::StepRecord record{synchronisation.together ? (whole ? Kind::Lockstep : Kind::Share)
+                        : synchronisation.isBroadcast() ? Kind::Broadcast
+                                                        : Kind::Whole};
+  if (record.kind != Kind::Lockstep)
+    for (const sys::ShownAction &shown : synchronisation.shown)
+      record.actions.push_back(static_cast<rt::Index>(shown.action));
+  if (!synchronisation.together)
+    for (const sys::Actor &actor : step.actors)
+      for (const Expr *part : {actor.name, actor.number})
+        record.actors.push_back(part == nullptr ? rt::Never : part->op == Op::Literal ? part->value : rt::StepRecord::Written);
+  const auto [entry, added] = recordIds.try_emplace(record, runtime.records.size());
   if (added)
-    plan.records.push_back(std::move(record));
+    runtime.records.push_back(std::move(record));
   return entry->second;
 }
 

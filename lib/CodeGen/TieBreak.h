@@ -4,9 +4,8 @@
 
 namespace aptc::codegen {
 
-/// Jumps to one of the targets whose bit in `enabled` is set, of which there is at least one. Their chances are equal
-/// while AptcLoop::evenTies is set. Otherwise the first of the `preferred` sets that has an enabled target goes first.
-void emitTieBreak(LoopEmitter &emitter, llvm::ArrayRef<Value *> enabled, llvm::ArrayRef<llvm::BasicBlock *> targets,
-                  llvm::ArrayRef<uint64_t> preferred);
+/// Ends the present block with a jump to one of the targets whose bit in `enabled` is set, each with equal chance. At
+/// least one must be set.
+void emitTieBreak(LoopEmitter &emitter, llvm::ArrayRef<Value *> enabled, llvm::ArrayRef<llvm::BasicBlock *> targets);
 
 } // namespace aptc::codegen

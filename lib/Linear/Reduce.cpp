@@ -1,4 +1,6 @@
 #include "aptc/Linear/Solve.h"
+
+#include "aptc/Symbolic/Equalities.h"
 #include "aptc/Symbolic/Refusal.h"
 
 #include <algorithm>
@@ -206,6 +208,11 @@ bool covers(Expressions &expressions, const Summand &wide, const Summand &narrow
 }
 
 } // namespace
+
+bool bindEqualities(Kernel &kernel, Summand &summand) {
+  const auto replace = [&](const Substitution &value) { substitute(kernel, summand, value); };
+  return bindEqualities(kernel.expressions, {summand.binders, summand.guards, replace});
+}
 
 void reduce(Kernel &kernel, Summand summand, std::vector<Summand> &out) {
   Reduction(kernel, out).run(std::move(summand));

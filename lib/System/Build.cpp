@@ -50,20 +50,21 @@ System buildSplit(linear::LinearForm &form, const BuildOptions &options, Splitti
   return system;
 }
 
-System buildNamed(linear::LinearForm &form, const BuildOptions &options, bool splitMerges) {
+System buildNamed(linear::LinearForm &form, const BuildOptions &options, Splitting splitting) {
   try {
-    return buildSplit(form, options, {splitMerges, false});
+    return buildSplit(form, options, splitting);
   } catch (const NamesDiffer &) {
-    return buildSplit(form, options, {splitMerges, true});
+    splitting.varyNames = true;
+    return buildSplit(form, options, splitting);
   }
 }
 
 System buildAnyway(linear::LinearForm &form, const BuildOptions &options) {
   try {
-    return buildNamed(form, options, true);
+    return buildNamed(form, options, {.merges = true, .locksteps = options.lockstepScopes});
   } catch (const ManyParties &many) {
     try {
-      return buildNamed(form, options, false);
+      return buildNamed(form, options, {.merges = false});
     } catch (const Obstacle &) {
       throw many.obstacle;
     }

@@ -26,15 +26,12 @@ bool isDecision(const Node *tree) {
   return tree->kind == NodeKind::If || tree->kind == NodeKind::Checked;
 }
 
-/// Whether the tree can be a merge of several components, perhaps under a relabeling.
-bool canSplit(const Node *tree) {
-  if (isDecision(tree) || tree->kind == NodeKind::Relabel)
-    return std::ranges::any_of(tree->operands, canSplit);
-  return isMerge(tree) || tree->kind == NodeKind::Family;
+bool isLockstep(const Node *tree) {
+  return tree->kind == NodeKind::Parallel && tree->composition == rt::Composition::Lockstep;
 }
 
-bool holdsRelabeling(const Node *tree) {
-  return tree != nullptr && (tree->kind == NodeKind::Relabel || std::ranges::any_of(tree->operands, holdsRelabeling));
+bool holdsScope(const Node *tree) {
+  return tree != nullptr && (tree->kind == NodeKind::Relabel || isLockstep(tree) || std::ranges::any_of(tree->operands, holdsScope));
 }
 
 } // namespace
@@ -184,9 +181,9 @@ LocationTable::LocationTable(linear::LinearForm &form, System &system, Splitting
     : form(form), kernel(form.kernel), system(system), splitting(splitting), horizons(kernel),
       settler(kernel, horizons), definitionNames(linear::nameLocations(form)) {
   for (const linear::Location &location : form.locations) {
-    opensScopesLater |= holdsRelabeling(location.unfolded);
+    opensScopesLater |= holdsScope(location.unfolded);
     for (const linear::Summand &summand : location.summands)
-      opensScopesLater |= holdsRelabeling(summand.next);
+      opensScopesLater |= holdsScope(summand.next);
   }
 }
 
@@ -225,11 +222,39 @@ OutcomeRef LocationTable::decide(const Node *decision, const std::function<Outco
   return makeBranch(decision->exprs[0], std::move(first), convert(decision->operands[1]));
 }
 
+/// Whether the tree can be several components, perhaps under a relabeling.
+bool LocationTable::canSplit(const Node *tree) const {
+  if (isDecision(tree) || tree->kind == NodeKind::Relabel)
+    return std::ranges::any_of(tree->operands, [&](const Node *operand) { return canSplit(operand); });
+  return isLockstep(tree) ? splitting.locksteps : splitting.merges && (isMerge(tree) || tree->kind == NodeKind::Family);
+}
+
+OutcomeRef LocationTable::splitLockstep(const Node *tree, Site site) {
+  system.scopes.push_back({.parent = site.scope, .lockstep = true});
+  const auto scope = static_cast<ScopeId>(system.scopes.size() - 1);
+  Fork fork;
+  // `<>` is associative, so a nest of them is one scope.
+  for (std::vector<const Node *> pending{tree}; !pending.empty();) {
+    const Node *next = pending.back();
+    pending.pop_back();
+    if (isLockstep(next))
+      pending.insert(pending.end(), next->operands.rbegin(), next->operands.rend());
+    else
+      fork.parts.push_back(enter(next, {scope, true}));
+  }
+  if (!site.spawns)
+    fork.parts.push_back(makeOutcome(End{}));
+  return makeOutcome(std::move(fork));
+}
+
 OutcomeRef LocationTable::split(const Node *tree, Site site) {
   if (isDecision(tree))
     return decide(tree, [&](const Node *operand) { return split(operand, site); });
-  if (!splitting.merges || !canSplit(tree) || (tree->kind == NodeKind::Relabel && !site.lineage))
+  const bool opensScope = tree->kind == NodeKind::Relabel || isLockstep(tree);
+  if (!canSplit(tree) || (opensScope && !site.lineage) || system.scopes[site.scope].lockstep)
     return enter(tree, site);
+  if (isLockstep(tree))
+    return splitLockstep(tree, site);
   if (tree->kind == NodeKind::Relabel) {
     system.scopes.push_back({site.scope, tree->relabeling});
     return split(tree->operands[0], {static_cast<ScopeId>(system.scopes.size() - 1), site.spawns, site.lineage});
@@ -295,7 +320,7 @@ OutcomeRef LocationTable::enter(const Node *tree, Site site) {
   }
 
   Abstraction abstraction(*this, tree);
-  if (!opensScopesLater && !holdsRelabeling(tree))
+  if (!opensScopesLater && !holdsScope(tree))
     site.lineage.reset();
   std::vector<int64_t> &key = abstraction.key;
   key.insert(key.end(), {site.scope, site.lineage.value_or(-1)});

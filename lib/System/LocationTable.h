@@ -11,6 +11,7 @@ namespace aptc::sys {
 /// How a linear form is cut into components.
 struct Splitting {
   bool merges = true;     ///< Whether the operands of a `|||` become components, or the whole term stays one.
+  bool locksteps = false; ///< The same for the operands of a `<>`.
   bool varyNames = false; ///< Whether a component's name is a variable, so that namesakes can share their locations.
 };
 
@@ -55,6 +56,8 @@ private:
 
   OutcomeRef split(const linear::Node *tree, Site site);
   OutcomeRef splitMerge(const linear::Node *tree, Site site);
+  OutcomeRef splitLockstep(const linear::Node *tree, Site site);
+  [[nodiscard]] bool canSplit(const linear::Node *tree) const;
   OutcomeRef enter(const linear::Node *tree, Site site);
   OutcomeRef decide(const linear::Node *decision, const std::function<OutcomeRef(const linear::Node *)> &convert);
   const linear::Node *unroll(const linear::Node *tree);
@@ -67,7 +70,7 @@ private:
   const Splitting splitting;
   linear::Horizons horizons;
   linear::Settler settler;
-  bool opensScopesLater = false; ///< Some successor holds a relabeling.
+  bool opensScopesLater = false; ///< Some successor holds a relabeling or a `<>`.
   int32_t lineages = 0;
   std::map<std::vector<int64_t>, LocationId> locationIds;
   std::map<std::vector<int64_t>, std::vector<int32_t>> constantNames; ///< By the key of a location of one part.

@@ -83,6 +83,8 @@ private:
 
   std::string wiring() {
     std::string text = "\n";
+    for (size_t id = 1; id < system.scopes.size(); ++id)
+      text += fmt::format("scope {} in {}{};\n", id, system.scopes[id].parent, system.scopes[id].lockstep ? " lockstep" : "");
     for (const Port &port : system.ports)
       text += fmt::format("port {} {};\n", port.name, actionNames(port.actions));
     for (const Synchronisation &each : system.synchronisations) {
@@ -93,8 +95,8 @@ private:
       for (const ShownAction &action : each.shown)
         shown.push_back(module.actions[action.action].name +
                         (action.firstArgument == 0 ? "" : fmt::format(" from {}", action.firstArgument)));
-      text += fmt::format("sync ({}) shows ({}){}{};\n", fmt::join(parties, ", "), fmt::join(shown, ", "),
-                          each.urgent ? " urgent" : "", each.level == 0 ? "" : fmt::format(" level {}", each.level));
+      text += fmt::format("sync ({}) shows ({}){}{}{};\n", fmt::join(parties, ", "), fmt::join(shown, ", "),
+                          each.urgent ? " urgent" : "", each.level == 0 ? "" : fmt::format(" level {}", each.level), each.together ? fmt::format(" together {}", *each.together) : "");
     }
     return text;
   }
@@ -209,9 +211,9 @@ private:
   std::string location(const Location &source) {
     const Notation::Scope scope(notation);
     std::string text = "\nlocation " + source.name + variables(source.variables);
-    text += fmt::format("{}{}{}{}{} {{\n", source.timeless ? " timeless" : "", source.aliveOnEntry ? "" : " maybe_dead",
+    text += fmt::format("{}{}{}{}{}{} {{\n", source.timeless ? " timeless" : "", source.aliveOnEntry ? "" : " maybe_dead",
                         source.parts == 1 ? "" : fmt::format(" parts {}", source.parts),
-                        source.interleaves ? " interleaved" : "", position(source.loc));
+                        source.interleaves ? " interleaved" : "", source.scope == 0 ? "" : fmt::format(" scope {}", source.scope), position(source.loc));
     for (const Invariant &invariant : source.invariants) {
       std::string alternatives;
       for (const Condition &alternative : invariant.alternatives) {
@@ -224,8 +226,6 @@ private:
     }
     for (const Edge &each : source.edges)
       text += edge(each);
-    for (const uint64_t group : source.groups)
-      text += "  group " + bitsAsSet(group) + ";\n";
     return text + "}\n";
   }
 

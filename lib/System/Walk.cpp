@@ -111,6 +111,8 @@ void forEachExpr(const Edge &edge, const ExprVisitor &visit) {
   forEachExpr(static_cast<const Condition &>(edge), visit);
   std::ranges::for_each(edge.data, visit);
   forEachExpr(edge.outcome, visit);
+  if (edge.quiet != nullptr)
+    visit(edge.quiet);
   for (const Actor &actor : edge.actors)
     for (const Expr *expr : {actor.name, actor.number})
       if (expr != nullptr)
@@ -137,6 +139,8 @@ void substitute(Expressions &expressions, Edge &edge, const Substitution &substi
   substitute(expressions, static_cast<Condition &>(edge), substitution);
   substitute(expressions, edge.data, substitution);
   edge.outcome = substitute(expressions, edge.outcome, substitution);
+  if (edge.quiet != nullptr)
+    edge.quiet = expressions.substitute(edge.quiet, substitution);
   for (Actor &actor : edge.actors)
     substitute(expressions, actor, substitution);
 }
@@ -172,6 +176,56 @@ Substitution valuesOf(const System &system, const Enter &enter) {
   for (size_t i = 0; i < variables.size(); ++i)
     values[variables[i]] = enter.values[i];
   return values;
+}
+
+bool hasSeveralComponents(const System &system) {
+  size_t spawns = 0;
+  const auto count = [&](const Outcome &outcome) {
+    const auto *fork = std::get_if<Fork>(&outcome);
+    spawns += std::holds_alternative<Family>(outcome) || (fork != nullptr && fork->parts.size() > 1) ? 1 : 0;
+  };
+  forEachOutcome(system.start, count);
+  for (const Location &location : system.locations)
+    for (const Edge &edge : location.edges)
+      forEachOutcome(edge.outcome, count);
+  return spawns > 0;
+}
+
+std::vector<std::vector<const Synchronisation *>> synchronisationsByPort(const System &system) {
+  std::vector<std::vector<const Synchronisation *>> byPort(system.ports.size());
+  for (const Synchronisation &synchronisation : system.synchronisations)
+    for (const Party &party : synchronisation.parties)
+      if (byPort[party.port].empty() || byPort[party.port].back() != &synchronisation)
+        byPort[party.port].push_back(&synchronisation);
+  return byPort;
+}
+
+bool showsInput(const System &system, const Synchronisation &synchronisation) {
+  return std::ranges::any_of(synchronisation.shown, [&](const ShownAction &shown) {
+    return system.module().actions[shown.action].direction == Direction::Input;
+  });
+}
+
+void mapOutcomes(System &system, const std::function<OutcomeRef(const OutcomeRef &)> &map) {
+  system.start = map(system.start);
+  for (Location &location : system.locations)
+    for (Edge &edge : location.edges)
+      edge.outcome = map(edge.outcome);
+}
+
+void substitute(Expressions &expressions, Location &location, const Substitution &substitution) {
+  for (Invariant &invariant : location.invariants) {
+    for (Condition &alternative : invariant.alternatives)
+      substitute(expressions, alternative, substitution);
+    std::erase_if(invariant.alternatives, isImpossible);
+  }
+  for (Edge &edge : location.edges)
+    substitute(expressions, edge, substitution);
+  std::erase_if(location.edges, isImpossible);
+  for (Piece &piece : location.term) {
+    substitute(expressions, piece.values, substitution);
+    substitute(expressions, piece.actor, substitution);
+  }
 }
 
 bool isImpossible(const Condition &condition) {

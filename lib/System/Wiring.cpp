@@ -5,23 +5,6 @@
 #include <algorithm>
 
 namespace aptc::sys {
-namespace {
-
-/// Whether a run can have two components at once.
-bool hasSeveralComponents(const System &system) {
-  size_t spawns = 0;
-  const auto count = [&](const Outcome &outcome) {
-    const auto *fork = std::get_if<Fork>(&outcome);
-    spawns += std::holds_alternative<Family>(outcome) || (fork != nullptr && fork->parts.size() > 1) ? 1 : 0;
-  };
-  forEachOutcome(system.start, count);
-  for (const Location &location : system.locations)
-    for (const Edge &edge : location.edges)
-      forEachOutcome(edge.outcome, count);
-  return spawns > 0;
-}
-
-} // namespace
 
 PortId Wiring::portOf(ScopeId scope, const linear::Summand &step) {
   Signal signal{scope, {}, step.hidden, step.consumed};
@@ -71,6 +54,7 @@ std::optional<Wiring::Signal> Wiring::leaveScope(Signal signal) const {
 }
 
 void Wiring::addIfVisible(std::vector<Party> parties, Signal signal) {
+  const ScopeId innermost = signal.scope;
   std::optional<Signal> outside = std::move(signal);
   while (outside && outside->scope >= 0)
     outside = leaveScope(std::move(*outside));
@@ -93,6 +77,11 @@ void Wiring::addIfVisible(std::vector<Party> parties, Signal signal) {
       involved.push_back(module.channels[action.channel].whole);
   std::ranges::sort(involved);
   involved.erase(std::ranges::unique(involved).begin(), involved.end());
+  if (system.scopes[innermost].lockstep) {
+    synchronisation.together = innermost;
+    if (synchronisation.urgent || synchronisation.level != 0)
+      throw ManyParties{{places[synchronisation.parties[0].port], "this action in lockstep has urgency or a level", ""}};
+  }
   system.synchronisations.push_back(std::move(synchronisation));
 }
 
@@ -115,7 +104,7 @@ void Wiring::requireNoFurtherPartner(const Signal &signal, PortId port) const {
     for (const ShownAction &shown : rising->actions)
       if (communicates[shown.action])
         throw ManyParties{{places[port],
-                           signal.actions.size() > 1 ? "this step has several actions, and one of them can communicate"
+                           signal.actions.size() > 1 || system.scopes[signals[port].scope].lockstep ? "this step has several actions, and one of them can communicate"
                                                      : "the result of this communication can communicate again",
                            "use a broadcast channel, or handshakes one after another"}};
 }
@@ -184,7 +173,7 @@ void Wiring::connect() {
     communicates[pair.right] = communicates[pair.right] || occurs[pair.left];
   }
   for (PortId port = 0; port < std::ssize(signals); ++port)
-    if (signals[port].actions.size() > 1)
+    if (signals[port].actions.size() > 1 || system.scopes[signals[port].scope].lockstep)
       requireNoFurtherPartner(signals[port], port);
   for (const std::vector<Arrival> &inScope : arrivals)
     addHandshakes(inScope);

@@ -1,5 +1,7 @@
 #include "StepLoop.h"
 
+#include "HandOver.h"
+
 #include <algorithm>
 
 namespace aptc::rt {
@@ -8,20 +10,23 @@ namespace {
 /// A fused loop does not count its processes and continuations, of which it has fewer than this.
 constexpr int64_t FusedSize = 32;
 
-/// Shuffling steps that do not depend on each other costs a mispredicted branch each time, so a long run has even ties
-/// only in short phases. These are lengths in steps.
-constexpr int64_t FirstEvenPhase = 4096;
+/// A quiet step can go first in a tie without changing any odds, which spares a mispredicted branch. So that every order
+/// still has a chance, a run also has short phases in which all ties are even. These are lengths in steps.
+constexpr int64_t FirstEvenPhase = 256;
 constexpr int64_t EvenPhase = 32;
-constexpr int64_t LongestPreferringPhase = 8192;
-/// After so many steps at one instant, a preference could starve a process.
-constexpr int64_t LongBurst = 256;
+constexpr int64_t LongestQuietPhase = 16'384;
+
+int64_t pacingOf(const LoopPlan &plan, const EngineOptions &options) {
+  return plan.pacing[static_cast<size_t>(options.schedule)];
+}
 
 } // namespace
 
 bool StepLoop::applies(const Program &program, std::span<const Word> params, const EngineOptions &options) {
   const Model &model = program.model;
-  return program.code.stepLoop != nullptr && options.schedule == Schedule::Earliest &&
-         std::min(options.maxProcesses, options.maxStack) >= FusedSize &&
+  return program.code.stepLoop != nullptr && std::min(options.maxProcesses, options.maxStack) >= FusedSize &&
+         (options.schedule == Schedule::Earliest ||
+          pacingOf(deserializeLoopPlan(model.loopPlan), options) != LoopPlan::NotFollowed) &&
          std::ranges::none_of(model.params, [&](const Param &param) {
            return model.types[param.type].kind == TypeKind::Time && params[param.offset] > LoopParamLimit;
          });
@@ -35,35 +40,57 @@ StepLoop::StepLoop(const Program &program, std::span<const Word> params, const E
   context.program = &program;
   loop->context = &context;
   loop->owner = this;
+  loop->pacing = pacingOf(plan, options);
+  loop->maxWait = options.maxWait;
+  tiesStayEven = loop->pacing != Unpaced;
+  if (plan.isNetwork)
+    calendar.emplace(loop);
+  if (plan.isNetwork && loop->pacing != Unpaced)
+    paced.emplace(loop, plan);
   for (const StepRecord &record : plan.records) {
     cost(components.size()) = 1;
     std::vector<Component> &named = components.emplace_back();
-    for (size_t i = 0; i < record.components.size(); ++i)
-      named.push_back({record.components[i], record.numbers[i]});
+    for (size_t i = 0; i < record.actors.size(); i += 2)
+      named.push_back({static_cast<Index>(record.actors[i]), record.actors[i + 1]});
   }
 }
 
 void StepLoop::start(uint64_t seed) {
   for (size_t record = 0; record < plan.records.size(); ++record)
     count(record) = 0;
-  if (plan.isNetwork)
+  if (plan.isNetwork) {
+    if (paced)
+      paced->reset();
+    calendar->reset();
     arena.reset();
+    addedActors.clear();
+    addedActions.actions.clear();
+    addedActions.data.clear();
+  } else if (loop->pacing != Unpaced) {
+    std::fill(words + plan.dues, words + plan.counters, 0);
+  }
   context.callDepth = 0;
   loop->random = Random(seed);
   loop->nextBits = loop->random.next();
   loop->now = loop->budget = loop->mark = loop->stocked = 0;
   loop->evenTies = 1;
   leftInPhase = FirstEvenPhase;
-  loop->shape = NotStarted;
+  loop->location = NotStarted;
+  loop->request = LoopRequest::Run;
   program.code.stepLoop(loop);
 }
 
 void StepLoop::observe(Observer &newObserver, const std::vector<bool> &wanted) {
   observer = &newObserver;
-  for (size_t record = 0; record < plan.records.size(); ++record) {
-    const bool observed =
-        wanted.empty() || std::ranges::any_of(plan.records[record].actions, [&](Index a) { return wanted[a]; });
-    cost(record) = observed ? 1 + ObservedCost * static_cast<int64_t>(record + 1) : 1;
+  const auto showsWanted = [&](const StepRecord &record) {
+    return wanted.empty() || std::ranges::any_of(record.actions, [&](Index action) { return wanted[action]; });
+  };
+  const bool anyShare = std::ranges::any_of(
+      plan.records, [&](const StepRecord &record) { return record.kind == StepRecord::Kind::Share && showsWanted(record); });
+  for (size_t id = 0; id < plan.records.size(); ++id) {
+    const StepRecord &record = plan.records[id];
+    const bool observed = record.kind == StepRecord::Kind::Lockstep ? anyShare : showsWanted(record);
+    cost(id) = observed ? 1 + ObservedCost * static_cast<int64_t>(id + 1) : 1;
   }
 }
 
@@ -81,23 +108,25 @@ Pause StepLoop::run(int64_t steps, Ticks until) {
 }
 
 void StepLoop::beginPhase() {
-  const bool starving = tiesStayEven || stepsAtThisInstant() > LongBurst;
-  loop->evenTies = starving || loop->evenTies == 0;
-  leftInPhase = starving              ? FirstEvenPhase
-                : loop->evenTies != 0 ? EvenPhase
-                                      : loop->random.between(1, LongestPreferringPhase);
+  const bool wasEven = loop->evenTies != 0;
+  loop->evenTies = tiesStayEven || !wasEven ? 1 : 0;
+  leftInPhase = wasEven ? loop->random.between(1, LongestQuietPhase) : EvenPhase;
+}
+
+void StepLoop::setBudget(int64_t steps) {
+  loop->mark += steps - loop->budget;
+  loop->budget = steps;
 }
 
 Pause StepLoop::runSlice(int64_t steps, Ticks until) {
-  loop->mark += steps - loop->budget;
-  loop->budget = steps;
+  setBudget(steps);
   loop->limit = until;
   // The loop takes steps at the present without a look at the limit.
-  for (bool stuck = until < loop->now; loop->shape != Finished; stuck = true) {
+  for (bool stuck = until < loop->now; loop->location != Finished; stuck = true) {
     if (loop->budget == 0)
       return Pause::Steps;
     if (stuck)
-      return until < loop->now ? Pause::Until : classify();
+      return until < loop->now || gaveUp() ? Pause::Until : classify();
     if (!runObserved())
       return Pause::Observer;
   }
@@ -110,38 +139,90 @@ Pause StepLoop::classify() const {
   return loop->nextStep == Never && loop->deadline == Never ? Pause::Deadlock : Pause::Until;
 }
 
+inline void StepLoop::callLoop() {
+  try {
+    program.code.stepLoop(loop);
+  } catch (const RunError &) {
+    // A step whose successor fails is still seen.
+    reportAndGoOn();
+    throw;
+  }
+}
+
 bool StepLoop::runObserved() {
   observerGoesOn = true;
-  do {
-    try {
-      program.code.stepLoop(loop);
-    } catch (const RunError &) {
-      // A step whose successor fails is still seen.
-      reportAndGoOn();
-      throw;
-    }
-  } while (reportAndGoOn() && loop->shape != Finished);
+  do
+    callLoop();
+  while (reportAndGoOn() && loop->location != Finished);
   return observerGoesOn;
+}
+
+void StepLoop::ask(LoopRequest request, Index action, std::span<const Word> data, Ticks time) {
+  loop->nextStep = Never;
+  if (plan.isNetwork || loop->location == Finished)
+    return;
+  std::ranges::copy(data, words + plan.data);
+  loop->request = request;
+  loop->input = action;
+  loop->inputTime = std::max(time, loop->now);
+  callLoop();
+  loop->request = LoopRequest::Run;
+}
+
+Ticks StepLoop::firstTimeFor(Index action, std::span<const Word> data, Ticks from) {
+  const Ticks ownStep = loop->nextStep;
+  ask(LoopRequest::AskInput, action, data, from);
+  return std::exchange(loop->nextStep, ownStep);
+}
+
+bool StepLoop::takeInput(Index action, std::span<const Word> data, Ticks time) {
+  const Ticks ownStep = loop->nextStep;
+  setBudget(1);
+  observerGoesOn = true;
+  ask(LoopRequest::TakeInput, action, data, time);
+  reportAndGoOn();
+  return std::exchange(loop->nextStep, ownStep) != Never;
+}
+
+void StepLoop::addAction(Index action, const Word *data) {
+  addedActions.actions.push_back(action);
+  addedActions.data.insert(addedActions.data.end(), data, data + program.model.actions[action].width);
+}
+
+bool StepLoop::reportOpenStep(const StepRecord &record, std::span<const Component> named) {
+  addedActors.insert(addedActors.begin(), named.begin(), named.end());
+  const bool goesOn = record.kind == StepRecord::Kind::Broadcast
+                          ? observer->onStep({loop->now, record.actions, words + plan.data, addedActors})
+                          : observer->onStep({loop->now, addedActions.actions, addedActions.data.data(), addedActors});
+  addedActors.clear();
+  addedActions.actions.clear();
+  addedActions.data.clear();
+  return goesOn;
 }
 
 inline bool StepLoop::reportAndGoOn() {
   if (loop->budget >= 0)
     return false;
-  const int64_t record = (-loop->budget - 1) / ObservedCost;
-  loop->budget += ObservedCost * (record + 1);
-  const StepRecord &known = plan.records[record];
-  std::vector<Component> &named = components[record];
-  for (size_t i = 0; i < named.size(); ++i)
-    if (known.numbers[i] == StepRecord::Written)
-      named[i].number = words[plan.numbers + i];
-  observerGoesOn = observer->onStep({loop->now, known.actions, words + plan.data, named});
+  const int64_t id = (-loop->budget - 1) / ObservedCost;
+  loop->budget += ObservedCost * (id + 1);
+  const StepRecord &record = plan.records[id];
+  std::vector<Component> &named = components[id];
+  for (size_t i = 0; i < named.size(); ++i) {
+    if (record.actors[2 * i] == StepRecord::Written)
+      named[i].name = static_cast<Index>(words[plan.actors + 2 * i]);
+    if (record.actors[2 * i + 1] == StepRecord::Written)
+      named[i].number = words[plan.actors + 2 * i + 1];
+  }
+  observerGoesOn = record.kind == StepRecord::Kind::Whole
+                       ? observer->onStep({loop->now, record.actions, words + plan.data, named})
+                       : reportOpenStep(record, named);
   return observerGoesOn;
 }
 
 int64_t StepLoop::steps() const {
   int64_t total = 0;
-  for (size_t record = 0; record < plan.records.size(); ++record)
-    total += count(record);
+  for (size_t id = 0; id < plan.records.size(); ++id)
+    total += plan.records[id].kind == StepRecord::Kind::Share ? 0 : count(id);
   return total;
 }
 
@@ -151,60 +232,15 @@ void StepLoop::addActionCounts(std::span<int64_t> counts) const {
       counts[action] += count(record);
 }
 
-void StepLoop::describe(AptcContext &builder, const LoopShape &shape, const Word *slots) const {
-  std::vector<Word> variables;
-  for (const BuildCall &call : shape.calls) {
-    variables.clear();
-    for (const auto &[offset, count, constant] : call.variables) {
-      const Word *first = offset == BuildCall::Now        ? &loop->now
-                          : offset == BuildCall::Constant ? &constant
-                                                          : slots + offset;
-      variables.insert(variables.end(), first, first + count);
-    }
-    switch (call.kind) {
-    case BuildCall::Kind::Leaf:
-      aptc_build_leaf(&builder, call.target, variables.data());
-      break;
-    case BuildCall::Kind::Then:
-      aptc_build_then(&builder, call.target, variables.data());
-      break;
-    case BuildCall::Kind::Relabel:
-      aptc_build_relabel(&builder, call.target);
-      break;
-    case BuildCall::Kind::Parallel:
-      aptc_build_parallel(&builder, call.target, call.argument);
-      break;
-    case BuildCall::Kind::Component:
-      aptc_build_component(&builder, call.target, call.argument);
-      break;
-    case BuildCall::Kind::NumberedComponent:
-      aptc_build_component(&builder, call.target, slots[call.argument]);
-      break;
-    }
-  }
-}
-
 void StepLoop::handOver(Machine &machine) {
-  AptcContext &builder = machine.beginState();
-  if (loop->shape == Finished) {
-    aptc_build_done(&builder);
-  } else if (plan.isNetwork) {
-    arena.forEachInstance([&](const LoopShape &shape, const Word *slots) { describe(builder, shape, slots); });
-    aptc_build_parallel(&builder, static_cast<int64_t>(Composition::Merge), arena.liveInstances());
-    if (plan.relabeling >= 0)
-      aptc_build_relabel(&builder, plan.relabeling);
-  } else {
-    describe(builder, plan.shapes[loop->shape], words + plan.slots);
-  }
-  machine.adopt(loop->now, loop->random, steps(), stepsAtThisInstant());
+  // A lapse has put a term in place that starts at the time of the lapse.
+  const Ticks present = std::max(loop->now, networkOf(loop).lastLapse);
+  describeState(machine.beginState(), plan, arena, present);
+  machine.adopt(present, loop->random, steps(), present == loop->now ? stepsAtThisInstant() : 0);
 }
 
 } // namespace aptc::rt
 
 int64_t aptc_loop_spent(AptcLoop *loop) {
-  return static_cast<aptc::rt::StepLoop *>(loop->owner)->reportAndGoOn() ? 1 : 0;
-}
-
-aptc::rt::Cell aptc_network_allocate(AptcLoop *loop, int64_t role) {
-  return static_cast<aptc::rt::StepLoop *>(loop->owner)->allocate(static_cast<aptc::rt::Index>(role));
+  return aptc::rt::StepLoop::of(loop).reportAndGoOn() ? 1 : 0;
 }

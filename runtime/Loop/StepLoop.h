@@ -1,6 +1,8 @@
 #pragma once
 
 #include "Arena.h"
+#include "CalendarKeeper.h"
+#include "PacedNetwork.h"
 #include "aptc/Runtime/Machine.h"
 
 namespace aptc::rt {
@@ -20,10 +22,26 @@ public:
   void setMonitors(void *monitors) { loop->monitors = monitors; }
   /// Call it if the order of unrelated steps within an instant can change a result, as it can with a latency between
   /// them. The loop then never lists steps in a fixed order. Lasts across runs.
-  void keepTiesEven() { tiesStayEven = true; }
+  void keepTiesEven() {
+    tiesStayEven = true;
+    loop->evenTies = 1;
+  }
 
-  /// As Runner::run, with `until` at most LoopTimeLimit.
+  /// As Runner::run, with `until` at most LoopTimeLimit. It takes no input.
   Pause run(int64_t steps, Ticks until);
+  /// After Pause::Until: the loop has stopped early, since time keeps passing without a step. Only the tree engine can
+  /// tell whether one will ever come.
+  [[nodiscard]] bool gaveUp() const { return (networkOf(loop).halted & NetworkState::GaveUp) != 0; }
+
+  /// After a pause for want of a step: a lower bound on the time of the next one, and an upper bound on the time until
+  /// which the state can idle. The smaller of the two is exact in a fused loop.
+  [[nodiscard]] Ticks nextStep() const { return loop->nextStep; }
+  [[nodiscard]] Ticks deadline() const { return loop->deadline; }
+  /// As LoopRequest::AskInput and TakeInput. The observer sees the step.
+  Ticks firstTimeFor(Index action, std::span<const Word> data, Ticks from);
+  bool takeInput(Index action, std::span<const Word> data, Ticks time);
+  /// Whether the observer returned false for the last step.
+  [[nodiscard]] bool observerStopped() const { return !observerGoesOn; }
 
   [[nodiscard]] Ticks now() const { return loop->now; }
   [[nodiscard]] int64_t steps() const;
@@ -32,24 +50,33 @@ public:
   /// Lets the machine go on from the present state.
   void handOver(Machine &machine);
 
-  Cell allocate(Index role) { return arena.allocate(role); }
+  // For the runtime's services to the loop.
+  static StepLoop &of(AptcLoop *loop) { return *static_cast<StepLoop *>(loop->owner); }
   /// If an observed step has exhausted the budget: restores that, and returns what the observer says of the step.
   bool reportAndGoOn();
-
-private:
-  void beginPhase();
-  Pause runSlice(int64_t steps, Ticks until);
-  /// Calls the loop, and the observer whenever it stops for that. Returns false if the observer does.
-  bool runObserved();
-  [[nodiscard]] Pause classify() const;
-  void describe(AptcContext &builder, const LoopShape &shape, const Word *slots) const;
-  [[nodiscard]] int64_t &count(size_t record) const { return words[plan.counters + 2 * record]; }
-  [[nodiscard]] int64_t &cost(size_t record) const { return words[plan.counters + 2 * record + 1]; }
+  void addActor(Component actor) { addedActors.push_back(actor); }
+  void addAction(Index action, const Word *data);
 
   const Program &program;
   const LoopPlan plan;
-  Context context{};
   Arena arena;
+  std::optional<CalendarKeeper> calendar; ///< Of a network.
+  std::optional<PacedNetwork> paced;      ///< Of a network whose run is paced.
+
+private:
+  void beginPhase();
+  void setBudget(int64_t steps);
+  Pause runSlice(int64_t steps, Ticks until);
+  /// Calls the loop, and the observer whenever it stops for that. Returns false if the observer does.
+  bool runObserved();
+  void callLoop();
+  void ask(LoopRequest request, Index action, std::span<const Word> data, Ticks time);
+  bool reportOpenStep(const StepRecord &record, std::span<const Component> named);
+  [[nodiscard]] Pause classify() const;
+  [[nodiscard]] int64_t &count(size_t record) const { return words[plan.counters + 2 * record]; }
+  [[nodiscard]] int64_t &cost(size_t record) const { return words[plan.counters + 2 * record + 1]; }
+
+  Context context{};
   AptcLoop *const loop;
   Word *const words;
   Observer *observer = nullptr;
@@ -57,6 +84,9 @@ private:
   bool observerGoesOn = true;
   int64_t leftInPhase = 0;                        ///< Steps until AptcLoop::evenTies is set anew.
   std::vector<std::vector<Component>> components; ///< For each record.
+  // What the loop has added to the record of the step in hand.
+  std::vector<Component> addedActors;
+  Label addedActions;
 };
 
 } // namespace aptc::rt

@@ -5,20 +5,32 @@
 namespace aptc::rt {
 
 void fields(auto &archive, StepRecord &x) {
-  archive(x.actions, x.components, x.numbers);
+  archive(x.kind, x.actions, x.actors);
+}
+
+void fields(auto &archive, Words &x) {
+  archive(x.kind, x.count, x.constant, x.offset);
 }
 
 void fields(auto &archive, BuildCall &x) {
-  archive(x.kind, x.target, x.argument, x.variables);
+  archive(x.kind, x.arguments);
 }
 
-void fields(auto &archive, LoopShape &x) {
-  archive(x.role, x.calls);
+void fields(auto &archive, LoopLocation &x) {
+  archive(x.role, x.scope, x.calls);
+}
+
+void fields(auto &archive, LoopScope &x) {
+  archive(x.parent, x.relabeling, x.lockstep);
+}
+
+void fields(auto &archive, LoopOffer &x) {
+  archive(x.level, x.side, x.urgent);
 }
 
 void fields(auto &archive, LoopPlan &x) {
-  archive(x.data, x.numbers, x.slots, x.counters, x.records, x.shapes, x.isNetwork, x.roles, x.relabeling,
-          x.firstInstance);
+  archive(x.data, x.actors, x.variables, x.dues, x.counters, x.records, x.locations, x.pacing, x.isNetwork, x.roles,
+          x.scopes, x.offers, x.lanes, x.firstInstance);
 }
 
 std::vector<uint8_t> serialize(const LoopPlan &plan) {

@@ -5,8 +5,7 @@
 /// Solving turns the summands that expansion gives into ones that can be run.
 namespace aptc::linear {
 
-/// Splits conjunctions, and replaces each sum's variable that an equation fixes by its value. This is how a
-/// communication passes data. False if a guard is false.
+/// As aptc::bindEqualities, for the variables of the summand's sums.
 bool bindEqualities(Kernel &kernel, Summand &summand);
 
 /// Removes the integrals' variables from the constraints where that is exact over the integers; each becomes a value

@@ -11,6 +11,9 @@ namespace aptc::sys {
 struct BuildOptions {
   size_t root = 0;    ///< Of LinearForm::roots.
   bool lapses = true; ///< Whether the system may have edges that are no steps.
+  /// Whether the operands of a `<>` may become components, where none of them can communicate. Otherwise the term stays
+  /// one component, with an edge for each combination of their choices.
+  bool lockstepScopes = false;
 };
 
 /// The system of a linear form, which must outlive it; or what keeps the specification on the tree engine.

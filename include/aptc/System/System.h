@@ -174,9 +174,6 @@ struct Location {
   int32_t parts = 1;
   /// Some of those parts can act without the others, so not every step of the location restarts all of its windows.
   bool interleaves = false;
-  /// Set by the pass `fuse`: groups of edges, as bits. No step outside a group can influence one inside it within the
-  /// present instant, even through later steps. The smallest group comes first.
-  std::vector<uint64_t> groups;
 
   // These tie the location to the linear form that it came from. A system that was read from text has none.
   std::vector<Piece> term;
@@ -189,6 +186,7 @@ struct Location {
 struct Scope {
   ScopeId parent = -1;
   int32_t relabeling = -1; ///< rt::Model::relabelings, or -1 for none.
+  bool lockstep = false;   ///< Its components are joined by `<>`, and not by `|||`. It then has no scopes inside it.
 };
 
 /// Where edges meet. Edges with the same port can take part in the same synchronisations.
@@ -221,6 +219,9 @@ struct Synchronisation {
   int32_t level = 0;              ///< At any instant only the possible steps of the highest level are enabled.
   /// Every action that happens in it, whether or not that is then hidden, renamed or consumed by a communication.
   std::vector<ActionId> involved;
+  /// If set, this is only one component's share of a step. Every component of that lockstep scope takes such a share at
+  /// the same instant, and the step shows all of them. Only BuildOptions::lockstepScopes allows it.
+  std::optional<ScopeId> together;
 
   [[nodiscard]] bool isBroadcast() const { return parties.back().optional; }
   [[nodiscard]] bool isHandshake() const { return parties.size() == 2 && !isBroadcast(); }

@@ -21,6 +21,8 @@ void forEachOutcome(const OutcomeRef &outcome, const std::function<void(const Ou
 void forEachEnter(const OutcomeRef &outcome, const std::function<void(const Enter &, bool spawns)> &visit);
 /// The outcome with each Enter and Spawn replaced.
 OutcomeRef mapEnters(const OutcomeRef &outcome, const std::function<OutcomeRef(const Enter &, bool spawns)> &map);
+/// Replaces the start and the outcome of every edge.
+void mapOutcomes(System &system, const std::function<OutcomeRef(const OutcomeRef &)> &map);
 OutcomeRef enterOrSpawn(Enter enter, bool spawns);
 
 // These visit every expression that something holds, but not the operands of those.
@@ -36,11 +38,23 @@ void substitute(Expressions &expressions, Condition &condition, const Substituti
 void substitute(Expressions &expressions, Edge &edge, const Substitution &substitution);
 OutcomeRef substitute(Expressions &expressions, const OutcomeRef &outcome, const Substitution &substitution);
 
+/// Also drops the edges and the alternatives that become impossible. The list of variables stays as it is.
+void substitute(Expressions &expressions, Location &location, const Substitution &substitution);
+
 /// Gives the edge's binders new variables, so that it can stand beside a copy of itself.
 void refreshBinders(Expressions &expressions, Edge &edge);
 
 /// The location's variables, each with its value.
 Substitution valuesOf(const System &system, const Enter &enter);
+
+/// Whether a run can have two components at once.
+bool hasSeveralComponents(const System &system);
+
+/// For each port, the synchronisations that it is a party to.
+std::vector<std::vector<const Synchronisation *>> synchronisationsByPort(const System &system);
+
+/// Whether the step happens only when the environment offers it.
+bool showsInput(const System &system, const Synchronisation &synchronisation);
 
 /// Whether one of the guards is plainly false.
 bool isImpossible(const Condition &condition);

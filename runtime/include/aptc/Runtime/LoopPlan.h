@@ -1,66 +1,104 @@
 #pragma once
 
-#include "aptc/Runtime/Model.h"
+#include "aptc/Runtime/Step.h"
 
+#include <array>
 #include <tuple>
 
 namespace aptc::rt {
 
 /// The steps of a loop that have the same actions and components.
 struct StepRecord {
-  std::vector<Index> actions;
-  std::vector<Index> components;
-  std::vector<Word> numbers; ///< Of the components: a constant, Never for none, or Written.
-
+  /// In `actors`: the loop writes the value to the same place among the words at LoopPlan::actors.
   static constexpr Word Written = INT64_MIN;
 
+  enum class Kind : uint8_t {
+    Whole,
+    Broadcast, ///< The loop adds a component for each receiver.
+    Lockstep,  ///< The loop adds every action and every component.
+    Share,     ///< One component's part of a Lockstep step. Its actions count, but it is no step.
+  };
+
+  Kind kind = Kind::Whole;
+  std::vector<Index> actions;
+  std::vector<Word> actors; ///< For each component its name and its number, which is Never for none.
+
   bool operator<(const StepRecord &other) const {
-    return std::tie(actions, components, numbers) < std::tie(other.actions, other.components, other.numbers);
+    return std::tie(kind, actions, actors) < std::tie(other.kind, other.actions, other.actors);
   }
 };
 
-/// One aptc_build call of those that describe a shape to the tree engine.
-struct BuildCall {
-  enum class Kind : uint8_t { Leaf, Then, Relabel, Parallel, Component, NumberedComponent };
-  static constexpr int32_t Now = -1;
-  static constexpr int32_t Constant = -2;
-  struct Words {
-    int32_t offset = 0; ///< Among the slots, or Now, or Constant.
-    int32_t count = 1;
-    Word constant = 0;
+/// Where a step loop has some words.
+struct Words {
+  enum class Kind : uint8_t {
+    Constant,
+    Now,
+    Variable,
+    SlidingList, ///< The word at the offset says how many words lie between it and the value.
   };
 
-  Kind kind = Kind::Leaf;
-  Index target = 0;
-  Word argument = 0; ///< The count, the number, or for a NumberedComponent the offset of the number's slot.
-  std::vector<Words> variables;
+  Kind kind = Kind::Constant;
+  int32_t count = 1;
+  Word constant = 0;
+  int32_t offset = 0; ///< Among the variables.
 };
 
-struct LoopShape {
+/// One aptc_build call of those that describe a location to the tree engine.
+struct BuildCall {
+  enum class Kind : uint8_t { Leaf, Then, Relabel, Parallel, Component };
+
+  Kind kind = Kind::Leaf;
+  std::vector<Words> arguments; ///< One after another, they give what the call takes after its context.
+};
+
+struct LoopLocation {
   Index role = 0;
+  Index scope = 0;
   std::vector<BuildCall> calls;
 };
 
+/// The layout of an instance.
 struct LoopRole {
-  int32_t slotWords = 0;
-  int32_t offers = 0;
+  int32_t variableWords = 0;
+  int32_t postings = 0;
+};
+
+/// As sys::Scope.
+struct LoopScope {
+  Index parent = -1;
+  Index relabeling = -1;
+  bool lockstep = false;
+};
+
+/// What a paced network needs to know of an offer.
+struct LoopOffer {
+  int32_t level = 0;
+  int32_t side = 0;
+  bool urgent = false;
 };
 
 /// What the runtime needs to know of a generated step loop.
 struct LoopPlan {
+  static constexpr int64_t NotFollowed = -1;
+
   // Offsets in words from the end of AptcLoop. The params come first.
   int32_t data = 0;
-  int32_t numbers = 0;
-  int32_t slots = 0;    ///< Of a fused loop.
-  int32_t counters = 0; ///< For each record, how often it happened and what it takes from the budget.
-
+  int32_t actors = 0;
+  int32_t variables = 0; ///< Of a fused loop; in a network, the data of the broadcast in hand.
+  int32_t dues = 0;      ///< Of a fused loop. They must be 0 when a run starts.
+  int32_t counters = 0;  ///< For each record, how often it happened and what it takes from the budget.
   std::vector<StepRecord> records;
-  std::vector<LoopShape> shapes;
+  std::vector<LoopLocation> locations;
+  /// For each Schedule, the AptcLoop::pacing that follows it, or NotFollowed.
+  std::array<int64_t, 3> pacing{};
 
   bool isNetwork = false;
   std::vector<LoopRole> roles;
-  Index relabeling = -1;
-  int64_t firstInstance = 0; ///< In cells from the start of AptcLoop; the rendezvous slots come before it.
+  std::vector<LoopScope> scopes;
+  std::vector<LoopOffer> offers;
+  int32_t lanes = 0;
+  /// In cells from the start of AptcLoop. The slots of a network come before it, and a fused loop ends there.
+  int64_t firstInstance = 0;
 };
 
 std::vector<uint8_t> serialize(const LoopPlan &plan);

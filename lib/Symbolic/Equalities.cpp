@@ -1,19 +1,19 @@
-#include "aptc/Linear/Solve.h"
+#include "aptc/Symbolic/Equalities.h"
 
 #include <algorithm>
 
-namespace aptc::linear {
+namespace aptc {
 namespace {
 
-bool addConjuncts(Expressions &expressions, const Summand &summand, const Expr *guard, Exprs &out) {
+bool addConjuncts(Expressions &expressions, const Unknowns &unknowns, const Expr *guard, Exprs &out) {
   if (guard->op == Op::Literal)
     return guard->value != 0;
   if (guard->op == Op::And)
-    return addConjuncts(expressions, summand, guard->operands[0], out) &&
-           addConjuncts(expressions, summand, guard->operands[1], out);
+    return addConjuncts(expressions, unknowns, guard->operands[0], out) &&
+           addConjuncts(expressions, unknowns, guard->operands[1], out);
   auto isStruct = [](const Expr *x) { return x->op == Op::Construct && x->type->kind == TypeKind::Struct; };
   auto isBinder = [&](const Expr *x) {
-    return std::ranges::count(summand.binders, x->variable, &Binder::variable) > 0;
+    return std::ranges::count(unknowns.binders, x->variable, &Binder::variable) > 0;
   };
   if (guard->op == Op::Eq && std::ranges::any_of(guard->operands, isStruct) &&
       std::ranges::none_of(guard->operands, isBinder)) {
@@ -22,7 +22,7 @@ bool addConjuncts(Expressions &expressions, const Summand &summand, const Expr *
                          : expressions.make({Op::Field, x->type->fields[i], {x}, static_cast<int64_t>(i)});
     };
     for (size_t i = 0; i < guard->operands[0]->type->fields.size(); ++i)
-      if (!addConjuncts(expressions, summand,
+      if (!addConjuncts(expressions, unknowns,
                         expressions.compare(Op::Eq, field(guard->operands[0], i), field(guard->operands[1], i)), out))
         return false;
     return true;
@@ -32,32 +32,31 @@ bool addConjuncts(Expressions &expressions, const Summand &summand, const Expr *
   return true;
 }
 
-bool splitGuards(Expressions &expressions, Summand &summand) {
+bool splitGuards(Expressions &expressions, const Unknowns &unknowns) {
   Exprs conjuncts;
-  for (const Expr *guard : summand.guards)
-    if (!addConjuncts(expressions, summand, guard, conjuncts))
+  for (const Expr *guard : unknowns.guards)
+    if (!addConjuncts(expressions, unknowns, guard, conjuncts))
       return false;
-  summand.guards = std::move(conjuncts);
+  unknowns.guards = std::move(conjuncts);
   return true;
 }
 
 /// Whether the binder can give way to `value` and leave the other binders in an order in which they can be chosen.
-bool canReplace(Expressions &expressions, const Summand &summand, const Binder &binder, const Expr *value) {
+bool canReplace(Expressions &expressions, const Unknowns &unknowns, const Binder &binder, const Expr *value) {
   if (binder.kind != BinderKind::Enumerated || expressions.mentions(value, binder.variable))
     return false;
-  if (!mentionsBinder(expressions, value, summand, [&](const Binder &other) { return &other > &binder; }))
+  if (!readsBinder(expressions, value, unknowns.binders, [&](const Binder &other) { return &other > &binder; }))
     return true;
-  return std::ranges::none_of(summand.binders, [&](const Binder &other) {
+  return std::ranges::none_of(unknowns.binders, [&](const Binder &other) {
     return expressions.mentions(other.low, binder.variable) || expressions.mentions(other.high, binder.variable);
   });
 }
 
-void replace(Kernel &kernel, Summand &summand, size_t binderIndex, size_t equation, const Expr *value) {
-  Expressions &expressions = kernel.expressions;
-  const Binder binder = summand.binders[binderIndex];
-  summand.binders.erase(summand.binders.begin() + static_cast<ptrdiff_t>(binderIndex));
+void replace(Expressions &expressions, const Unknowns &unknowns, size_t binderIndex, size_t equation, const Expr *value) {
+  const Binder binder = unknowns.binders[binderIndex];
+  unknowns.binders.erase(unknowns.binders.begin() + static_cast<ptrdiff_t>(binderIndex));
   // Guards that read the variable move behind those that may protect its value.
-  Exprs &guards = summand.guards;
+  Exprs &guards = unknowns.guards;
   const auto position = guards.erase(guards.begin() + static_cast<ptrdiff_t>(equation));
   const auto readers = std::stable_partition(
       guards.begin(), position, [&](const Expr *guard) { return !expressions.mentions(guard, binder.variable); });
@@ -68,20 +67,20 @@ void replace(Kernel &kernel, Summand &summand, size_t binderIndex, size_t equati
   if (binder.high != nullptr && possible.high > expressions.ranges.bounds(binder.high).low)
     inRange.push_back(expressions.compare(Op::Le, value, binder.high));
   guards.insert(readers, inRange.begin(), inRange.end());
-  substitute(kernel, summand, {{binder.variable, value}});
+  unknowns.substitute({{binder.variable, value}});
 }
 
-bool bindOne(Kernel &kernel, Summand &summand) {
-  for (size_t equation = 0; equation < summand.guards.size(); ++equation) {
-    const Expr *guard = summand.guards[equation];
+bool bindOne(Expressions &expressions, const Unknowns &unknowns) {
+  for (size_t equation = 0; equation < unknowns.guards.size(); ++equation) {
+    const Expr *guard = unknowns.guards[equation];
     if (guard->op != Op::Eq)
       continue;
-    for (size_t i = summand.binders.size(); i-- > 0;) {
+    for (size_t i = unknowns.binders.size(); i-- > 0;) {
       for (size_t side = 0; side < 2; ++side) {
         const Expr *value = guard->operands[1 - side];
-        if (guard->operands[side] == kernel.expressions.use(summand.binders[i].variable) &&
-            canReplace(kernel.expressions, summand, summand.binders[i], value)) {
-          replace(kernel, summand, i, equation, value);
+        if (guard->operands[side] == expressions.use(unknowns.binders[i].variable) &&
+            canReplace(expressions, unknowns, unknowns.binders[i], value)) {
+          replace(expressions, unknowns, i, equation, value);
           return true;
         }
       }
@@ -92,13 +91,13 @@ bool bindOne(Kernel &kernel, Summand &summand) {
 
 } // namespace
 
-bool bindEqualities(Kernel &kernel, Summand &summand) {
+bool bindEqualities(Expressions &expressions, const Unknowns &unknowns) {
   do {
-    kernel.expressions.work.spend(summand.size() * summand.size());
-    if (!splitGuards(kernel.expressions, summand))
+    expressions.work.spend(4 + unknowns.guards.size() * (unknowns.guards.size() + unknowns.binders.size()));
+    if (!splitGuards(expressions, unknowns))
       return false;
-  } while (bindOne(kernel, summand));
+  } while (bindOne(expressions, unknowns));
   return true;
 }
 
-} // namespace aptc::linear
+} // namespace aptc

@@ -1,0 +1,142 @@
+// Steps, their windows, and the deadlines that they leave to be watched.
+
+#include "Common.h"
+#include "aptc/Runtime/Loop.h"
+#include "aptc/System/Join.h"
+#include "aptc/System/Walk.h"
+
+#include <algorithm>
+
+namespace aptc::plan {
+namespace {
+
+/// The last instant of a life, if that is one plain expression and not in the past on entry.
+const Expr *endOf(Expressions &expressions, const sys::Location &location, const sys::Invariant &life) {
+  if (!location.aliveOnEntry || life.alternatives.size() != 1)
+    return nullptr;
+  const sys::Condition &only = life.alternatives[0];
+  const bool plain = only.binders.empty() && only.guards.empty() && only.window.until.size() == 1;
+  return plain ? sys::lastTick(expressions, only.window.until[0]) : nullptr;
+}
+
+bool hasLapse(const sys::Location &location) {
+  return std::ranges::count(location.edges, sys::Lapse, &sys::Edge::port) > 0;
+}
+
+bool neverAtOnce(Expressions &expressions, const sys::Edge &one, const sys::Edge &other) {
+  const auto negates = [&](const Expr *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; };
+  const auto endsBefore = [&](const sys::Edge &early, const sys::Edge &late) {
+    for (const sys::Bound &until : early.window.until)
+      for (const sys::Bound &from : late.window.from)
+        if (sys::isNotAfter(expressions, sys::firstTick(expressions, {sys::lastTick(expressions, until), true}),
+                            sys::firstTick(expressions, from)))
+          return true;
+    return false;
+  };
+  return std::ranges::any_of(one.guards, negates) || endsBefore(one, other) || endsBefore(other, one);
+}
+
+} // namespace
+
+Variables passedBinders(Expressions &expressions, const sys::Edge &edge) {
+  Variables passed;
+  for (const Binder &binder : edge.binders)
+    passed.push_back(binder.variable);
+  auto isRead = [&](const Expr *argument) { return expressions.mentions(argument, passed.back()); };
+  while (!passed.empty() && edge.binders[passed.size() - 1].isLate() && std::ranges::none_of(edge.data, isRead))
+    passed.pop_back();
+  return passed;
+}
+
+std::vector<ActionUse> shownActions(const sys::System &system, const Step &step) {
+  std::vector<ActionUse> actions;
+  for (const sys::ShownAction &shown : step.synchronisation->shown) {
+    const auto first = step.data.begin() + shown.firstArgument;
+    actions.push_back({static_cast<int32_t>(shown.action),
+                       {first, first + std::ssize(system.module().actions[shown.action].parameters)}});
+  }
+  return actions;
+}
+
+Timing wholeTiming(Expressions &expressions, const sys::Window &window) {
+  Timing timing{.period = window.period, .phase = window.phase};
+  for (const sys::Bound &bound : window.from)
+    timing.from.push_back(sys::firstTick(expressions, bound));
+  for (const sys::Bound &bound : window.until)
+    timing.until.push_back(sys::lastTick(expressions, bound));
+  return timing;
+}
+
+Timing earliestTiming(Expressions &expressions, const sys::Location &location, const sys::Window &window) {
+  Timing timing = wholeTiming(expressions, window);
+  if (hasLapse(location))
+    return timing;
+  for (const sys::Invariant &life : location.invariants) {
+    const Expr *end = endOf(expressions, location, life);
+    if (end == nullptr)
+      continue;
+    const auto isAtOrAfterEnd = [&](const Expr *time) { return sys::isNotAfter(expressions, end, time); };
+    // A periodic window has to say where it ends, since its next instant may lie beyond.
+    if (timing.period == 1)
+      std::erase_if(timing.until, isAtOrAfterEnd);
+    timing.notOverdue |= std::ranges::any_of(timing.from, isAtOrAfterEnd);
+  }
+  return timing;
+}
+
+Step stepAlone(const sys::System &system, const sys::Location &location, const sys::Edge &edge,
+               const sys::Synchronisation *synchronisation, Substitution &replaced) {
+  Expressions &expressions = *system.expressions;
+  Step step{edge.loc, edge, {}, synchronisation, edge.data, edge.actors};
+  replaced = sys::closeBinders(expressions, step.condition);
+  sys::substitute(expressions, step.data, replaced);
+  step.timing = earliestTiming(expressions, location, step.condition.window);
+  return step;
+}
+
+bool isSure(Expressions &expressions, const Step &step) {
+  const auto hasValue = [&](const Binder &binder) {
+    return binder.isLate() || isLiteral(expressions.compare(Op::Le, binder.low, binder.high), 1);
+  };
+  return step.condition.guards.empty() && step.timing.until.empty() && step.timing.period == 1 &&
+         std::ranges::all_of(step.condition.binders, hasValue);
+}
+
+void findDeadlines(const sys::System &system, const sys::Location &location, const std::vector<const Step *> &ownSteps,
+                   Place &place) {
+  Expressions &expressions = *system.expressions;
+  place.lives = location.invariants;
+  for (const sys::Edge &edge : location.edges)
+    if (edge.port == sys::Lapse)
+      place.lives[0].alternatives.push_back({.guards = edge.guards, .window = {.until = edge.window.until}});
+  for (const sys::Invariant &life : place.lives) {
+    const auto mayFail = [&](const sys::Condition &alternative) {
+      return std::ranges::any_of(alternative.guards, [&](auto *guard) { return expressions.ranges.mayFail(guard); });
+    };
+    const Expr *end = endOf(expressions, location, life);
+    // A step that is sure to be possible by the end of the life keeps time from passing it.
+    const auto comesInTime = [&](const Step *step) {
+      return isSure(expressions, *step) &&
+             std::ranges::all_of(step->timing.from, [&](auto *first) { return sys::isNotAfter(expressions, first, end); });
+    };
+    const bool accounted = location.timeless ? location.aliveOnEntry && std::ranges::none_of(life.alternatives, mayFail)
+                                             : end != nullptr && std::ranges::any_of(ownSteps, comesInTime);
+    if (!accounted)
+      place.deadlines.push_back(life);
+  }
+}
+
+void requireDistinctMoves(const sys::System &system) {
+  for (const sys::Location &location : system.locations) {
+    if (std::ssize(location.edges) > rt::MaxMovesOfLocation)
+      throw sys::Obstacle{location.loc, "this process has too many alternatives", "write them as a sum"};
+    for (auto one = location.edges.begin(); one != location.edges.end(); ++one)
+      for (auto other = location.edges.begin(); other != one; ++other)
+        if (one->place == other->place && one->port != sys::Lapse && other->port != sys::Lapse &&
+            !neverAtOnce(*system.expressions, *one, *other))
+          throw sys::Obstacle{one->loc, "the times of this step fall into cases that overlap",
+                              "write its window with one lower and one upper bound"};
+  }
+}
+
+} // namespace aptc::plan

@@ -1,0 +1,91 @@
+#include "HandOver.h"
+
+namespace aptc::rt {
+namespace {
+
+class Description {
+public:
+  Description(AptcContext &builder, const LoopPlan &plan, Ticks now)
+      : builder(builder), plan(plan), now(now), members(plan.scopes.size()) {}
+
+  void add(const LoopLocation &location, const Word *variables) { members[location.scope].emplace_back(&location, variables); }
+
+  /// Returns whether the scope holds anything.
+  bool describeScope(Index scope) {
+    const LoopScope &layout = plan.scopes[scope];
+    int64_t operands = 0;
+    for (const auto &[location, variables] : members[scope]) {
+      describe(*location, variables);
+      if (++operands == 2 && layout.lockstep)
+        aptc_build_parallel(&builder, static_cast<int64_t>(Composition::Lockstep), operands--);
+    }
+    for (Index inner = scope + 1; inner < std::ssize(plan.scopes); ++inner)
+      operands += plan.scopes[inner].parent == scope && describeScope(inner) ? 1 : 0;
+    if (operands > 1)
+      aptc_build_parallel(&builder, static_cast<int64_t>(Composition::Merge), operands);
+    if (operands > 0 && layout.relabeling >= 0)
+      aptc_build_relabel(&builder, layout.relabeling);
+    return operands > 0;
+  }
+
+private:
+  [[nodiscard]] const Word *find(const Words &words, const Word *variables) const {
+    switch (words.kind) {
+    case Words::Kind::Constant:
+      return &words.constant;
+    case Words::Kind::Now:
+      return &now;
+    case Words::Kind::Variable:
+      return variables + words.offset;
+    case Words::Kind::SlidingList:
+      break;
+    }
+    return variables + words.offset + 1 + variables[words.offset];
+  }
+
+  void describe(const LoopLocation &location, const Word *variables) {
+    for (const BuildCall &call : location.calls) {
+      arguments.clear();
+      for (const Words &words : call.arguments)
+        arguments.insert(arguments.end(), find(words, variables), find(words, variables) + words.count);
+      switch (call.kind) {
+      case BuildCall::Kind::Leaf:
+        aptc_build_leaf(&builder, arguments[0], arguments.data() + 1);
+        break;
+      case BuildCall::Kind::Then:
+        aptc_build_then(&builder, arguments[0], arguments.data() + 1);
+        break;
+      case BuildCall::Kind::Relabel:
+        aptc_build_relabel(&builder, arguments[0]);
+        break;
+      case BuildCall::Kind::Parallel:
+        aptc_build_parallel(&builder, arguments[0], arguments[1]);
+        break;
+      case BuildCall::Kind::Component:
+        aptc_build_component(&builder, arguments[0], arguments[1]);
+        break;
+      }
+    }
+  }
+
+  AptcContext &builder;
+  const LoopPlan &plan;
+  const Ticks now;
+  std::vector<std::vector<std::pair<const LoopLocation *, const Word *>>> members; ///< Of each scope.
+  std::vector<Word> arguments;
+};
+
+} // namespace
+
+void describeState(AptcContext &builder, const LoopPlan &plan, Arena &arena, Ticks now) {
+  Description description(builder, plan, now);
+  const AptcLoop *loop = arena.loop;
+  if (plan.isNetwork)
+    arena.forEachInstance([&](const LoopLocation &location, const Word *variables) { description.add(location, variables); });
+  else if (loop->location != Finished)
+    description.add(plan.locations[loop->location], reinterpret_cast<const Word *>(loop + 1) + plan.variables);
+  if (!description.describeScope(0))
+    aptc_build_done(&builder);
+}
+
+} // namespace aptc::rt

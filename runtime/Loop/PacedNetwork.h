@@ -1,0 +1,74 @@
+#pragma once
+
+#include "../Engine/Queues.h"
+#include "Pacing.h"
+#include "aptc/Runtime/LoopPlan.h"
+#include "aptc/Runtime/Network.h"
+
+namespace aptc::rt {
+
+/// The schedules `random` and `latest` for a network loop. It pairs offers as they come, whenever their windows lie, and
+/// keeps a time for each move. The members are those of the aptc_paced functions.
+class PacedNetwork {
+public:
+  PacedNetwork(AptcLoop *loop, const LoopPlan &plan);
+
+  void reset();
+  void offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks last);
+  void arrive(Cell owner, Ticks life);
+  void leave(Cell owner);
+  bool next();
+
+private:
+  static constexpr int32_t None = engine::None;
+
+  /// An instance. Its Instance::previous, which only the calendar needs otherwise, is one more than its index.
+  struct Member {
+    Ticks life = Never;
+    int32_t firstOffer = None;
+    int32_t firstShare = None;
+  };
+  /// An offer that waits in a slot, whose Slot::owner is one more than the first such offer of that side.
+  struct Waiting {
+    Cell owner;
+    uint32_t kind;
+    Cell slot;
+    Ticks first;
+    Ticks last;
+    int32_t previous;
+    int32_t next;
+    int32_t nextOfMember;
+  };
+  /// A *share* is one party's place in a move: twice the number of the move, plus the side.
+  struct Move : TimedMove {
+    Ticks end;
+    Parties parties;
+    int32_t previousShare[2]; ///< Among those of the same member.
+    int32_t nextShare[2];
+    int32_t position; ///< In `present`, or None.
+  };
+
+  Member &memberOf(Cell owner);
+  Cell &headOf(const Waiting &waiting);
+  void addMove(Parties parties, Ticks first, Ticks last);
+  void removeMove(int32_t id);
+  void addToPresent(int32_t id);
+  void removeFromPresent(int32_t id);
+  void tidyPresent();
+  void stakeClaim(Move &move);
+  bool take(int32_t id, Ticks time);
+
+  AptcLoop *const loop;
+  NetworkState &network;
+  const LoopPlan &plan;
+  int32_t lowestLevel = 0;
+  bool oneLevel = true;
+  std::vector<Member> members;
+  engine::Pool<Waiting> offers;
+  engine::Pool<Move> moves;
+  engine::Queues<1> lives;  ///< Members, by the end of their life.
+  engine::Queues<1> future; ///< Moves that can have no bearing on a choice before they are due, by that time.
+  std::vector<int32_t> present; ///< All other moves.
+};
+
+} // namespace aptc::rt
