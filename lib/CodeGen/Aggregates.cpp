@@ -29,6 +29,15 @@ Value *Emitter::detached(const Expr *expr) {
   return place;
 }
 
+void Emitter::requireElement(const Expr *update, Value *index, Value *length) {
+  failIf(ir.CreateICmpUGE(index, length), update->loc, "index {} is out of bounds of the list", index, unit.kernel.module.intType);
+}
+
+void Emitter::requireRoom(const Expr *update, Value *length) {
+  const int64_t capacity = update->type->length;
+  failIf(ir.CreateICmpEQ(length, word(capacity)), update->loc, "the list is full: its capacity is " + std::to_string(capacity));
+}
+
 /// In bytes, after checking the index, which is the second operand.
 Value *Emitter::elementOffset(const Expr *expr, Value *collection) {
   const Type *type = expr->operands[0]->type;
@@ -36,8 +45,7 @@ Value *Emitter::elementOffset(const Expr *expr, Value *collection) {
   Value *index = value(expr->operands[1]);
   Value *size = word(int64_t{type->element->width} * 8);
   if (type->kind == TypeKind::List) {
-    failIf(ir.CreateICmpUGE(index, load(collection)), expr->loc, "index {} is out of bounds of the list", index,
-           intType);
+    requireElement(expr, index, load(collection));
     return ir.CreateAdd(ir.CreateMul(index, size), word(8));
   }
   Value *position = type->index->low == 0 ? index : ir.CreateSub(index, word(type->index->low));
@@ -65,8 +73,7 @@ void Emitter::prepareUpdate(const Expr *expr, Value *place, std::vector<Write> &
   Value *length = load(place, "length");
   Value *end = ir.CreateAdd(ir.CreateMul(length, word(size)), word(8));
   if (expr->op == Op::Append) {
-    failIf(ir.CreateICmpEQ(length, word(type->length)), expr->loc,
-           "the list is full: its capacity is " + std::to_string(type->length));
+    requireRoom(expr, length);
     prepareAssignment(part, nullptr, ir.CreateInBoundsPtrAdd(place, end), writes);
     writes.emplace_back([=, this] { ir.CreateStore(ir.CreateAdd(length, word(1)), place); });
     return;

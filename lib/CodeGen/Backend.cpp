@@ -19,7 +19,7 @@ constexpr const char *FullPipeline =
 
 } // namespace
 
-Backend::Backend(llvm::Module &module, Effort effort) : module(module), effort(effort) {
+Backend::Backend(llvm::Module &module, Effort effort, bool hostProcessor) : module(module), effort(effort) {
   llvm::InitializeNativeTarget();
   llvm::InitializeNativeTargetAsmPrinter();
   const std::string triple = llvm::sys::getProcessTriple();
@@ -27,8 +27,12 @@ Backend::Backend(llvm::Module &module, Effort effort) : module(module), effort(e
   const llvm::Target *target = llvm::TargetRegistry::lookupTarget(triple, error);
   if (target == nullptr)
     throw std::runtime_error("LLVM cannot compile for this machine: " + error);
+  std::string features;
+  if (hostProcessor)
+    for (const auto &[name, present] : llvm::sys::getHostCPUFeatures())
+      features += (features.empty() ? "" : ",") + ((present ? "+" : "-") + name).str();
   machine.reset(
-      target->createTargetMachine(triple, "", "", {}, llvm::Reloc::PIC_, llvm::CodeModel::Small,
+      target->createTargetMachine(triple, hostProcessor ? llvm::sys::getHostCPUName() : "", features, {}, llvm::Reloc::PIC_, llvm::CodeModel::Small,
                                   effort == Effort::None ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less));
   module.setTargetTriple(triple);
   module.setDataLayout(machine->createDataLayout());

@@ -1,6 +1,8 @@
 #include "Backend.h"
+#include "LineTables.h"
 #include "Monitors.h"
 #include "Unit.h"
+#include "aptc/Plan/Plan.h"
 
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/IR/Constants.h>
@@ -21,7 +23,7 @@ constexpr size_t MaxOptimizedFusedSteps = 1'400;
 constexpr size_t MaxInlinedNetworkSteps = 150;
 constexpr size_t MaxOptimizedNetworkSteps = 500;
 
-/// Beside a step loop, these serve only the other schedules, where the tree engine's own work outweighs them.
+/// Beside a step loop, these serve mostly for reports, where the tree engine's own work outweighs them.
 Effort effortForRequests(const Request &request) {
   size_t summands = 0;
   for (const linear::Location &location : request.form.locations)
@@ -31,22 +33,26 @@ Effort effortForRequests(const Request &request) {
 }
 
 Effort effortForLoop(const Request &request) {
-  const linear::Automaton &automaton = *request.stepLoop;
-  size_t steps = automaton.meetings.size();
-  for (const linear::Shape &shape : automaton.shapes)
-    steps += automaton.isNetwork ? 0 : shape.transitions.size();
-  if (!request.optimize || steps > (automaton.isNetwork ? MaxOptimizedNetworkSteps : MaxOptimizedFusedSteps))
+  const plan::Plan &plan = *request.stepLoop;
+  size_t steps = plan.meetings.size() + llvm::count_if(plan.offers, [](auto &x) { return x.kind != plan::OfferKind::Handshake; });
+  for (const plan::Place &place : plan.places)
+    steps += place.transitions.size() + place.inputs.size();
+  if (!request.optimize || steps > (plan.isNetwork ? MaxOptimizedNetworkSteps : MaxOptimizedFusedSteps))
     return Effort::None;
-  return automaton.isNetwork && steps <= MaxInlinedNetworkSteps ? Effort::Full : Effort::Light;
+  return plan.isNetwork && steps <= MaxInlinedNetworkSteps ? Effort::Full : Effort::Light;
 }
 
 /// An LLVM module with a context of its own, so that it can be compiled beside another.
 struct Part {
-  Part(const char *name, const Request &request, Effort effort) : module(name, context), backend(module, effort) {
+  Part(const char *name, const Request &request, Effort effort) : module(name, context), backend(module, effort, request.hostProcessor) {
+    if (request.lineTables)
+      lines = std::make_unique<LineTables>(module, request.sources);
     context.setDiscardValueNames(!request.keepNames);
   }
 
-  void verify() const {
+  void finish() const {
+    if (lines)
+      lines->finish();
     std::string problems;
     if (llvm::raw_string_ostream stream(problems); llvm::verifyModule(module, &stream))
       throw std::logic_error("the generated code is ill-formed: " + problems);
@@ -55,6 +61,7 @@ struct Part {
   llvm::LLVMContext context;
   llvm::Module module;
   Backend backend;
+  std::unique_ptr<LineTables> lines;
 };
 
 void defineProgram(Unit &unit, const std::vector<llvm::Function *> &functions) {
@@ -94,24 +101,28 @@ struct Code::State {
 
 Code::Code(const Request &request) : state(std::make_unique<State>()) {
   ModelBuilder builder(request);
-  Unit program(request, builder,
-               state->parts.emplace_back("specification", request, effortForRequests(request)).module);
+  const auto addUnit = [&](std::deque<Unit> &units, const char *name, Effort effort) -> Unit & {
+    Part &part = state->parts.emplace_back(name, request, effort);
+    return units.emplace_back(request, builder, part.module, part.lines.get());
+  };
+  std::deque<Unit> first;
+  Unit &program = addUnit(first, "specification", effortForRequests(request));
   std::vector<llvm::Function *> functions = emitRequestFunctions(program);
   emitQuestions(program, functions);
-  if (const linear::Automaton *automaton = request.stepLoop) {
+  if (const plan::Plan *plan = request.stepLoop) {
     const Effort effort = effortForLoop(request);
     std::deque<Unit> units;
-    for (size_t left = automaton->isNetwork ? 1 : unitsForFusedLoop(*automaton); left > 0; --left)
-      units.emplace_back(request, builder, state->parts.emplace_back("step loop", request, effort).module);
+    for (size_t left = plan->isNetwork ? 1 : unitsForFusedLoop(*plan); left > 0; --left)
+      addUnit(units, "step loop", effort);
     llvm::Function *loop =
-        automaton->isNetwork ? emitNetworkLoop(units[0], *automaton) : emitFusedLoop(units, *automaton);
+        plan->isNetwork ? emitNetworkLoop(units[0], *plan) : emitFusedLoop(units, *plan);
     loop->setName(StepLoopSymbol);
     loop->setLinkage(llvm::Function::ExternalLinkage);
   }
   defineProgram(program, functions);
   state->model = std::move(builder.model);
   for (const Part &part : state->parts)
-    part.verify();
+    part.finish();
 }
 
 Code::~Code() = default;

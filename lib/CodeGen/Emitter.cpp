@@ -1,5 +1,6 @@
 #include "Emitter.h"
 
+#include "LineTables.h"
 #include "aptc/Runtime/Loop.h"
 
 #include <llvm/IR/MDBuilder.h>
@@ -23,6 +24,11 @@ Emitter::Known Emitter::lookup(const Expr *expr) const {
 
 void Emitter::remember(const Expr *expr, Known facts) {
   trail.emplace_back(expr, std::exchange(known[expr], facts));
+}
+
+void Emitter::locate(SourceLoc loc) {
+  if (unit.lines != nullptr && loc.valid())
+    ir.SetCurrentDebugLocation(unit.lines->locate(*function, loc));
 }
 
 void Emitter::bind(const Variable *variable, Value *value) {

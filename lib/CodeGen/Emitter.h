@@ -33,6 +33,9 @@ public:
   /// go.
   Emitter(Unit &unit, llvm::Function *function, Ranges &ranges, bool inLoop = false);
 
+  /// Says which line the code that follows comes from, if line tables were asked for.
+  void locate(SourceLoc loc);
+
   void bind(const Variable *variable, Value *value);
   /// To the words at `offset` from `base`, which are read where they are first used.
   void bindMemory(const Variable *variable, Value *base, int64_t offset);
@@ -61,6 +64,9 @@ public:
   /// "{}" in the message stands for `offender`, a value of `type`.
   void failIf(Value *condition, SourceLoc loc, const std::string &message, Value *offender = nullptr,
               const Type *type = nullptr);
+  /// These fail unless a list of that length has such an element, or room for one more, for the operation `update`.
+  void requireElement(const Expr *update, Value *index, Value *length);
+  void requireRoom(const Expr *update, Value *length);
   /// Fails unless the weights or the arguments of the distribution are valid.
   void validate(const Binder &binder);
   /// The bounds of a `par`, which must not be empty.

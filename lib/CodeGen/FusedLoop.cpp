@@ -3,8 +3,6 @@
 
 #include <llvm/IR/MDBuilder.h>
 
-#include <set>
-
 namespace aptc::codegen {
 
 using llvm::BasicBlock;
@@ -250,15 +248,21 @@ private:
       set(offsetof(AptcLoop, nextStep), best);
       leaveIf(late, pastLimit);
     }
-    if (timePasses)
-      moveTo(best, now);
+    // Each step has its own time, so that what follows a predicted branch need not wait for the minimum.
+    Choice timed = choice;
+    for (size_t i = 0; timePasses && i < openings.size(); ++i) {
+      const llvm::IRBuilderBase::InsertPointGuard guard(ir);
+      ir.SetInsertPoint(timed.targets[i] = block("due"));
+      moveTo(openings[i].time, now);
+      ir.CreateBr(choice.targets[i]);
+    }
 
     std::vector<Value *> enabled;
     for (const Opening &each : openings)
       enabled.push_back(each.time == best ? each.possible : ir.CreateAnd(ir.CreateICmpEQ(each.time, best), each.possible));
     if (location.timeless && !llvm::is_contained(enabled, ir.getTrue()))
       rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), now); });
-    dispatch(choice, enabled, !quietFirst);
+    dispatch(timed, enabled, !quietFirst);
   }
 
   Value *earliest(const std::vector<Opening> &openings) {

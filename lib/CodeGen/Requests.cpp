@@ -104,6 +104,7 @@ public:
   SummandFunction(Unit &unit, const linear::Location &location, const Summand &summand, const rt::Summand &layout)
       : RequestFunction(unit, unit.kernel.definitions[location.definition].name + (summand.next ? ".step" : ".life")),
         summand(summand), layout(layout), expressions(unit.kernel.expressions), no(block("no")) {
+    locate(summand.loc);
     bindVariables(location);
     for (size_t i = 0; i < summand.binders.size(); ++i)
       bindMemory(summand.binders[i].variable, function->getArg(3), layout.binders[i].offset);

@@ -29,6 +29,7 @@ bool callsUserFunction(const llvm::Instruction &instruction) {
 void emitBody(Unit &unit, llvm::Function *function, int64_t index) {
   const Function &source = unit.kernel.module.functions[index];
   Emitter emitter(unit, function, unit.kernel.expressions.ranges);
+  emitter.locate(source.loc);
   llvm::IRBuilder<> &ir = emitter.ir;
   const unsigned first = source.result->isScalar() ? 1 : 2;
   for (unsigned i = 0; i < source.parameters.size(); ++i)
@@ -56,9 +57,9 @@ void emitBody(Unit &unit, llvm::Function *function, int64_t index) {
 
 } // namespace
 
-Unit::Unit(const Request &request, ModelBuilder &builder, llvm::Module &module)
+Unit::Unit(const Request &request, ModelBuilder &builder, llvm::Module &module, LineTables *lines)
     : request(request), form(request.form), kernel(form.kernel), module(module), context(module.getContext()),
-      builder(builder), word(llvm::Type::getInt64Ty(context)), pointer(llvm::PointerType::getUnqual(context)),
+      builder(builder), lines(lines), word(llvm::Type::getInt64Ty(context)), pointer(llvm::PointerType::getUnqual(context)),
       nothing(llvm::Type::getVoidTy(context)) {}
 
 llvm::Function *Unit::define(const llvm::Twine &name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters) {
@@ -90,15 +91,17 @@ llvm::Function *Unit::userFunction(int64_t index) {
   return function;
 }
 
+llvm::Constant *Unit::constant(llvm::Constant *value, const llvm::Twine &name) {
+  auto *global = new llvm::GlobalVariable(module, value->getType(), true, llvm::GlobalValue::PrivateLinkage, value, name);
+  global->setUnnamedAddr(llvm::GlobalValue::UnnamedAddr::Global);
+  return global;
+}
+
 llvm::Constant *Unit::table(const Expr *constant) {
   llvm::Constant *&table = tables[constant];
   if (table == nullptr) {
     const std::vector<int64_t> values = Evaluator(kernel.module).evaluate(constant).value();
-    llvm::Constant *words = llvm::ConstantDataArray::get(context, values);
-    auto *global =
-        new llvm::GlobalVariable(module, words->getType(), true, llvm::GlobalValue::PrivateLinkage, words, "table");
-    global->setUnnamedAddr(llvm::GlobalValue::UnnamedAddr::Global);
-    table = global;
+    table = this->constant(llvm::ConstantDataArray::get(context, values), "table");
   }
   return table;
 }

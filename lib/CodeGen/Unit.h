@@ -6,16 +6,20 @@
 
 namespace aptc::codegen {
 
+class LineTables;
+
 /// One LLVM module under construction. Every value is a 64-bit word or a pointer to words.
 class Unit {
 public:
-  Unit(const Request &request, ModelBuilder &builder, llvm::Module &module);
+  Unit(const Request &request, ModelBuilder &builder, llvm::Module &module, LineTables *lines);
 
   llvm::Function *define(const llvm::Twine &name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters);
   /// A function of the runtime, by the name that Abi.h or Loop.h gives it.
   llvm::Function *declare(llvm::StringRef name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters);
   /// Takes the context, the place of its result if that is an aggregate, and the arguments.
   llvm::Function *userFunction(int64_t index);
+  /// A copy of the value in read-only memory.
+  llvm::Constant *constant(llvm::Constant *value, const llvm::Twine &name);
   /// The words of a constant aggregate, in read-only memory.
   llvm::Constant *table(const Expr *constant);
 
@@ -25,6 +29,7 @@ public:
   llvm::Module &module;
   llvm::LLVMContext &context;
   ModelBuilder &builder;
+  LineTables *const lines; ///< Null unless they were asked for.
   llvm::IntegerType *const word;
   llvm::PointerType *const pointer;
   llvm::Type *const nothing;
@@ -38,10 +43,10 @@ private:
 std::vector<llvm::Function *> emitRequestFunctions(Unit &unit);
 
 /// How many units a fused loop can be spread over with profit.
-size_t unitsForFusedLoop(const linear::Automaton &automaton);
+size_t unitsForFusedLoop(const plan::Plan &plan);
 
 /// These emit AptcProgram::stepLoop, in the first unit, and put its plan in the model.
-llvm::Function *emitFusedLoop(std::deque<Unit> &units, const linear::Automaton &automaton);
-llvm::Function *emitNetworkLoop(Unit &unit, const linear::Automaton &automaton);
+llvm::Function *emitFusedLoop(std::deque<Unit> &units, const plan::Plan &plan);
+llvm::Function *emitNetworkLoop(Unit &unit, const plan::Plan &plan);
 
 } // namespace aptc::codegen

@@ -2,6 +2,7 @@
 
 #include "Pipeline.h"
 #include "aptc/Driver/Session.h"
+#include "aptc/System/Passes.h"
 
 #include <filesystem>
 
@@ -23,8 +24,10 @@ private:
 } // namespace
 
 void CompileFlags::declare(CommandLine &line) {
-  std::vector<std::string> stages{"linearize", "plan", "codegen", "optimize"};
+  std::vector<std::string> stages{"linearize", "system", "plan", "codegen", "optimize"};
   for (const Pass &pass : allPasses())
+    stages.emplace_back(pass.name);
+  for (const sys::Pass &pass : sys::allPasses())
     stages.emplace_back(pass.name);
   line.option("-O", level, "LEVEL", "0 turns LLVM's optimisations off; the runs stay the same")
       .oneOf({"0", "1", "2", "3"});
@@ -47,7 +50,9 @@ std::optional<ObjectFile> compileToObject(Session &session, Module &module, cons
 }
 
 std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Module &module, const CompileOptions &options) {
-  const std::optional<ObjectFile> object = compileToObject(session, module, options);
+  CompileOptions here = options;
+  here.hostProcessor = true;
+  const std::optional<ObjectFile> object = compileToObject(session, module, here);
   return object ? std::make_unique<ProgramInMemory>(object->files, options.symbol) : nullptr;
 }
 

@@ -1,8 +1,10 @@
 #include "Pipeline.h"
 
+#include "LoopPlanner.h"
 #include "aptc/Driver/Session.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Linear/Print.h"
+#include "aptc/System/Text.h"
 
 namespace aptc {
 namespace {
@@ -14,12 +16,18 @@ std::string stemOf(const std::string &path) {
   return name.substr(0, name.rfind('.'));
 }
 
-linear::LoopKind loopKind(const CompileOptions &options) {
+APTC_REMARK(OnTreeEngine, "this runs on the tree engine, many times slower than a generated loop, because {0}")
+APTC_REMARK(ScheduleOnTreeEngine, "under {1} this runs on the tree engine, many times slower than a generated loop, because {0}")
+APTC_LIMIT(NoSystem, "this specification is no network of timed automata, because {}")
+
+Engine engineOf(const CompileOptions &options) {
   if (!options.stepLoop || options.engine == "tree")
-    return linear::LoopKind::None;
-  if (options.engine == "auto")
-    return linear::LoopKind::Automatic;
-  return options.engine == "fused" ? linear::LoopKind::Fused : linear::LoopKind::Network;
+    return Engine::Tree;
+  return options.engine == "auto" ? Engine::Automatic : options.engine == "fused" ? Engine::Fused : Engine::Network;
+}
+
+std::string causeAndRemedy(const sys::Obstacle &obstacle) {
+  return obstacle.cause + (obstacle.remedy.empty() ? "" : "; " + obstacle.remedy);
 }
 
 } // namespace
@@ -42,29 +50,58 @@ linear::LinearForm *Pipeline::linearForm() {
   return form.get();
 }
 
+std::optional<std::string> Pipeline::describeSystem() {
+  const std::variant<sys::System, sys::Obstacle> built = LoopPlanner(*form, passes, session.sources).system();
+  if (const auto *system = std::get_if<sys::System>(&built))
+    return sys::print(*system, session.sources);
+  const auto &obstacle = std::get<sys::Obstacle>(built);
+  session.diagnostics.report(NoSystem, obstacle.loc, causeAndRemedy(obstacle));
+  return std::nullopt;
+}
+
 void Pipeline::planLoop() {
-  const auto timer = passes.timings.measure("plan");
-  if (!automaton && whyNoLoop.empty())
-    automaton = linear::planStepLoop(*form, loopKind(options), whyNoLoop);
+  if (loopPlan || whyNoLoop)
+    return;
+  auto planned = LoopPlanner(*form, passes, session.sources).plan(engineOf(options));
+  if (auto *found = std::get_if<std::unique_ptr<plan::Plan>>(&planned))
+    loopPlan = std::move(*found);
+  else
+    whyNoLoop = std::get<sys::Obstacle>(planned);
+}
+
+void Pipeline::remark(const DiagnosticKind &kind, const sys::Obstacle &obstacle, std::string_view schedules) {
+  session.diagnostics.report(kind, obstacle.loc.valid() ? obstacle.loc : module.init->loc, causeAndRemedy(obstacle), schedules);
+}
+
+void Pipeline::remarkOnEngine() {
+  if (whyNoLoop && options.remarks && engineOf(options) != Engine::Tree)
+    remark(OnTreeEngine, *whyNoLoop);
+  if (!loopPlan || !options.remarksOnSchedules)
+    return;
+  if (const std::optional<sys::Obstacle> &obstacle = loopPlan->random.obstacle)
+    remark(ScheduleOnTreeEngine, *obstacle, "--schedule random or latest");
+  else if (loopPlan->latest.obstacle)
+    remark(ScheduleOnTreeEngine, *loopPlan->latest.obstacle, "--schedule latest");
 }
 
 std::string Pipeline::describePlan() {
   planLoop();
-  return automaton ? linear::print(*form, *automaton) : "step loop: none, because " + whyNoLoop + "\n";
+  return loopPlan ? plan::print(*loopPlan, session.sources) : "step loop: none, because " + whyNoLoop->cause + "\n";
 }
 
 codegen::Code *Pipeline::code(bool keepNames) {
   if (linearForm() == nullptr)
     return nullptr;
   planLoop();
+  remarkOnEngine();
   if (passes.printsAfter("plan"))
     PassManager::printDump("plan", describePlan());
   keepNames |= passes.printsAfter("codegen") || passes.printsAfter("optimize");
   {
     const auto timer = passes.timings.measure("codegen");
-    generated = std::make_unique<codegen::Code>(codegen::Request{*form, automaton ? &*automaton : nullptr,
+    generated = std::make_unique<codegen::Code>(codegen::Request{*form, loopPlan.get(),
                                                                  session.sources, stemOf(session.file), digest,
-                                                                 options.symbol, options.optimize, keepNames});
+                                                                 options.symbol, options.optimize, keepNames, options.lineTables, options.hostProcessor});
   }
   if (passes.printsAfter("codegen"))
     PassManager::printDump("codegen", generated->llvmText());

@@ -3,6 +3,8 @@
 #include "aptc/CodeGen/CodeGen.h"
 #include "aptc/Driver/Compile.h"
 #include "aptc/Passes/Passes.h"
+#include "aptc/Plan/Plan.h"
+#include "aptc/Support/Diagnostics.h"
 
 namespace aptc {
 
@@ -13,6 +15,8 @@ public:
   ~Pipeline() { passes.reportTimings(); }
 
   linear::LinearForm *linearForm();
+  /// The system before its passes. Nothing after reporting why there is none.
+  std::optional<std::string> describeSystem();
   /// The plan of the step loop, or why there is none.
   std::string describePlan();
   /// Optimised, unless the options say otherwise.
@@ -23,14 +27,16 @@ public:
 
 private:
   void planLoop();
+  void remark(const DiagnosticKind &kind, const sys::Obstacle &obstacle, std::string_view schedules = "");
+  void remarkOnEngine();
 
   Session &session;
   Module &module;
   const CompileOptions &options;
   uint64_t digest = 0;
   std::unique_ptr<linear::LinearForm> form;
-  std::optional<linear::Automaton> automaton;
-  std::string whyNoLoop;
+  std::unique_ptr<plan::Plan> loopPlan;
+  std::optional<sys::Obstacle> whyNoLoop;
   std::unique_ptr<codegen::Code> generated;
 };
 

@@ -15,12 +15,12 @@ APTC_NOTE(TooManyErrors, "stopped after {} errors")
 
 Diagnostic &Diagnostics::add(Diagnostic diagnostic) {
   const Severity severity = diagnostic.kind->severity;
-  const bool isError = severity > Severity::Warning;
+  const bool failed = isError(severity);
   severities |= 1U << static_cast<unsigned>(severity);
-  errors += isError ? 1 : 0;
+  errors += failed ? 1 : 0;
 
-  size_t &shown = isError ? shownErrors : shownWarnings;
-  const bool wanted = (isError || showWarnings) && shown < MaxShown;
+  size_t &shown = failed ? shownErrors : shownWarnings;
+  const bool wanted = (failed || showWarnings) && shown < MaxShown;
   if (!wanted || !seen.emplace(diagnostic.loc, diagnostic.message).second)
     return dropped = std::move(diagnostic);
   ++shown;

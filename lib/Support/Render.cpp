@@ -23,11 +23,13 @@ constexpr const char *Magenta = "1;35";
 constexpr const char *Cyan = "1;36";
 
 const char *severityName(Severity severity) {
-  return severity == Severity::Note ? "note" : severity == Severity::Warning ? "warning" : "error";
+  if (isError(severity))
+    return "error";
+  return severity == Severity::Warning ? "warning" : severity == Severity::Remark ? "remark" : "note";
 }
 
 const char *severityStyle(Severity severity) {
-  return severity == Severity::Note ? Cyan : severity == Severity::Warning ? Magenta : Red;
+  return isError(severity) ? Red : severity == Severity::Warning ? Magenta : Cyan;
 }
 
 bool isWordByte(char byte) {

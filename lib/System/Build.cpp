@@ -61,7 +61,7 @@ System buildNamed(linear::LinearForm &form, const BuildOptions &options, Splitti
 
 System buildAnyway(linear::LinearForm &form, const BuildOptions &options) {
   try {
-    return buildNamed(form, options, {.merges = true, .locksteps = options.lockstepScopes});
+    return buildNamed(form, options, {.merges = options.splitMerges, .locksteps = options.lockstepScopes});
   } catch (const ManyParties &many) {
     try {
       return buildNamed(form, options, {.merges = false});

@@ -91,11 +91,10 @@ void Runner::keepTiesEven() {
 
 Pause Runner::run(int64_t steps, Ticks until) {
   if (state->inLoop) {
-    if (until <= LoopTimeLimit)
-      return state->loop->run(steps, until);
-    const int64_t before = state->loop->steps();
-    const Pause pause = state->loop->run(steps, LoopTimeLimit);
-    if (pause != Pause::Until)
+    const bool endsInTime = until <= LoopTimeLimit;
+    const int64_t before = endsInTime && !state->loop->plan.isNetwork ? 0 : state->loop->steps();
+    const Pause pause = state->loop->run(steps, std::min(until, LoopTimeLimit));
+    if (pause != Pause::Until || (endsInTime && !state->loop->gaveUp()))
       return pause;
     steps -= state->loop->steps() - before;
   }

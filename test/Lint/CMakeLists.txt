@@ -9,7 +9,7 @@ aptc_add_model_library(receiver "${examples}/udp/receiver.aptc")
 aptc_add_model_library(clicks "${examples}/double_click.aptc")
 aptc_add_model_library(mirror ../CLibrary/Inputs/mirror.aptc)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${examples}/*.c" ../*.c "${PROJECT_SOURCE_DIR}/runtime/Scheduler/*.cpp")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${examples}/*.c" ../*.c "${PROJECT_SOURCE_DIR}/runtime/Loop/Inlined/*.cpp")
 add_library(lintOnly OBJECT ${sources})
 target_link_libraries(lintOnly PRIVATE aptcOptions sender receiver clicks mirror)
 set_target_properties(lintOnly PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF)

@@ -1,23 +1,28 @@
 #pragma once
 
-#include "aptc/Linear/Automaton.h"
+#include "aptc/Linear/LinearForm.h"
 #include "aptc/Runtime/Abi.h"
 
 namespace aptc {
 class SourceManager;
+namespace plan {
+struct Plan;
+} // namespace plan
 } // namespace aptc
 
 namespace aptc::codegen {
 
 struct Request {
   linear::LinearForm &form;
-  const linear::Automaton *stepLoop = nullptr;
+  const plan::Plan *stepLoop = nullptr;
   const SourceManager &sources;
   std::string name; ///< As rt::Model has them.
   uint64_t digest = 0;
   std::string symbol; ///< Of the AptcProgram.
   bool optimize = true;
   bool keepNames = false; ///< Name values and blocks after the source, for people to read.
+  bool lineTables = false; ///< For debuggers and profilers.
+  bool hostProcessor = false; ///< Use all the instructions of this processor, and not only those of its architecture.
 };
 
 /// A specification as LLVM modules. Its members throw std::runtime_error where LLVM or the host fails.

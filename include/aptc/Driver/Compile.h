@@ -11,6 +11,9 @@ namespace aptc {
 class CommandLine;
 class Session;
 
+/// The kind of step loop to try. Tree stands for none.
+enum class Engine : uint8_t { Automatic, Fused, Network, Tree };
+
 struct CompileOptions {
   /// Parameterless processes that become Model::roots, in this order. Empty for `init`.
   std::vector<ProcessId> roots;
@@ -18,6 +21,11 @@ struct CompileOptions {
   bool stepLoop = true; ///< Generate a step loop, which only simulators use.
   std::string symbol = "aptc_program";
   std::string engine = "auto"; ///< The kind of step loop to try: `auto`, `fused`, `network`, or `tree` for none.
+  bool lineTables = false;
+  bool hostProcessor = false; ///< The code may use every instruction of this processor.
+  /// If a run leaves the step loop for the tree engine under the earliest schedule or under another, say so and why.
+  bool remarks = false;
+  bool remarksOnSchedules = false;
   PassOptions passes;
 };
 

@@ -11,11 +11,16 @@ namespace aptc {
 
 enum class Severity : uint8_t {
   Note,
+  Remark, ///< Nothing is wrong, but the user may want to know. It is shown whenever warnings are.
   Warning,
   Error, ///< The specification is wrong: exit code 1.
   Usage, ///< The command line is wrong: exit code 2. Shown as an error.
   Limit, ///< A resource limit or a failure of the host: exit code 4. Shown as an error.
 };
+
+constexpr bool isError(Severity severity) {
+  return severity != Severity::Note && severity != Severity::Remark && severity != Severity::Warning;
+}
 
 /// One entry of a catalogue. `format` is a fmt format string. The id that users see is `name` in kebab case.
 struct DiagnosticKind {
@@ -30,6 +35,7 @@ struct DiagnosticKind {
 #define APTC_DIAGNOSTIC(Level, Name, Format)                                                                           \
   inline constexpr ::aptc::DiagnosticKind Name{::aptc::Severity::Level, #Name, Format};
 #define APTC_NOTE(Name, Format) APTC_DIAGNOSTIC(Note, Name, Format)
+#define APTC_REMARK(Name, Format) APTC_DIAGNOSTIC(Remark, Name, Format)
 #define APTC_WARNING(Name, Format) APTC_DIAGNOSTIC(Warning, Name, Format)
 #define APTC_ERROR(Name, Format) APTC_DIAGNOSTIC(Error, Name, Format)
 #define APTC_USAGE(Name, Format) APTC_DIAGNOSTIC(Usage, Name, Format)

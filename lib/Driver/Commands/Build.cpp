@@ -22,6 +22,8 @@ public:
     line.option("--depfile", depfile, "FILE", "Also write a Make rule that names the specification and its imports");
     line.option("--measure", session.options.extraMeasures, "TEXT",
                 "Add a measure, as in 'latency(ask(k), answer(k))'");
+    line.flag("-g", lineTables, "Add line tables, so that gdb and perf name lines of the specification");
+    line.flag("--native", native, "Use every instruction of this processor; the result may not run on another");
     flags.declare(line);
   }
 
@@ -41,6 +43,9 @@ public:
     if (!depfile.empty())
       rule.emplace(depfile).write(dependencyRule(products().front(), session.sources));
     CompileOptions options = flags.options();
+    options.lineTables = lineTables;
+    options.hostProcessor = native;
+    options.remarks = options.remarksOnSchedules = true;
     if (emit == "lib") {
       options.symbol = libraryProgramSymbol(output);
       options.stepLoop = false;
@@ -91,6 +96,8 @@ private:
   std::string output;
   std::string depfile;
   std::string emit = "exe";
+  bool lineTables = false;
+  bool native = false;
 };
 
 const RegisterCommand<Build> registration({

@@ -2,8 +2,6 @@
 #include "aptc/Driver/Session.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Linear/Print.h"
-#include "aptc/System/Build.h"
-#include "aptc/System/Text.h"
 
 namespace aptc {
 namespace {
@@ -50,12 +48,8 @@ private:
     codegen::Code *code = watchesPasses || stage == "llvm" || stage == "asm" ? pipeline.code(true) : nullptr;
     if (stage == "llvm" || stage == "asm")
       return stage == "llvm" ? code->llvmText() : code->assembly();
-    if (stage == "system") {
-      const auto built = sys::buildSystem(*pipeline.linearForm());
-      if (const auto *obstacle = std::get_if<sys::Obstacle>(&built))
-        return obstacle->cause + "\n";
-      return sys::print(std::get<sys::System>(built), session.sources);
-    }
+    if (stage == "system")
+      return pipeline.describeSystem();
     if (stage == "plan" || stage == "dot")
       return stage == "plan" ? pipeline.describePlan() : linear::printDot(*form);
     return stage == "linear" || !watchesPasses ? linear::print(*form, session.sources) : ir;
@@ -74,7 +68,8 @@ const RegisterCommand<Dump> registration({
                 "aptc dump examples/par.aptc --stage dot -o par.dot\n"
                 "aptc dump examples/ring.aptc --time-passes",
     .details = "The stages, in order: ast (syntax), ir (typed), linear (each location's summands), dot (the same, for\n"
-               "Graphviz), plan (the step loop and its state layout), llvm, asm.",
+               "Graphviz), system (a network of timed automata), plan (the step loop and its state layout), llvm, asm.\n"
+               "llvm is the code after optimisation; with -O0 it is the code as generated.",
 });
 
 } // namespace

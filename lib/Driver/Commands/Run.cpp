@@ -3,6 +3,8 @@
 #include "aptc/Runtime/Simulator.h"
 #include "aptc/Runtime/Values.h"
 
+#include <algorithm>
+
 namespace aptc {
 namespace {
 
@@ -46,7 +48,10 @@ public:
     } catch (const rt::ParseError &error) {
       return fail(ExitCode::BadCommandLine, std::string("-D: ") + error.what());
     }
-    const CompileOptions options = flags.options();
+    CompileOptions options = flags.options();
+    options.remarks = true;
+    options.remarksOnSchedules = std::ranges::any_of(
+        arguments, [](const std::string &word) { return word.ends_with("random") || word.ends_with("latest"); });
     std::vector<std::unique_ptr<LoadedProgram>> programs;
     std::vector<rt::Variant> variants;
     for (size_t combination = 0; combination < combinations; ++combination) {

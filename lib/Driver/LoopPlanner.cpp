@@ -1,0 +1,98 @@
+#include "LoopPlanner.h"
+
+#include "aptc/Symbolic/Refusal.h"
+#include "aptc/System/Passes.h"
+#include "aptc/System/Text.h"
+
+#include <algorithm>
+
+namespace aptc {
+namespace {
+
+/// A lockstep with more combinations of choices than this runs faster if each member chooses for itself.
+constexpr size_t MaxCombinations = 64;
+
+void verifyAndPrint(std::string_view stage, const sys::System &system, PassManager &passes, const SourceManager &sources) {
+  {
+    const auto timer = passes.timings.measure("verify");
+    if (const std::vector<std::string> faults = sys::verify(system); !faults.empty())
+      throw std::logic_error(fmt::format("after '{}' the system is ill-formed: {}", stage, faults[0]));
+  }
+  if (passes.printsAfter(stage))
+    PassManager::printDump(stage, sys::print(system, sources));
+}
+
+} // namespace
+
+void runSystemPass(std::string_view name, sys::System &system, PassManager &passes, const SourceManager &sources) {
+  {
+    const auto timer = passes.timings.measure(std::string(name));
+    sys::findPass(name)->run(system);
+  }
+  verifyAndPrint(name, system, passes, sources);
+}
+
+std::variant<sys::System, sys::Obstacle> LoopPlanner::build(const sys::BuildOptions &options) {
+  const auto timer = passes.timings.measure("system");
+  return sys::buildSystem(form, options);
+}
+
+std::variant<sys::System, sys::Obstacle> LoopPlanner::system() {
+  std::variant<sys::System, sys::Obstacle> built = build({});
+  const auto isWide = [](const sys::Location &location) { return location.parts > 1 && location.edges.size() > MaxCombinations; };
+  if (const auto *narrow = std::get_if<sys::System>(&built); narrow && std::ranges::none_of(narrow->locations, isWide))
+    return built;
+  std::variant<sys::System, sys::Obstacle> split = build({.lockstepScopes = true});
+  // A measure that relates two actions has to see all those of one step together.
+  const auto *members = std::get_if<sys::System>(&split);
+  const bool isBetter = members != nullptr && members->related.empty() && std::ranges::any_of(members->scopes, &sys::Scope::lockstep);
+  return isBetter ? split : built;
+}
+
+std::unique_ptr<plan::Plan> LoopPlanner::planFor(sys::System system, Engine engine) {
+  const WorkAllowance allowance(system.expressions->work, WorkBudget::Default / 2);
+  const auto run = [&](sys::System &subject, std::initializer_list<const char *> names) {
+    for (const char *name : names)
+      runSystemPass(name, subject, passes, sources);
+  };
+  verifyAndPrint("system", system, passes, sources);
+  run(system, {"prune", "draw-ahead", "find-quiet"});
+  std::optional<sys::Obstacle> toFusion;
+  if (engine != Engine::Network) {
+    try {
+      sys::System fused = system;
+      run(fused, {"precompute-times", "fuse"});
+      const auto timer = passes.timings.measure("plan");
+      return plan::planFusedLoop(std::move(fused));
+    } catch (const sys::Obstacle &obstacle) {
+      toFusion = obstacle;
+    }
+  }
+  if (engine == Engine::Fused)
+    throw sys::Obstacle(*toFusion);
+  run(system, {"share-variables"});
+  const auto timer = passes.timings.measure("plan");
+  return plan::planNetworkLoop(std::move(system));
+}
+
+std::variant<std::unique_ptr<plan::Plan>, sys::Obstacle> LoopPlanner::plan(Engine engine) {
+  if (engine == Engine::Tree)
+    return sys::Obstacle{{}, "none was asked for", ""};
+  std::optional<sys::Obstacle> first;
+  // Expanding the whole term can solve at compile time what its components cannot settle between them.
+  for (const bool whole : {false, true}) {
+    std::variant<sys::System, sys::Obstacle> built = whole ? build({.splitMerges = false}) : system();
+    if (const auto *obstacle = std::get_if<sys::Obstacle>(&built))
+      return first.value_or(*obstacle);
+    try {
+      return planFor(std::get<sys::System>(std::move(built)), engine);
+    } catch (const sys::Obstacle &obstacle) {
+      first = first.value_or(obstacle);
+    } catch (const Refusal &refusal) {
+      first = first.value_or(sys::Obstacle{refusal.loc, "its communications take too much work to solve", ""});
+    }
+  }
+  return *first;
+}
+
+} // namespace aptc
