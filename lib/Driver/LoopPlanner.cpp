@@ -15,8 +15,8 @@ constexpr size_t MaxCombinations = 64;
 void verifyAndPrint(std::string_view stage, const sys::System &system, PassManager &passes, const SourceManager &sources) {
   {
     const auto timer = passes.timings.measure("verify");
-    if (const std::vector<std::string> faults = sys::verify(system); !faults.empty())
-      throw std::logic_error(fmt::format("after '{}' the system is ill-formed: {}", stage, faults[0]));
+    if (const std::vector<sys::Fault> faults = sys::verify(system); !faults.empty())
+      throw std::logic_error(fmt::format("after '{}' the system is ill-formed: {}", stage, faults[0].message));
   }
   if (passes.printsAfter(stage))
     PassManager::printDump(stage, sys::print(system, sources));

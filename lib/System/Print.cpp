@@ -28,7 +28,7 @@ public:
     text += wiring();
     text += locations();
     const Timing &timing = module.timing;
-    return fmt::format("{}\ntick {} / {};\n{}{}", syntax::Heading, timing.tickNumerator, timing.tickDenominator,
+    return fmt::format("system version {};\ntick {} / {};\n{}{}", syntax::Version, timing.tickNumerator, timing.tickDenominator,
                        notation.typeDeclarations, text);
   }
 
@@ -56,15 +56,19 @@ private:
 
   std::string declarations() {
     std::string text;
+    for (const Function &function : module.functions) {
+      const Notation::Scope scope(notation);
+      text += "func " + function.name + variables(function.parameters);
+      text += ": " + notation.type(function.result) + ";\n";
+    }
     for (const Param &param : module.params) {
       text += fmt::format("param {}: {}", param.name, notation.type(param.type));
       text += " = " + notation.expr(param.initial) + ";\n";
     }
     for (const Function &function : module.functions) {
       const Notation::Scope scope(notation);
-      text += "func " + function.name + variables(function.parameters);
-      text += ": " + notation.type(function.result);
-      text += " = " + notation.expr(function.body) + ";\n";
+      variables(function.parameters);
+      text += "body " + function.name + " = " + notation.expr(function.body) + ";\n";
     }
     for (const Action &action : module.actions) {
       std::string types;
@@ -95,7 +99,11 @@ private:
       for (const ShownAction &action : each.shown)
         shown.push_back(module.actions[action.action].name +
                         (action.firstArgument == 0 ? "" : fmt::format(" from {}", action.firstArgument)));
-      text += fmt::format("sync ({}) shows ({}){}{}{};\n", fmt::join(parties, ", "), fmt::join(shown, ", "),
+      std::vector<ActionId> unseen = each.involved;
+      for (const ActionId action : syntax::evidentActions(system, each))
+        std::erase(unseen, action);
+      text += fmt::format("sync ({}) shows ({}){}{}{}{};\n", fmt::join(parties, ", "), fmt::join(shown, ", "),
+                          unseen.empty() ? "" : " involves " + actionNames(unseen),
                           each.urgent ? " urgent" : "", each.level == 0 ? "" : fmt::format(" level {}", each.level), each.together ? fmt::format(" together {}", *each.together) : "");
     }
     return text;

@@ -7,7 +7,7 @@
 /// The words that the printer and the parser of a system share.
 namespace aptc::sys::syntax {
 
-inline constexpr std::string_view Heading = "system version 1;";
+inline constexpr int Version = 1;
 
 /// How tightly an operator binds. An operand must bind at least as tightly as its operator, and a right one tighter.
 namespace binding {
@@ -23,12 +23,13 @@ struct Infix {
   int binding;
 };
 
+/// A sign comes before any that it begins with.
 inline constexpr std::array<Infix, 12> Infixes{{{Op::Or, "or", 1},
                                                 {Op::And, "and", 2},
                                                 {Op::Eq, "==", binding::Comparison},
                                                 {Op::Ne, "!=", binding::Comparison},
-                                                {Op::Lt, "<", binding::Comparison},
                                                 {Op::Le, "<=", binding::Comparison},
+                                                {Op::Lt, "<", binding::Comparison},
                                                 {Op::Add, "+", binding::Sum},
                                                 {Op::Sub, "-", binding::Sum},
                                                 {Op::Mul, "*", 5},
@@ -80,6 +81,16 @@ inline std::array<std::pair<std::string_view, const Type *>, 6> builtinTypes(con
            {"instant", module.instantType},
            {"real", module.realType},
            {"delay", expressions.delayType}}};
+}
+
+/// The actions that a synchronisation involves without saying so: those of its parties, and those that it shows.
+inline std::vector<ActionId> evidentActions(const System &system, const Synchronisation &synchronisation) {
+  std::vector<ActionId> actions;
+  for (const Party &party : synchronisation.parties)
+    actions.insert(actions.end(), system.ports[party.port].actions.begin(), system.ports[party.port].actions.end());
+  for (const ShownAction &shown : synchronisation.shown)
+    actions.push_back(shown.action);
+  return actions;
 }
 
 } // namespace aptc::sys::syntax

@@ -7,17 +7,11 @@
 namespace aptc::sys {
 namespace {
 
-/// Whether the words of a value of one type can stand for a value of the other.
-bool fitsInto(const Type *value, const Type *wanted) {
-  const auto isInteger = [](const Type *type) { return type->kind == TypeKind::Int || type->kind == TypeKind::Range; };
-  return (value->kind == wanted->kind || (isInteger(value) && isInteger(wanted))) && value->width == wanted->width;
-}
-
 class SystemVerifier {
 public:
   explicit SystemVerifier(const System &system) : system(system), expressions(*system.expressions) {}
 
-  std::vector<std::string> run() {
+  std::vector<Fault> run() {
     where = "a synchronisation";
     for (const Synchronisation &each : system.synchronisations)
       synchronisation(each);
@@ -32,7 +26,7 @@ public:
 private:
   bool require(bool holds, const char *fault) {
     if (!holds)
-      faults.push_back(where + " " + fault);
+      faults.push_back({loc, where + " " + fault});
     return holds;
   }
 
@@ -168,12 +162,15 @@ private:
         if (expr != nullptr) {
           reads(expr);
           require(expr->type->isScalar(), "names a component by an aggregate");
+          require(expr != actor.name || expr->op != Op::Literal || (expr->value >= 0 && expr->value < std::ssize(system.componentNames)),
+                  "names no component");
         }
     outcome(each.outcome, true);
   }
 
   void location(const Location &each) {
     where = "the location '" + each.name + "'";
+    loc = each.loc;
     require(names.insert(each.name).second, "has the name of another");
     const auto reset = [&] {
       inScope = each.variables;
@@ -188,6 +185,7 @@ private:
       }
     for (const Edge &source : each.edges) {
       reset();
+      loc = source.loc;
       edge(source, each.timeless);
     }
   }
@@ -195,14 +193,15 @@ private:
   const System &system;
   Expressions &expressions;
   std::string where;
+  SourceLoc loc;
   Variables inScope;
   std::set<std::string> names;
-  std::vector<std::string> faults;
+  std::vector<Fault> faults;
 };
 
 } // namespace
 
-std::vector<std::string> verify(const System &system) {
+std::vector<Fault> verify(const System &system) {
   return SystemVerifier(system).run();
 }
 

@@ -228,6 +228,15 @@ void substitute(Expressions &expressions, Location &location, const Substitution
   }
 }
 
+bool fitsInto(const Type *value, const Type *wanted) {
+  const auto isInteger = [](const Type *type) { return type->kind == TypeKind::Int || type->kind == TypeKind::Range; };
+  if (value->kind != wanted->kind)
+    return isInteger(value) && isInteger(wanted);
+  if (value == wanted || value->element == nullptr)
+    return value == wanted || (value->members == wanted->members && std::ranges::equal(value->fields, wanted->fields, fitsInto));
+  return value->length == wanted->length && fitsInto(value->element, wanted->element);
+}
+
 bool isImpossible(const Condition &condition) {
   return std::ranges::any_of(condition.guards, [](const Expr *guard) { return isLiteral(guard, 0); });
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../Engine/Queues.h"
+#include "../Engine/Queue.h"
 #include "Pacing.h"
 #include "aptc/Runtime/LoopPlan.h"
 #include "aptc/Runtime/Network.h"
@@ -66,8 +66,8 @@ private:
   std::vector<Member> members;
   engine::Pool<Waiting> offers;
   engine::Pool<Move> moves;
-  engine::Queues<1> lives;  ///< Members, by the end of their life.
-  engine::Queues<1> future; ///< Moves that can have no bearing on a choice before they are due, by that time.
+  engine::Queue lives;  ///< Members, by the end of their life.
+  engine::Queue future; ///< Moves that can have no bearing on a choice before they are due, by that time.
   std::vector<int32_t> present; ///< All other moves.
 };
 

@@ -18,8 +18,13 @@ std::span<const Pass> allPasses();
 /// Null if no pass has that name.
 const Pass *findPass(std::string_view name);
 
-/// A sentence for each rule of System.h that the system breaks.
-std::vector<std::string> verify(const System &system);
+/// A rule of System.h that a system breaks.
+struct Fault {
+  SourceLoc loc; ///< May be invalid.
+  std::string message;
+};
+
+std::vector<Fault> verify(const System &system);
 
 /// `prune`: drops the edges that no synchronisation can take.
 void prune(System &system);

@@ -56,6 +56,9 @@ std::vector<std::vector<const Synchronisation *>> synchronisationsByPort(const S
 /// Whether the step happens only when the environment offers it.
 bool showsInput(const System &system, const Synchronisation &synchronisation);
 
+/// Whether the words of a value of one type can stand for a value of the other.
+bool fitsInto(const Type *value, const Type *wanted);
+
 /// Whether one of the guards is plainly false.
 bool isImpossible(const Condition &condition);
 
