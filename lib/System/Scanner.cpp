@@ -20,7 +20,7 @@ bool isInWord(char byte) {
 }
 
 bool isInLabel(char byte) {
-  return isInWord(byte) || std::string_view("!?.+|#").find(byte) != std::string_view::npos;
+  return isInWord(byte) || std::string_view("!?.+|#&").find(byte) != std::string_view::npos;
 }
 
 } // namespace
