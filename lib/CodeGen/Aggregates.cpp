@@ -30,12 +30,14 @@ Value *Emitter::detached(const Expr *expr) {
 }
 
 void Emitter::requireElement(const Expr *update, Value *index, Value *length) {
-  failIf(ir.CreateICmpUGE(index, length), update->loc, "index {} is out of bounds of the list", index, unit.kernel.module.intType);
+  failIf(ir.CreateICmpUGE(index, length), update->loc, "index {} is out of bounds of the list", index,
+         unit.kernel.module.intType);
 }
 
 void Emitter::requireRoom(const Expr *update, Value *length) {
   const int64_t capacity = update->type->length;
-  failIf(ir.CreateICmpEQ(length, word(capacity)), update->loc, "the list is full: its capacity is " + std::to_string(capacity));
+  failIf(ir.CreateICmpEQ(length, word(capacity)), update->loc,
+         "the list is full: its capacity is " + std::to_string(capacity));
 }
 
 /// In bytes, after checking the index, which is the second operand.

@@ -31,9 +31,9 @@ Backend::Backend(llvm::Module &module, Effort effort, bool hostProcessor) : modu
   if (hostProcessor)
     for (const auto &[name, present] : llvm::sys::getHostCPUFeatures())
       features += (features.empty() ? "" : ",") + ((present ? "+" : "-") + name).str();
-  machine.reset(
-      target->createTargetMachine(triple, hostProcessor ? llvm::sys::getHostCPUName() : "", features, {}, llvm::Reloc::PIC_, llvm::CodeModel::Small,
-                                  effort == Effort::None ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less));
+  machine.reset(target->createTargetMachine(
+      triple, hostProcessor ? llvm::sys::getHostCPUName() : "", features, {}, llvm::Reloc::PIC_, llvm::CodeModel::Small,
+      effort == Effort::None ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less));
   module.setTargetTriple(triple);
   module.setDataLayout(machine->createDataLayout());
 }

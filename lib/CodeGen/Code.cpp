@@ -34,7 +34,8 @@ Effort effortForRequests(const Request &request) {
 
 Effort effortForLoop(const Request &request) {
   const plan::Plan &plan = *request.stepLoop;
-  size_t steps = plan.meetings.size() + llvm::count_if(plan.offers, [](auto &x) { return x.kind != plan::OfferKind::Handshake; });
+  size_t steps =
+      plan.meetings.size() + llvm::count_if(plan.offers, [](auto &x) { return x.kind != plan::OfferKind::Handshake; });
   for (const plan::Place &place : plan.places)
     steps += place.transitions.size() + place.inputs.size();
   if (!request.optimize || steps > (plan.isNetwork ? MaxOptimizedNetworkSteps : MaxOptimizedFusedSteps))
@@ -44,7 +45,8 @@ Effort effortForLoop(const Request &request) {
 
 /// An LLVM module with a context of its own, so that it can be compiled beside another.
 struct Part {
-  Part(const char *name, const Request &request, Effort effort) : module(name, context), backend(module, effort, request.hostProcessor) {
+  Part(const char *name, const Request &request, Effort effort)
+      : module(name, context), backend(module, effort, request.hostProcessor) {
     if (request.lineTables)
       lines = std::make_unique<LineTables>(module, request.sources);
     context.setDiscardValueNames(!request.keepNames);
@@ -114,8 +116,7 @@ Code::Code(const Request &request) : state(std::make_unique<State>()) {
     std::deque<Unit> units;
     for (size_t left = plan->isNetwork ? 1 : unitsForFusedLoop(*plan); left > 0; --left)
       addUnit(units, "step loop", effort);
-    llvm::Function *loop =
-        plan->isNetwork ? emitNetworkLoop(units[0], *plan) : emitFusedLoop(units, *plan);
+    llvm::Function *loop = plan->isNetwork ? emitNetworkLoop(units[0], *plan) : emitFusedLoop(units, *plan);
     loop->setName(StepLoopSymbol);
     loop->setLinkage(llvm::Function::ExternalLinkage);
   }

@@ -205,10 +205,10 @@ void LoopEmitter::pick(const Binder &binder) {
     return bind(binder.variable, ir.CreateBitCast(ir.CreateFMul(real(binder.arguments[0]), exponential()), unit.word));
   Value *first = value(binder.arguments[0]);
   Value *second = value(binder.arguments.back());
-  bind(binder.variable,
-       binder.distribution == Distribution::UniformInt
-           ? callRuntime("aptc_loop_between", unit.word, {state, first, second})
-           : callRuntime("aptc_loop_draw", unit.word, {state, word(static_cast<int64_t>(binder.distribution)), first, second}));
+  bind(binder.variable, binder.distribution == Distribution::UniformInt
+                            ? callRuntime("aptc_loop_between", unit.word, {state, first, second})
+                            : callRuntime("aptc_loop_draw", unit.word,
+                                          {state, word(static_cast<int64_t>(binder.distribution)), first, second}));
 }
 
 } // namespace aptc::codegen

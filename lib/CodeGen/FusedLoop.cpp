@@ -30,7 +30,8 @@ llvm::Function *declarePart(Unit &unit, size_t part) {
 
 /// Ends the present block.
 llvm::CallInst *callPart(Emitter &emitter, size_t part, Value *location) {
-  llvm::CallInst *call = emitter.ir.CreateCall(declarePart(emitter.unit, part), {emitter.function->getArg(0), location});
+  llvm::CallInst *call =
+      emitter.ir.CreateCall(declarePart(emitter.unit, part), {emitter.function->getArg(0), location});
   call->setCallingConv(llvm::CallingConv::PreserveNone);
   emitter.ir.CreateRetVoid();
   return call;
@@ -90,7 +91,8 @@ private:
 /// across locations, which keeps register allocation quick.
 class FusedPart final : public FusedEmitter {
 public:
-  FusedPart(LoopLayout &layout, Unit &unit, size_t part) : FusedEmitter(layout, unit, declarePart(unit, part)), part(part) {
+  FusedPart(LoopLayout &layout, Unit &unit, size_t part)
+      : FusedEmitter(layout, unit, declarePart(unit, part)), part(part) {
     const size_t first = part * LocationsPerPart;
     const size_t end = std::min(first + LocationsPerPart, plan.places.size());
     BasicBlock *entry = ir.GetInsertBlock();
@@ -185,7 +187,8 @@ private:
     for (int64_t i = 0; i < std::ssize(transitions); ++i) {
       const plan::Transition &each = transitions[i];
       const sys::Synchronisation &step = *each.step.synchronisation;
-      table.insert(table.end(), {each.edge->place, static_cast<int32_t>(each.edge->takers), step.level, step.urgent ? 1 : 0});
+      table.insert(table.end(),
+                   {each.edge->place, static_cast<int32_t>(each.edge->takers), step.level, step.urgent ? 1 : 0});
       ir.CreateStore(word(rt::Never), at(windows, 2 * i));
       withWindow(each.step.condition, [&](Value *first, Value *last) {
         ir.CreateStore(first, at(windows, 2 * i));
@@ -201,9 +204,10 @@ private:
       Value *ends = ir.CreateZExt(ir.CreateICmpNE(last, word(rt::Never)), unit.word);
       mortal = ir.CreateOr(ir.CreateShl(ends, invariant.owner), mortal);
     }
-    Value *index = callRuntime("aptc_loop_pace", unit.word,
-                               {state, unit.constant(llvm::ConstantDataArray::get(unit.context, table), "moves"),
-                                word(std::ssize(transitions)), windows, loopWord(layout.runtime.dues), lastAlive, mortal});
+    Value *index =
+        callRuntime("aptc_loop_pace", unit.word,
+                    {state, unit.constant(llvm::ConstantDataArray::get(unit.context, table), "moves"),
+                     word(std::ssize(transitions)), windows, loopWord(layout.runtime.dues), lastAlive, mortal});
     llvm::SwitchInst *cases = ir.CreateSwitch(index, stop);
     for (size_t i = 0; i < transitions.size(); ++i)
       cases->addCase(ir.getInt64(i), choice.targets[i]);
@@ -259,7 +263,8 @@ private:
 
     std::vector<Value *> enabled;
     for (const Opening &each : openings)
-      enabled.push_back(each.time == best ? each.possible : ir.CreateAnd(ir.CreateICmpEQ(each.time, best), each.possible));
+      enabled.push_back(each.time == best ? each.possible
+                                          : ir.CreateAnd(ir.CreateICmpEQ(each.time, best), each.possible));
     if (location.timeless && !llvm::is_contained(enabled, ir.getTrue()))
       rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), now); });
     dispatch(timed, enabled, !quietFirst);
@@ -268,7 +273,8 @@ private:
   Value *earliest(const std::vector<Opening> &openings) {
     Value *best = nullptr;
     for (const Opening &each : openings) {
-      Value *time = each.possible == ir.getTrue() ? each.time : ir.CreateSelect(each.possible, each.time, word(rt::Never));
+      Value *time =
+          each.possible == ir.getTrue() ? each.time : ir.CreateSelect(each.possible, each.time, word(rt::Never));
       best = best ? ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, best, time) : time;
     }
     return best;
@@ -303,7 +309,8 @@ private:
 /// Answers LoopRequest::AskInput and TakeInput.
 class InputEmitter final : public FusedEmitter {
 public:
-  InputEmitter(LoopLayout &layout, Unit &unit) : FusedEmitter(layout, unit, unit.define("inputs", unit.nothing, {unit.pointer})) {
+  InputEmitter(LoopLayout &layout, Unit &unit)
+      : FusedEmitter(layout, unit, unit.define("inputs", unit.nothing, {unit.pointer})) {
     set(offsetof(AptcLoop, nextStep), word(rt::Never));
     BasicBlock *none = block("none");
     llvm::SwitchInst *cases = ir.CreateSwitch(get(offsetof(AptcLoop, location), "location"), none);
@@ -329,7 +336,8 @@ private:
     plan::Timing timing = plan::wholeTiming(expressions, {edge.window.from, edge.window.until});
     for (Exprs *bounds : {&timing.from, &timing.until})
       std::erase_if(*bounds, [&](auto *bound) {
-        return readsBinder(expressions, bound, edge) || (known.guards.size() < edge.guards.size() && !isSpeculable(bound));
+        return readsBinder(expressions, bound, edge) ||
+               (known.guards.size() < edge.guards.size() && !isSpeculable(bound));
       });
     return opening(known, timing, from);
   }
@@ -345,14 +353,17 @@ private:
       bindWords(input.offered, loopWord(layout.runtime.data));
       Value *time = variable("time");
       ir.CreateStore(word(rt::Never), time);
-      const auto keep = [&](Opening next) { ir.CreateStore(ir.CreateSelect(next.possible, next.time, word(rt::Never)), time); };
+      const auto keep = [&](Opening next) {
+        ir.CreateStore(ir.CreateSelect(next.possible, next.time, word(rt::Never)), time);
+      };
       branch(ir.CreateICmpEQ(action, word(input.action)), [&] {
         keep(opening(input.step.condition, plan::wholeTiming(*system.expressions, input.step.condition.window), from));
       });
       branch(ir.CreateICmpEQ(action, word(rt::AnyInput)), [&] { keep(roughOpening(*input.edge, from)); });
       best = ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, times.emplace_back(load(time)), best);
     }
-    Value *asks = ir.CreateICmpEQ(get(offsetof(AptcLoop, request)), word(static_cast<int64_t>(rt::LoopRequest::AskInput)));
+    Value *asks =
+        ir.CreateICmpEQ(get(offsetof(AptcLoop, request)), word(static_cast<int64_t>(rt::LoopRequest::AskInput)));
     Value *takes = ir.CreateAnd(ir.CreateNot(asks), ir.CreateICmpEQ(best, from));
     set(offsetof(AptcLoop, nextStep), ir.CreateSelect(ir.CreateOr(asks, takes), best, word(rt::Never)));
     branch(ir.CreateNot(takes), [&] { ir.CreateRetVoid(); });

@@ -6,7 +6,8 @@
 
 namespace aptc::codegen {
 
-LineTables::LineTables(llvm::Module &module, const SourceManager &sources) : module(module), sources(sources), builder(module) {
+LineTables::LineTables(llvm::Module &module, const SourceManager &sources)
+    : module(module), sources(sources), builder(module) {
   module.addModuleFlag(llvm::Module::Warning, "Debug Info Version", llvm::DEBUG_METADATA_VERSION);
   builder.createCompileUnit(llvm::dwarf::DW_LANG_C, fileOf(0), "aptc", true, "", 0, "", llvm::DICompileUnit::FullDebug);
 }
@@ -21,7 +22,8 @@ llvm::DISubprogram *LineTables::describe(llvm::Function &function, SourcePositio
     llvm::DIFile *file = fileOf(position.file);
     function.setSubprogram(builder.createFunction(file, function.getName(), "", file, position.line,
                                                   builder.createSubroutineType(builder.getOrCreateTypeArray({})),
-                                                  position.line, llvm::DINode::FlagZero, llvm::DISubprogram::SPFlagDefinition));
+                                                  position.line, llvm::DINode::FlagZero,
+                                                  llvm::DISubprogram::SPFlagDefinition));
   }
   return function.getSubprogram();
 }

@@ -51,7 +51,8 @@ void LoopEmitter::show(const plan::Step &step, Value *time) {
   for (const Expr *argument : step.data)
     if (ranges.mayFail(argument))
       value(argument);
-  emitMonitors(*this, shownActions(system, step), time, ir.CreateLoad(unit.pointer, field(state, offsetof(AptcLoop, monitors))));
+  emitMonitors(*this, shownActions(system, step), time,
+               ir.CreateLoad(unit.pointer, field(state, offsetof(AptcLoop, monitors))));
 }
 
 void LoopEmitter::count(int64_t record) {
@@ -87,19 +88,22 @@ void LoopEmitter::record(const plan::Step &step, Value *time) {
       store(expr, loopWord(place));
   };
   // A few plain stores cost less than a branch around them, both to compile and to run.
-  if (written.size() <= 2 && llvm::all_of(written, [](auto &x) { return x.first->operands.empty() && x.first->type->isScalar(); }))
+  if (written.size() <= 2 &&
+      llvm::all_of(written, [](auto &x) { return x.first->operands.empty() && x.first->type->isScalar(); }))
     write();
   else
     rarely(ir.CreateICmpNE(cost, word(1)), write);
 }
 
-/// Prepares an update of a sliding list that takes heads off it, and perhaps appends to it. False if it is no such thing.
+/// Prepares an update of a sliding list that takes heads off it, and perhaps appends to it. False if it is no such
+/// thing.
 bool LoopEmitter::prepareSlide(const Expr *expr, const Expr *old, Value *room, std::vector<Write> &writes) {
   const Type *type = expr->type;
   const int64_t size = type->element->width;
   Exprs updates;
   int64_t distance = 0;
-  for (; expr->op == Op::Append || (expr->op == Op::Remove && isLiteral(expr->operands[1], 0)); expr = expr->operands[0]) {
+  for (; expr->op == Op::Append || (expr->op == Op::Remove && isLiteral(expr->operands[1], 0));
+       expr = expr->operands[0]) {
     updates.push_back(expr);
     distance += expr->op == Op::Remove ? size : 0;
   }
@@ -150,33 +154,33 @@ void LoopEmitter::assignVariables(const sys::Enter &enter, Value *base, bool inP
 }
 
 void LoopEmitter::emitOutcome(const sys::OutcomeRef &outcome) {
-  std::visit(sys::Overloaded{
-                 [&](const sys::End &) { terminate(); }, [&](const sys::Enter &each) { enter(each, false); },
-                 [&](const sys::Spawn &each) { enter(each.enter, true); },
-                 [&](const sys::Branch &each) {
-                   branch(test(each.condition), [&] { emitOutcome(each.yes); }, [&] { emitOutcome(each.no); });
-                 },
-                 [&](const sys::Checked &each) {
-                   llvm::for_each(each.checks, [&](const Expr *check) { value(check); });
-                   emitOutcome(each.rest);
-                 },
-                 [&](const sys::Fork &each) {
-                   if (each.parts.empty() && !plan.isNetwork)
-                     terminate();
-                   llvm::for_each(each.parts, [&](const sys::OutcomeRef &part) { emitOutcome(part); });
-                 },
-                 [&](const sys::Family &each) {
-                   const auto [low, high] = familyBounds({each.low, each.high}, each.loc);
-                   loop(low, high, [&](Value *index) {
-                     bind(each.index, index);
-                     emitOutcome(each.member);
-                   });
-                 },
-                 [&](const sys::Chance &each) {
-                   pick(each.binder);
-                   emitOutcome(each.rest);
-                 }},
-             *outcome);
+  std::visit(
+      sys::Overloaded{[&](const sys::End &) { terminate(); }, [&](const sys::Enter &each) { enter(each, false); },
+                      [&](const sys::Spawn &each) { enter(each.enter, true); },
+                      [&](const sys::Branch &each) {
+                        branch(test(each.condition), [&] { emitOutcome(each.yes); }, [&] { emitOutcome(each.no); });
+                      },
+                      [&](const sys::Checked &each) {
+                        llvm::for_each(each.checks, [&](const Expr *check) { value(check); });
+                        emitOutcome(each.rest);
+                      },
+                      [&](const sys::Fork &each) {
+                        if (each.parts.empty() && !plan.isNetwork)
+                          terminate();
+                        llvm::for_each(each.parts, [&](const sys::OutcomeRef &part) { emitOutcome(part); });
+                      },
+                      [&](const sys::Family &each) {
+                        const auto [low, high] = familyBounds({each.low, each.high}, each.loc);
+                        loop(low, high, [&](Value *index) {
+                          bind(each.index, index);
+                          emitOutcome(each.member);
+                        });
+                      },
+                      [&](const sys::Chance &each) {
+                        pick(each.binder);
+                        emitOutcome(each.rest);
+                      }},
+      *outcome);
 }
 
 } // namespace aptc::codegen

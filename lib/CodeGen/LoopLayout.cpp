@@ -66,8 +66,10 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
   constexpr int64_t cellsOfLine = 64 / sizeof(rt::Cell);
   const int64_t words = static_cast<int64_t>(sizeof(AptcLoop)) / 8 + runtime.counters + 2 * std::ssize(runtime.records);
   firstSlot = static_cast<int64_t>(llvm::alignTo(2 * words, cellsOfLine));
-  const int64_t slots = plan.rendezvous.empty() ? 0 : plan.rendezvous.back().firstSlot + plan.rendezvous.back().slotCount;
-  runtime.firstInstance = static_cast<int64_t>(llvm::alignTo(firstSlot + slots * sizeof(rt::Slot) / sizeof(rt::Cell), cellsOfLine));
+  const int64_t slots =
+      plan.rendezvous.empty() ? 0 : plan.rendezvous.back().firstSlot + plan.rendezvous.back().slotCount;
+  runtime.firstInstance =
+      static_cast<int64_t>(llvm::alignTo(firstSlot + slots * sizeof(rt::Slot) / sizeof(rt::Cell), cellsOfLine));
   unit.builder.model.loopPlan = rt::serialize(runtime);
 }
 
@@ -129,8 +131,10 @@ void LoopLayout::describeLocations() {
       switch (piece.kind) {
       case sys::Piece::Kind::Leaf:
       case sys::Piece::Kind::Then:
-        calls.push_back({piece.kind == sys::Piece::Kind::Leaf ? BuildCall::Kind::Leaf : BuildCall::Kind::Then, arguments});
-        calls.push_back({BuildCall::Kind::Component, {wordsOf(piece.actor.name, layout), wordsOf(piece.actor.number, layout)}});
+        calls.push_back(
+            {piece.kind == sys::Piece::Kind::Leaf ? BuildCall::Kind::Leaf : BuildCall::Kind::Then, arguments});
+        calls.push_back(
+            {BuildCall::Kind::Component, {wordsOf(piece.actor.name, layout), wordsOf(piece.actor.number, layout)}});
         break;
       case sys::Piece::Kind::Relabel:
         calls.push_back({BuildCall::Kind::Relabel, arguments});
@@ -156,7 +160,7 @@ void LoopLayout::makeRoomFor(const plan::Step &step) {
 int64_t LoopLayout::recordOf(const plan::Step &step, bool whole) {
   using Kind = rt::StepRecord::Kind;
   const sys::Synchronisation &synchronisation = *step.synchronisation;
-  rt::StepRecord record{synchronisation.together ? (whole ? Kind::Lockstep : Kind::Share)
+  rt::StepRecord record{synchronisation.together        ? (whole ? Kind::Lockstep : Kind::Share)
                         : synchronisation.isBroadcast() ? Kind::Broadcast
                                                         : Kind::Whole};
   if (record.kind != Kind::Lockstep)
@@ -165,7 +169,9 @@ int64_t LoopLayout::recordOf(const plan::Step &step, bool whole) {
   if (!synchronisation.together)
     for (const sys::Actor &actor : step.actors)
       for (const Expr *part : {actor.name, actor.number})
-        record.actors.push_back(part == nullptr ? rt::Never : part->op == Op::Literal ? part->value : rt::StepRecord::Written);
+        record.actors.push_back(part == nullptr           ? rt::Never
+                                : part->op == Op::Literal ? part->value
+                                                          : rt::StepRecord::Written);
   const auto [entry, added] = recordIds.try_emplace(record, runtime.records.size());
   if (added)
     runtime.records.push_back(std::move(record));

@@ -53,7 +53,9 @@ private:
 
   /// Calls a function of the driver, which is linked in and inlined, or else of the runtime.
   Value *service(llvm::StringRef name, std::vector<Value *> arguments, llvm::Type *result = nullptr);
-  Value *networkField(size_t offset) { return field(state, static_cast<int64_t>(offset) - int64_t{sizeof(rt::NetworkState)}); }
+  Value *networkField(size_t offset) {
+    return field(state, static_cast<int64_t>(offset) - int64_t{sizeof(rt::NetworkState)});
+  }
   void addTo(Value *place, int64_t amount);
   Value *address(Value *cell) { return ir.CreateInBoundsGEP(ir.getInt32Ty(), state, cell); }
   Value *variablesOf(Value *cell) { return field(address(cell), sizeof(rt::Instance)); }

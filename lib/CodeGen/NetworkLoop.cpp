@@ -32,7 +32,8 @@ void linkDriver(Unit &unit) {
 
 class NetworkBuilder {
 public:
-  NetworkBuilder(Unit &unit, const plan::Plan &plan) : unit(unit), plan(plan), system(plan.system), layout(unit, plan) {}
+  NetworkBuilder(Unit &unit, const plan::Plan &plan)
+      : unit(unit), plan(plan), system(plan.system), layout(unit, plan) {}
 
   void run() {
     declareLocations();
@@ -83,7 +84,8 @@ private:
     llvm::Function *function = unit.define(name, unit.word, {});
     function->setLinkage(llvm::Function::ExternalLinkage);
     function->addFnAttr(llvm::Attribute::AlwaysInline);
-    llvm::IRBuilder<>(llvm::BasicBlock::Create(unit.context, "", function)).CreateRet(llvm::ConstantInt::get(unit.word, value));
+    llvm::IRBuilder<>(llvm::BasicBlock::Create(unit.context, "", function))
+        .CreateRet(llvm::ConstantInt::get(unit.word, value));
   }
 
   void declareLocations() {
@@ -99,7 +101,8 @@ private:
       functions.enter.push_back(inlined(define(location.name + ".enter", 1)));
       functions.leave.push_back(inlined(define(location.name + ".leave", 1)));
       if (plan.paces())
-        functions.enterPaced.emplace_back(define(location.name + ".enter_paced", 1))->addFnAttr(llvm::Attribute::NoInline);
+        functions.enterPaced.emplace_back(define(location.name + ".enter_paced", 1))
+            ->addFnAttr(llvm::Attribute::NoInline);
       for (const sys::Edge &edge : location.edges) {
         std::vector<llvm::Type *> parameters{unit.pointer, unit.word};
         for (const Variable *binder : plan::passedBinders(*system.expressions, edge))
@@ -118,7 +121,8 @@ private:
     functions.meetingsOf.resize(plan.offers.size());
     for (size_t id = 0; id < plan.meetings.size(); ++id) {
       const auto [left, right] = plan.meetings[id].offers;
-      functions.meet.push_back(define(nameOf(plan.offers[left]) + ".meets." + nameOf(plan.offers[right]), 2, unit.word));
+      functions.meet.push_back(
+          define(nameOf(plan.offers[left]) + ".meets." + nameOf(plan.offers[right]), 2, unit.word));
       functions.meetingsOf[left][right] = functions.meetingsOf[right][left] = id;
     }
     for (size_t id = 0; id < plan.audiences.size(); ++id)

@@ -30,7 +30,8 @@ void NetworkEmitter::addTo(Value *place, int64_t amount) {
 }
 
 Value *NetworkEmitter::loadAt(Value *cell, size_t offset, unsigned bits) {
-  return ir.CreateZExt(ir.CreateLoad(ir.getIntNTy(bits), field(address(cell), static_cast<int64_t>(offset))), unit.word);
+  return ir.CreateZExt(ir.CreateLoad(ir.getIntNTy(bits), field(address(cell), static_cast<int64_t>(offset))),
+                       unit.word);
 }
 
 Value *NetworkEmitter::isPaced() {
@@ -66,7 +67,8 @@ bool NetworkEmitter::hasTimer(sys::LocationId id) const {
   const plan::Place &place = plan.places[id];
   return !place.deadlines.empty() || llvm::any_of(place.offers, [&](int32_t each) {
     const plan::Offer &offer = plan.offers[each];
-    return offer.kind != OfferKind::Listen && (!offer.step.timing.from.empty() || offer.step.timing.period != 1 || expires(offer));
+    return offer.kind != OfferKind::Listen &&
+           (!offer.step.timing.from.empty() || offer.step.timing.period != 1 || expires(offer));
   });
 }
 
@@ -84,8 +86,9 @@ Value *NetworkEmitter::slotFor(int32_t id, const Exprs &data) {
   for (size_t i = 0; i < rendezvous.keys.size(); ++i) {
     Value *key = value(data[rendezvous.keys[i]]);
     const Type *type = rendezvous.keyTypes[i];
-    index = rendezvous.hashed ? ir.CreateMul(ir.CreateXor(ir.CreateLShr(index, 29), key), ir.getInt64(0x9E3779B97F4A7C15ULL))
-                              : ir.CreateAdd(ir.CreateMul(index, word(type->cardinality())), ir.CreateSub(key, word(type->low)));
+    index = rendezvous.hashed
+                ? ir.CreateMul(ir.CreateXor(ir.CreateLShr(index, 29), key), ir.getInt64(0x9E3779B97F4A7C15ULL))
+                : ir.CreateAdd(ir.CreateMul(index, word(type->cardinality())), ir.CreateSub(key, word(type->low)));
   }
   if (rendezvous.hashed)
     index = ir.CreateLShr(index, 64 - std::countr_zero(static_cast<uint64_t>(rendezvous.slotCount)));
@@ -95,7 +98,8 @@ Value *NetworkEmitter::slotFor(int32_t id, const Exprs &data) {
 
 Value *NetworkEmitter::postingCell(sys::LocationId id, int32_t posting) {
   const int64_t words = plan.layouts[plan.places[id].role].words;
-  return ir.CreateAdd(self, word(static_cast<int64_t>(sizeof(rt::Instance) + words * 8 + posting * sizeof(rt::Posting)) / CellBytes));
+  return ir.CreateAdd(
+      self, word(static_cast<int64_t>(sizeof(rt::Instance) + words * 8 + posting * sizeof(rt::Posting)) / CellBytes));
 }
 
 void NetworkEmitter::post(int32_t id) {
@@ -110,8 +114,9 @@ void NetworkEmitter::post(int32_t id) {
   if (offer.edge->quiet == nullptr)
     return ticket(offer.lane);
   Value *quiet = test(offer.edge->quiet);
-  branch(ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties"))),
-         [&] { ticket(plan.quietLane); }, [&] { ticket(offer.lane); });
+  branch(
+      ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties"))),
+      [&] { ticket(plan.quietLane); }, [&] { ticket(offer.lane); });
 }
 
 void NetworkEmitter::postListeners(sys::LocationId id) {
@@ -121,7 +126,8 @@ void NetworkEmitter::postListeners(sys::LocationId id) {
       continue;
     const sys::Condition known{.guards = decidableGuards(*system.expressions, *offer.edge)};
     when(opening(known, {}, word(0)).possible, [&] {
-      service("aptc_driver_wait", {self, word(each), postingCell(id, offer.posting), slotFor(offer.rendezvous, offer.edge->data), word(0)});
+      service("aptc_driver_wait",
+              {self, word(each), postingCell(id, offer.posting), slotFor(offer.rendezvous, offer.edge->data), word(0)});
     });
   }
 }
@@ -129,7 +135,8 @@ void NetworkEmitter::postListeners(sys::LocationId id) {
 /// The first instant at which an offer that is open now may be closed.
 Value *NetworkEmitter::expiry(const plan::Offer &offer, Value *now) {
   const plan::Timing &timing = offer.step.timing;
-  const bool varies = llvm::any_of(timing.until, [&](auto *last) { return readsBinder(*system.expressions, last, offer.step.condition); });
+  const bool varies = llvm::any_of(
+      timing.until, [&](auto *last) { return readsBinder(*system.expressions, last, offer.step.condition); });
   Value *last = varies || timing.period != 1 ? now : extreme(Op::Min, timing.until, nullptr);
   return ir.CreateBinaryIntrinsic(llvm::Intrinsic::sadd_sat, last, word(1));
 }
@@ -149,7 +156,9 @@ void NetworkEmitter::emitEnter(sys::LocationId id) {
   Value *shares = variable("shares");
   ir.CreateStore(word(rt::Never), wake);
   ir.CreateStore(word(0), shares);
-  auto wakeAt = [&](Value *time) { ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, load(wake), time), wake); };
+  auto wakeAt = [&](Value *time) {
+    ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, load(wake), time), wake);
+  };
   for (const int32_t each : place.offers) {
     const plan::Offer &offer = plan.offers[each];
     if (offer.kind == OfferKind::Listen)
@@ -172,11 +181,13 @@ void NetworkEmitter::emitEnter(sys::LocationId id) {
     });
   }
   if (place.lockstep >= 0) {
-    const auto whole = llvm::find_if(plan.offers, [&](auto &x) { return x.kind == OfferKind::Lockstep && x.audience == place.lockstep; });
+    const auto whole = llvm::find_if(
+        plan.offers, [&](auto &x) { return x.kind == OfferKind::Lockstep && x.audience == place.lockstep; });
     Value *slot = slotFor(whole->rendezvous, {});
     service("aptc_driver_wait", {self, load(shares), postingCell(id, 0), slot, word(0)});
-    branch(ir.CreateIsNotNull(load(shares)),
-           [&] { service("aptc_network_issue_lockstep", {slot, word(whole->lane), word(whole - plan.offers.begin())}); });
+    branch(ir.CreateIsNotNull(load(shares)), [&] {
+      service("aptc_network_issue_lockstep", {slot, word(whole->lane), word(whole - plan.offers.begin())});
+    });
   }
 
   if (Value *lastAlive = deadline(place.deadlines)) {

@@ -182,7 +182,8 @@ void NetworkEmitter::emitFits() {
   Value *now = bindPresent();
   dispatchMeetings(
       [&](size_t meeting) {
-        ir.CreateRet(ir.CreateZExt(bindMeeting(plan.meetings[meeting], function->getArg(1), function->getArg(3), now), unit.word));
+        ir.CreateRet(ir.CreateZExt(bindMeeting(plan.meetings[meeting], function->getArg(1), function->getArg(3), now),
+                                   unit.word));
       },
       [&] { ir.CreateRet(word(0)); });
 }

@@ -17,7 +17,8 @@ void betweenTwo(LoopEmitter &emitter, ArrayRef<Value *> enabled, ArrayRef<BasicB
     ir.CreateCondBr(enabled[i], next, targets[1 - i]);
     ir.SetInsertPoint(next);
   }
-  ir.CreateCondBr(ir.CreateIsNeg(emitter.callRuntime("aptc_loop_bits", emitter.unit.word, {emitter.state})), targets[0], targets[1]);
+  ir.CreateCondBr(ir.CreateIsNeg(emitter.callRuntime("aptc_loop_bits", emitter.unit.word, {emitter.state})), targets[0],
+                  targets[1]);
 }
 
 Value *pickBit(LoopEmitter &emitter, ArrayRef<Value *> enabled) {
@@ -46,7 +47,8 @@ Value *pickFlag(LoopEmitter &emitter, ArrayRef<Value *> enabled) {
   Value *flags = emitter.temporary(std::ssize(enabled));
   for (size_t i = 0; i < enabled.size(); ++i)
     ir.CreateStore(ir.CreateZExt(enabled[i], emitter.unit.word), emitter.at(flags, static_cast<int64_t>(i)));
-  return emitter.callRuntime("aptc_loop_select", emitter.unit.word, {emitter.state, flags, ir.getInt64(enabled.size())});
+  return emitter.callRuntime("aptc_loop_select", emitter.unit.word,
+                             {emitter.state, flags, ir.getInt64(enabled.size())});
 }
 
 } // namespace

@@ -59,8 +59,8 @@ void emitBody(Unit &unit, llvm::Function *function, int64_t index) {
 
 Unit::Unit(const Request &request, ModelBuilder &builder, llvm::Module &module, LineTables *lines)
     : request(request), form(request.form), kernel(form.kernel), module(module), context(module.getContext()),
-      builder(builder), lines(lines), word(llvm::Type::getInt64Ty(context)), pointer(llvm::PointerType::getUnqual(context)),
-      nothing(llvm::Type::getVoidTy(context)) {}
+      builder(builder), lines(lines), word(llvm::Type::getInt64Ty(context)),
+      pointer(llvm::PointerType::getUnqual(context)), nothing(llvm::Type::getVoidTy(context)) {}
 
 llvm::Function *Unit::define(const llvm::Twine &name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters) {
   auto *function = llvm::Function::Create(llvm::FunctionType::get(result, parameters, false),
@@ -92,7 +92,8 @@ llvm::Function *Unit::userFunction(int64_t index) {
 }
 
 llvm::Constant *Unit::constant(llvm::Constant *value, const llvm::Twine &name) {
-  auto *global = new llvm::GlobalVariable(module, value->getType(), true, llvm::GlobalValue::PrivateLinkage, value, name);
+  auto *global =
+      new llvm::GlobalVariable(module, value->getType(), true, llvm::GlobalValue::PrivateLinkage, value, name);
   global->setUnnamedAddr(llvm::GlobalValue::UnnamedAddr::Global);
   return global;
 }

@@ -12,7 +12,8 @@ namespace {
 /// A lockstep with more combinations of choices than this runs faster if each member chooses for itself.
 constexpr size_t MaxCombinations = 64;
 
-void verifyAndPrint(std::string_view stage, const sys::System &system, PassManager &passes, const SourceManager &sources) {
+void verifyAndPrint(std::string_view stage, const sys::System &system, PassManager &passes,
+                    const SourceManager &sources) {
   {
     const auto timer = passes.timings.measure("verify");
     if (const std::vector<sys::Fault> faults = sys::verify(system); !faults.empty())
@@ -39,13 +40,16 @@ std::variant<sys::System, sys::Obstacle> LoopPlanner::build(const sys::BuildOpti
 
 std::variant<sys::System, sys::Obstacle> LoopPlanner::system() {
   std::variant<sys::System, sys::Obstacle> built = build({});
-  const auto isWide = [](const sys::Location &location) { return location.parts > 1 && location.edges.size() > MaxCombinations; };
+  const auto isWide = [](const sys::Location &location) {
+    return location.parts > 1 && location.edges.size() > MaxCombinations;
+  };
   if (const auto *narrow = std::get_if<sys::System>(&built); narrow && std::ranges::none_of(narrow->locations, isWide))
     return built;
   std::variant<sys::System, sys::Obstacle> split = build({.lockstepScopes = true});
   // A measure that relates two actions has to see all those of one step together.
   const auto *members = std::get_if<sys::System>(&split);
-  const bool isBetter = members != nullptr && members->related.empty() && std::ranges::any_of(members->scopes, &sys::Scope::lockstep);
+  const bool isBetter =
+      members != nullptr && members->related.empty() && std::ranges::any_of(members->scopes, &sys::Scope::lockstep);
   return isBetter ? split : built;
 }
 

@@ -17,7 +17,8 @@ std::string stemOf(const std::string &path) {
 }
 
 APTC_REMARK(OnTreeEngine, "this runs on the tree engine, many times slower than a generated loop, because {0}")
-APTC_REMARK(ScheduleOnTreeEngine, "under {1} this runs on the tree engine, many times slower than a generated loop, because {0}")
+APTC_REMARK(ScheduleOnTreeEngine,
+            "under {1} this runs on the tree engine, many times slower than a generated loop, because {0}")
 APTC_LIMIT(NoSystem, "this specification is no network of timed automata, because {}")
 
 Engine engineOf(const CompileOptions &options) {
@@ -70,7 +71,8 @@ void Pipeline::planLoop() {
 }
 
 void Pipeline::remark(const DiagnosticKind &kind, const sys::Obstacle &obstacle, std::string_view schedules) {
-  session.diagnostics.report(kind, obstacle.loc.valid() ? obstacle.loc : module.init->loc, causeAndRemedy(obstacle), schedules);
+  session.diagnostics.report(kind, obstacle.loc.valid() ? obstacle.loc : module.init->loc, causeAndRemedy(obstacle),
+                             schedules);
 }
 
 void Pipeline::remarkOnEngine() {
@@ -99,9 +101,9 @@ codegen::Code *Pipeline::code(bool keepNames) {
   keepNames |= passes.printsAfter("codegen") || passes.printsAfter("optimize");
   {
     const auto timer = passes.timings.measure("codegen");
-    generated = std::make_unique<codegen::Code>(codegen::Request{*form, loopPlan.get(),
-                                                                 session.sources, stemOf(session.file), digest,
-                                                                 options.symbol, options.optimize, keepNames, options.lineTables, options.hostProcessor});
+    generated = std::make_unique<codegen::Code>(
+        codegen::Request{*form, loopPlan.get(), session.sources, stemOf(session.file), digest, options.symbol,
+                         options.optimize, keepNames, options.lineTables, options.hostProcessor});
   }
   if (passes.printsAfter("codegen"))
     PassManager::printDump("codegen", generated->llvmText());

@@ -24,7 +24,8 @@ bool isSure(Expressions &expressions, const Step &step);
 /// Sets Place::role and Plan::layouts.
 void layOutVariables(Plan &plan);
 
-/// Throws sys::Obstacle if two edges of a location are one move and can be open at once, which a loop would count twice.
+/// Throws sys::Obstacle if two edges of a location are one move and can be open at once, which a loop would count
+/// twice.
 void requireDistinctMoves(const sys::System &system);
 
 /// Whether the edge can only be taken at one instant.

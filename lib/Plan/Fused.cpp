@@ -11,7 +11,8 @@ Transition transitionOf(const sys::System &system, const sys::Location &location
                         const sys::Synchronisation *synchronisation) {
   Substitution replaced;
   Step step = stepAlone(system, location, edge, synchronisation, replaced);
-  return {std::move(step), &edge, replaced.empty() ? edge.outcome : substitute(*system.expressions, edge.outcome, replaced)};
+  return {std::move(step), &edge,
+          replaced.empty() ? edge.outcome : substitute(*system.expressions, edge.outcome, replaced)};
 }
 
 /// The environment is one more party, whose data is known.
@@ -27,7 +28,8 @@ std::optional<Input> inputOf(const sys::System &system, const sys::Location &loc
   input.action = synchronisation.shown[0].action;
   sys::Edge environment;
   for (const Type *type : system.module().actions[input.action].parameters)
-    environment.data.push_back(expressions.use(input.offered.emplace_back(system.module().addVariable("offered", type))));
+    environment.data.push_back(
+        expressions.use(input.offered.emplace_back(system.module().addVariable("offered", type))));
   const std::optional<sys::Joint> joint = join(system, edge, environment, location.timeless);
   if (!joint)
     return std::nullopt;

@@ -4,7 +4,8 @@
 namespace aptc::plan {
 
 void layOutVariables(Plan &plan) {
-  const std::vector<int32_t> roles = plan.isNetwork ? sys::findRoles(plan.system) : std::vector<int32_t>(plan.places.size());
+  const std::vector<int32_t> roles =
+      plan.isNetwork ? sys::findRoles(plan.system) : std::vector<int32_t>(plan.places.size());
   plan.layouts.resize(1);
   for (size_t id = 0; id < roles.size(); ++id) {
     plan.places[id].role = roles[id];

@@ -89,7 +89,8 @@ private:
     sys::Edge passed = *at.edge;
     passed.binders.resize(passedBinders(expressions, passed).size());
     Substitution replaced;
-    Offer offer{kind, at.location, at.edge, stepAlone(system, system.locations[at.location], passed, synchronisation, replaced)};
+    Offer offer{kind, at.location, at.edge,
+                stepAlone(system, system.locations[at.location], passed, synchronisation, replaced)};
     offer.values = passedValues(*at.edge, replaced);
     return offer;
   }
@@ -151,7 +152,8 @@ private:
 
   /// Drops the equations between an expression and itself, which stay if the expression can fail.
   static void dropTruths(Exprs &guards) {
-    std::erase_if(guards, [](const Expr *guard) { return guard->op == Op::Eq && guard->operands[0] == guard->operands[1]; });
+    std::erase_if(guards,
+                  [](const Expr *guard) { return guard->op == Op::Eq && guard->operands[0] == guard->operands[1]; });
   }
 
   int32_t listenersTo(const sys::Synchronisation &broadcast) {
@@ -162,7 +164,8 @@ private:
     sys::Edge sender;
     const sys::Port &port = system.ports[entry->first];
     for (const Type *type : system.module().actions[port.actions[0]].parameters)
-      sender.data.push_back(expressions.use(audience.message.emplace_back(system.module().addVariable("message", type))));
+      sender.data.push_back(
+          expressions.use(audience.message.emplace_back(system.module().addVariable("message", type))));
     EdgesByKnowledge groups;
     for (const sys::Party &party : std::span(broadcast.parties).subspan(1))
       groupEdges(party.port, groups);
@@ -173,7 +176,10 @@ private:
         const std::optional<sys::Joint> joint = join(system, *at.edge, sender, true);
         if (!joint)
           continue;
-        Offer offer{OfferKind::Listen, at.location, at.edge, {at.edge->loc, joint->condition, {}, &broadcast, {}, at.edge->actors}};
+        Offer offer{OfferKind::Listen,
+                    at.location,
+                    at.edge,
+                    {at.edge->loc, joint->condition, {}, &broadcast, {}, at.edge->actors}};
         const Substitution numbered = closeBinders(expressions, offer.step.condition);
         offer.step.timing = earliestTiming(expressions, system.locations[at.location], offer.step.condition.window);
         offer.values = passedValues(*at.edge, joint->values);
@@ -192,7 +198,10 @@ private:
     if (added) {
       const int32_t rendezvous = addRendezvous("lockstep " + std::to_string(entry->first), share.parties[0].port, {});
       plan.audiences.push_back({{rendezvous}});
-      add({.kind = OfferKind::Lockstep, .step = {.synchronisation = &share}, .rendezvous = rendezvous, .audience = entry->second});
+      add({.kind = OfferKind::Lockstep,
+           .step = {.synchronisation = &share},
+           .rendezvous = rendezvous,
+           .audience = entry->second});
     }
     return entry->second;
   }
@@ -201,11 +210,19 @@ private:
     const sys::Edge &edge = *at.edge;
     forEachExpr(sys::Condition{.window = edge.window}, [&](const Expr *bound) {
       if (readsBinder(expressions, bound, edge))
-        throw sys::Obstacle{edge.loc, "the time of this offer depends on its data", "choose the data in a step before it"};
+        throw sys::Obstacle{edge.loc, "the time of this offer depends on its data",
+                            "choose the data in a step before it"};
     });
-    const Step known{edge.loc, {{}, decidableGuards(expressions, edge), edge.window},
-                     earliestTiming(expressions, system.locations[at.location], edge.window), &handshake};
-    return add({.kind = OfferKind::Handshake, .location = at.location, .edge = &edge, .step = known, .rendezvous = rendezvous, .side = side});
+    const Step known{edge.loc,
+                     {{}, decidableGuards(expressions, edge), edge.window},
+                     earliestTiming(expressions, system.locations[at.location], edge.window),
+                     &handshake};
+    return add({.kind = OfferKind::Handshake,
+                .location = at.location,
+                .edge = &edge,
+                .step = known,
+                .rendezvous = rendezvous,
+                .side = side});
   }
 
   void addHandshake(const sys::Synchronisation &handshake) {
@@ -219,7 +236,8 @@ private:
           continue;
         std::vector<size_t> keys;
         std::ranges::set_intersection(leftKnown, rightKnown, std::back_inserter(keys));
-        const int32_t id = addRendezvous(system.ports[ports[0]].name + " | " + system.ports[ports[1]].name, ports[0], keys);
+        const int32_t id =
+            addRendezvous(system.ports[ports[0]].name + " | " + system.ports[ports[1]].name, ports[0], keys);
         plan.rendezvous[id].symmetric = ports[0] == ports[1] && leftKnown == rightKnown;
         std::array<std::vector<int32_t>, 2> offers;
         for (int32_t side = 0; side < 2; ++side)
@@ -255,7 +273,8 @@ private:
     substitute(expressions, edges[1], renaming);
     assumeKeysEqual(offers[0]->rendezvous, edges[0], edges[1]);
 
-    const bool timeless = std::ranges::any_of(offers, [&](auto *offer) { return system.locations[offer->location].timeless; });
+    const bool timeless =
+        std::ranges::any_of(offers, [&](auto *offer) { return system.locations[offer->location].timeless; });
     std::optional<sys::Joint> joint = join(system, edges[0], edges[1], timeless);
     Rendezvous &rendezvous = plan.rendezvous[offers[0]->rendezvous];
     if (!joint) {
@@ -290,7 +309,8 @@ private:
       place.lockstep = found->second;
     plan.layouts[place.role].postings = std::max(plan.layouts[place.role].postings, postings);
     findDeadlines(system, location, ownSteps, place);
-    place.holdsClock = location.timeless && std::ranges::none_of(ownSteps, [&](auto *step) { return isSure(expressions, *step); });
+    place.holdsClock =
+        location.timeless && std::ranges::none_of(ownSteps, [&](auto *step) { return isSure(expressions, *step); });
   }
 
   Plan &plan;

@@ -19,7 +19,8 @@ std::string describe(const char *schedule, const Following &following, const Sou
 } // namespace
 
 std::string print(const Plan &plan, const SourceManager &sources) {
-  std::string text = fmt::format("step loop: {}, {} locations\n", plan.isNetwork ? "network" : "fused", plan.places.size());
+  std::string text =
+      fmt::format("step loop: {}, {} locations\n", plan.isNetwork ? "network" : "fused", plan.places.size());
   text += describe("random", plan.random, sources) + describe("latest", plan.latest, sources);
   for (size_t role = 0; role < plan.layouts.size(); ++role) {
     std::map<int32_t, const Variable *> byOffset;

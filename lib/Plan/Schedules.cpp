@@ -14,7 +14,8 @@ bool isUrgent(const Step &step) {
 }
 
 bool guardsExclude(Expressions &expressions, const sys::Edge &one, const sys::Edge &other) {
-  return std::ranges::any_of(one.guards, [&](auto *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; });
+  return std::ranges::any_of(
+      one.guards, [&](auto *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; });
 }
 
 /// A paced loop knows a move as one stretch of time that lasts until one of its components leaves its location.
@@ -26,7 +27,8 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
                          "make them operands of the outermost '|||'"};
   for (const sys::Edge &edge : location.edges) {
     bool hasGaps = edge.window.period != 1;
-    forEachExpr(sys::Condition{.window = edge.window}, [&](auto *bound) { hasGaps |= readsBinder(expressions, bound, edge); });
+    forEachExpr(sys::Condition{.window = edge.window},
+                [&](auto *bound) { hasGaps |= readsBinder(expressions, bound, edge); });
     for (const sys::Edge &other : location.edges) {
       if (&other == &edge || guardsExclude(expressions, edge, other))
         continue;
@@ -60,7 +62,8 @@ void paceNetwork(Plan &plan) {
     return isPoint(expressions, plan.system.locations[offer.location], *offer.edge, false);
   };
   for (const Meeting &meeting : plan.meetings)
-    plan.random.paced |= !isUrgent(meeting.step) && !isAtPoint(plan.offers[meeting.offers[0]]) && !isAtPoint(plan.offers[meeting.offers[1]]);
+    plan.random.paced |= !isUrgent(meeting.step) && !isAtPoint(plan.offers[meeting.offers[0]]) &&
+                         !isAtPoint(plan.offers[meeting.offers[1]]);
   for (const Place &place : plan.places) {
     const Offer *first = nullptr;
     bool allUrgent = true;

@@ -24,7 +24,9 @@ bool hasLapse(const sys::Location &location) {
 }
 
 bool neverAtOnce(Expressions &expressions, const sys::Edge &one, const sys::Edge &other) {
-  const auto negates = [&](const Expr *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; };
+  const auto negates = [&](const Expr *guard) {
+    return std::ranges::count(other.guards, expressions.negate(guard)) > 0;
+  };
   const auto endsBefore = [&](const sys::Edge &early, const sys::Edge &late) {
     for (const sys::Bound &until : early.window.until)
       for (const sys::Bound &from : late.window.from)
@@ -116,8 +118,9 @@ void findDeadlines(const sys::System &system, const sys::Location &location, con
     const Expr *end = endOf(expressions, location, life);
     // A step that is sure to be possible by the end of the life keeps time from passing it.
     const auto comesInTime = [&](const Step *step) {
-      return isSure(expressions, *step) &&
-             std::ranges::all_of(step->timing.from, [&](auto *first) { return sys::isNotAfter(expressions, first, end); });
+      return isSure(expressions, *step) && std::ranges::all_of(step->timing.from, [&](auto *first) {
+               return sys::isNotAfter(expressions, first, end);
+             });
     };
     const bool accounted = location.timeless ? location.aliveOnEntry && std::ranges::none_of(life.alternatives, mayFail)
                                              : end != nullptr && std::ranges::any_of(ownSteps, comesInTime);

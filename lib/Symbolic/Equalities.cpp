@@ -52,7 +52,8 @@ bool canReplace(Expressions &expressions, const Unknowns &unknowns, const Binder
   });
 }
 
-void replace(Expressions &expressions, const Unknowns &unknowns, size_t binderIndex, size_t equation, const Expr *value) {
+void replace(Expressions &expressions, const Unknowns &unknowns, size_t binderIndex, size_t equation,
+             const Expr *value) {
   const Binder binder = unknowns.binders[binderIndex];
   unknowns.binders.erase(unknowns.binders.begin() + static_cast<ptrdiff_t>(binderIndex));
   // Guards that read the variable move behind those that may protect its value.

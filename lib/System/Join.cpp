@@ -69,11 +69,13 @@ Substitution closeBinders(Expressions &expressions, Condition &condition) {
   for (Binder &binder : condition.binders) {
     if (binder.isLate())
       continue;
-    const bool tested = std::ranges::any_of(tests, [&](auto *test) { return expressions.mentions(test, binder.variable); });
+    const bool tested =
+        std::ranges::any_of(tests, [&](auto *test) { return expressions.mentions(test, binder.variable); });
     const Variable *variable = binder.variable;
     std::optional<Substitution> value = numberValues(expressions, binder);
     if (!value)
-      throw Obstacle{variable->loc, "'" + variable->name + "' is chosen from an unbounded range", "give it a finite type"};
+      throw Obstacle{variable->loc, "'" + variable->name + "' is chosen from an unbounded range",
+                     "give it a finite type"};
     numbered.merge(*value);
     const bool neverEmpty = isLiteral(expressions.compare(Op::Le, binder.low, binder.high), 1);
     binder.kind = !tested && neverEmpty ? BinderKind::Range : BinderKind::Enumerated;

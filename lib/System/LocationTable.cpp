@@ -31,7 +31,8 @@ bool isLockstep(const Node *tree) {
 }
 
 bool holdsScope(const Node *tree) {
-  return tree != nullptr && (tree->kind == NodeKind::Relabel || isLockstep(tree) || std::ranges::any_of(tree->operands, holdsScope));
+  return tree != nullptr &&
+         (tree->kind == NodeKind::Relabel || isLockstep(tree) || std::ranges::any_of(tree->operands, holdsScope));
 }
 
 } // namespace

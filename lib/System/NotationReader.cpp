@@ -131,7 +131,8 @@ const Variable *NotationReader::variable() {
   std::string name = in.word();
   in.expect(":");
   const Type *of = type();
-  return of->isInstant ? expressions.addTemporal(std::move(name), of, loc) : module.addVariable(std::move(name), of, loc);
+  return of->isInstant ? expressions.addTemporal(std::move(name), of, loc)
+                       : module.addVariable(std::move(name), of, loc);
 }
 
 const Type *NotationReader::arithmeticResult(const Expr &expr) const {
@@ -248,7 +249,8 @@ const Expr *NotationReader::fold(SourceLoc loc) {
 const Expr *NotationReader::named() {
   const SourceLoc loc = in.here();
   const std::string name = in.word();
-  if (const auto of = types.find(name); of != types.end() && of->second->kind == TypeKind::Enum && in.acceptAttached('.'))
+  if (const auto of = types.find(name);
+      of != types.end() && of->second->kind == TypeKind::Enum && in.acceptAttached('.'))
     return module.literal(of->second, indexOf(of->second->members, in.word(), loc, "member"));
   if (name == "true" || name == "false")
     return expressions.truth(name == "true");
@@ -316,8 +318,9 @@ const Expr *NotationReader::expr(int leastBinding) {
   const Expr *left = operand();
   for (;;) {
     const SourceLoc loc = in.here();
-    const auto *infix = std::ranges::find_if(
-        syntax::Infixes, [&](const syntax::Infix &each) { return each.binding >= leastBinding && in.accept(each.text); });
+    const auto *infix = std::ranges::find_if(syntax::Infixes, [&](const syntax::Infix &each) {
+      return each.binding >= leastBinding && in.accept(each.text);
+    });
     if (infix == syntax::Infixes.end())
       return left;
     left = checked({.op = infix->op, .operands = {left, expr(infix->binding + 1)}, .loc = loc});

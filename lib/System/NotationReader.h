@@ -40,7 +40,8 @@ public:
 
   /// The index of the item with the name that was read at `loc`. `what` says what the items are.
   template <typename Items, typename NameOf = std::identity>
-  static int32_t indexOf(const Items &items, const std::string &name, SourceLoc loc, const char *what, NameOf nameOf = {}) {
+  static int32_t indexOf(const Items &items, const std::string &name, SourceLoc loc, const char *what,
+                         NameOf nameOf = {}) {
     const auto found = std::ranges::find(items, name, nameOf);
     if (found == items.end())
       throw SyntaxError{loc, "there is no " + std::string(what) + " '" + name + "'"};

@@ -110,7 +110,9 @@ private:
     statements("action", [&] {
       Action made{.name = newName(module.actions, &Scanner::label, &Action::name)};
       in.list("(", ")", [&] { made.parameters.push_back(notation.type()); });
-      made.direction = in.accept("input") ? Direction::Input : in.accept("output") ? Direction::Output : Direction::Internal;
+      made.direction = in.accept("input")    ? Direction::Input
+                       : in.accept("output") ? Direction::Output
+                                             : Direction::Internal;
       module.actions.push_back(std::move(made));
     });
     statements("related", [&] { system.related.push_back(actions()); });
@@ -125,7 +127,8 @@ private:
       in.expect("in");
       system.scopes.push_back({.parent = scope(), .lockstep = in.accept("lockstep")});
     });
-    statements("port", [&] { system.ports.push_back({newName(system.ports, &Scanner::label, &Port::name), actions()}); });
+    statements("port",
+               [&] { system.ports.push_back({newName(system.ports, &Scanner::label, &Port::name), actions()}); });
     statements("sync", [&] {
       Synchronisation made;
       in.list("(", ")", [&] { made.parties.push_back({port(), in.accept("optional")}); });
@@ -156,7 +159,8 @@ private:
 
   /// Reads a binder and its dot, and brings its variable into scope.
   std::optional<Binder> binder() {
-    const auto *verb = std::ranges::find_if(syntax::BinderWords, [&](const auto &each) { return in.accept(each.text); });
+    const auto *verb =
+        std::ranges::find_if(syntax::BinderWords, [&](const auto &each) { return in.accept(each.text); });
     if (verb == syntax::BinderWords.end())
       return std::nullopt;
     Binder made{notation.variable(), verb->kind};
@@ -168,7 +172,8 @@ private:
       made.arguments = notation.list();
     made.low = in.accept("from") ? notation.expr() : nullptr;
     made.high = in.accept("to") ? notation.expr() : nullptr;
-    if (const Type *type = made.variable->type; !made.low && !made.high && type->isScalar() && made.kind != BinderKind::Drawn) {
+    if (const Type *type = made.variable->type;
+        !made.low && !made.high && type->isScalar() && made.kind != BinderKind::Drawn) {
       made.low = module.literal(type, type->low);
       made.high = module.literal(type, type->high);
     }

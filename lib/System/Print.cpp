@@ -28,8 +28,8 @@ public:
     text += wiring();
     text += locations();
     const Timing &timing = module.timing;
-    return fmt::format("system version {};\ntick {} / {};\n{}{}", syntax::Version, timing.tickNumerator, timing.tickDenominator,
-                       notation.typeDeclarations, text);
+    return fmt::format("system version {};\ntick {} / {};\n{}{}", syntax::Version, timing.tickNumerator,
+                       timing.tickDenominator, notation.typeDeclarations, text);
   }
 
   std::string locations() {
@@ -88,7 +88,8 @@ private:
   std::string wiring() {
     std::string text = "\n";
     for (size_t id = 1; id < system.scopes.size(); ++id)
-      text += fmt::format("scope {} in {}{};\n", id, system.scopes[id].parent, system.scopes[id].lockstep ? " lockstep" : "");
+      text += fmt::format("scope {} in {}{};\n", id, system.scopes[id].parent,
+                          system.scopes[id].lockstep ? " lockstep" : "");
     for (const Port &port : system.ports)
       text += fmt::format("port {} {};\n", port.name, actionNames(port.actions));
     for (const Synchronisation &each : system.synchronisations) {
@@ -103,8 +104,9 @@ private:
       for (const ActionId action : syntax::evidentActions(system, each))
         std::erase(unseen, action);
       text += fmt::format("sync ({}) shows ({}){}{}{}{};\n", fmt::join(parties, ", "), fmt::join(shown, ", "),
-                          unseen.empty() ? "" : " involves " + actionNames(unseen),
-                          each.urgent ? " urgent" : "", each.level == 0 ? "" : fmt::format(" level {}", each.level), each.together ? fmt::format(" together {}", *each.together) : "");
+                          unseen.empty() ? "" : " involves " + actionNames(unseen), each.urgent ? " urgent" : "",
+                          each.level == 0 ? "" : fmt::format(" level {}", each.level),
+                          each.together ? fmt::format(" together {}", *each.together) : "");
     }
     return text;
   }
@@ -219,9 +221,10 @@ private:
   std::string location(const Location &source) {
     const Notation::Scope scope(notation);
     std::string text = "\nlocation " + source.name + variables(source.variables);
-    text += fmt::format("{}{}{}{}{}{} {{\n", source.timeless ? " timeless" : "", source.aliveOnEntry ? "" : " maybe_dead",
-                        source.parts == 1 ? "" : fmt::format(" parts {}", source.parts),
-                        source.interleaves ? " interleaved" : "", source.scope == 0 ? "" : fmt::format(" scope {}", source.scope), position(source.loc));
+    text += fmt::format(
+        "{}{}{}{}{}{} {{\n", source.timeless ? " timeless" : "", source.aliveOnEntry ? "" : " maybe_dead",
+        source.parts == 1 ? "" : fmt::format(" parts {}", source.parts), source.interleaves ? " interleaved" : "",
+        source.scope == 0 ? "" : fmt::format(" scope {}", source.scope), position(source.loc));
     for (const Invariant &invariant : source.invariants) {
       std::string alternatives;
       for (const Condition &alternative : invariant.alternatives) {

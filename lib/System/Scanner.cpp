@@ -52,7 +52,8 @@ bool Scanner::atNumber() {
 
 bool Scanner::accept(std::string_view token) {
   const std::string_view next = rest();
-  if (!next.starts_with(token) || (isInWord(token.back()) && next.size() > token.size() && isInWord(next[token.size()])))
+  if (!next.starts_with(token) ||
+      (isInWord(token.back()) && next.size() > token.size() && isInWord(next[token.size()])))
     return false;
   offset += token.size();
   return true;

@@ -54,7 +54,8 @@ private:
   }
 
   void reads(const Expr *expr) {
-    require(std::ranges::all_of(expressions.freeVariables(expr), [&](auto *x) { return std::ranges::count(inScope, x) > 0; }),
+    require(std::ranges::all_of(expressions.freeVariables(expr),
+                                [&](auto *x) { return std::ranges::count(inScope, x) > 0; }),
             "reads a variable that is not in scope");
   }
 
@@ -162,7 +163,8 @@ private:
         if (expr != nullptr) {
           reads(expr);
           require(expr->type->isScalar(), "names a component by an aggregate");
-          require(expr != actor.name || expr->op != Op::Literal || (expr->value >= 0 && expr->value < std::ssize(system.componentNames)),
+          require(expr != actor.name || expr->op != Op::Literal ||
+                      (expr->value >= 0 && expr->value < std::ssize(system.componentNames)),
                   "names no component");
         }
     outcome(each.outcome, true);

@@ -233,7 +233,8 @@ bool fitsInto(const Type *value, const Type *wanted) {
   if (value->kind != wanted->kind)
     return isInteger(value) && isInteger(wanted);
   if (value == wanted || value->element == nullptr)
-    return value == wanted || (value->members == wanted->members && std::ranges::equal(value->fields, wanted->fields, fitsInto));
+    return value == wanted ||
+           (value->members == wanted->members && std::ranges::equal(value->fields, wanted->fields, fitsInto));
   return value->length == wanted->length && fitsInto(value->element, wanted->element);
 }
 

@@ -80,7 +80,8 @@ void Wiring::addIfVisible(std::vector<Party> parties, Signal signal) {
   if (system.scopes[innermost].lockstep) {
     synchronisation.together = innermost;
     if (synchronisation.urgent || synchronisation.level != 0)
-      throw ManyParties{{places[synchronisation.parties[0].port], "this action in lockstep has urgency or a level", ""}};
+      throw ManyParties{
+          {places[synchronisation.parties[0].port], "this action in lockstep has urgency or a level", ""}};
   }
   system.synchronisations.push_back(std::move(synchronisation));
 }
@@ -104,8 +105,9 @@ void Wiring::requireNoFurtherPartner(const Signal &signal, PortId port) const {
     for (const ShownAction &shown : rising->actions)
       if (communicates[shown.action])
         throw ManyParties{{places[port],
-                           signal.actions.size() > 1 || system.scopes[signals[port].scope].lockstep ? "this step has several actions, and one of them can communicate"
-                                                     : "the result of this communication can communicate again",
+                           signal.actions.size() > 1 || system.scopes[signals[port].scope].lockstep
+                               ? "this step has several actions, and one of them can communicate"
+                               : "the result of this communication can communicate again",
                            "use a broadcast channel, or handshakes one after another"}};
 }
 

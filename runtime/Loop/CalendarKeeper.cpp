@@ -8,8 +8,8 @@ namespace {
 constexpr uint64_t FewestDays = 1 << 11;
 constexpr uint64_t MostDays = 1 << 22;
 constexpr uint64_t DaysPerTimer = 16;
-/// Of so many days in a row, one has a timer. More would crowd the days, and fewer would hide the next timer from a look
-/// at one word. With many timers the days must fit in the cache, so they are fuller.
+/// Of so many days in a row, one has a timer. More would crowd the days, and fewer would hide the next timer from a
+/// look at one word. With many timers the days must fit in the cache, so they are fuller.
 constexpr uint64_t SparseDays = 16;
 constexpr uint64_t DenseDays = 4;
 
@@ -50,7 +50,8 @@ int64_t CalendarKeeper::first() const {
   for (uint64_t left = words; bits == 0 && left > 0; --left)
     bits = occupied[word = (word + 1) & (words - 1)];
   int64_t soonest = calendar.distant;
-  for (Cell cell = bits == 0 ? 0 : days[word * 64 + std::countr_zero(bits)]; cell != 0; cell = atCell<Instance>(loop, cell).next)
+  for (Cell cell = bits == 0 ? 0 : days[word * 64 + std::countr_zero(bits)]; cell != 0;
+       cell = atCell<Instance>(loop, cell).next)
     soonest = std::min(soonest, atCell<Instance>(loop, cell).wake);
   return soonest;
 }

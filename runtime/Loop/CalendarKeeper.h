@@ -34,7 +34,7 @@ private:
   std::vector<uint64_t> occupied;
   std::vector<Cell> taken;
   std::vector<int64_t> waits;
-  int64_t credit = 0;     ///< How much more work on the slow paths it takes to try another length of day.
+  int64_t credit = 0; ///< How much more work on the slow paths it takes to try another length of day.
 };
 
 } // namespace aptc::rt

@@ -20,7 +20,8 @@ void stakeLateClaims(LiveMove *moves, size_t count, const FusedMove *table, uint
     uint32_t rivalled = 0;
     Rivals rivals;
     for (size_t other = 0; other < count; ++other)
-      if (const uint32_t shared = takers & table[moves[other].index].takers; shared != 0 && moves[other].end > moves[i].end) {
+      if (const uint32_t shared = takers & table[moves[other].index].takers;
+          shared != 0 && moves[other].end > moves[i].end) {
         rivalled |= shared;
         rivals.close = std::max(rivals.close, moves[other].last);
       }
@@ -32,7 +33,8 @@ void stakeLateClaims(LiveMove *moves, size_t count, const FusedMove *table, uint
 
 } // namespace
 
-// A word of `dues` is one more than the time that its move keeps, or 0 until the move has been seen.
+// A word of `dues` is one more than the time that its move keeps, or 0 until the move has been seen. A move with only
+// one time keeps none, since it may be taken in a location that does not come here.
 int64_t aptc_loop_pace(AptcLoop *loop, const FusedMove *table, int64_t count, const int64_t *windows, int64_t *dues,
                        int64_t life, uint64_t mortal) {
   std::array<LiveMove, MaxMovesOfLocation> moves;
@@ -45,11 +47,11 @@ int64_t aptc_loop_pace(AptcLoop *loop, const FusedMove *table, int64_t count, co
       continue;
     const bool urgent = table[i].urgent != 0;
     int64_t &kept = dues[table[i].place];
-    if (kept == 0 && !urgent)
+    if (kept == 0 && !urgent && first != last)
       kept = drawDue(*loop, first, last) + 1;
-    moves[live++] = {{first, last, urgent ? first : kept - 1, table[i].level, Claim::Full, urgent},
-                     urgent ? endOfWindow(*loop, first, last) : kept - 1,
-                     i};
+    const int64_t due = kept == 0 ? first : kept - 1;
+    moves[live++] = {
+        {first, last, due, table[i].level, Claim::Full, urgent}, urgent ? endOfWindow(*loop, first, last) : due, i};
   }
   if (loop->pacing == PacedLate)
     stakeLateClaims(moves.data(), live, table, mortal);

@@ -8,7 +8,9 @@ public:
   Description(AptcContext &builder, const LoopPlan &plan, Ticks now)
       : builder(builder), plan(plan), now(now), members(plan.scopes.size()) {}
 
-  void add(const LoopLocation &location, const Word *variables) { members[location.scope].emplace_back(&location, variables); }
+  void add(const LoopLocation &location, const Word *variables) {
+    members[location.scope].emplace_back(&location, variables);
+  }
 
   /// Returns whether the scope holds anything.
   bool describeScope(Index scope) {
@@ -81,7 +83,8 @@ void describeState(AptcContext &builder, const LoopPlan &plan, Arena &arena, Tic
   Description description(builder, plan, now);
   const AptcLoop *loop = arena.loop;
   if (plan.isNetwork)
-    arena.forEachInstance([&](const LoopLocation &location, const Word *variables) { description.add(location, variables); });
+    arena.forEachInstance(
+        [&](const LoopLocation &location, const Word *variables) { description.add(location, variables); });
   else if (loop->location != Finished)
     description.add(plan.locations[loop->location], reinterpret_cast<const Word *>(loop + 1) + plan.variables);
   if (!description.describeScope(0))

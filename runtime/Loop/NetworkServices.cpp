@@ -33,7 +33,8 @@ int64_t aptc_calendar_pending(AptcLoop *loop) {
 }
 
 void aptc_paced_offer(AptcLoop *loop, uint64_t owner, uint64_t offer, uint64_t slot, int64_t first, int64_t last) {
-  StepLoop::of(loop).paced->offer(static_cast<Cell>(owner), static_cast<uint32_t>(offer), static_cast<Cell>(slot), first, last);
+  StepLoop::of(loop).paced->offer(static_cast<Cell>(owner), static_cast<uint32_t>(offer), static_cast<Cell>(slot),
+                                  first, last);
 }
 
 void aptc_paced_arrive(AptcLoop *loop, uint64_t owner, int64_t life) {

@@ -101,7 +101,8 @@ void PacedNetwork::removeMove(int32_t id) {
   for (int32_t side = 0; side < 2 && move.parties.owner[side] != 0; ++side) {
     const int32_t previous = move.previousShare[side];
     const int32_t next = move.nextShare[side];
-    (previous == None ? memberOf(move.parties.owner[side]).firstShare : moves[previous / 2].nextShare[previous % 2]) = next;
+    (previous == None ? memberOf(move.parties.owner[side]).firstShare : moves[previous / 2].nextShare[previous % 2]) =
+        next;
     if (next != None)
       moves[next / 2].previousShare[next % 2] = previous;
   }

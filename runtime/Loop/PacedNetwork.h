@@ -7,8 +7,8 @@
 
 namespace aptc::rt {
 
-/// The schedules `random` and `latest` for a network loop. It pairs offers as they come, whenever their windows lie, and
-/// keeps a time for each move. The members are those of the aptc_paced functions.
+/// The schedules `random` and `latest` for a network loop. It pairs offers as they come, whenever their windows lie,
+/// and keeps a time for each move. The members are those of the aptc_paced functions.
 class PacedNetwork {
 public:
   PacedNetwork(AptcLoop *loop, const LoopPlan &plan);
@@ -66,8 +66,8 @@ private:
   std::vector<Member> members;
   engine::Pool<Waiting> offers;
   engine::Pool<Move> moves;
-  engine::Queue lives;  ///< Members, by the end of their life.
-  engine::Queue future; ///< Moves that can have no bearing on a choice before they are due, by that time.
+  engine::Queue lives;          ///< Members, by the end of their life.
+  engine::Queue future;         ///< Moves that can have no bearing on a choice before they are due, by that time.
   std::vector<int32_t> present; ///< All other moves.
 };
 

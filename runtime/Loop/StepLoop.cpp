@@ -10,8 +10,8 @@ namespace {
 /// A fused loop does not count its processes and continuations, of which it has fewer than this.
 constexpr int64_t FusedSize = 32;
 
-/// A quiet step can go first in a tie without changing any odds, which spares a mispredicted branch. So that every order
-/// still has a chance, a run also has short phases in which all ties are even. These are lengths in steps.
+/// A quiet step can go first in a tie without changing any odds, which spares a mispredicted branch. So that every
+/// order still has a chance, a run also has short phases in which all ties are even. These are lengths in steps.
 constexpr int64_t FirstEvenPhase = 256;
 constexpr int64_t EvenPhase = 32;
 constexpr int64_t LongestQuietPhase = 16'384;
@@ -85,8 +85,9 @@ void StepLoop::observe(Observer &newObserver, const std::vector<bool> &wanted) {
   const auto showsWanted = [&](const StepRecord &record) {
     return wanted.empty() || std::ranges::any_of(record.actions, [&](Index action) { return wanted[action]; });
   };
-  const bool anyShare = std::ranges::any_of(
-      plan.records, [&](const StepRecord &record) { return record.kind == StepRecord::Kind::Share && showsWanted(record); });
+  const bool anyShare = std::ranges::any_of(plan.records, [&](const StepRecord &record) {
+    return record.kind == StepRecord::Kind::Share && showsWanted(record);
+  });
   for (size_t id = 0; id < plan.records.size(); ++id) {
     const StepRecord &record = plan.records[id];
     const bool observed = record.kind == StepRecord::Kind::Lockstep ? anyShare : showsWanted(record);

@@ -84,7 +84,8 @@ void aptc_network_grow(void *list, uint64_t itemSize) {
   std::memcpy(list, &bytes, sizeof bytes);
 }
 
-void aptc_network_queue(AptcLoop *loop, uint64_t cell, uint64_t side, uint64_t owner, uint64_t offer, uint64_t posting) {
+void aptc_network_queue(AptcLoop *loop, uint64_t cell, uint64_t side, uint64_t owner, uint64_t offer,
+                        uint64_t posting) {
   Slot &slot = atCell<Slot>(loop, cell);
   if (slot.spill == 0) [[unlikely]] {
     List<List<Waiter>> &spills = networkOf(loop).spills;

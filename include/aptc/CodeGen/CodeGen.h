@@ -20,8 +20,8 @@ struct Request {
   uint64_t digest = 0;
   std::string symbol; ///< Of the AptcProgram.
   bool optimize = true;
-  bool keepNames = false; ///< Name values and blocks after the source, for people to read.
-  bool lineTables = false; ///< For debuggers and profilers.
+  bool keepNames = false;     ///< Name values and blocks after the source, for people to read.
+  bool lineTables = false;    ///< For debuggers and profilers.
   bool hostProcessor = false; ///< Use all the instructions of this processor, and not only those of its architecture.
 };
 

@@ -29,7 +29,7 @@ struct Step {
   SourceLoc loc;
   /// Its early binders are Enumerated scalars. The window is left to `timing`.
   sys::Condition condition;
-  Timing timing; ///< For a loop that takes every step as soon as it can.
+  Timing timing;                                         ///< For a loop that takes every step as soon as it can.
   const sys::Synchronisation *synchronisation = nullptr; ///< Null for a lapse.
   Exprs data;
   std::vector<sys::Actor> actors;
@@ -61,21 +61,21 @@ struct Layout {
 /// The slots in which offers with equal keys find each other.
 struct Rendezvous {
   std::string name;
-  std::vector<size_t> keys;            ///< The arguments that all its offers know as they are posted.
+  std::vector<size_t> keys; ///< The arguments that all its offers know as they are posted.
   std::vector<const Type *> keyTypes;
-  bool hashed = false;                 ///< The keys have too many values for a slot each.
+  bool hashed = false; ///< The keys have too many values for a slot each.
   int64_t firstSlot = 0;
   int64_t slotCount = 1;
-  bool alwaysFits = true;              ///< Any two offers of different instances in one slot make a step.
-  bool symmetric = false;              ///< Both sides hold the same offers, so a pair counts in one order only.
+  bool alwaysFits = true; ///< Any two offers of different instances in one slot make a step.
+  bool symmetric = false; ///< Both sides hold the same offers, so a pair counts in one order only.
 };
 
 enum class OfferKind : uint8_t {
-  Alone,     ///< A step of one party, a broadcast's send, or a lapse.
+  Alone, ///< A step of one party, a broadcast's send, or a lapse.
   Handshake,
-  Listen,    ///< It waits for a broadcast whatever its window, which is only tested when one comes.
-  Share,     ///< A member's part in a step of a lockstep.
-  Lockstep,  ///< That step as a whole. It belongs to no location.
+  Listen,   ///< It waits for a broadcast whatever its window, which is only tested when one comes.
+  Share,    ///< A member's part in a step of a lockstep.
+  Lockstep, ///< That step as a whole. It belongs to no location.
 };
 
 /// One way in which an edge of a network can take part in a step.
@@ -85,12 +85,12 @@ struct Offer {
   const sys::Edge *edge = nullptr;
   /// For a Handshake, only what is known without a partner: no binders, and the guards that need none.
   Step step;
-  Exprs values;            ///< For the passedBinders of the edge, unless it is a Handshake.
+  Exprs values; ///< For the passedBinders of the edge, unless it is a Handshake.
   int32_t lane = 0;
   int32_t rendezvous = -1; ///< For all but Alone.
   int32_t side = 0;
-  int32_t posting = -1;    ///< Its place among the postings of the instance, if it has one.
-  int32_t audience = -1;   ///< That a send reaches, that a Listen or a Share is part of, or that a Lockstep moves.
+  int32_t posting = -1;  ///< Its place among the postings of the instance, if it has one.
+  int32_t audience = -1; ///< That a send reaches, that a Listen or a Share is part of, or that a Lockstep moves.
 };
 
 /// Two Handshake offers, unified.
@@ -109,7 +109,8 @@ struct Audience {
 
 struct Place {
   int32_t role = 0;
-  /// The invariants that a loop which takes every step as soon as it can has to watch. The edges account for the others.
+  /// The invariants that a loop which takes every step as soon as it can has to watch. The edges account for the
+  /// others.
   std::vector<sys::Invariant> deadlines;
   std::vector<sys::Invariant> lives; ///< All invariants, each extended by the lapse that ends it.
 
@@ -120,13 +121,13 @@ struct Place {
 
   // In a network.
   std::vector<int32_t> offers;
-  int32_t lockstep = -1; ///< The audience that an instance here is a member of.
+  int32_t lockstep = -1;   ///< The audience that an instance here is a member of.
   bool holdsClock = false; ///< It is timeless, and has no step that is sure to be taken before time could pass.
 };
 
 /// How a loop follows a schedule other than `earliest`.
 struct Following {
-  bool paced = false; ///< Otherwise the schedule makes no difference to this system.
+  bool paced = false;                    ///< Otherwise the schedule makes no difference to this system.
   std::optional<sys::Obstacle> obstacle; ///< If set, the loop leaves that schedule to the tree engine.
 };
 
@@ -139,7 +140,7 @@ struct Plan {
 
   const sys::System system;
   bool isNetwork = false;
-  std::vector<Place> places; ///< For each location.
+  std::vector<Place> places;   ///< For each location.
   std::vector<Layout> layouts; ///< For each role.
   Following random;
   Following latest;
@@ -152,8 +153,8 @@ struct Plan {
   int32_t quietLane = -1; ///< It comes just before that of the default level.
 };
 
-/// The first binders of an edge in a network, which its step chooses: up to the last that is early or that the data reads.
-/// The instance picks the rest itself.
+/// The first binders of an edge in a network, which its step chooses: up to the last that is early or that the data
+/// reads. The instance picks the rest itself.
 Variables passedBinders(Expressions &expressions, const sys::Edge &edge);
 
 /// The actions of a step as a trace shows them.

@@ -36,7 +36,8 @@ void drawAhead(System &system);
 /// `find-quiet`: sets Edge::quiet.
 void findQuietEdges(System &system);
 
-/// `precompute-times`: gives a location a variable for each sum that its windows would otherwise compute again and again.
+/// `precompute-times`: gives a location a variable for each sum that its windows would otherwise compute again and
+/// again.
 void precomputeTimes(System &system);
 
 /// `fuse`: replaces the components by one, whose locations are the combinations of theirs that a run can reach.

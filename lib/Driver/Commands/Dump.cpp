@@ -67,9 +67,10 @@ const RegisterCommand<Dump> registration({
     .examples = "aptc dump examples/par.aptc --stage linear\n"
                 "aptc dump examples/par.aptc --stage dot -o par.dot\n"
                 "aptc dump examples/ring.aptc --time-passes",
-    .details = "The stages, in order: ast (syntax), ir (typed), linear (each location's summands), dot (the same, for\n"
-               "Graphviz), system (a network of timed automata), plan (the step loop and its state layout), llvm, asm.\n"
-               "llvm is the code after optimisation; with -O0 it is the code as generated.",
+    .details =
+        "The stages, in order: ast (syntax), ir (typed), linear (each location's summands), dot (the same, for\n"
+        "Graphviz), system (a network of timed automata), plan (the step loop and its state layout), llvm, asm.\n"
+        "llvm is the code after optimisation; with -O0 it is the code as generated.",
 });
 
 } // namespace

@@ -80,7 +80,8 @@ private:
         Overloaded{[&, seat = seat](const End &) { return seated(seat, std::nullopt); },
                    [&, seat = seat](const Enter &each) { return seated(seat, each); },
                    [&](const Spawn &each) {
-                     const auto free = static_cast<size_t>(std::ranges::find(seats, false, &Seat::has_value) - seats.begin());
+                     const auto free =
+                         static_cast<size_t>(std::ranges::find(seats, false, &Seat::has_value) - seats.begin());
                      if (free >= MaxSeats)
                        throw Obstacle{{}, "there are too many components", ""};
                      return seated(free, each.enter);
@@ -256,8 +257,8 @@ private:
     return {seat, id, flat.locations[id].edges[edge.place].place};
   }
 
-  void add(Location &location, const Seats &seats, const Synchronisation &step, Edge edge, std::vector<Pending> outcomesOfParties,
-           std::vector<Place> places) {
+  void add(Location &location, const Seats &seats, const Synchronisation &step, Edge edge,
+           std::vector<Pending> outcomesOfParties, std::vector<Place> places) {
     const auto [port, added] = portIds.try_emplace(&step, product.ports.size());
     if (added) {
       Port own = flat.ports[step.parties[0].port];

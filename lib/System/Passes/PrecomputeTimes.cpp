@@ -20,7 +20,8 @@ void forEachBound(Condition &condition, const std::function<void(Bound &)> &visi
   std::ranges::for_each(condition.window.until, visit);
 }
 
-/// The sums, without their constants, that the location's windows need whatever its data. Those under a guard could fail.
+/// The sums, without their constants, that the location's windows need whatever its data. Those under a guard could
+/// fail.
 std::vector<Affine> sumsOf(Expressions &expressions, Location &location) {
   std::vector<Affine> sums;
   forEachCondition(location, [&](Condition &condition) {

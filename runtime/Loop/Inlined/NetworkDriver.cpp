@@ -60,8 +60,8 @@ INLINED Cell takeLoneTimer(AptcLoop *loop, int64_t bound) {
   return cell;
 }
 
-/// Moves the clock to the next timers, unless that would pass the limit. If only one is due, it comes back in `lone`, and
-/// otherwise all are woken before any step, so that the ties among them are even.
+/// Moves the clock to the next timers, unless that would pass the limit. If only one is due, it comes back in `lone`,
+/// and otherwise all are woken before any step, so that the ties among them are even.
 INLINED bool advance(AptcLoop *loop, Cell &lone) {
   NetworkState &network = networkOf(loop);
   Calendar &calendar = network.calendar;
@@ -197,7 +197,8 @@ INLINED void aptc_driver_ticket(AptcLoop *loop, uint64_t owner, uint64_t offer, 
 }
 
 /// Lets an offer wait in a slot, where it looks for no partner.
-INLINED void aptc_driver_wait(AptcLoop *loop, uint64_t owner, uint64_t offer, uint64_t posting, uint64_t cell, uint64_t side) {
+INLINED void aptc_driver_wait(AptcLoop *loop, uint64_t owner, uint64_t offer, uint64_t posting, uint64_t cell,
+                              uint64_t side) {
   Slot &slot = atCell<Slot>(loop, cell);
   atCell<Posting>(loop, posting).slot = static_cast<Cell>(cell);
   if (slot.count[side] != 0) [[unlikely]]

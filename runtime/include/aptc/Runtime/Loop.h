@@ -95,9 +95,10 @@ uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask);
 /// The index of one of the `count` flags that are 1, at random.
 int64_t aptc_loop_select(AptcLoop *loop, const int64_t *flags, int64_t count);
 
-/// Chooses the next step of a paced fused loop, makes its time the present and returns its index; or sets `nextStep` and
-/// `deadline` and returns -1. `windows` has the first and the last time of each move, `dues` is at LoopPlan::dues, and
-/// `life` is the last time at which the state is alive. `mortal` has a bit for each component whose life has an end.
+/// Chooses the next step of a paced fused loop, makes its time the present and returns its index; or sets `nextStep`
+/// and `deadline` and returns -1. `windows` has the first and the last time of each move, `dues` is at LoopPlan::dues,
+/// and `life` is the last time at which the state is alive. `mortal` has a bit for each component whose life has an
+/// end.
 int64_t aptc_loop_pace(AptcLoop *loop, const aptc::rt::FusedMove *moves, int64_t count, const int64_t *windows,
                        int64_t *dues, int64_t life, uint64_t mortal);
 

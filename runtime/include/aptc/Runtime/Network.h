@@ -9,10 +9,12 @@
 ///
 /// An *instance* is one component. It *posts* the *offers* that it can take now. An offer of a handshake waits in a
 /// *slot* for a partner with the same key. Each move that may be enabled has a *ticket*, and the next step is the move
-/// of a ticket that is drawn evenly. A ticket is not taken back when its move goes, but is thrown away when it is drawn.
+/// of a ticket that is drawn evenly. A ticket is not taken back when its move goes, but is thrown away when it is
+/// drawn.
 namespace aptc::rt {
 
-/// The slots and the instances follow the AptcLoop in memory. They are named by their distance from it, in 32-bit cells.
+/// The slots and the instances follow the AptcLoop in memory. They are named by their distance from it, in 32-bit
+/// cells.
 using Cell = uint32_t;
 
 /// An array that grows, with no constructor, since it lives in memory that starts as zeros.
@@ -25,10 +27,10 @@ struct List {
 
 /// An instance is this header, its variables and a Posting for each offer that waits in a slot.
 struct Instance {
-  static constexpr uint32_t Free = 1U << 31;     ///< In `location`, with the role.
-  static constexpr int64_t NoTimer = -1;         ///< In `wake`.
-  static constexpr int64_t HoldsClock = -2;      ///< In `wake`: time cannot pass until it takes a step.
-  static constexpr Cell FirstInDay = 1U << 31;   ///< In `previous`, with the day.
+  static constexpr uint32_t Free = 1U << 31;   ///< In `location`, with the role.
+  static constexpr int64_t NoTimer = -1;       ///< In `wake`.
+  static constexpr int64_t HoldsClock = -2;    ///< In `wake`: time cannot pass until it takes a step.
+  static constexpr Cell FirstInDay = 1U << 31; ///< In `previous`, with the day.
 
   uint32_t location;
   uint32_t stamp; ///< Changes when its offers are withdrawn, which makes its tickets worthless.
@@ -49,8 +51,8 @@ struct Waiter {
   Cell posting;
 };
 
-/// The offers with one key, on the two sides of a handshake. Each pair of them across the sides is a move. The listeners
-/// to a broadcast and the members of a lockstep wait on side 0 of a slot of their own.
+/// The offers with one key, on the two sides of a handshake. Each pair of them across the sides is a move. The
+/// listeners to a broadcast and the members of a lockstep wait on side 0 of a slot of their own.
 struct alignas(32) Slot {
   static constexpr uint32_t MaxTickets = 16; ///< Beyond this many pairs, a slot is always a crowd.
   static constexpr uint32_t IsCrowd = 1U << 31;
@@ -90,8 +92,8 @@ struct Parties {
   uint32_t offer[2];
 };
 
-/// Timers that lie too far ahead for the wheel. Time is cut into *days* of 2^shift ticks, so short that most days hold no
-/// timer and few hold two. The coming year of days has a list for each, and all later timers share one more.
+/// Timers that lie too far ahead for the wheel. Time is cut into *days* of 2^shift ticks, so short that most days hold
+/// no timer and few hold two. The coming year of days has a list for each, and all later timers share one more.
 struct Calendar {
   Cell *days;
   uint64_t *occupied; ///< A bit for each day, and then a word of zeros.
@@ -108,7 +110,7 @@ struct alignas(64) NetworkState {
   static constexpr int64_t WheelSize = 64;
   static constexpr int MaxLanes = 64;
   /// Why the loop must stop, as bits.
-  static constexpr uint64_t Over = 1;    ///< An instance has died before the present, or none is left.
+  static constexpr uint64_t Over = 1;   ///< An instance has died before the present, or none is left.
   static constexpr uint64_t GaveUp = 2; ///< Time has passed for very long with lapses and no step.
 
   Lane lanes[MaxLanes]; ///< The highest priority first.
@@ -121,7 +123,7 @@ struct alignas(64) NetworkState {
   uint64_t halted;
   int64_t live;
   int64_t maxLive;
-  Cell *freeInstances; ///< For each role.
+  Cell *freeInstances;       ///< For each role.
   List<List<Waiter>> spills; ///< Two for each slot that has them.
   List<Ticket> audience;     ///< The instances that a broadcast or a lockstep step has yet to reach, with their stamps.
   Parties chosen;
