@@ -106,9 +106,10 @@ private:
   const Node *translate(const Term &term) {
     Node node{.kind = importedKind(term.kind),
               .exprs = term.exprs,
-              .target = term.kind == TermKind::Draw ? static_cast<uint32_t>(term.distribution) : term.target,
+              .target = term.target,
               .variable = term.variable,
               .intervals = term.intervals,
+              .distribution = term.distribution,
               .loc = term.loc};
     for (const Term *operand : term.operands)
       node.operands.push_back(import(operand));
@@ -160,11 +161,9 @@ public:
     Term term{.kind = exportedKind(node->kind),
               .loc = node->loc,
               .exprs = node->kind == Kind::Discretize ? std::vector<const Expr *>{} : renamed.exprs,
-              .intervals = renamed.intervals};
-    if (node->kind == Kind::Draw)
-      term.distribution = static_cast<Distribution>(node->target);
-    else
-      term.target = node->target;
+              .target = node->target,
+              .intervals = renamed.intervals,
+              .distribution = node->distribution};
     if (node->labels)
       addLabels(term, *node->labels);
     if (node->variable)

@@ -153,8 +153,8 @@ private:
     if (node->kind == Kind::Initial)
       return fmt::format("\\surd_{} {} . ", module.timing.discrete ? 'd' : 's', variable);
     if (node->kind == Kind::Draw) {
-      return fmt::format("\\mathrm{{draw}}\\ {} \\sim {}({}) . ", variable,
-                         name(distributionName(static_cast<Distribution>(node->target))), expressions(node->exprs));
+      return fmt::format("\\mathrm{{draw}}\\ {} \\sim {}({}) . ", variable, name(distributionName(node->distribution)),
+                         expressions(node->exprs));
     }
     if (node->kind == Kind::Integral) {
       auto interval = [&](const Interval &each) {

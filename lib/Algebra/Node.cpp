@@ -33,7 +33,7 @@ std::strong_ordering compare(const Node *a, const Node *b) {
     return order != 0 ? order : prefixed <=> !prefixed;
   }
   auto key = [](const Node *node) {
-    return std::tuple(node->kind, node->target, node->variable ? node->variable->id : 0);
+    return std::tuple(node->kind, node->target, node->distribution, node->variable ? node->variable->id : 0);
   };
   if (const auto order = key(a) <=> key(b); order != 0)
     return order;
@@ -56,8 +56,8 @@ size_t Terms::Hash::operator()(const Node &node) const {
 }
 
 bool Terms::Equal::operator()(const Node &a, const Node &b) const {
-  return a.kind == b.kind && a.target == b.target && a.variable == b.variable && a.labels == b.labels &&
-         a.operands == b.operands && a.exprs == b.exprs &&
+  return a.kind == b.kind && a.target == b.target && a.distribution == b.distribution && a.variable == b.variable &&
+         a.labels == b.labels && a.operands == b.operands && a.exprs == b.exprs &&
          std::ranges::equal(a.intervals, b.intervals, {}, intervalKey, intervalKey);
 }
 
@@ -151,7 +151,7 @@ const Node *Terms::withOperands(const Node *node, std::vector<const Node *> oper
   if (operands == node->operands)
     return node;
   return make({node->kind, std::move(operands), node->exprs, node->target, node->variable, node->labels,
-               node->intervals, node->loc});
+               node->intervals, node->distribution, node->loc});
 }
 
 const Node *Terms::choice(std::vector<const Node *> summands) {

@@ -17,7 +17,7 @@ enum class Kind : uint8_t {
   Dead,
   Sequence, ///< Two operands.
   Choose,
-  Draw, ///< `target` is the Distribution.
+  Draw,
   Kept, ///< Its operand, which the linearizer leaves as it is.
   Call,
   Choice,
@@ -61,6 +61,7 @@ struct Node {
   const Variable *variable = nullptr;
   const Labels *labels = nullptr;
   std::vector<Interval> intervals;
+  Distribution distribution = Distribution::Exponential;
   SourceLoc loc; ///< Of the first term that was written this way.
 
   // Set by Terms::make.

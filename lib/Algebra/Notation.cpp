@@ -96,8 +96,7 @@ private:
     if (node->kind == Kind::Initial)
       return fmt::format("initial {} . ", name);
     if (node->kind == Kind::Draw) {
-      return fmt::format("draw {} ~ {}({}) . ", name, distributionName(static_cast<Distribution>(node->target)),
-                         expressions(node->exprs));
+      return fmt::format("draw {} ~ {}({}) . ", name, distributionName(node->distribution), expressions(node->exprs));
     }
     if (node->kind == Kind::Integral) {
       auto interval = [&](const Interval &each) {

@@ -216,7 +216,7 @@ const Node *Rewriter::withoutCapture(const Node *term, const Node *binder) {
   return binder->variable && contains(term->free, binder->variable) ? terms.withFreshBinder(binder) : binder;
 }
 
-std::optional<Rewriter::Rewrite> Rewriter::distribute(const Node *term, size_t position, const Distribution &laws) {
+std::optional<Rewriter::Rewrite> Rewriter::distribute(const Node *term, size_t position, const DistributiveLaws &laws) {
   const Node *operand = term->operands[position];
   if (operand->isAtom() || operand->kind == Kind::Delay)
     return std::nullopt;

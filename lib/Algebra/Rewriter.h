@@ -77,7 +77,7 @@ private:
     const Node *result = nullptr;
   };
   /// The names of the laws by which an operator distributes over choices, integrals and guards.
-  struct Distribution {
+  struct DistributiveLaws {
     const Axiom &choice;
     const Axiom &integral;
     const Axiom &guard;
@@ -87,7 +87,7 @@ private:
   // Rewriter.cpp
   Rewrite rewrite(const Node *term, const Scope &scope);
   const Node *withHeadOperands(const Node *term, const Scope &scope);
-  std::optional<Rewrite> distribute(const Node *term, size_t position, const Distribution &laws);
+  std::optional<Rewrite> distribute(const Node *term, size_t position, const DistributiveLaws &laws);
   Rewrite byCases(const Scope &scope, const std::vector<Case> &cases);
   const Node *when(const Scope &scope, Inequalities condition, const Node *term);
   const Node *withoutCapture(const Node *term, const Node *binder);
