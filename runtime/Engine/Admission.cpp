@@ -21,11 +21,7 @@ Rank Scheduler::rankFor(const Move &move) const {
 }
 
 uint64_t Scheduler::keyOf(const Move &move, Rank rank) {
-  // A sum, because the order of the parts depends on which of them arrived last.
-  uint64_t places = 0;
-  for (const Part &part : move.parts)
-    places += part.place;
-  return mixKey(places, 2 * static_cast<uint64_t>(rank.level) + rank.urgent);
+  return mixKey(placesOf(move), 2 * static_cast<uint64_t>(rank.level) + rank.urgent);
 }
 
 /// Brings the agenda up to the instant being examined.

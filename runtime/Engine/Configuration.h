@@ -69,9 +69,10 @@ public:
   /// The outermost choice above a node, or else the node.
   [[nodiscard]] NodeId componentOf(NodeId id) const { return known[id].choice == None ? id : known[id].choice; }
 
-  bool forEachOuterMove(Interval range, MoveSet::MoveVisitor visit) const {
-    return moves.forEachOuter(code, tree, range, visit, [](const Move &) { return true; });
-  }
+  /// As MoveSet::forEachOuter, and then the steps of teams, which `wanted` limits in the same way.
+  bool forEachOuterMove(
+      Interval range, MoveSet::MoveVisitor visit,
+      MoveSet::MoveVisitor wanted = [](const Move &) { return true; }) const;
 
   // Unfolding
 
@@ -104,6 +105,7 @@ public:
   Tree tree;
   AptcBuilder builder;
   MoveSet moves;
+  Queue teams; ///< Their top nodes.
   Ticks now = 0;
   std::vector<Index> resumed; ///< The continuations that the last step started.
 
@@ -115,6 +117,7 @@ private:
   void learn(NodeId id);
   void measure(NodeId id);
   void place(NodeId id);
+  [[nodiscard]] bool suitsTeam(NodeId top) const;
   void offer(NodeId leaf);
   void scheduleUnfolding(NodeId leaf);
   void checkLimits(Position position) const;

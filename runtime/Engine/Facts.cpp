@@ -7,6 +7,9 @@ namespace aptc::rt::engine {
 
 namespace {
 
+/// With fewer members, it is cheaper to store all the steps of a lockstep term.
+constexpr int SmallestTeam = 5;
+
 /// Keys for the places of a location that are the same in every location that holds the same text. Several places may
 /// have one position, if an equation is called twice, and are then told apart by their order.
 std::vector<uint64_t> placesInText(const Location &location) {
@@ -31,6 +34,7 @@ void Configuration::forgetAll() {
   stale.clear();
   lives.clear();
   unfoldings.clear();
+  teams.clear();
   moves.clear();
   unfoldingCount = 0;
   if (tree.root() != None)
@@ -40,8 +44,10 @@ void Configuration::forgetAll() {
 void Configuration::forgetNode(NodeId id) {
   Facts &facts = known[id];
   facts.known = false;
-  if (facts.ownsDomain)
+  if (facts.ownsDomain) {
     moves.removeDomain(facts.inner);
+    teams.remove(id);
+  }
   moves.retract(id);
   lives.remove(id);
   unfoldings.remove(id);
@@ -82,6 +88,29 @@ void Configuration::learn(NodeId id) {
     measure(at);
   for (NodeId at = id; at != None; at = tree.nextPreorder(at, id))
     place(at);
+  while (!moves.brokenTeams.empty()) {
+    const NodeId top = moves.brokenTeams.back();
+    std::erase(moves.brokenTeams, top);
+    if (!teams.contains(top))
+      continue;
+    tree[top].noTeam = true;
+    forget(top);
+    learn(top);
+  }
+}
+
+/// Whether a lockstep node is the top of a nest that is worth trying as a team.
+bool Configuration::suitsTeam(NodeId top) const {
+  if (tree[top].noTeam || code.traits().ranked() ||
+      (known[top].choice != None && code.options().schedule != Schedule::Earliest))
+    return false;
+  int members = 0;
+  for (NodeId id = top; id != None && members < SmallestTeam;) {
+    const bool inNest = id == top || (tree[id].isLockstep() && tree.image(tree[id].frames) == Identity);
+    members += !inNest;
+    id = inNest ? tree[id].firstChild : tree.nextSkipping(id, top);
+  }
+  return members >= SmallestTeam;
 }
 
 /// The facts that come from below: a parallel term lives while all its operands do, and a choice while any does.
@@ -117,6 +146,7 @@ void Configuration::place(NodeId id) {
   facts.ownsDomain = false;
   facts.image = tree.image(node.frames);
   bool inMerge = false;
+  bool inTeam = false;
   if (node.parent == None) {
     facts.provisional = false;
     facts.member = {};
@@ -138,8 +168,9 @@ void Configuration::place(NodeId id) {
       facts.reach = std::min({facts.reach, node.clip.last, facts.potential});
     } else {
       inMerge = parent.isMerge();
+      inTeam = moves.isTeam(above.inner);
       facts.provisional = above.provisional || (!inMerge && parent.composition != Composition::Lockstep);
-      facts.member = {above.inner, inMerge ? moves.newMember() : node.rank};
+      facts.member = {above.inner, inMerge || inTeam ? moves.newMember() : node.rank};
     }
   }
 
@@ -151,9 +182,12 @@ void Configuration::place(NodeId id) {
     facts.identity = mixKey(known[node.parent].identity, node.rank);
 
   if (node.kind == NodeKind::Parallel) {
-    facts.ownsDomain = !(inMerge && node.isMerge() && facts.image == Identity);
+    facts.ownsDomain = facts.image != Identity || !((inMerge && node.isMerge()) || (inTeam && node.isLockstep()));
     facts.inner = facts.ownsDomain ? moves.addDomain(tree.alphabet(), node.composition, facts.image, facts.member)
                                    : facts.member.domain;
+    if (facts.ownsDomain && node.isLockstep() && suitsTeam(id) &&
+        moves.formTeam(code, tree.alphabet(), facts.inner, id))
+      teams.put(id);
     return;
   }
   if (facts.choice == None && facts.life != Never)

@@ -73,6 +73,14 @@ void makeMove(Move &move, Part part, const Word *binders, const Word *out);
 /// Applies a relabeling that blocks none of the actions.
 void relabel(Move &move, const std::vector<Index> &image);
 
+/// A key for the components of a move and their places, in whatever order they arrived.
+inline uint64_t placesOf(const Move &move) {
+  uint64_t key = 0;
+  for (const Part &part : move.parts)
+    key += part.place;
+  return key;
+}
+
 /// Hidden actions count too.
 Rank rankOf(const Model &model, const Move &move);
 /// Whether the times at which a move of one leaf can communicate are the same whatever data its partner has.
@@ -97,6 +105,11 @@ inline bool isKnown(const Event &event, size_t argument) {
 
 inline bool isLate(const Event &event, size_t argument) {
   return event.arguments && event.arguments[argument].kind == ArgumentKind::Late;
+}
+
+/// Whether the words of an argument hold its value: it is Known, or its part's patterns have theirs.
+inline bool isDecided(const Move &move, const Event &event, size_t argument) {
+  return isKnown(event, argument) || (!move.parts[event.part].open && !isLate(event, argument));
 }
 
 /// Visits the number, the offset in the data and the width of each argument of an action.

@@ -24,6 +24,7 @@ void MoveSet::clear() {
   inputs.clear();
   unpaired.clear();
   bereft.clear();
+  brokenTeams.clear();
   byLeaf.clear();
   arriving.clear();
   members = 0;
@@ -126,7 +127,7 @@ void MoveSet::retract(NodeId leaf) {
   byLeaf[leaf].clear();
 }
 
-void MoveSet::publish(const Code &code, const Tree &tree, MoveId id, Member member, Ticks now) {
+void MoveSet::publish(Code &code, const Tree &tree, MoveId id, Member member, Ticks now) {
   const Derivation derivation = {code, tree, tree.alphabet(), records[id].move.parts[0].summand->position, now};
   records[id].member = member;
   arrive(derivation, id);
@@ -141,6 +142,8 @@ void MoveSet::arrive(const Derivation &derivation, MoveId id) {
   while (records[id].member.domain != None) {
     const Record &record = records[id];
     const Domain &domain = domains[record.member.domain];
+    if (domain.team != None)
+      return joinTeam(derivation, id);
     if (domain.composition != Composition::Merge)
       return meetInLockstep(derivation, id);
     bool communicates = false;

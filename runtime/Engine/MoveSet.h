@@ -12,7 +12,8 @@ using ContenderId = int32_t;
 /// One operand of a parallel term, as the place where moves come from.
 struct Member {
   DomainId domain = None; ///< None outside all parallel terms.
-  int64_t number = 0;     ///< In lockstep the side, 0 or 1. Moves of the same member never meet.
+  int64_t number =
+      0; ///< Under a lockstep operator that is no team, the side: 0 or 1. Moves of the same member never meet.
 };
 
 struct RosterId {
@@ -23,8 +24,8 @@ struct RosterId {
 
 /// Every move of every subterm, kept up to date as leaves come and go, so that a step costs about what it changes.
 ///
-/// A domain is a lockstep operator, or a nest of merges with no relabeling between them. A new move is paired with
-/// those that wait in its domain, and it and the results then rise to the next domain. A move lasts as long as all
+/// A domain is a lockstep operator, a team, or a nest of merges with no relabeling between them. A new move is paired
+/// with those that wait in its domain, and it and the results then rise to the next domain. A move lasts as long as all
 /// its leaves.
 ///
 /// The communication of two lone moves (see Move::lone) is *deferred* if it is a step of the whole system with nothing
@@ -48,7 +49,7 @@ public:
   MoveId allocate(const Code &code, Position position);
   void discard(MoveId id);
   /// Adds a move of one leaf and all that follows from it. Its actions must be useful in the member's scope.
-  void publish(const Code &code, const Tree &tree, MoveId id, Member member, Ticks now);
+  void publish(Code &code, const Tree &tree, MoveId id, Member member, Ticks now);
   /// Holds on to a move until one of its leaves goes.
   void keep(MoveId id);
   /// Keeps a copy that stays where it is: it meets nothing and rises no further.
@@ -68,6 +69,17 @@ public:
   /// Visits at least those that can receive this data.
   void forEachListener(const Alphabet &alphabet, Index receive, const Word *data,
                        FunctionRef<void(const Move &)> visit) const;
+
+  // Teams; see Teams.h
+
+  /// Makes a lockstep domain keep its members' moves apart, unless something around it could pair up its steps.
+  bool formTeam(const Code &code, const Alphabet &alphabet, DomainId id, NodeId top);
+  [[nodiscard]] bool isTeam(DomainId id) const { return domains[id].team != None; }
+  void forEachOfMember(Member member, FunctionRef<void(const Move &)> visit) const;
+  /// Applies the relabelings from a domain outwards.
+  void relabelOutwards(const Alphabet &alphabet, DomainId domain, Move &move) const;
+
+  std::vector<NodeId> brokenTeams; ///< The top nodes of those to which a move has come that no team can hold.
 
   // Deferred pairs
 
@@ -99,6 +111,7 @@ private:
     ImageId image; ///< From the inside of this domain to that of the next.
     ScopeId scope;
     Member outer;
+    NodeId team = None; ///< The top node, if it is one.
   };
   struct Record {
     uint32_t serial = 0; ///< Changes when the move is discarded.
@@ -112,7 +125,7 @@ private:
   };
   /// What one call of publish works with.
   struct Derivation {
-    const Code &code;
+    Code &code;
     const Tree &tree;
     const Alphabet &alphabet;
     Position position;
@@ -124,6 +137,8 @@ private:
 
   void arrive(const Derivation &derivation, MoveId id);
   void meetInLockstep(const Derivation &derivation, MoveId id);
+  void joinTeam(const Derivation &derivation, MoveId id);
+  [[nodiscard]] bool suitsTeam(const Derivation &derivation, MoveId id) const;
   void meetInMerge(const Derivation &derivation, MoveId id);
   void wait(MoveId id, int32_t event, uint64_t key);
   MoveIndex::Seat &seatOf(const MoveIndex::Waiter &waiter);

@@ -75,6 +75,15 @@ bool encloses(const Tree &tree, const Move &compound, const Move &other) {
 
 } // namespace
 
+void addAlongside(Move &joint, const Move &other) {
+  const Shift shift = appendTo(joint, other);
+  for (const Event &event : other.events)
+    joint.events.push(shift(event));
+  joint.window &= other.window;
+  joint.open |= other.open;
+  joint.sparse |= other.sparse;
+}
+
 void addSilentPartner(Move &joint, const Move &partner) {
   appendTo(joint, partner);
 }

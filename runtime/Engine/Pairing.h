@@ -44,6 +44,8 @@ private:
   SmallVector<Pair, 4> pairs;
 };
 
+/// Makes `joint` the step `joint || other`, for two moves that are not late.
+void addAlongside(Move &joint, const Move &other);
 /// Makes `partner` take part in `joint` without adding an action to the step, as the receiver of a broadcast does.
 void addSilentPartner(Move &joint, const Move &partner);
 

@@ -172,11 +172,6 @@ std::string explainAll(Configuration &configuration, const std::vector<Suspect> 
   return text;
 }
 
-bool isLockstep(const Node &node) {
-  return node.kind == NodeKind::Parallel &&
-         (node.composition == Composition::Lockstep || node.composition == Composition::Parallel);
-}
-
 /// The `<>` or `||` in `tree` of which the move involves one side only, if any.
 const Node *lockstepBrokenBy(const Tree &tree, const Move &move) {
   std::map<NodeId, std::set<NodeId>> sides;
@@ -184,7 +179,7 @@ const Node *lockstepBrokenBy(const Tree &tree, const Move &move) {
     for (NodeId id = part.leaf; tree[id].parent != None; id = tree[id].parent)
       sides[tree[id].parent].insert(id);
   for (const auto &[id, acting] : sides)
-    if (isLockstep(tree[id]) && acting.size() == 1)
+    if (tree[id].isLockstep() && acting.size() == 1)
       return &tree[id];
   return nullptr;
 }
@@ -196,7 +191,7 @@ std::string lockstepNote(const Configuration &stuck) {
   freed.copyTree(stuck);
   bool changed = false;
   for (NodeId id = freed.tree.root(); id != None; id = freed.tree.nextPreorder(id, freed.tree.root()))
-    if (isLockstep(freed.tree[id])) {
+    if (freed.tree[id].isLockstep()) {
       freed.tree[id].composition = Composition::Merge;
       changed = true;
     }

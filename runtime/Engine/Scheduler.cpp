@@ -4,6 +4,7 @@
 
 #include "Lookahead.h"
 #include "Precedence.h"
+#include "Teams.h"
 
 namespace aptc::rt::engine {
 
@@ -55,13 +56,39 @@ std::optional<Plan> Scheduler::plan(Ticks until) {
 }
 
 Ticks Scheduler::nextChange() const {
-  return std::min({agenda.opening.topKey(), agenda.waiting.topKey(), moves.unpaired.topKey(), released});
+  Ticks next = std::min({agenda.opening.topKey(), agenda.waiting.topKey(), moves.unpaired.topKey(), released});
+  for (const Queue::Entry &entry : configuration.teams.entries())
+    next = std::min(next, Team(configuration, entry.id).firstStep({instant + 1, next}));
+  return next;
+}
+
+/// If a team has steps at this instant, they are all due, and there are no priorities. Chooses among them and the other
+/// candidates, or returns false if no team has one.
+bool Scheduler::chooseAmongTeams() {
+  std::optional<Team> winner;
+  long double total = 0;
+  for (const Queue::Entry &entry : configuration.teams.entries()) {
+    Team team(configuration, entry.id);
+    const long double weight = team.weight(instant);
+    total += weight;
+    if (weight > 0 && (!winner || random.unit() * total < weight))
+      winner.emplace(std::move(team));
+  }
+  if (!winner)
+    return false;
+  for (ContenderId id = None; (id = draw(0, {Kind::Eager, Kind::Due}, total)) != None;)
+    if (chooseVariant(id))
+      return true;
+  winner->draw(instant, random, chosen);
+  return true;
 }
 
 std::optional<Plan> Scheduler::examineInstant(bool &somePossible) {
   catchUp();
   released = Never;
   const Plan step = {Plan::Kind::Step, instant};
+  if (!configuration.teams.empty() && chooseAmongTeams())
+    return step;
   if (schedule == Schedule::Earliest) {
     for (int32_t level = code.traits().highestLevel; level >= code.traits().lowestLevel; --level)
       if (choose(level, {Kind::Eager}))
@@ -132,14 +159,15 @@ bool Scheduler::choose(int32_t level, std::initializer_list<Kind> kinds) {
   return false;
 }
 
-/// Any of the contenders that rightly are in these lotteries, with equal odds; never a fan. None if there is none.
-ContenderId Scheduler::draw(int32_t level, std::initializer_list<Kind> kinds) {
+/// Any of the contenders that rightly are in these lotteries, with equal odds; never a fan. None if there is none,
+/// or if the lot falls on one of `rivals` further tickets.
+ContenderId Scheduler::draw(int32_t level, std::initializer_list<Kind> kinds, long double rivals) {
   const auto ticketsOf = [&](Kind kind) { return lotteriesOf(kind).tickets(lotteryOf(level, kind)); };
   for (;;) {
     uint64_t total = 0;
     for (const Kind kind : kinds)
       total += ticketsOf(kind);
-    if (total == 0)
+    if (total == 0 || (rivals > 0 && random.unit() * (rivals + total) < rivals))
       return None;
     uint64_t number = total == 1 ? 0 : random.below(total);
     const Kind *kind = kinds.begin();

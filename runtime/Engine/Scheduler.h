@@ -33,11 +33,12 @@ private:
   std::optional<Plan> examineInstant(bool &somePossible);
   Plan concludeAt(Ticks last, bool somePossible);
   [[nodiscard]] Ticks nextChange() const;
+  bool chooseAmongTeams();
   bool takeEnabled();
   ContenderId highestPossible();
   bool urgentBelow(int32_t level);
   bool choose(int32_t level, std::initializer_list<Kind> kinds);
-  ContenderId draw(int32_t level, std::initializer_list<Kind> kinds);
+  ContenderId draw(int32_t level, std::initializer_list<Kind> kinds, long double rivals = 0);
   bool confirm(ContenderId id, Kind kind);
   bool chooseVariant(ContenderId id);
 

@@ -13,6 +13,8 @@ using namespace engine;
 
 namespace {
 
+constexpr size_t JointStepsSorted = 4096;
+
 /// The times from `from` on that the state can reach, as far as it is unfolded: urgency and its life end them.
 Interval reachable(Configuration &configuration, Ticks from) {
   const Ticks life = configuration.life();
@@ -245,7 +247,11 @@ std::vector<Option> Machine::options(size_t limit) {
   const Interval listed = range & Interval{Always, cut};
   Blockers blockers(*configuration, range);
   std::map<std::vector<Word>, Option> sorted;
+  size_t jointSteps = 0;
   configuration->forEachOuterMove(listed, [&](const Move &move) {
+    // The steps of teams come last, and may be too many to sort.
+    if (!configuration->teams.empty() && move.parts.size() > 2 && ++jointSteps > std::max(limit, JointStepsSorted))
+      return false;
     return forEachPreview(configuration->code, configuration->tree, move, listed,
                           [&](const Unifier &unifier, const Move &instance, Ticks) {
                             const std::optional<Ticks> first = blockers.firstEnabled(instance, listed);

@@ -17,6 +17,7 @@ NodeId Tree::addNode(NodeKind kind) {
   const NodeId id = nodes.allocate();
   Node &node = nodes[id];
   node.kind = kind;
+  node.noTeam = false;
   node.parent = node.previous = node.next = node.firstChild = node.lastChild = node.frames = None;
   node.serial = serials = mixKey(serials, 1);
   node.rank = 0;

@@ -34,6 +34,7 @@ enum class NodeKind : uint8_t { Free, Leaf, Parallel, Choice };
 struct Node {
   NodeKind kind = NodeKind::Free;
   Composition composition = Composition::Merge;
+  bool noTeam = false; ///< It is a lockstep term that has turned out not to be a team; see Teams.h.
   NodeId parent = None;
   NodeId previous = None;
   NodeId next = None;
@@ -53,6 +54,9 @@ struct Node {
   Component component = Unnamed;
   SmallVector<Word, 4> variables;
 
+  [[nodiscard]] bool isLockstep() const {
+    return kind == NodeKind::Parallel && (composition == Composition::Lockstep || composition == Composition::Parallel);
+  }
   [[nodiscard]] bool isMerge() const { return kind == NodeKind::Parallel && composition == Composition::Merge; }
 };
 

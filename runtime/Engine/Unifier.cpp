@@ -312,7 +312,7 @@ struct Matching {
     }
     bool agree = true;
     forEachArgument(model, action, [&](size_t argument, int32_t offset, int32_t width) {
-      if (isKnown(event, argument) && !isFree(demand, offset, width))
+      if (isDecided(move, event, argument) && !isFree(demand, offset, width))
         agree &= std::equal(demand.data + offset, demand.data + offset + width, &move.words[event.data + offset]);
     });
     return agree;

@@ -9,18 +9,13 @@ namespace aptc::rt::fitting {
 
 namespace {
 
+/// Only a wide lockstep term, or two crowds that meet, has more moves for one step.
+constexpr size_t MostCandidates = 1 << 14;
 constexpr size_t CompletionsTried = 1024;
 /// An entry of the script that is imposed outweighs those of all partners.
 constexpr int64_t ImposedWeight = 1 << 16;
 /// Looking at this many leaves counts as one unit of work.
 constexpr int64_t LeavesPerUnit = 8;
-
-uint64_t placesOf(const Move &move) {
-  uint64_t key = 0;
-  for (const Part &part : move.parts)
-    key += part.place;
-  return key;
-}
 
 Goal offerOf(Index action, const Word *data, Ticks time) {
   Goal goal = {Goal::Kind::Offer, time, {}, data};
@@ -36,6 +31,30 @@ bool Cursor::isNamed(NodeId leaf, const TracedStep &step) const {
   return !step.components || std::ranges::any_of(*step.components, [&](Component named) {
     return named.number == own.number && setting->firstSpeltAlike[named.name] == setting->firstSpeltAlike[own.name];
   });
+}
+
+/// Whether an action of some components can turn into one of the label, or be hidden.
+bool Cursor::mayShowIn(const Move &move, const Event &event, const Label &label) const {
+  const Alphabet &alphabet = configuration.tree.alphabet();
+  const Word *data = label.data.data();
+  for (const Index shown : label.actions) {
+    bool fits = alphabet.family(shown) == alphabet.family(event.action);
+    if (fits)
+      forEachArgument(setting->model, shown, [&](size_t argument, int32_t offset, int32_t width) {
+        fits = fits && (!isDecided(move, event, argument) ||
+                        std::equal(data + offset, data + offset + width, move.words.data() + event.data + offset));
+      });
+    if (fits)
+      return true;
+    data += setting->model.actions[shown].width;
+  }
+  return isHideable(event);
+}
+
+bool Cursor::isHideable(const Event &event) const {
+  const Alphabet &alphabet = configuration.tree.alphabet();
+  return std::ranges::any_of(setting->hideable,
+                             [&](Index action) { return alphabet.family(action) == alphabet.family(event.action); });
 }
 
 bool Cursor::areNamed(const Move &move, const TracedStep &step) const {
@@ -163,10 +182,10 @@ Obstacle Cursor::find(Match &match) {
       return obstacle;
 
     std::vector<Candidate> candidates;
-    const auto mayTakePart = [&](const Move &half) {
-      return areNamed(half, step) &&
-             (step.label->actions.size() != 1 || configuration.tree.alphabet().family(half.events[0].action) ==
-                                                     configuration.tree.alphabet().family(step.label->actions[0]));
+    const auto mayTakePart = [&](const Move &share) {
+      return areNamed(share, step) && std::ranges::all_of(share.events, [&](const Event &event) {
+               return mayShowIn(share, event, *step.label);
+             });
     };
     const auto consider = [&](const Move &move) {
       if (move.events.size() != step.label->actions.size() || !areNamed(move, step) ||
@@ -177,10 +196,9 @@ Obstacle Cursor::find(Match &match) {
       const uint64_t key = mixKey(placesOf(move), next);
       if (complete && firstTime(move, {step.time, step.time}) && setting->script.delayOf(key) != Never)
         candidates.push_back(candidateOf(move, key));
-      return true;
+      return candidates.size() < MostCandidates;
     };
-    configuration.moves.forEachOuter(configuration.code, configuration.tree, {step.time, step.time}, consider,
-                                     mayTakePart);
+    configuration.forEachOuterMove({step.time, step.time}, consider, mayTakePart);
 
     std::optional<Move> highest;
     if (!candidates.empty())
@@ -307,13 +325,13 @@ bool Cursor::findSilent(Ticks until, Match &match, Interval &window) {
               order.emplace_back(*time, -likenessOf(instance), key, instance.window.last, moves.size());
               moves.push_back(move);
             }
-            return true;
+            return moves.size() < MostCandidates;
           });
     };
-    const auto mayBeHidden = [&](const Move &half) {
-      return std::ranges::binary_search(setting->hideable, half.parts[0].summand->actions[0].action);
+    const auto mayBeHidden = [&](const Move &share) {
+      return std::ranges::all_of(share.events, [&](const Event &event) { return isHideable(event); });
     };
-    configuration.moves.forEachOuter(configuration.code, configuration.tree, range, consider, mayBeHidden);
+    configuration.forEachOuterMove(range, consider, mayBeHidden);
     std::ranges::sort(order);
     for (const auto &[time, likeness, key, last, index] : order) {
       if (!complete(moves[index], Label(), time, match) || match.fails)
