@@ -2,6 +2,8 @@
 
 #include "Pairing.h"
 
+#include <limits>
+
 namespace aptc::rt::engine {
 
 namespace {
