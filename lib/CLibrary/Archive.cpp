@@ -18,8 +18,8 @@ llvm::Error addName(llvm::objcopy::NameMatcher &names, llvm::StringRef name) {
   return names.addMatcher(NameOrPattern::create(name, MatchStyle::Literal, [](llvm::Error error) { return error; }));
 }
 
-/// Renames the symbols of the runtime's C interfaces, defined or not, and makes all other definitions local.
-llvm::Expected<std::string> isolate(const std::string &prefix, llvm::MemoryBufferRef bytes, bool isRuntime) {
+/// Gives the API's functions the library's prefix, and makes all other definitions local.
+llvm::Expected<std::string> isolate(const std::string &prefix, llvm::MemoryBufferRef bytes) {
   auto object = llvm::object::ObjectFile::createObjectFile(bytes);
   if (!object)
     return object.takeError();
@@ -27,15 +27,14 @@ llvm::Expected<std::string> isolate(const std::string &prefix, llvm::MemoryBuffe
   llvm::BumpPtrAllocator allocator;
   llvm::StringSaver names(allocator);
   llvm::objcopy::ConfigManager config;
-  const std::string program = librarySymbol(prefix, ProgramSymbol);
   for (const llvm::object::SymbolRef &symbol : (*object)->symbols()) {
     llvm::Expected<llvm::StringRef> name = symbol.getName();
     if (!name)
       return name.takeError();
-    if (!name->starts_with("aptc_") || *name == program)
+    if (!name->starts_with(ApiPrefix))
       continue;
-    config.Common.SymbolsToRename[*name] = names.save(librarySymbol(prefix, *name));
-    if (llvm::Error error = isRuntime ? addName(config.Common.SymbolsToKeepGlobal, *name) : llvm::Error::success())
+    config.Common.SymbolsToRename[*name] = names.save(prefix + name->substr(ApiPrefix.size()));
+    if (llvm::Error error = addName(config.Common.SymbolsToKeepGlobal, *name))
       return error;
   }
   // The table holds indexes of symbols, which do not survive the reordering.
@@ -51,24 +50,13 @@ llvm::Expected<std::string> isolate(const std::string &prefix, llvm::MemoryBuffe
 
 } // namespace
 
-std::string librarySymbol(const std::string &prefix, llvm::StringRef symbol) {
-  // A dot keeps the symbols that only generated code uses apart from every identifier of C.
-  return symbol.consume_front(ApiPrefix) ? prefix + symbol.str() : prefix + "." + symbol.str();
-}
+llvm::Expected<std::string> packArchive(const std::string &prefix, llvm::StringRef object) {
+  const std::string name = prefix + ".o";
+  llvm::Expected<std::string> isolated = isolate(prefix, {object, name});
+  if (!isolated)
+    return isolated.takeError();
 
-llvm::Expected<std::string> packArchive(const std::string &prefix, llvm::MemoryBufferRef specification,
-                                        llvm::MemoryBufferRef runtime) {
-  llvm::Expected<std::string> ownSpecification = isolate(prefix, specification, false);
-  if (!ownSpecification)
-    return ownSpecification.takeError();
-  llvm::Expected<std::string> ownRuntime = isolate(prefix, runtime, true);
-  if (!ownRuntime)
-    return ownRuntime.takeError();
-
-  const std::string specificationName = prefix + "-specification.o";
-  const std::string runtimeName = prefix + "-runtime.o";
-  const llvm::NewArchiveMember members[] = {llvm::MemoryBufferRef(*ownSpecification, specificationName),
-                                            llvm::MemoryBufferRef(*ownRuntime, runtimeName)};
+  const llvm::NewArchiveMember members[] = {llvm::MemoryBufferRef(*isolated, name)};
   std::string archive;
   llvm::raw_string_ostream stream(archive);
   if (llvm::Error error =

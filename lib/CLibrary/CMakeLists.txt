@@ -1,2 +1,2 @@
-aptc_add_library(aptcCLibrary aptcRuntimeHost aptcLLVM fmt::fmt)
+aptc_add_library(aptcCLibrary aptcCodeGen aptcRuntimeHost aptcLLVM fmt::fmt)
 add_dependencies(aptcCLibrary aptcCApiRuntime)

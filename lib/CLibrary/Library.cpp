@@ -3,6 +3,7 @@
 #include "Archive.h"
 #include "CNames.h"
 #include "Header.h"
+#include "aptc/CodeGen/Link.h"
 #include "aptc/Runtime/OutputFile.h"
 
 #include <llvm/ADT/StringExtras.h>
@@ -31,18 +32,31 @@ LibraryNames namesFor(std::string_view output) {
 }
 
 std::unique_ptr<llvm::MemoryBuffer> readRuntimeFile(const std::string &folder, const char *name) {
-  const std::string path = folder + (folder.ends_with('/') ? "" : "/") + name;
+  const std::string path = folder + name;
   auto file = llvm::MemoryBuffer::getFile(path);
   if (!file)
     throw rt::FileError("cannot read " + path + ", which is part of aptc: " + file.getError().message());
   return std::move(*file);
 }
 
-} // namespace
-
-std::string libraryProgramSymbol(std::string_view output) {
-  return librarySymbol(namesFor(output).prefix, ProgramSymbol);
+std::vector<std::string> functionsOf(llvm::StringRef api) {
+  std::vector<std::string> names;
+  for (size_t begin = api.find(ApiPrefix); begin != llvm::StringRef::npos; begin = api.find(ApiPrefix, begin + 1)) {
+    const llvm::StringRef name = api.substr(begin).take_while([](char x) { return llvm::isAlpha(x) || x == '_'; });
+    if (api.substr(begin + name.size()).starts_with("("))
+      names.push_back(name.str());
+  }
+  return names;
 }
+
+/// Of the compact runtime, only what the specification needs. The general one must stay whole, with its unwind tables.
+std::string joinWithRuntime(const LibraryRequest &request, llvm::StringRef api) {
+  if (fitsCompactRuntime(*request.model))
+    return codegen::joinObjects(request.objects, {request.runtimeFolder + "capi-compact.o"}, functionsOf(api));
+  return codegen::joinObjects(request.objects, {request.runtimeFolder + "capi.o"});
+}
+
+} // namespace
 
 std::vector<std::string> libraryFiles(std::string_view output) {
   const LibraryNames names = namesFor(output);
@@ -54,12 +68,11 @@ std::optional<std::string> writeLibrary(const LibraryRequest &request) {
     return "a library needs a file name, such as libprotocol.a";
   const LibraryNames names = namesFor(request.output);
   try {
-    const auto runtime = readRuntimeFile(request.runtimeFolder, "capi.o");
     const auto api = readRuntimeFile(request.runtimeFolder, "capi.h");
     const std::string header = generateHeader(*request.model, names.prefix, api->getBuffer());
     if (header.empty())
       return api->getBufferIdentifier().str() + " is damaged; install aptc again";
-    llvm::Expected<std::string> archive = packArchive(names.prefix, {request.object, "specification"}, *runtime);
+    llvm::Expected<std::string> archive = packArchive(names.prefix, joinWithRuntime(request, api->getBuffer()));
     if (!archive)
       return "cannot pack " + names.archive + ": " + llvm::toString(archive.takeError());
 

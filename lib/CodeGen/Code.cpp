@@ -66,19 +66,42 @@ struct Part {
   std::unique_ptr<LineTables> lines;
 };
 
-void defineProgram(Unit &unit, const std::vector<llvm::Function *> &functions) {
+/// Without the tree engine, the only functions that the runtime calls are those of the params.
+void keepParamFunctions(Unit &unit, std::vector<llvm::Function *> &functions) {
+  std::vector<llvm::Function *> kept;
+  for (const rt::Param &param : unit.builder.model.params) {
+    kept.resize(std::max<size_t>(kept.size(), param.function + 1));
+    kept[param.function] = functions[param.function];
+  }
+  functions = kept;
+  for (bool erased = true; std::exchange(erased, false);) {
+    for (llvm::Function &function : llvm::make_early_inc_range(unit.module)) {
+      if (function.use_empty() && !llvm::is_contained(kept, &function)) {
+        function.eraseFromParent();
+        erased = true;
+      }
+    }
+  }
+}
+
+void defineProgram(Unit &unit, std::vector<llvm::Function *> functions) {
+  const auto replaced = unit.request.library ? unit.request.library(unit.builder.model) : std::nullopt;
+  if (replaced)
+    keepParamFunctions(unit, functions);
   llvm::Function *stepLoop =
       unit.request.stepLoop ? unit.declare(StepLoopSymbol, unit.nothing, {unit.pointer}) : nullptr;
   auto global = [&](llvm::Constant *value, const llvm::Twine &name) {
     return new llvm::GlobalVariable(unit.module, value->getType(), true, llvm::GlobalValue::PrivateLinkage, value,
                                     name);
   };
-  const std::vector<uint8_t> model = rt::serialize(unit.builder.model);
-  const std::vector<llvm::Constant *> entries(functions.begin(), functions.end());
+  const std::vector<uint8_t> model = replaced ? *replaced : rt::serialize(unit.builder.model);
+  llvm::GlobalVariable *modelBytes = global(llvm::ConstantDataArray::get(unit.context, model), "model");
+  modelBytes->setAlignment(llvm::Align(alignof(rt::Word)));
+  std::vector<llvm::Constant *> entries;
+  for (llvm::Constant *function : functions)
+    entries.push_back(function ? function : llvm::ConstantPointerNull::get(unit.pointer));
   llvm::Constant *program = llvm::ConstantStruct::getAnon(
-      {llvm::ConstantInt::get(unit.word, APTC_ABI_VERSION),
-       global(llvm::ConstantDataArray::get(unit.context, model), "model"),
-       llvm::ConstantInt::get(unit.word, model.size()),
+      {llvm::ConstantInt::get(unit.word, APTC_ABI_VERSION), modelBytes, llvm::ConstantInt::get(unit.word, model.size()),
        global(llvm::ConstantArray::get(llvm::ArrayType::get(unit.pointer, entries.size()), entries), "functions"),
        stepLoop ? static_cast<llvm::Constant *>(stepLoop) : llvm::ConstantPointerNull::get(unit.pointer)});
   global(program, unit.request.symbol)->setLinkage(llvm::GlobalValue::ExternalLinkage);
@@ -120,7 +143,7 @@ Code::Code(const Request &request) : state(std::make_unique<State>()) {
     loop->setName(StepLoopSymbol);
     loop->setLinkage(llvm::Function::ExternalLinkage);
   }
-  defineProgram(program, functions);
+  defineProgram(program, std::move(functions));
   state->model = std::move(builder.model);
   for (const Part &part : state->parts)
     part.finish();

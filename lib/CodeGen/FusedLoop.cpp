@@ -267,6 +267,9 @@ private:
                                           : ir.CreateAnd(ir.CreateICmpEQ(each.time, best), each.possible));
     if (location.timeless && !llvm::is_contained(enabled, ir.getTrue()))
       rarely(ir.CreateNot(ir.CreateOr(enabled)), [&] { getStuck(word(rt::Never), now); });
+    if (!timePasses && isPeekedAt)
+      rarely(ir.CreateICmpSGT(now, get(offsetof(AptcLoop, limit), "limit")),
+             [&] { getStuck(now, lastAlive ? lastAlive : word(rt::Never)); });
     dispatch(timed, enabled, !quietFirst);
   }
 
@@ -300,6 +303,10 @@ private:
   }
 
   const size_t part;
+  /// A reactor asks for the time of the next step by giving a limit in the past. Other loops are spared the test.
+  const bool isPeekedAt =
+      unit.request.library != nullptr ||
+      llvm::any_of(unit.builder.model.actions, [](const rt::Action &x) { return x.direction == rt::Direction::Input; });
   std::vector<BasicBlock *> entries;
   BasicBlock *stop = nullptr;
   BasicBlock *pastLimit = nullptr;

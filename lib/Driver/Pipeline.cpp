@@ -103,7 +103,7 @@ codegen::Code *Pipeline::code(bool keepNames) {
     const auto timer = passes.timings.measure("codegen");
     generated = std::make_unique<codegen::Code>(
         codegen::Request{*form, loopPlan.get(), session.sources, stemOf(session.file), digest, options.symbol,
-                         options.optimize, keepNames, options.lineTables, options.hostProcessor});
+                         options.optimize, keepNames, options.lineTables, options.hostProcessor, options.library});
   }
   if (passes.printsAfter("codegen"))
     PassManager::printDump("codegen", generated->llvmText());

@@ -1,11 +1,12 @@
 // The general runtime of C libraries, which runs any specification. It holds the tree engine and the C++ library.
 
 #include "Instance.h"
+#include "LookAhead.h"
 #include "aptc/Runtime/Labels.h"
 #include "aptc/Runtime/Reactor.h"
 #include "aptc/Runtime/StringSink.h"
 
-/// The specification. Packing a library renames this symbol, and the functions of the API.
+/// The specification. Packing a library makes this symbol local to it.
 extern "C" const AptcProgram aptc_program;
 
 namespace aptc::rt::capi {
@@ -45,15 +46,26 @@ public:
     for (const char *const *setting = setup.settings; setting && *setting; ++setting)
       settings.emplace_back(*setting);
     params = resolveParams(program, settings);
+    if (std::ranges::count(program.model.actions, Direction::Input, &Action::direction) == 0) {
+      closed = std::make_unique<LookAhead>(program, params, setup.engine);
+      closed->start(setup.seed);
+      return;
+    }
     reactor = std::make_unique<Reactor>(program, params, setup.engine);
     reactor->observeAll(lastStep);
     reactor->start(setup.seed);
   }
 
-  Prospect prospect() { return reactor->prospect(); }
-  [[nodiscard]] Ticks now() const { return reactor->now(); }
-  Ticks endOfLife() { return reactor->endOfLife(); }
-  void step() { reactor->step(); }
+  Prospect prospect() { return closed ? closed->prospect() : reactor->prospect(); }
+  [[nodiscard]] Ticks now() const { return closed ? closed->now() : reactor->now(); }
+  Ticks endOfLife() { return closed ? closed->prospect().time : reactor->endOfLife(); }
+
+  void step() {
+    if (closed)
+      closed->step(lastStep.step);
+    else
+      reactor->step();
+  }
 
   const Step *unseenStep() {
     if (!lastStep.step)
@@ -82,10 +94,12 @@ public:
       reactor->dropOldest();
   }
 
-  void explainStuck(TextSink &out) { writeLines(out, reactor->machine().explainStuck()); }
-  void explainZeno(TextSink &out) { writeLines(out, reactor->machine().explainZeno()); }
+  void explainStuck(TextSink &out) { writeLines(out, machine().explainStuck()); }
+  void explainZeno(TextSink &out) { writeLines(out, machine().explainZeno()); }
 
 private:
+  Machine &machine() { return closed ? closed->machine() : reactor->machine(); }
+
   static void writeLines(TextSink &out, std::string_view lines) {
     if (!lines.empty())
       out.print('\n', lines.substr(0, lines.size() - 1));
@@ -102,7 +116,9 @@ private:
   Program program;
   std::vector<Word> params;
   LastStep lastStep;
-  std::unique_ptr<Reactor> reactor; ///< There whenever the run goes on.
+  // One of these is there whenever the run goes on: the first for a specification with inputs.
+  std::unique_ptr<Reactor> reactor;
+  std::unique_ptr<LookAhead> closed;
   std::vector<Listener> listeners;
   StoredStep seen;
   Step seenView;

@@ -39,7 +39,7 @@ concept IsRun = requires(Run run, TextSink &out, const Step &step, Index action,
   run.start(Setup{});
 
   /// These behave as those of Reactor do.
-  { run.prospect() } -> std::same_as<Prospect>;
+  { run.prospect() } -> std::convertible_to<Prospect>;
   { run.now() } -> std::same_as<Ticks>;
   { run.endOfLife() } -> std::same_as<Ticks>;
   run.step();

@@ -7,7 +7,6 @@
 namespace aptc::rt {
 namespace {
 
-constexpr size_t OptionLimit = 100'000;
 constexpr size_t UntakenShown = 5;
 
 /// An input joins the queue once no step is left at or before its arrival, and one at a time. That rule does not
@@ -51,7 +50,7 @@ private:
 
 Pause OpenSource::run(int64_t steps, Ticks until) {
   while (true) {
-    if (reactor.machine().terminated())
+    if (reactor.terminated())
       return Pause::Terminated;
     if (steps == 0)
       return Pause::Steps;
@@ -114,15 +113,9 @@ bool OpenSource::readAhead() {
 }
 
 bool OpenSource::couldTakeInputBefore(Ticks next, Ticks until) {
-  Machine &state = reactor.machine();
-  if (feed.channel.isExhausted() || !state.awaitsInput())
-    return false;
-  if (next == Never && until == Never)
-    return true;
   // A new input could tie with a step at `next`, but would come second to an older input there.
   const Ticks last = std::min(reactor.prospect().takesInput ? next - 1 : next, until);
-  return std::ranges::any_of(state.options(OptionLimit),
-                             [&](const Option &option) { return option.input && option.first <= last; });
+  return !feed.channel.isExhausted() && reactor.mightTakeInputBy(last);
 }
 
 /// Returns false if the head of the feed has to wait for a step to make room.

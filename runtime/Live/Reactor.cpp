@@ -1,9 +1,11 @@
 #include "aptc/Runtime/Reactor.h"
 
 #include "aptc/Runtime/Labels.h"
+#include "aptc/Runtime/Loop.h"
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 namespace aptc::rt {
 namespace {
@@ -16,13 +18,40 @@ constexpr size_t OptionLimit = 100'000;
 
 Reactor::Reactor(const Program &program, std::span<const Word> params, const EngineOptions &options)
     : model(program.model), engine(program, params, options),
+      loop(OpenLoop::applies(program, params, options) ? std::make_unique<OpenLoop>(program, params, options)
+                                                       : nullptr),
       hasPriorities(std::ranges::any_of(model.actions, [](const Action &action) { return action.level != 0; })) {}
 
-void Reactor::start(uint64_t runSeed) {
-  seed = runSeed;
+void Reactor::observeAll(Observer &observer) {
+  engine.observeAll(observer);
+  if (loop)
+    loop->observeAll(observer);
+}
+
+void Reactor::start(uint64_t seed) {
+  tieSeed = seed + 1;
   pending.clear();
   decided.reset();
-  engine.start(seed);
+  inLoop = loop != nullptr;
+  if (inLoop)
+    loop->start(seed);
+  else
+    engine.start(seed);
+}
+
+Machine &Reactor::machine() {
+  if (std::exchange(inLoop, false)) {
+    loop->handOver(engine);
+    decided.reset();
+  }
+  return engine;
+}
+
+bool Reactor::mightTakeInputBy(Ticks last) {
+  if (inLoop)
+    return loop->firstTimeForAny() <= std::min(last, Never - 1);
+  const auto opensInTime = [last](const Option &option) { return option.input && option.first <= last; };
+  return engine.awaitsInput() && (last == Never || std::ranges::any_of(engine.options(OptionLimit), opensInTime));
 }
 
 void Reactor::offer(Input input) {
@@ -38,6 +67,10 @@ Input Reactor::dropOldest() {
 }
 
 Prospect Reactor::prospect() {
+  if (!decided && inLoop)
+    decided = decideInLoop();
+  if (decided && decided->kind == Prospect::Kind::Step && decided->time > LoopTimeLimit)
+    machine();
   if (!decided)
     decided = decide();
   return *decided;
@@ -53,13 +86,27 @@ Prospect Reactor::decide() {
   }
   if (hasPriorities && plan.kind == Plan::Kind::Step && plan.time == match.time && match.level > engine.plannedLevel())
     return {Prospect::Kind::Step, match.time, true};
-  return prospectOf(plan, match.time, seed + static_cast<uint64_t>(engine.steps()) + 1,
-                    [this] { return engine.awaitsInput(); });
+  return prospectOf(plan, match.time, tieSeed, [this] { return engine.awaitsInput(); });
+}
+
+// A specification with a loop has neither priorities nor steps of several inputs.
+Prospect Reactor::decideInLoop() {
+  const Plan plan = loop->plan();
+  size_t chosen = 0;
+  match.time = Never;
+  for (size_t place = 0; place < pending.size() && !isUnbeatable(pending[place].arrival); ++place) {
+    if (const Ticks time = loop->firstTimeFor(pending[place].value, pending[place].arrival); time < match.time) {
+      match.time = time;
+      chosen = place;
+    }
+  }
+  match.places.assign(1, chosen);
+  return prospectOf(plan, match.time, tieSeed, [this] { return loop->firstTimeForAny() != Never; });
 }
 
 /// Whether the match found so far goes before any that cannot be taken until `from`.
 bool Reactor::isUnbeatable(Ticks from) const {
-  from = std::max(from, engine.now());
+  from = std::max(from, now());
   return hasPriorities ? match.time < from : match.time <= from;
 }
 
@@ -133,8 +180,15 @@ Label Reactor::labelOf(std::span<const size_t> places) const {
 bool Reactor::step() {
   const bool takesInput = prospect().takesInput;
   decided.reset();
+  ++tieSeed;
   if (!takesInput)
-    return engine.takePlanned();
+    return inLoop ? loop->takePlanned() : engine.takePlanned();
+  if (inLoop) {
+    const auto place = pending.begin() + static_cast<ptrdiff_t>(match.places[0]);
+    const ActionValue input = std::move(place->value);
+    pending.erase(place);
+    return loop->takeInput(input, match.time);
+  }
 
   const Label inputs = labelOf(match.places);
   for (auto place = match.places.rbegin(); place != match.places.rend(); ++place)

@@ -31,25 +31,11 @@ public:
   }
 
 private:
-  [[nodiscard]] const Word *find(const Words &words, const Word *variables) const {
-    switch (words.kind) {
-    case Words::Kind::Constant:
-      return &words.constant;
-    case Words::Kind::Now:
-      return &now;
-    case Words::Kind::Variable:
-      return variables + words.offset;
-    case Words::Kind::SlidingList:
-      break;
-    }
-    return variables + words.offset + 1 + variables[words.offset];
-  }
-
   void describe(const LoopLocation &location, const Word *variables) {
     for (const BuildCall &call : location.calls) {
       arguments.clear();
       for (const Words &words : call.arguments)
-        arguments.insert(arguments.end(), find(words, variables), find(words, variables) + words.count);
+        arguments.insert(arguments.end(), words.find(variables, now), words.find(variables, now) + words.count);
       switch (call.kind) {
       case BuildCall::Kind::Leaf:
         aptc_build_leaf(&builder, arguments[0], arguments.data() + 1);

@@ -12,6 +12,9 @@ struct Plan;
 
 namespace aptc::codegen {
 
+/// Gives the bytes that a library holds in place of its serialised model, if it will run on its step loop alone.
+using LibraryModel = std::optional<std::vector<uint8_t>> (*)(const rt::Model &model);
+
 struct Request {
   linear::LinearForm &form;
   const plan::Plan *stepLoop = nullptr;
@@ -23,6 +26,7 @@ struct Request {
   bool keepNames = false;     ///< Name values and blocks after the source, for people to read.
   bool lineTables = false;    ///< For debuggers and profilers.
   bool hostProcessor = false; ///< Use all the instructions of this processor, and not only those of its architecture.
+  LibraryModel library = nullptr; ///< Set for a C library.
 };
 
 /// A specification as LLVM modules. Its members throw std::runtime_error where LLVM or the host fails.

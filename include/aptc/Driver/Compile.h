@@ -18,7 +18,7 @@ struct CompileOptions {
   /// Parameterless processes that become Model::roots, in this order. Empty for `init`.
   std::vector<ProcessId> roots;
   bool optimize = true; ///< False for -O0.
-  bool stepLoop = true; ///< Generate a step loop, which only simulators use.
+  bool stepLoop = true; ///< Generate a step loop, which only simulators and libraries use.
   std::string symbol = "aptc_program";
   std::string engine = "auto"; ///< The kind of step loop to try: `auto`, `fused`, `network`, or `tree` for none.
   bool lineTables = false;
@@ -26,6 +26,8 @@ struct CompileOptions {
   /// If a run leaves the step loop for the tree engine under the earliest schedule or under another, say so and why.
   bool remarks = false;
   bool remarksOnSchedules = false;
+  /// Set for a C library, as codegen::Request::library.
+  std::optional<std::vector<uint8_t>> (*library)(const rt::Model &model) = nullptr;
   PassOptions passes;
 };
 

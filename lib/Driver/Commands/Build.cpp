@@ -46,10 +46,7 @@ public:
     options.lineTables = lineTables;
     options.hostProcessor = native;
     options.remarks = options.remarksOnSchedules = true;
-    if (emit == "lib") {
-      options.symbol = libraryProgramSymbol(output);
-      options.stepLoop = false;
-    }
+    options.library = emit == "lib" ? compactModelOf : nullptr;
     Pipeline pipeline(session, *module, options);
     const std::optional<ObjectFile> object = pipeline.object();
     if (!object)
@@ -60,7 +57,7 @@ public:
       rt::writeFile(output, codegen::linkSimulator(object->files, runtimeFile("")), rt::OutputFile::Mode::Executable);
     else if (emit == "obj")
       rt::writeFile(output, codegen::joinObjects(object->files, {runtimeFile("simulator-without-libc.o")}));
-    else if (const auto error = writeLibrary({output, object->files[0], &object->model, runtimeFile("")}))
+    else if (const auto error = writeLibrary({output, object->files, &object->model, runtimeFile("")}))
       return fail(ExitCode::Failure, *error);
     if (rule)
       rule->commit();

@@ -41,6 +41,12 @@ struct Words {
   int32_t count = 1;
   Word constant = 0;
   int32_t offset = 0; ///< Among the variables.
+
+  [[nodiscard]] const Word *find(const Word *variables, const Ticks &now) const {
+    if (kind == Kind::Constant || kind == Kind::Now)
+      return kind == Kind::Now ? &now : &constant;
+    return variables + offset + (kind == Kind::SlidingList ? 1 + variables[offset] : 0);
+  }
 };
 
 /// One aptc_build call of those that describe a location to the tree engine.

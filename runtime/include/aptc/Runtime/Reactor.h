@@ -1,5 +1,6 @@
 #pragma once
 
+#include "aptc/Runtime/OpenLoop.h"
 #include "aptc/Runtime/Prospect.h"
 #include "aptc/Runtime/Values.h"
 
@@ -12,8 +13,8 @@ struct Input {
   Ticks arrival = 0;
 };
 
-/// A machine with a queue of inputs. It knows no clock: the run is a function of the seed and of what is offered
-/// between which steps.
+/// A process with a queue of inputs, in its fused loop if it has one and otherwise on the tree engine. It knows no
+/// clock: the run is a function of the seed and of what is offered between which steps.
 ///
 /// An input is taken at the first time that the process can take it, whatever the schedule. Of several the oldest goes
 /// first, and one that cannot be taken holds up no other. A tie with a step that needs no input is broken at random.
@@ -22,7 +23,7 @@ class Reactor {
 public:
   Reactor(const Program &program, std::span<const Word> params, const EngineOptions &options);
 
-  void observeAll(Observer &observer) { engine.observeAll(observer); }
+  void observeAll(Observer &observer);
   void start(uint64_t seed);
   /// Arrival times must not decrease.
   void offer(Input input);
@@ -30,16 +31,19 @@ public:
   [[nodiscard]] const std::deque<Input> &queue() const { return pending; }
 
   Prospect prospect();
-  /// Takes the step that prospect() announces. Returns what the machine's observer did, or true.
+  /// Takes the step that prospect() announces. Returns what the observer did, or true.
   bool step();
 
   /// The time of the last step.
-  [[nodiscard]] Ticks now() const { return engine.now(); }
+  [[nodiscard]] Ticks now() const { return inLoop ? loop->now() : engine.now(); }
+  [[nodiscard]] bool terminated() const { return inLoop ? loop->terminated() : engine.terminated(); }
+  /// Whether some input, were it to come, might be taken at `last` or sooner. `last` is not after the step in prospect.
+  bool mightTakeInputBy(Ticks last);
   /// With a timelock in prospect: the last time at which the process is alive, or the present.
-  Ticks endOfLife() { return engine.plan().time; }
+  Ticks endOfLife() { return (inLoop ? loop->plan() : engine.plan()).time; }
 
-  /// To describe the state; its steps are the reactor's to take.
-  Machine &machine() { return engine; }
+  /// The present state on the tree engine, for reports. The run continues there if it continues at all.
+  Machine &machine();
 
 private:
   /// Queued inputs that one step takes together.
@@ -50,6 +54,7 @@ private:
   };
 
   Prospect decide();
+  Prospect decideInLoop();
   [[nodiscard]] bool isUnbeatable(Ticks from) const;
   void matchSingles();
   void matchGroups();
@@ -59,8 +64,10 @@ private:
 
   const Model &model;
   Machine engine;
+  std::unique_ptr<OpenLoop> loop;
+  bool inLoop = false;
   bool hasPriorities;
-  uint64_t seed = 0;
+  uint64_t tieSeed = 0; ///< Changes with each step.
   std::deque<Input> pending;
   std::optional<Prospect> decided;
   Match match; ///< The queued inputs that can be taken first.
