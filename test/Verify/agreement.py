@@ -101,13 +101,15 @@ class Network:
             *[f"(integral v in {self.interval()} . delay(v, a(x))) . {self.rest()}"] * (not self.passive),
         ]
         if self.instants:
-            forms += [f"delay(e + 1, {offer})", f"within(e + 3, {offer})", f"wait([now - e >= 2] -> immediate({offer}))"]
+            forms += [f"delay(e + 1, {offer})", f"within(e + 3, {offer})"]
+            forms += [f"wait([now - e >= 2] -> immediate({offer}))"]
         return self.pick(*forms)
 
     def equation(self, name):
         summands = [self.summand() for _ in range(self.random.randint(1, 3))]
         if self.lapses and self.random.random() < 0.6:
-            return f"proc {name}({self.parameters()}) = timeout({self.time()}, {' + '.join(summands)}, {self.call()});\n"
+            body = f"timeout({self.time()}, {' + '.join(summands)}, {self.call()})"
+            return f"proc {name}({self.parameters()}) = {body};\n"
         if self.passive:
             summands.append(self.offer())
         elif not self.careless or self.random.random() < 0.3:
@@ -138,8 +140,10 @@ class Network:
     def text(self):
         equations, parts = self.client(), ["Client(0)"]
         if self.random.random() < 0.5:
-            due = " + (due?(t: instant) . within(t + 2, wait(b)) . Server) + due!(now + 1) . Server" * self.instants
-            equations += f"proc Server = (k?(y: D) . Server) + m!(1) . delay(1, tau) . Server + (big?(y: int) . Server){due};\n"
+            serves = ["(k?(y: D) . Server)", "m!(1) . delay(1, tau) . Server", "(big?(y: int) . Server)"]
+            if self.instants:
+                serves += ["(due?(t: instant) . within(t + 2, wait(b)) . Server)", "due!(now + 1) . Server"]
+            equations += f"proc Server = {' + '.join(serves)};\n"
             parts += ["Server"] * ("absolute" not in self.theory)
         for role in "PQ"[:self.random.randint(1, 2)]:
             self.names = [f"{role}{n}" for n in range(self.random.randint(1, 2))]
@@ -153,7 +157,8 @@ property safe = never {self.pick("k(1)", "m(_)", "big(i) if i > 1000", "a(1)", "
 property starts = eventually {self.pick("reply(1)", "b", "a(_)")};
 property soon = eventually {self.pick("reply(0)", "b")} within {self.random.randint(2, 6)};
 property answered = ask(i) leads to reply(i);
-property quick = {self.pick("ask(i) leads to reply(i)", "b leads to b", "a(_) leads to b")} within {self.random.randint(1, 5)};
+property quick = {self.pick("ask(i) leads to reply(i)", "b leads to b", "a(_) leads to b")}
+  within {self.random.randint(1, 5)};
 measure response = latency(ask(i), reply(i)) by i;
 measure gap = latency({self.pick("b, b", "a(i), a(i)")});
 """
@@ -188,8 +193,9 @@ def require(condition, what, zones, ticks):
 
 
 def compare_on_grid(zones, ticks):
-    for what, read in [("findings", findings), ("properties", lambda r: r["properties"]), ("bounds", lambda r: r["bounds"])]:
-        require(read(zones) == read(ticks), what, read(zones), read(ticks))
+    require(findings(zones) == findings(ticks), "findings", findings(zones), findings(ticks))
+    for what in ("properties", "bounds"):
+        require(zones[what] == ticks[what], what, zones[what], ticks[what])
 
 
 def compare_in_dense_time(zones, ticks, seen):
@@ -199,10 +205,12 @@ def compare_in_dense_time(zones, ticks, seen):
         require(answer == "holds" or end == "timelock" or zones["properties"][name] == "fails", name, "holds", answer)
     dense = dict(ranges(zones))
     for name, (least, greatest) in ranges(ticks):
-        require(name in dense and dense[name][0] <= least and greatest <= dense[name][1], name, dense.get(name), (least, greatest))
-        require(least - dense[name][0] < 1 and not dense[name][1] - greatest >= 1, name, dense[name], (least, greatest))
-    seen["dense cases with the grid's answers"] += zones["properties"] == ticks["properties"] and findings(zones) == findings(ticks)
-    seen["bounds that are not attained"] += any(bound["max"] and not bound["max_attained"] for bound in zones["bounds"].values())
+        low, high = dense.get(name, (float("inf"), 0))
+        is_near = least - low < 1 and (high == greatest or high - greatest < 1)
+        require(low <= least and greatest <= high and is_near, name, (low, high), (least, greatest))
+    if zones["properties"] == ticks["properties"] and findings(zones) == findings(ticks):
+        seen["dense cases with the grid's answers"] += 1
+    seen["bounds that are not attained"] += any(b["max"] and not b["max_attained"] for b in zones["bounds"].values())
 
 
 def replay(aptc, source, report, everything):
@@ -229,8 +237,9 @@ def check(options, source, seed, seen):
     fair = ["--fair"] * (seed % 2)
     zones = explore(options.aptc, source, "--method", "zones", *fair)
     ticks = explore(options.aptc, source, "--method", "ticks", *fair, *["--resolution", str(FINE_GRID)] * dense)
-    if zones["method"] != "zones" or "reason" in zones or "reason" in ticks or "error" in findings(zones) | findings(ticks):
-        seen["skipped: " + (zones.get("no_zones", {}).get("cause") or zones.get("reason") or ticks.get("reason", "an error"))] += 1
+    excuse = zones.get("no_zones", {}).get("cause") or zones.get("reason") or ticks.get("reason")
+    if excuse:
+        seen[f"skipped: {excuse}"] += 1
         return
     if dense:
         compare_in_dense_time(zones, ticks, seen)
@@ -244,13 +253,16 @@ def check(options, source, seed, seen):
     seen.update(["compared", "dense cases" if dense else "cases on a grid", *findings(zones)])
     seen.update(f"{name} {answer}" for name, answer in zones["properties"].items())
     seen.update(f"a property fails by {run['end']}" for run in zones["counterexamples"].values())
-    seen.update("a latency without a bound" if high == float("inf") else "a bounded latency" for _, (_, high) in ranges(zones))
+    for _, (_, high) in ranges(zones):
+        seen["a latency without a bound" if high == float("inf") else "a bounded latency"] += 1
 
 
 def shortfalls(seen, cases):
-    wanted = ["deadlock", "timelock", "zeno", "a latency without a bound", "a bounded latency", "bounds that are not attained"]
-    wanted += [f"{name} {answer}" for name in ("safe", "starts", "soon", "answered", "quick") for answer in ("holds", "fails")]
-    wanted += [f"a property fails by {end}" for end in ("forbidden", "until", "steps", "timelock")]
+    wanted = ["deadlock", "timelock", "zeno"]
+    wanted += ["a latency without a bound", "a bounded latency", "bounds that are not attained"]
+    properties = ("safe", "starts", "soon", "answered", "quick")
+    wanted += [f"{name} {answer}" for name in properties for answer in ("holds", "fails")]
+    wanted += [f"a property fails by {end}" for end in ("forbidden", "until", "steps", "timelock", "deadlock")]
     missing = [name for name in wanted if not seen[name]]
     if seen["compared"] < 0.7 * cases:
         missing.append("enough cases that both methods decide")

@@ -128,8 +128,8 @@ struct Exploration {
   std::vector<BoundVerdict> bounds;
   Reached reached; ///< If the extent is Complete.
   Lts graph;       ///< If asked for, and the extent is Complete or Depth. States are numbered breadth first.
-  /// The greatest number of ticks that a clock was tested against, if the search was by tables.
-  std::optional<int64_t> largestConstant;
+  /// After a search by ticks: its times were so short, or its components so many, that zones are unlikely to do better.
+  bool favoursTicks = false;
 };
 
 /// Searches every behaviour on the subject's grid, with a state for each tick.

@@ -11,10 +11,15 @@ namespace {
 
 using Extent = verify::Exploration::Extent;
 
-/// Whether a component keeps an instant. If none does, nothing can tell how much time has passed.
+/// Whether a component keeps an instant or chooses a time. If none does, the grid cannot matter.
 bool hasClocks(const sys::System &system) {
-  return std::ranges::any_of(system.locations, [](const sys::Location &location) {
-    return std::ranges::any_of(location.variables, holdsInstant, &Variable::type);
+  const auto choosesTime = [](const sys::Edge &edge) {
+    return std::ranges::any_of(edge.binders,
+                               [](const Binder &binder) { return binder.variable->type->kind == TypeKind::Time; });
+  };
+  return std::ranges::any_of(system.locations, [&](const sys::Location &location) {
+    return std::ranges::any_of(location.variables, holdsInstant, &Variable::type) ||
+           std::ranges::any_of(location.edges, choosesTime);
   });
 }
 
@@ -219,14 +224,14 @@ private:
     if (wantedMethod == "auto" && !verification.grain) {
       // A state costs a search by ticks far less than a zone costs, and its traces are the shortest.
       constexpr uint64_t FewStates = 4000;
-      constexpr int64_t FewTicks = 2;
+
       verify::Limits limits = budget().limits();
       limits.states = std::min(limits.states, FewStates);
       verify::Budget small(limits);
       exploration = verify::exploreTicks(subject, options, small);
       if (verify::isConclusive(exploration))
         return true;
-      if (exploration.largestConstant.value_or(INT64_MAX) <= FewTicks)
+      if (exploration.favoursTicks)
         return false;
     }
     auto result = verify::exploreZones(subject, options, verification.grain, budget());

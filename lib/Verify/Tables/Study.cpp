@@ -187,6 +187,10 @@ void Study::addMoves(const sys::Edge &edge, Supply supply, std::vector<Move> &mo
       if (std::optional<Move> move = moveOf(edge, supply))
         moves.push_back(std::move(*move));
     } catch (const EvaluationFailure &failure) {
+      // With no data to tell by, it is unknown whether a partner will ever supply the value that fails.
+      if (supply.kind == Supply::Kind::Every &&
+          std::ranges::count(edge.binders, BinderKind::Pattern, &Binder::kind) != 0 && !signals.isSolitary(edge.port))
+        cases.refuse("the data of this step cannot be computed for every value that it might receive");
       faults.push_back({cases.tests, subject.errorOf(failure)});
     }
   });

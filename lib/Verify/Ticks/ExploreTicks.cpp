@@ -102,6 +102,14 @@ private:
   Exploration result;
 };
 
+bool favoursTicks(const Tables &tables) {
+  constexpr int64_t ShortTime = 2;
+  // The cost of a zone grows with the cube of the number of clocks.
+  constexpr size_t ManyComponents = 48;
+  constexpr int64_t ModerateTime = 100;
+  return tables.largestConstant() <= (tables.start.size() > ManyComponents ? ModerateTime : ShortTime);
+}
+
 /// Nothing if some local state cannot be put in tables.
 std::optional<Exploration> exploreByTables(const SearchContext &context, const ExploreOptions &options) {
   std::optional<Tables> tables;
@@ -110,7 +118,7 @@ std::optional<Exploration> exploreByTables(const SearchContext &context, const E
       if (!tables)
         tables.emplace(context.subject, context.labels, tableOptions);
       Exploration result = TickExplorer(context, options, *makeTableSpace(context, *tables)).run();
-      result.largestConstant = tables->largestConstant();
+      result.favoursTicks = favoursTicks(*tables);
       return result;
     } catch (const RelevanceGrew &) {
       continue;
