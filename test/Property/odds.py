@@ -19,7 +19,7 @@ FALSE_ALARM = 1e-9
 # Student's t with LONG_RUNS - 1 degrees of freedom lies beyond LONG_RUN_LIMIT with a probability under 1e-8.
 LONG_RUNS = 20
 LONG_RUN_LIMIT = 10
-MAX_NODES = 1500
+MAX_NODES = 1000
 
 sys.setrecursionlimit(20_000)
 

@@ -124,6 +124,17 @@ def hurried(state: State) -> frozenset[Component]:
 
 
 def latest_branches(node: Node) -> list[Branch]:
+    """Where priority would hold back every due move for ever, another is taken, but no rule says when."""
+    branches = later = latest_now(node)
+    if isinstance(node[0], Whole) and node[0].declarations.priority:
+        for _ in range(LOOKAHEAD):
+            later = latest_now(later[0].node) if later[0].ticks else later
+        if later[0].ticks:
+            raise Unsuitable("nothing is ever due")
+    return branches
+
+
+def latest_now(node: Node) -> list[Branch]:
     """A plan is the end of the move's window."""
     state, plans = node
     last: dict[Component, int] = {}

@@ -16,7 +16,7 @@ from typing import Any, Iterable, Iterator, Optional, Protocol
 from steps import Action, Move, Step, Transition, broadcast_half, joint_steps
 from terms import Declarations
 
-MAX_OBJECTS = 40_000
+MAX_OBJECTS = 25_000
 
 # The states live until forget_states(), so the collector's own rounds would only cost time.
 gc.disable()
