@@ -9,7 +9,7 @@ namespace aptc::rt {
 namespace {
 
 constexpr size_t Shown = 20;
-constexpr size_t OptionLimit = 100'000;
+constexpr size_t MostOptionsListed = 100'000;
 constexpr size_t BranchLimit = 1000;
 constexpr int64_t LongestRun = 1'000'000;
 
@@ -137,7 +137,7 @@ void Dialogue::take(std::string_view argument) {
 }
 
 std::vector<Walk::Branch> Dialogue::branchesOfOption(int64_t number, std::optional<Ticks> time) {
-  const std::vector<Option> options = walk.present().options(std::clamp<int64_t>(number, Shown + 1, OptionLimit));
+  const std::vector<Option> options = walk.present().options(std::clamp<int64_t>(number, Shown + 1, MostOptionsListed));
   if (number < 1 || number > std::ssize(options))
     throw ParseError("there is no step " + std::to_string(number));
   const Option &option = options[number - 1];
@@ -164,7 +164,7 @@ std::vector<Walk::Branch> Dialogue::branchesOfLabel(std::string_view text, std::
     // The window of an input may depend on its data, and then opens later than that of its option.
     if (const Label inputs = inputsOf(model, label); !inputs.actions.empty())
       times.push_back(walk.present().firstTimeFor(inputs, walk.present().now()).value_or(Never));
-    for (const Option &option : walk.present().options(OptionLimit)) {
+    for (const Option &option : walk.present().options(MostOptionsListed)) {
       if (std::ranges::is_permutation(option.label.actions, label.actions))
         times.push_back(option.first);
     }
@@ -195,7 +195,7 @@ void Dialogue::wait(std::string_view argument) {
   Machine &present = walk.present();
   Ticks time = Never;
   if (argument.empty()) {
-    for (const Option &option : present.options(OptionLimit)) {
+    for (const Option &option : present.options(MostOptionsListed)) {
       if (option.first > present.now())
         time = std::min(time, option.first);
     }
@@ -233,7 +233,7 @@ void Dialogue::undo(std::string_view argument) {
 }
 
 void Dialogue::list(std::string_view argument) {
-  const size_t limit = parseCount(argument, Shown, OptionLimit);
+  const size_t limit = parseCount(argument, Shown, MostOptionsListed);
   print(showOptions(walk, walk.present().options(limit + 1), limit));
 }
 
