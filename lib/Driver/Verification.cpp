@@ -200,16 +200,17 @@ std::optional<ProcessId> Verification::findProcess(const std::string &name) {
 
 bool Verification::compile() {
   compiled = std::make_unique<Compiled>(session, *module, roots);
-  const std::optional<ObjectFile> object = compiled->pipeline.object();
+  // Building a system may compose relabelings, which the compiled model must know if it is to explain a state.
+  linear::LinearForm *const form = compiled->pipeline.linearForm();
+  compiled->systems.reserve(roots.size());
+  for (size_t root = 0; form && root < std::max<size_t>(roots.size(), 1); ++root)
+    compiled->systems.push_back(sys::buildSystem(*form, {.root = root, .lapses = allowsLapses}));
+  const std::optional<ObjectFile> object = form ? compiled->pipeline.object() : std::nullopt;
   session.diagnostics.flush();
   if (!object)
     return false;
   compiled->object = std::make_unique<codegen::LoadedObject>(object->files, compiled->options.symbol);
   compiled->program = std::make_unique<rt::Program>(compiled->object->program());
-  compiled->systems.reserve(roots.size());
-  for (size_t root = 0; root < std::max<size_t>(roots.size(), 1); ++root)
-    compiled->systems.push_back(
-        sys::buildSystem(*compiled->pipeline.linearForm(), {.root = root, .lapses = allowsLapses}));
   releaseCompilerMemory();
   if (!interrupts)
     interrupts.emplace();
