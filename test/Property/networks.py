@@ -55,9 +55,9 @@ Continuation = Callable[[Scope], Term]
 
 
 class Maker:
-    def __init__(self, random: Random, extended: bool, for_odds: bool) -> None:
-        """An `extended` network may go beyond the paper's style. One `for_odds` is small, and has clear-cut moves."""
-        self.random, self.extended, self.for_odds = random, extended, for_odds
+    def __init__(self, random: Random, extended: bool, small: bool, broadcasts: bool) -> None:
+        """An `extended` network may go beyond the paper's style. A `small` one also has only clear-cut moves."""
+        self.random, self.extended, self.small, self.broadcasts = random, extended, small, broadcasts
         self.theory = random.choice(THEORIES)
         self.declarations = Declarations()
         self.equations: list[Equation] = []
@@ -252,7 +252,7 @@ class Maker:
             self.shapes.add("recursion guarded by time alone")
             again = IfEqual(Datum(0, "n"), VALUES - 1, self.then(self.solo(scope), self.call(scope)),
                             self.call(scope, Datum(1, "n")))
-            if self.for_odds or self.chance(0.7):
+            if self.small or self.chance(0.7):
                 return Binary("+", Timed("timeout", (amount := self.time()), offers), Timed("delay", amount, again))
             # Each offer stays open beside its later copies.
             return Binary("+", offers, Timed("delay", self.time(), again))
@@ -277,7 +277,7 @@ class Maker:
             self.equations.append(Equation(name, self.body(scope, roles, count), bool(scope.deadline)))
         deadline = Deadline("now", self.random.randint(1, 3)) if scope.deadline else None
         if self.chance(0.2):
-            last = 1 if self.for_odds else self.random.randint(1, 2)
+            last = 1 if self.small else self.random.randint(1, 2)
             return Bind("par", "i", 0, last, Call(names[0], Datum(0, "i"), deadline))
         return Call(names[0], Datum(self.random.randrange(VALUES)), deadline)
 
@@ -298,7 +298,7 @@ class Maker:
         period = self.time()
         links = [link for link in self.links if link.kind != "broadcast chan" and link.sort != "instant"]
         cells: Optional[Term] = None
-        for index in range(2 if self.for_odds else self.random.randint(2, 3)):
+        for index in range(2 if self.small else self.random.randint(2, 3)):
             scope = Scope((f"L{index}",), (), ())
             other = self.solo(scope)
             if links and self.chance(0.5):
@@ -387,10 +387,10 @@ class Maker:
             self.declarations.priority = tuple(levels)
 
     def specification(self) -> Specification:
-        channels = ["chan", "chan", "lazy chan", "broadcast chan", "broadcast chan"]
+        channels = ["chan", "chan", "lazy chan"] + ["broadcast chan"] * 2 * self.broadcasts
         styles = [channels, channels, channels + ["comm"] * 4, ["comm"]] if self.extended else [["comm"]]
         kinds = self.random.choice(styles)
-        count = self.random.choice([2, 2, 3] if self.for_odds else [2, 3, 3, 4])
+        count = self.random.choice([2, 2, 3] if self.small else [2, 3, 3, 4])
         sends: list[list[Link]] = [[] for _ in range(count)]
         receives: list[list[Link]] = [[] for _ in range(count)]
         for number in range(self.random.randint(1, count)):
@@ -438,11 +438,11 @@ def is_lively(specification: Specification, random: Random) -> bool:
     return seen["steps"] == 30 and seen["communications"] >= 3 and seen["ticks"] >= 3
 
 
-def random_network(random: Random, extended: bool, for_odds: bool = False) -> tuple[Specification, set[str]]:
+def random_network(random: Random, *, extended: bool, small: bool, broadcasts: bool) -> tuple[Specification, set[str]]:
     """A lively network, and the shapes in it that are more than one operator."""
     while True:
         forget_states()
-        maker = Maker(random, extended, for_odds)
+        maker = Maker(random, extended, small, broadcasts)
         specification = maker.specification()
         if is_lively(specification, Random(0)):
             return specification, maker.shapes

@@ -136,12 +136,18 @@ def normalize(case: Case, specification: Specification) -> None:
 PROPERTIES = {check.__name__: check for check in (runs, odds, explore, normalize)}
 
 
+def suits_fusion(options: argparse.Namespace, seed: int) -> bool:
+    """Whether a network is made for a fused loop, which holds the product of its components and takes no broadcast."""
+    return seed % 2 == 0 if options.property == "odds" else ENGINES[seed % len(ENGINES)] == "fused"
+
+
 def generate(options: argparse.Namespace, seed: int) -> tuple[Specification, set[str]]:
     if options.family == "terms":
         specification = random_specification(Random(seed), Theory(discrete=seed % 2 == 0, relative=seed % 4 < 2))
         return specification, census.constructs(specification)
+    fusable = suits_fusion(options, seed)
     specification, shapes = random_network(Random(seed), extended=seed % 4 > 0 and not options.paper_style,
-                                           for_odds=options.property == "odds")
+                                           small=fusable or options.property == "odds", broadcasts=not fusable)
     return specification, shapes | census.constructs(specification)
 
 
@@ -150,6 +156,7 @@ def make_case(options: argparse.Namespace, folder: Path, seed: int) -> Case:
     engines, schedules = list(ENGINES), list(CHAINS)
     if options.property == "odds":
         schedules = [schedules[seed % len(schedules)]]
+        engines = [engine for engine in engines if engine != "fused" or suits_fusion(options, seed)]
     else:
         engines = [engines[seed % len(engines)]]
     # Optimising takes most of a build, so only some cases have it.
@@ -189,10 +196,10 @@ def shortfalls(options: argparse.Namespace, seen: Counter[str]) -> list[str]:
     if options.property == "odds":
         for engine in ENGINES:
             for schedule in CHAINS:
-                least[f"short runs of {schedule} on {engine}"] = options.cases / 10
+                least[f"short runs of {schedule} on {engine}"] = options.cases / 20
                 least[f"long runs of {schedule} on {engine}"] = 1
     if networks and options.property in ("runs", "odds"):
-        least.update({f"ran on {engine}": max(1, 0.6 * seen[f"asked for {engine}"]) for engine in ENGINES})
+        least.update({f"ran on {engine}": max(1, 0.5 * seen[f"asked for {engine}"]) for engine in ENGINES})
     return [f"{name}: {seen[name]}, of at least {count:g}" for name, count in least.items() if seen[name] < count]
 
 

@@ -27,7 +27,7 @@ class Evidence:
     """What the compiler made of one network. It is asked once, and only if it is needed."""
 
     def __init__(self, aptc, folder, seed):
-        self.specification = random_network(Random(seed), extended=True, for_odds=True)[0]
+        self.specification = random_network(Random(seed), extended=True, small=True, broadcasts=True)[0]
         folder.mkdir()
         self.compiler = Compiler(aptc, folder)
         self.simulator = None
