@@ -27,6 +27,14 @@ const Runner *reportingRunner(const LiveRunner &) {
   return nullptr;
 }
 
+void moveCounts(size_t size, int64_t *__restrict counts, int64_t *__restrict totals, int64_t *__restrict runs) {
+  for (size_t i = 0; i < size; ++i) {
+    totals[i] += counts[i];
+    runs[i] += counts[i] != 0;
+    counts[i] = 0;
+  }
+}
+
 /// The report for the exception being handled.
 std::string describeFailure() {
   try {
@@ -47,7 +55,8 @@ std::string describeFailure() {
 template <typename Engine>
 Job<Engine>::Job(const Task &task, Engine &engine, TraceWriter *trace, Gauge &gauge)
     : task(task), engine(engine), trace(trace), gauge(gauge), totals(task.blankStatistics()),
-      monitor(task, trace, reportingRunner(engine)), counts(totals.actions.size()) {
+      monitor(task, trace, reportingRunner(engine)), counts(totals.actions.size()), countsInAll(counts),
+      runsWithAction(counts) {
   for (size_t end = 0; end < EndCount; ++end)
     allowed[end] = isAllowable(static_cast<End>(end)) && totals.experiment.allows(nameOf(static_cast<End>(end)));
   if (trace && task.options.questions.all.empty() && !task.options.relatesSteps() && task.warmup == 0)
@@ -73,6 +82,10 @@ void Job<Engine>::observe(bool everyStep) {
 template <typename Engine>
 Statistics Job<Engine>::statistics() const {
   Statistics result = totals;
+  for (size_t i = 0; i < counts.size(); ++i) {
+    result.actions[i].count = countsInAll[i];
+    result.actions[i].runs = runsWithAction[i];
+  }
   auto meter = monitor.meters.begin();
   for (auto *list : {&result.measures, &result.latencies})
     for (MeasureStatistics &measure : *list)
@@ -285,11 +298,7 @@ void Job<Engine>::count(const Outcome &outcome, int64_t run) {
   totals.latestEnd = std::max(totals.latestEnd, outcome.time);
   for (size_t i = 0; i < monitor.earlyActions.size(); ++i)
     counts[i] -= monitor.earlyActions[i];
-  for (size_t i = 0; i < counts.size(); ++i) {
-    totals.actions[i].count += counts[i];
-    totals.actions[i].runs += counts[i] != 0;
-    counts[i] = 0;
-  }
+  moveCounts(counts.size(), counts.data(), countsInAll.data(), runsWithAction.data());
   if (totals.ends[end]++ == 0 && !allowed[end] && (isFinding(outcome.end) || !outcome.report.empty()))
     totals.findings[end] = Finding{run, outcome.report, IsLive<Engine> ? "" : task.replayCommand(run)};
   gauge.runs.store(gauge.runs.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);

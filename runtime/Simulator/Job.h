@@ -47,6 +47,8 @@ private:
   std::optional<Batching> batching;      ///< If the present run is cut into batches.
   std::optional<RunPrecision> precision; ///< If --precision ends it.
   std::vector<int64_t> counts;           ///< Of each action in one run; zero between runs.
+  std::vector<int64_t> countsInAll;      ///< These two stand for `totals.actions`, as arrays that add up quickly.
+  std::vector<int64_t> runsWithAction;
   /// How many steps to take before looking for an interrupt. It adapts so that a slice lasts a few milliseconds.
   int64_t sliceSteps = 256;
 };

@@ -187,8 +187,8 @@ void Meter::readLatencies() {
     return;
   std::array<double, MatchLog::Length> latencies; // Only the first `found` are ever read.
   size_t found = 0;
-  const bool allPair = waited + leadsOver(ends).first > 0;
-  if (allPair && queue.oldest() >= warmup && ends.times[ends.size - 1] - queue.oldest() < int64_t{1} << 52) {
+  const bool manyAllPair = ends.size >= 8 && waited + leadsOver(ends).first > 0;
+  if (manyAllPair && queue.oldest() >= warmup && ends.times[ends.size - 1] - queue.oldest() < int64_t{1} << 52) {
     // With no test for each entry, and a conversion that only sets the exponent, the compiler takes several at once.
     while (std::cmp_less(found, ends.size)) {
       const std::span<const Ticks> starts = queue.takeAdjacent(ends.size - found);

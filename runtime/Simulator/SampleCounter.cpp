@@ -13,11 +13,13 @@ void SampleCounter::Window::widenTo(uint64_t bucket) {
   if (start < first) {
     inBucket.insert(inBucket.begin(), first - start, 0);
     inBand.insert(inBand.begin(), (first - start) / Band, 0);
+    overRuns.insert(overRuns.begin(), (first - start) / Band, {});
     first = start;
   }
   size = std::max<uint64_t>(inBucket.size() - 1, start + Band - first);
   inBucket.resize(size + 1);
   inBand.resize(size / Band + 1);
+  overRuns.resize(size / Band);
 }
 
 void SampleCounter::add(std::span<const double> values, int64_t zeroCount) {
@@ -57,32 +59,53 @@ void SampleCounter::addOutside(double value) {
   window.count(bucket - window.first);
 }
 
-void SampleCounter::takeGroup(double least, double greatest, BandCounts &group) {
-  group.bands.clear();
+void SampleCounter::endGroup(double least, double greatest, auto visit) {
   if (least > greatest)
     return;
-  const auto take = [&](int32_t band, int64_t &count) {
-    if (count != 0)
-      group.bands.emplace_back(band, std::exchange(count, 0));
+  const auto take = [&](int32_t band, Window &window) {
+    const auto place = static_cast<size_t>(std::abs(band) - window.firstBand());
+    if (window.inBand[place] != 0)
+      visit(band, std::exchange(window.inBand[place], 0), window.overRuns[place]);
   };
   const int32_t low = buckets::bandOf(buckets::of(least));
   const int32_t high = buckets::bandOf(buckets::of(greatest));
   for (int32_t band = low; band <= high && band < 0 && -band >= negative.firstBand(); ++band)
-    take(band, negative.inBand[-band - negative.firstBand()]);
-  take(0, zerosInGroup);
+    take(band, negative);
+  if (zerosInGroup != 0)
+    visit(0, std::exchange(zerosInGroup, 0), zerosOverRuns);
   for (int32_t band = std::max({low, positive.firstBand(), 1}); band <= high; ++band)
-    take(band, positive.inBand[band - positive.firstBand()]);
+    take(band, positive);
 }
 
-std::map<int32_t, int64_t> SampleCounter::counts() const {
-  std::map<int32_t, int64_t> result;
+BandCounts SampleCounter::takeGroup(double least, double greatest) {
+  BandCounts group;
+  endGroup(least, greatest, [&](int32_t band, int64_t count, auto &) { group.bands.emplace_back(band, count); });
+  return group;
+}
+
+void SampleCounter::endRun(double least, double greatest, int64_t size) {
+  runs += size > 0;
+  endGroup(least, greatest, [size, higher = size](int32_t, int64_t count, Clustering::Entry &entry) mutable {
+    entry.add(count, higher -= count, size);
+  });
+}
+
+void SampleCounter::report(Samples &samples) const {
+  Samples own{.overRuns = {runs}};
   if (zeros > 0)
-    result[0] = zeros;
-  for (const auto &[window, sign] : {std::pair{&positive, 1}, {&negative, -1}})
+    own.counts[0] = zeros;
+  if (zerosOverRuns.pairsWithAny != 0)
+    own.overRuns.entries[0] = zerosOverRuns;
+  for (const auto &[window, sign] : {std::pair{&positive, 1}, {&negative, -1}}) {
     for (uint64_t place = 0; place < window->size; ++place)
       if (const int64_t count = window->inBucket[place]; count > 0)
-        result[sign * static_cast<int32_t>(window->first + place)] = count;
-  return result;
+        own.counts.emplace_hint(own.counts.end(), sign * static_cast<int32_t>(window->first + place), count);
+    for (int32_t place = 0; place < std::ssize(window->overRuns); ++place)
+      if (const Clustering::Entry &entry = window->overRuns[place]; entry.pairsWithAny != 0)
+        own.overRuns.entries[sign * (window->firstBand() + place)] = entry;
+  }
+  own.merge(samples);
+  samples = std::move(own);
 }
 
 } // namespace aptc::rt

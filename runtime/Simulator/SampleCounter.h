@@ -20,9 +20,13 @@ public:
   /// `zeroCount` of the values are zero.
   void add(std::span<const double> values, int64_t zeroCount);
 
-  /// Replaces `group` with the counts since the last call. None of those values is outside `least` and `greatest`.
-  void takeGroup(double least, double greatest, BandCounts &group);
-  [[nodiscard]] std::map<int32_t, int64_t> counts() const;
+  // These end the present group, none of whose values is outside `least` and `greatest`.
+  BandCounts takeGroup(double least, double greatest);
+  /// For a group of `size` values that is a whole run. It counts towards Samples::overRuns, and allocates nothing.
+  void endRun(double least, double greatest, int64_t size);
+
+  /// Adds all that it has counted.
+  void report(Samples &samples) const;
 
 private:
   /// Neighbouring buckets of one sign, by their absolute value. It starts and ends at the edge of a band.
@@ -32,6 +36,7 @@ private:
     /// Each ends in one more count, which is zero between calls.
     std::vector<int64_t> inBucket = {0};
     std::vector<int64_t> inBand = {0};
+    std::vector<Clustering::Entry> overRuns; ///< For each band.
 
     void count(uint64_t place) {
       ++inBucket[place];
@@ -42,11 +47,15 @@ private:
   };
 
   void addOutside(double value);
+  /// Visits each band of the group that holds a value, ascending, with its count and its entry. Zeroes the counts.
+  void endGroup(double least, double greatest, auto visit);
 
   Window positive;
   Window negative;
   int64_t zeros = 0;
   int64_t zerosInGroup = 0;
+  Clustering::Entry zerosOverRuns;
+  int64_t runs = 0;
 };
 
 } // namespace aptc::rt

@@ -38,6 +38,11 @@ void Tally::skipBatches(size_t batches, Ticks now) {
 }
 
 void Tally::addValues(std::span<const double> values) {
+  if (values.size() < 4) {
+    for (const double value : values)
+      addValue(value);
+    return;
+  }
   // The compiler may not reorder a sum of doubles, so it must be told to take two at a time.
   using Two = double __attribute__((vector_size(16)));
   using TwoCounts = int64_t __attribute__((vector_size(16)));
@@ -113,9 +118,13 @@ Batch Tally::takeBatch(Ticks now) {
   return batch;
 }
 
-void Tally::takeValues(BandCounts &out) {
-  if (hasSamples(kind))
-    counter.takeGroup(least, greatest, out);
+BandCounts Tally::takeValues() {
+  BandCounts values = hasSamples(kind) ? counter.takeGroup(least, greatest) : BandCounts{};
+  takeExtremes();
+  return values;
+}
+
+void Tally::takeExtremes() {
   total.min = std::min(total.min, std::exchange(least, INFINITY));
   total.max = std::max(total.max, std::exchange(greatest, -INFINITY));
 }
@@ -124,36 +133,42 @@ void Tally::endBatch(Ticks now) {
   stretches.push_back({takeBatch(now)});
   // Quantiles use batches that are at least four times as long, so the last of each four holds the values of all.
   if (stretches.size() % 4 == 0)
-    takeValues(stretches.back().values);
+    stretches.back().values = takeValues();
 }
 
 void Tally::joinBatches() {
   joinNeighbours(stretches);
 }
 
-void Tally::endRun(int64_t run, Ticks end, bool batched) {
-  whole.batch = takeBatch(end);
-  takeValues(whole.values);
-  if (batched) {
-    // What is left over is too short to be a batch of its own.
-    (stretches.empty() ? stretches.emplace_back() : stretches.back()) += whole;
-    total.batches[run] = batches();
-    // Quantiles have no test of independence of their own, so they take batches as long as those of the mean.
-    std::vector<Stretch> longest = stretches;
-    while (longest.size() >= 64)
-      joinNeighbours(longest);
-    whole = {};
-    for (const Stretch &stretch : longest) {
-      total.samples.overBatches.add(stretch.values);
-      whole += stretch;
-    }
+Batch Tally::endBatchedRun(int64_t run, Batch rest) {
+  // What is left over is too short to be a batch of its own.
+  (stretches.empty() ? stretches.emplace_back() : stretches.back()) += {rest, takeValues()};
+  total.batches[run] = batches();
+  // Quantiles have no test of independence of their own, so they take batches as long as those of the mean.
+  std::vector<Stretch> longest = stretches;
+  while (longest.size() >= 64)
+    joinNeighbours(longest);
+  Stretch whole;
+  for (const Stretch &stretch : longest) {
+    total.samples.overBatches.add(stretch.values);
+    whole += stretch;
   }
+  total.samples.overRuns.add(whole.values);
+  return whole.batch;
+}
+
+void Tally::endRun(int64_t run, Ticks end, bool batched) {
+  Batch whole = takeBatch(end);
+  if (batched)
+    whole = endBatchedRun(run, whole);
+  else if (hasSamples(kind))
+    counter.endRun(least, greatest, runCount);
+  takeExtremes();
   if (spansEveryRun(kind))
-    whole.batch.weight = static_cast<double>(std::max(end, from) - from);
+    whole.weight = static_cast<double>(std::max(end, from) - from);
   total.count += runCount;
   total.runs += runCount > 0 || hasLevel;
-  total.moments.add(whole.batch);
-  total.samples.overRuns.add(whole.values);
+  moments.add(whole);
 }
 
 std::vector<Batch> Tally::batches() const {
@@ -166,7 +181,8 @@ std::vector<Batch> Tally::batches() const {
 
 Series Tally::series() const {
   Series result = total;
-  result.samples.counts = counter.counts();
+  result.moments = moments.moments();
+  counter.report(result.samples);
   return result;
 }
 

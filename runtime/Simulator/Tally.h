@@ -81,8 +81,11 @@ private:
     greatest = std::max(greatest, level);
   }
   Batch takeBatch(Ticks now);
-  /// Takes the bands and the extremes of the values since the last call.
-  void takeValues(BandCounts &out);
+  /// The bands of the values since the last call.
+  BandCounts takeValues();
+  void takeExtremes();
+  /// Returns the whole of the run.
+  Batch endBatchedRun(int64_t run, Batch rest);
 
   int64_t count = 0;
   double sum = 0;
@@ -98,8 +101,8 @@ private:
   SampleCounter counter;
   int64_t runCount = 0;
   std::vector<Stretch> stretches; ///< The run's finished batches.
-  Stretch whole;                  ///< Of a run that is ending. It keeps its memory from run to run.
-  Series total;
+  MomentCollector moments;
+  Series total; ///< But for what `counter` and `moments` hold.
 };
 
 } // namespace aptc::rt

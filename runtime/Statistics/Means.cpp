@@ -183,6 +183,44 @@ double Moments::mean() const {
   return weight > 0 ? static_cast<double>(totals[S].approximate()) / weight : NAN;
 }
 
+void MomentCollector::add(Batch run) {
+  constexpr double Small = 0x1p37;
+  const bool small = std::abs(run.sum) < Small && run.weight < Small;
+  const int64_t s = small ? static_cast<int64_t>(run.sum) : 0;
+  const int64_t w = small ? static_cast<int64_t>(run.weight) : 0;
+  if (static_cast<double>(s) != run.sum || static_cast<double>(w) != run.weight)
+    return rest.add(run);
+  using enum Moments::Product;
+  const __int128 ss = __int128{s} * s;
+  const __int128 ww = __int128{w} * w;
+  whole[S] += s;
+  whole[W] += w;
+  whole[SS] += ss;
+  whole[SW] += __int128{s} * w;
+  whole[WW] += ww;
+  whole[SSS] += ss * s;
+  whole[SSW] += ss * w;
+  whole[SWW] += ww * s;
+  whole[WWW] += ww * w;
+  if (++wholeRuns == 1 << 15) {
+    rest = moments();
+    whole = {};
+    wholeRuns = 0;
+  }
+}
+
+Moments MomentCollector::moments() const {
+  Moments all = rest;
+  for (size_t i = 0; i < whole.size(); ++i) {
+    // In three parts, each of which a double holds exactly.
+    constexpr int64_t Part = (int64_t{1} << 43) - 1;
+    all.totals[i].add(static_cast<double>(static_cast<int64_t>(whole[i]) & Part));
+    all.totals[i].add(static_cast<double>(static_cast<int64_t>(whole[i] >> 43) & Part) * 0x1p43);
+    all.totals[i].add(static_cast<double>(static_cast<int64_t>(whole[i] >> 86)) * 0x1p86);
+  }
+  return all;
+}
+
 Estimate estimateOverRuns(const Moments &moments, int64_t runs, int64_t evidence) {
   using enum Moments::Product;
   const double mean = moments.mean();

@@ -75,19 +75,15 @@ BandCounts &BandCounts::operator+=(const BandCounts &other) {
 }
 
 void Clustering::add(const BandCounts &group) {
-  unsigned __int128 size = 0;
+  uint64_t size = 0;
   for (const auto &[band, count] : group.bands)
     size += count;
   groups += size > 0;
   if (size < 2)
     return;
-  unsigned __int128 above = size;
-  for (const auto &[band, count] : group.bands) {
-    above -= count;
-    Entry &entry = entries[band];
-    entry.pairsAbove += count * (2 * above + count - 1);
-    entry.pairsWithAny += count * (size - 1);
-  }
+  uint64_t higher = size;
+  for (const auto &[band, count] : group.bands)
+    entries[band].add(count, higher -= count, size);
 }
 
 void Clustering::merge(const Clustering &other) {

@@ -79,6 +79,19 @@ TEST(Transients, EndWhereTheMeanSettles) {
   EXPECT_EQ(transientBatches(batches), 17U);
 }
 
+TEST(MomentCollectors, AgreeWithMoments) {
+  MomentCollector collector;
+  Moments moments;
+  // Small, negative, fractional and large sums, all with products that a double holds.
+  for (int run = 0; run < 100'000; ++run) {
+    const Batch batch{std::array{7.0, -3 * 0x1p35, 0.5, 0x1p60, 0.0}[run % 5], static_cast<double>(run % 3)};
+    collector.add(batch);
+    moments.add(batch);
+  }
+  for (size_t i = 0; i < Moments::ProductCount; ++i)
+    EXPECT_EQ(collector.moments().totals[i].spell(), moments.totals[i].spell()) << i;
+}
+
 TEST(WideSums, Carry) {
   WideSum sum;
   sum.add(~static_cast<unsigned __int128>(0));

@@ -68,6 +68,19 @@ struct Moments {
   [[nodiscard]] double mean() const;
 };
 
+/// Makes Moments of millions of short runs. Their sums are mostly small whole numbers, whose products need only
+/// integers.
+class MomentCollector {
+public:
+  void add(Batch run);
+  [[nodiscard]] Moments moments() const;
+
+private:
+  std::array<__int128, Moments::ProductCount> whole{};
+  int wholeRuns = 0; ///< So few that `whole` cannot overflow.
+  Moments rest;
+};
+
 /// `evidence` is the number of observations behind the mean, and so the chances that a rare value has had to show.
 Estimate estimateOverRuns(const Moments &moments, int64_t runs, int64_t evidence);
 /// From the consecutive batches of each of a few runs. They are first tested for drift and for independence.

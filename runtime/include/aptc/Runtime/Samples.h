@@ -47,6 +47,12 @@ struct Clustering {
   struct Entry {
     unsigned __int128 pairsAbove = 0;
     unsigned __int128 pairsWithAny = 0;
+
+    /// For a group of `size` values, of which `count` lie in this band and `higher` above it.
+    void add(uint64_t count, uint64_t higher, uint64_t size) {
+      pairsAbove += static_cast<unsigned __int128>(count) * (2 * higher + count - 1);
+      pairsWithAny += static_cast<unsigned __int128>(count) * (size - 1);
+    }
   };
 
   int64_t groups = 0; ///< That hold a value.
