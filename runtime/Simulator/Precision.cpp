@@ -135,8 +135,10 @@ bool RunPrecision::isOver(int64_t steps) {
       total += batch;
     const MeasureStatistics &measure = i < measures ? statistics.measures[i] : statistics.latencies[i - measures];
     const int64_t count = tally.countInRun();
-    const Estimate estimate =
-        inUnits(estimateOverBatches(total.sum / total.weight, {std::move(batches)}, count), measure, statistics);
+    Estimate estimate = estimateOverBatches(total.sum / total.weight, {std::move(batches)}, count);
+    if (estimate.firm)
+      estimate = tally.series().samples.allowForTails(estimate);
+    estimate = inUnits(estimate, measure, statistics);
 
     History &history = histories[i];
     const bool fruitless = estimate.doubt == Doubt::Drifting || count == history.count;

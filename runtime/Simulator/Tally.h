@@ -60,7 +60,7 @@ public:
   /// Of the present run, or of the last one if that is over.
   [[nodiscard]] std::vector<Batch> batches() const;
   [[nodiscard]] int64_t countInRun() const { return runCount; }
-  /// Of the runs that are over.
+  /// Of the runs that are over, but its buckets hold the present run too.
   [[nodiscard]] Series series() const;
 
 private:

@@ -12,13 +12,15 @@ constexpr int64_t LeastEvidence = 30;
 /// A value that comes once in a thousand times has then shown, but for 2% of the time.
 constexpr int64_t FirmEvidence = 4000;
 /// With no exception among so many, an exception has a probability below 1e-4.
-constexpr int64_t EvidenceOfConstancy = 30'000;
+constexpr int64_t MuchEvidence = 30'000;
 constexpr int64_t LeastRuns = 10;
 constexpr int64_t FirmRuns = 30;
 
 /// Bounds on the skewness of the mean itself. It is about 1 / sqrt(k) when k outliers make the spread.
 constexpr double MostSkew = 0.7;
 constexpr double FirmSkew = 0.25;
+/// A heavy tail keeps its skew however much data comes, and to wait for less would pick the samples that lack the tail.
+constexpr double FirmSkewOfMuchData = 0.5;
 /// A share of the mean so small that deviations within it need no statistics.
 constexpr double Negligible = 1e-3;
 
@@ -57,8 +59,8 @@ Estimate withoutInterval(double mean, Doubt doubt) {
 }
 
 Estimate ofConstant(double mean, int64_t evidence) {
-  return evidence < EvidenceOfConstancy ? withoutInterval(mean, Doubt::Unvarying)
-                                        : Estimate{mean, {mean, mean}, Doubt::None, true};
+  return evidence < MuchEvidence ? withoutInterval(mean, Doubt::Unvarying)
+                                 : Estimate{mean, {mean, mean}, Doubt::None, true};
 }
 
 /// Student's interval, stretched on the side of the longer tail. A sample that lacks its share of large values has both
@@ -68,13 +70,14 @@ Estimate fromSpread(double mean, double standardError, double groups, double ske
   const double t = studentQuantile(groups - 1);
   const double size = std::abs(skew);
   const double stretched = t + size * (t * t + 2) / 3 + size * size * 2 / 3;
-  const bool negligible = evidence >= EvidenceOfConstancy && stretched * standardError <= Negligible * std::abs(mean);
+  const bool negligible = evidence >= MuchEvidence && stretched * standardError <= Negligible * std::abs(mean);
   if (size > MostSkew && !negligible)
     return withoutInterval(mean, Doubt::Skewed);
   return {mean,
           {mean - (skew < 0 ? stretched : t) * standardError, mean + (skew > 0 ? stretched : t) * standardError},
           Doubt::None,
-          negligible || (size <= FirmSkew && evidence >= FirmEvidence)};
+          negligible ||
+              (evidence >= FirmEvidence && size <= (evidence < MuchEvidence ? FirmSkew : FirmSkewOfMuchData))};
 }
 
 /// The batches of some runs, at one length.
@@ -252,13 +255,14 @@ Estimate estimateOverBatches(double mean, std::vector<std::vector<Batch>> runs, 
   if (length && !drifts) {
     const BatchSeries &tested = lengths[*length];
     const Residuals &used = lengths[*length + HalvingsAfterTest].residuals;
-    // What correlation is left falls in proportion to the length of a batch.
-    const double allowance = std::sqrt(1 + 2 * std::max(tested.correlation, 0.0) / (1 << HalvingsAfterTest));
+    // What correlation is left falls with the length of a batch. Passing the test favours runs that understate it, so
+    // it is taken a standard error higher, and to fall only by half.
+    const double allowance = std::sqrt(1 + std::max(tested.correlation + 1 / std::sqrt(tested.residuals.groups), 0.0));
     estimate = fromSpread(mean, used.standardError() * allowance, used.groups, tested.residuals.skewOfMean(), evidence);
     estimate.firm &= tested.size >= FirmTestedBatches && tested.correlation <= FirmCorrelation;
   }
   // A system without chance may fail every test for ever, by its start or by its period, although its mean is plain.
-  if (!estimate.firm && evidence >= EvidenceOfConstancy && longest.farthest <= Negligible * std::abs(mean))
+  if (!estimate.firm && evidence >= MuchEvidence && longest.farthest <= Negligible * std::abs(mean))
     return {mean, {mean - longest.farthest, mean + longest.farthest}, Doubt::None, true};
   return estimate;
 }

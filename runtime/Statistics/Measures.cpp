@@ -100,7 +100,7 @@ Estimate MeasureStatistics::estimate(const Series &series, int64_t runs) const {
   const int64_t evidence =
       kind == QuestionKind::Count && series.count > 0 ? std::max(series.count, runs) : series.count;
   if (runs >= FewRuns || std::ssize(all.batches) != runs)
-    return estimateOverRuns(moments, spans ? runs : series.runs, evidence);
+    return series.samples.allowForTails(estimateOverRuns(moments, spans ? runs : series.runs, evidence));
 
   std::vector<std::vector<Batch>> batches;
   for (const auto &[run, whole] : all.batches) {
@@ -110,7 +110,7 @@ Estimate MeasureStatistics::estimate(const Series &series, int64_t runs) const {
     else if (own != series.batches.end())
       batches.push_back(own->second);
   }
-  return estimateOverBatches(moments.mean(), std::move(batches), evidence);
+  return series.samples.allowForTails(estimateOverBatches(moments.mean(), std::move(batches), evidence));
 }
 
 } // namespace aptc::rt

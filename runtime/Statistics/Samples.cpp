@@ -1,5 +1,7 @@
 #include "aptc/Runtime/Samples.h"
 
+#include "aptc/Runtime/Math.h"
+
 #include <algorithm>
 
 namespace aptc::rt {
@@ -8,6 +10,10 @@ namespace {
 /// A quantile's interval needs so many groups, and the worth of so many independent values on each side of it.
 constexpr int64_t LeastQuantileGroups = 10;
 constexpr double LeastBeyondQuantile = 10;
+/// At 1 a distribution has no mean, so no allowance would be enough.
+constexpr double HeaviestTail = 0.8;
+/// A sample has none of the values of which it should have so many, 2.5% of the time.
+constexpr double MostMissed = 3.7;
 
 double countOf(const std::map<int32_t, int64_t> &counts) {
   int64_t total = 0;
@@ -42,6 +48,36 @@ UpperTail tailFrom(int32_t band, const Samples &samples, const Clustering &clust
   const auto residuals = static_cast<double>(squares - 2 * share * products + share * share * sizeSquares);
   const auto groups = static_cast<double>(clustering.groups);
   return {share, std::max(1.0, residuals * groups / (groups - 1) / (above * (1 - share)))};
+}
+
+/// What the values beyond those seen would add to the mean, if the tail went on by the power law that its farthest
+/// values follow (Hill's estimate). `farthestFirst` are buckets with their counts, on one side of the median.
+double unseenTail(const auto &farthestFirst, double median, double count) {
+  const auto distance = [&](int32_t bucket) { return std::abs(buckets::extent(bucket, false).low - median); };
+  struct Fit {
+    double index = 0; ///< The share of values beyond x falls as x to the power of -1 / index.
+    double start = 0;
+  };
+  const auto fitTo = [&](double farthest) {
+    double logarithms = 0;
+    double left = farthest;
+    for (const auto &[bucket, inBucket] : farthestFirst) {
+      const double reached = distance(bucket);
+      if (reached == 0)
+        break;
+      if (static_cast<double>(inBucket) > left)
+        return Fit{logarithms / farthest - aptc_log(reached) * (farthest - left) / farthest, reached};
+      logarithms += static_cast<double>(inBucket) * aptc_log(reached);
+      left -= static_cast<double>(inBucket);
+    }
+    return Fit{};
+  };
+  // A cluster of outliers looks like a heavy tail from afar, and only the very farthest values show that it ends.
+  const double many = std::ceil(std::sqrt(count));
+  const Fit fit = fitTo(many);
+  const double index = std::clamp(std::min(fit.index, 2.5 * fitTo(10).index), 0.0, HeaviestTail);
+  const double onceInSample = std::min(fit.start * aptc_pow(many, index), 2 * distance(farthestFirst.begin()->first));
+  return onceInSample * aptc_pow(MostMissed, 1 - index) / (1 - index) / count;
 }
 
 } // namespace
@@ -117,7 +153,9 @@ std::optional<std::pair<int32_t, int32_t>> Samples::quantileInterval(double shar
     return std::nullopt;
   const int32_t band = buckets::bandOf(quantile(share));
   const std::array<UpperTail, 2> edges = {tailFrom(band, *this, clustering), tailFrom(band + 1, *this, clustering)};
-  const double independent = countOf(counts) / std::max(edges[0].inflation, edges[1].inflation);
+  // A sample that lacks its share of long excursions also hides how they cluster, which shows better lower down.
+  const UpperTail nearer = tailFrom(buckets::bandOf(quantile(std::max(0.5, 1 - 5 * (1 - share)))), *this, clustering);
+  const double independent = countOf(counts) / std::max({edges[0].inflation, edges[1].inflation, nearer.inflation});
   const double smallerSide = std::min(share, 1 - share);
   const double beyond = independent * smallerSide;
   if (beyond < LeastBeyondQuantile)
@@ -137,6 +175,20 @@ std::optional<std::pair<int32_t, int32_t>> Samples::quantileInterval(double shar
       if (buckets::bandOf(bucket) == band)
         ends = {std::min(ends.first, bucket), std::max(ends.second, bucket)};
   return ends;
+}
+
+Estimate Samples::allowForTails(Estimate estimate) const {
+  Interval &interval = estimate.interval;
+  if (counts.empty() || !(interval.low < interval.high))
+    return estimate;
+  // The longer side has been stretched for the skew of the values that were seen, which this need not be added to.
+  const double reach = std::min(estimate.mean - interval.low, interval.high - estimate.mean);
+  const double median = buckets::extent(quantile(0.5), false).low;
+  const double count = countOf(counts);
+  const std::vector<std::pair<int32_t, int64_t>> descending(counts.rbegin(), counts.rend());
+  interval.low = std::min(interval.low, estimate.mean - reach - unseenTail(counts, median, count));
+  interval.high = std::max(interval.high, estimate.mean + reach + unseenTail(descending, median, count));
+  return estimate;
 }
 
 } // namespace aptc::rt

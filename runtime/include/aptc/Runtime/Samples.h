@@ -73,6 +73,8 @@ struct Samples {
   /// The buckets at the ends of that quantile's 95% interval, if there are enough values beyond it for one.
   [[nodiscard]] std::optional<std::pair<int32_t, int32_t>> quantileInterval(double share,
                                                                             const Clustering &clustering) const;
+  /// The estimate of these values' mean, with room on each side for what a heavy tail may hold that has not yet come.
+  [[nodiscard]] Estimate allowForTails(Estimate estimate) const;
 };
 
 } // namespace aptc::rt
