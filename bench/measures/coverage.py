@@ -37,6 +37,7 @@ CASES = [
     Case("1-in-200 outlier, one run", "outlier", "10%", 5.995, ("--set", "Repeat=true")),
     Case("lognormal, many runs", "lognormal", "10%", math.exp(2), p99=math.exp(2 * 2.326348), cheap=False),
     Case("Pareto, one run", "pareto", "5%", 2.5 / 1.5, p99=100 ** (1 / 2.5)),
+    Case("Pareto of infinite variance, one run", "pareto", "10%", 3.0, ("--set", "Shape=1.5"), cheap=False),
     queue_case(0.5, "latency", "5%"),
     queue_case(0.9, "latency", "10%"),
     queue_case(0.9, "level", "10%"),
@@ -57,9 +58,9 @@ def take_trials(bench: Bench, case: Case) -> list[Trial]:
     program = bench.build_simulator(MODELS / f"{case.model}.aptc", *added)
     trials = []
     for seed in case.seeds(bench.quick):
-        command = [program, *case.flags, "--precision", case.precision, "--seed", str(seed), "--stats", "json"]
-        record = json.loads(execute(command).stdout)
-        [figures] = [*record["measures"].values(), *record["properties"].values()]
+        flags = [*case.flags, "--precision", case.precision, "--seed", str(seed), "--stats", "json"]
+        record = json.loads(execute([program, *flags]).stdout)
+        figures = next(iter((record["measures"] or record["properties"]).values()))
         low, high = figures["interval"]
         require(low is not None, f"{case.name}: seed {seed} stopped without an interval")
         ends = figures.get("p99_interval", [None])

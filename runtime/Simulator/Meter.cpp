@@ -89,7 +89,7 @@ Meter::Part &Meter::findPart(const Word *value) {
   return *part;
 }
 
-inline double Meter::valueIn(const Word *frame) const {
+[[gnu::always_inline]] inline double Meter::valueIn(const Word *frame) const {
   const auto value = std::bit_cast<double>(frame[question.valueOffset]);
   if (!(std::abs(value) <= GreatestValue)) [[unlikely]]
     fail("the value " + spellReal(value) + " is too large to measure");

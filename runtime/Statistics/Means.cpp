@@ -21,6 +21,8 @@ constexpr double MostSkew = 0.7;
 constexpr double FirmSkew = 0.25;
 /// A heavy tail keeps its skew however much data comes, and to wait for less would pick the samples that lack the tail.
 constexpr double FirmSkewOfMuchData = 0.5;
+/// About how many standard errors further an interval reaches for each unit of skew.
+constexpr double StretchPerSkew = 2;
 /// A share of the mean so small that deviations within it need no statistics.
 constexpr double Negligible = 1e-3;
 
@@ -33,7 +35,7 @@ constexpr double MostCorrelation = 0.3;
 constexpr double FirmCorrelation = 0.2;
 /// In standard errors.
 constexpr double SignificantCorrelation = 2.6;
-constexpr double SignificantTrend = 4.5;
+constexpr double SignificantTrend = 6;
 constexpr double SignificantStart = 8;
 
 /// A sum of squared residuals below this share of the squared sums is the noise of rounding.
@@ -257,8 +259,12 @@ Estimate estimateOverBatches(double mean, std::vector<std::vector<Batch>> runs, 
     const Residuals &used = lengths[*length + HalvingsAfterTest].residuals;
     // What correlation is left falls with the length of a batch. Passing the test favours runs that understate it, so
     // it is taken a standard error higher, and to fall only by half.
-    const double allowance = std::sqrt(1 + std::max(tested.correlation + 1 / std::sqrt(tested.residuals.groups), 0.0));
-    estimate = fromSpread(mean, used.standardError() * allowance, used.groups, tested.residuals.skewOfMean(), evidence);
+    const double correlation = std::max(tested.correlation + 1 / std::sqrt(tested.residuals.groups), 0.0);
+    estimate = fromSpread(mean, used.standardError() * std::sqrt(1 + correlation), used.groups,
+                          tested.residuals.skewOfMean(), evidence);
+    // The skew of single batches leaves out the six ways in which a cube can hold two neighbours.
+    const double hidden = 6 * correlation * tested.residuals.skewOfMean() * StretchPerSkew * used.standardError();
+    (hidden > 0 ? estimate.interval.high : estimate.interval.low) += hidden;
     estimate.firm &= tested.size >= FirmTestedBatches && tested.correlation <= FirmCorrelation;
   }
   // A system without chance may fail every test for ever, by its start or by its period, although its mean is plain.

@@ -69,7 +69,7 @@ Doubt doubtAbout(double memory, double slope) {
 TEST(BatchMeans, AreTestedBeforeUse) {
   EXPECT_EQ(doubtAbout(0, 0), Doubt::None);
   EXPECT_EQ(doubtAbout(0.9, 0), Doubt::Correlated);
-  EXPECT_EQ(doubtAbout(0, 0.005), Doubt::Drifting);
+  EXPECT_EQ(doubtAbout(0, 0.01), Doubt::Drifting);
 }
 
 TEST(Transients, EndWhereTheMeanSettles) {
