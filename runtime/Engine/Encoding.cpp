@@ -31,22 +31,10 @@ Ticks shifted(Ticks time, Ticks amount) {
   return time == Never ? Never : static_cast<Ticks>(std::clamp<__int128>(__int128{time} + amount, Always + 1, Never));
 }
 
-/// Replaces each instant in a value by its distance before `time`, and a distance by the instant again.
-void mirrorInstants(const Model &model, Index index, Word *words, Ticks time) {
-  const Type &type = model.types[index];
-  if (type.isInstant)
-    *words = static_cast<Word>(static_cast<uint64_t>(time) - static_cast<uint64_t>(*words));
-  else if (isAggregate(type))
-    forEachMember(model, type, words, [&](Index member, Word *at) {
-      mirrorInstants(model, member, at, time);
-      return true;
-    });
-}
-
 void mirrorInstants(const Code &code, const Location &location, Word *variables, Ticks time) {
   if (code.traits().instants)
     for (const Variable &variable : location.variables)
-      mirrorInstants(code.model(), variable.type, variables + variable.offset, time);
+      engine::mirrorInstants(code.model(), variable.type, variables + variable.offset, time);
 }
 
 enum class Stack : uint8_t { Whole, Top, Omitted };
@@ -223,6 +211,17 @@ private:
 };
 
 } // namespace
+
+void mirrorInstants(const Model &model, Index index, Word *words, Ticks time) {
+  const Type &type = model.types[index];
+  if (type.isInstant)
+    *words = static_cast<Word>(static_cast<uint64_t>(time) - static_cast<uint64_t>(*words));
+  else if (isAggregate(type))
+    forEachMember(model, type, words, [&](Index member, Word *at) {
+      mirrorInstants(model, member, at, time);
+      return true;
+    });
+}
 
 bool extendsParent(const Tree &tree, NodeId id) {
   const Node &node = tree[id];

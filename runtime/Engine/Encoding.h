@@ -18,6 +18,9 @@ Encoding keyOfAlternative(Configuration &configuration, NodeId id, Ticks time);
 /// Pushes an encoded subtree on the configuration's builder.
 void decodeTree(Configuration &configuration, std::span<const Word> encoding, Ticks time);
 
+/// Replaces each instant in a value by its distance before `time`, and a distance by the instant again.
+void mirrorInstants(const Model &model, Index index, Word *words, Ticks time);
+
 /// Whether a node is the first operand of a merge and itself a bare merge, so that the two are one wider merge.
 bool extendsParent(const Tree &tree, NodeId id);
 

@@ -34,6 +34,22 @@ void listProcesses(const Configuration &after, const Move &move, std::vector<Ind
     add(after.code.model().locations[location].processes);
 }
 
+/// The probability of a Weighted or Drawn binder's value. `arguments` are what its Bounds request gave.
+double probabilityOf(const Binder &binder, const Word *arguments, Word value) {
+  const auto weight = [&](Word index) { return std::bit_cast<double>(arguments[index]); };
+  if (binder.kind == BinderKind::Weighted) {
+    double total = 0;
+    for (Word branch = 0; branch < binder.count; ++branch)
+      total += weight(branch);
+    return weight(value) / total;
+  }
+  if (binder.distribution == Distribution::Bernoulli)
+    return value != 0 ? weight(0) : 1 - weight(0);
+  // Any other distribution with finitely many values has just one.
+  return binder.distribution == Distribution::UniformInt ? 1 / static_cast<double>(sizeOf({arguments[0], arguments[1]}))
+                                                         : 1;
+}
+
 } // namespace
 
 Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visitor, int64_t valueLimit,
@@ -60,6 +76,8 @@ Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visi
     next.observesAll = state->observesAll;
     next.observed = state->observed;
     next.count(move, time);
+    next.visited = &move;
+    next.visitedBy = &chooser;
     listActions(move, next.involved);
     const Step step = state->buffer.fill(source, move, time);
     try {
@@ -92,6 +110,36 @@ std::span<const Index> Machine::actionsInvolved() const noexcept {
   return state->involved;
 }
 
+Lot Machine::lot() const {
+  const Move &move = *state->visited;
+  Chooser &chooser = *state->visitedBy;
+  const auto mixWords = [](uint64_t &key, const Word *words, int32_t count) {
+    for (const Word word : std::span(words, count))
+      key = mixKey(key, word);
+  };
+  Lot lot;
+  for (const Event &event : move.events) {
+    lot.decision = mixKey(lot.decision, event.action);
+    mixWords(lot.decision, move.words.data() + event.data, state->model().actions[event.action].width);
+  }
+  for (const Part &part : move.parts) {
+    lot.decision = mixKey(mixKey(lot.decision, part.leaf), reinterpret_cast<uintptr_t>(part.summand));
+    for (size_t index = 0; index < part.summand->binders.size(); ++index) {
+      const Binder &binder = part.summand->binders[index];
+      const Word *value = move.words.data() + part.words + binder.offset;
+      if (binder.kind != BinderKind::Weighted && binder.kind != BinderKind::Drawn) {
+        mixWords(lot.decision, value, state->model().types[binder.type].width);
+        continue;
+      }
+      chooser.call(move, part, Bounds + static_cast<int64_t>(index), now());
+      lot.probability *= probabilityOf(binder, chooser.code.out(), *value);
+      lot.draw = mixKey(lot.draw, *value);
+    }
+  }
+  lot.draw = mixKey(lot.decision, lot.draw);
+  return lot;
+}
+
 void Machine::markProcesses(std::vector<bool> &reached) {
   const Configuration &configuration = state->shapeAt(now());
   const Tree &tree = configuration.tree;
@@ -120,6 +168,17 @@ void Machine::decode(std::span<const Word> encoding, Ticks now) {
   beginState();
   decodeTree(state->configuration, encoding, now);
   state->configuration.endState(now);
+}
+
+void Machine::repack() {
+  const Ticks time = now();
+  Encoding encoding;
+  encode(encoding, time);
+  state->configuration.beginState();
+  decodeTree(state->configuration, encoding, time);
+  state->configuration.endState(time);
+  state->agenda.clear();
+  state->plan.reset();
 }
 
 Network Machine::split(Ticks time) {

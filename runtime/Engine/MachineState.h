@@ -69,6 +69,9 @@ struct Machine::State : engine::Run {
   engine::StepBuffer buffer;
   std::unique_ptr<engine::Configuration> spare;
   std::unique_ptr<Machine> successor; ///< What visitors are shown.
+  /// In that machine, during a visit: the move that led to it, and the chooser of the state that it came from.
+  const engine::Move *visited = nullptr;
+  engine::Chooser *visitedBy = nullptr;
   std::vector<Index> involved;
   std::vector<Index> entered;
 };

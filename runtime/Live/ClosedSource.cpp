@@ -8,6 +8,8 @@ class ClosedSource final : public StepSource {
 public:
   explicit ClosedSource(const RunSetup &setup)
       : surroundings(setup.surroundings), runner(setup.program, setup.params, setup.engine) {
+    if (setup.options.adversary)
+      runner.follow(setup.options.adversary);
     runner.observeAll(surroundings);
     if (setup.options.evenTies)
       runner.keepTiesEven();

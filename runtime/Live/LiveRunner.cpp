@@ -11,7 +11,7 @@ std::unique_ptr<StepSource> makeSource(const RunSetup &setup) {
     return makeInteractiveSource(setup);
   if (!setup.options.replay.empty())
     return makeReplaySource(setup);
-  if (declares(setup.program.model, Direction::Input))
+  if (declares(setup.program.model, Direction::Input) && !setup.options.adversary)
     return makeOpenSource(setup);
   if (!setup.options.inputs.empty())
     setup.surroundings.streams.warn("the specification has no input action, so --inputs is not read");

@@ -1,6 +1,7 @@
 #include "aptc/Runtime/Runner.h"
 
 #include "StepLoop.h"
+#include "aptc/Runtime/Choices.h"
 
 namespace aptc::rt {
 
@@ -14,6 +15,8 @@ struct Runner::State {
   Observer *observer = nullptr;
   std::optional<std::vector<Index>> observed; ///< Nothing for every step.
   std::vector<Index> monitored;
+  std::shared_ptr<const Adversary> adversary;
+  std::optional<AdversaryRun> adversaryRun;
 
   Machine &engine() {
     if (!machine) {
@@ -59,6 +62,8 @@ void Runner::start(uint64_t seed) {
     state->loop->start(seed);
   else
     state->machine->start(seed);
+  if (state->adversary)
+    state->adversaryRun.emplace(*state->adversary, *state->machine);
 }
 
 void Runner::observeAll(Observer &observer) {
@@ -89,7 +94,16 @@ void Runner::keepTiesEven() {
     state->loop->keepTiesEven();
 }
 
+void Runner::follow(std::shared_ptr<const Adversary> adversary) {
+  state->adversary = std::move(adversary);
+  state->loop.reset();
+  state->inLoop = false;
+  state->engine();
+}
+
 Pause Runner::run(int64_t steps, Ticks until) {
+  if (state->adversaryRun)
+    return state->adversaryRun->run(steps, until, state->observer);
   if (state->inLoop) {
     const bool endsInTime = until <= LoopTimeLimit;
     const int64_t before = endsInTime && !state->loop->plan.isNetwork ? 0 : state->loop->steps();

@@ -2,6 +2,7 @@
 
 #include "Flags.h"
 
+#include "aptc/Runtime/Adversary.h"
 #include "aptc/Runtime/Fraction.h"
 #include "aptc/Runtime/HostLimits.h"
 
@@ -132,6 +133,14 @@ int parseJobs(std::string_view text) {
   return static_cast<int>(usableCores());
 }
 
+void setAdversary(const FlagUse &use) {
+  try {
+    use.options.live.adversary = std::make_shared<Adversary>(readAdversary(use.model, fileName(use.value)));
+  } catch (const FileError &error) {
+    throw ParseError(error.what());
+  }
+}
+
 using enum FlagGroup;
 using Use = const FlagUse &;
 
@@ -151,6 +160,7 @@ constexpr Flag Flags[] = {
      [](Use use) { use.options.engine.schedule = oneOf<Schedule>(use.value, {"earliest", "random", "latest"}); }},
     {Run, "max-wait", "T", "where random and latest cut an unbounded wait (default 10)",
      [](Use use) { use.options.engine.maxWait = parseTime(use.model, use.value, Rounding::Up); }},
+    {Run, "adversary", "FILE", "make the choices that 'aptc probability --adversary' wrote there", setAdversary},
     {Run, "set", "NAME=VALUE", "set a param; several values (1,2,5 or 0.1..0.5:0.1) make a sweep", addSetting},
     {Run, "clock", "CLOCK", "virtual (default): at full speed; real: each step at its time",
      [](Use use) { use.options.live.realClock = oneOf<bool>(use.value, {"virtual", "real"}); }},

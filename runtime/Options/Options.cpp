@@ -1,6 +1,7 @@
 #include "aptc/Runtime/Options.h"
 
 #include "Flags.h"
+#include "aptc/Runtime/Adversary.h"
 #include "aptc/Runtime/ValueText.h"
 
 #include <algorithm>
@@ -38,6 +39,8 @@ public:
     checkCombinations();
     if (!options.live.replay.empty())
       openReplay();
+    if (options.live.adversary)
+      takeParamsFromAdversary();
     if (!options.live.inputs.empty() && options.freshSeed)
       takeSeedFromInputs();
     return options;
@@ -140,11 +143,10 @@ private:
       throw ParseError("--trace-file and --stats-file name the same file");
     if (options.live.interactive && options.live.realClock)
       throw ParseError("--interactive cannot be used with --clock real");
-    constexpr std::pair<const char *, const char *> Exclusive[] = {{"interactive", "replay"},
-                                                                   {"interactive", "inputs"},
-                                                                   {"interactive", "record"},
-                                                                   {"replay", "inputs"},
-                                                                   {"replay", "record"}};
+    constexpr std::pair<const char *, const char *> Exclusive[] = {
+        {"interactive", "replay"}, {"interactive", "inputs"}, {"interactive", "record"},
+        {"replay", "inputs"},      {"replay", "record"},      {"adversary", "interactive"},
+        {"adversary", "replay"},   {"adversary", "inputs"},   {"adversary", "record"}};
     for (const auto &[first, second] : Exclusive)
       if (given(first) && given(second))
         throw ParseError(std::string("--") + first + " cannot be used with --" + second);
@@ -163,7 +165,7 @@ private:
       if (flag->group == FlagGroup::Environment)
         throw ParseError(std::string("--") + flag->name + reason);
     for (const Action &action : model.actions)
-      if (action.direction == Direction::Input)
+      if (action.direction == Direction::Input && !options.live.adversary)
         throw ParseError("a specification with an input action ('" + action.name + "')" + reason);
   }
 
@@ -202,6 +204,22 @@ private:
       if (std::ranges::count(model.params, name, &Param::name) &&
           !std::ranges::count(options.settings, name, &Setting::name))
         options.settings.push_back({name, {setting.substr(name.size() + 1)}});
+    }
+  }
+
+  /// An adversary is made for one value of each param.
+  void takeParamsFromAdversary() {
+    for (const Param &param : model.params) {
+      const Word *words = options.live.adversary->params.data() + param.offset;
+      const std::string wanted = spellValue(model, param.type, words);
+      const auto setting = std::ranges::find(options.settings, param.name, &Setting::name);
+      if (setting == options.settings.end()) {
+        options.settings.push_back({param.name, {wanted}});
+        continue;
+      }
+      for (const std::string &value : setting->values)
+        if (spellValue(model, param.type, parseValue(model, param.type, value).data()) != wanted)
+          throw ParseError("--adversary: it was written for " + param.name + "=" + wanted + ", not " + inQuotes(value));
     }
   }
 
@@ -259,6 +277,8 @@ std::vector<std::pair<std::string, std::string>> runFlags(const Model &model, co
     flags.emplace_back("allow", allowed);
   if (options.engine.schedule != Schedule::Earliest)
     flags.emplace_back("schedule", nameOf(options.engine.schedule));
+  if (options.live.adversary)
+    flags.emplace_back("adversary", options.live.adversary->path);
   if (options.engine.maxWait != defaultMaxWait(model))
     flags.emplace_back("max-wait", spellTime(model, options.engine.maxWait));
   const Options usual;

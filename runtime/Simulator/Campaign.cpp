@@ -18,7 +18,10 @@ constexpr int64_t FirstRound = 100;
 
 struct Worker {
   Worker(const Task &task, TraceWriter *trace, Gauge &gauge)
-      : runner(task.program, task.params, task.options.engine), job(task, runner, trace, gauge) {}
+      : runner(task.program, task.params, task.options.engine), job(task, runner, trace, gauge) {
+    if (task.options.live.adversary)
+      runner.follow(task.options.live.adversary);
+  }
 
   Runner runner;
   Job<Runner> job;

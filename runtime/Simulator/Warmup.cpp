@@ -43,6 +43,8 @@ Transient takePilots(const Task &task, int64_t pilots, std::optional<int64_t> st
   Task pilot(task.variant, options, task.point);
   pilot.batchedRuns = pilots;
   Runner runner(pilot.program, pilot.params, options.engine);
+  if (options.live.adversary)
+    runner.follow(options.live.adversary);
   Gauge gauge;
   Job<Runner> job(pilot, runner, nullptr, gauge);
   Transient mean;

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 
 namespace aptc::rt {
+
+struct Adversary;
 
 /// How a run meets the world outside it. Each field is a flag of the simulator.
 struct LiveOptions {
@@ -24,6 +27,7 @@ struct LiveOptions {
   std::string replay;
   int64_t replayStates = 100'000;
   bool interactive = false;
+  std::shared_ptr<const Adversary> adversary; ///< Unless null, it decides in place of the schedule and of any inputs.
   bool evenTies = false; ///< As Runner::keepTiesEven, which --latency, --stop-on and --never imply.
 };
 

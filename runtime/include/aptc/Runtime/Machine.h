@@ -73,6 +73,13 @@ struct Coverage {
   Position position;
 };
 
+/// The part that chance has in one successor of a state. The keys are hashes, and compare within one enumeration.
+struct Lot {
+  uint64_t decision = 0;  ///< Shared by the successors that differ only in what chance picked.
+  uint64_t draw = 0;      ///< Of the decision with what chance picked.
+  double probability = 1; ///< Given the decision.
+};
+
 class Machine;
 
 namespace engine {
@@ -159,6 +166,8 @@ public:
                       const FailureVisitor &onFailure = {});
   /// Of a visitor's `after`: the actions in its step at any level, from the components' own to those seen outside.
   [[nodiscard]] std::span<const Index> actionsInvolved() const noexcept;
+  /// Of a visitor's `after`, during the visit.
+  [[nodiscard]] Lot lot() const;
 
   /// Whether the state can idle until `time`, which an urgent step before then prevents. The terminated state can.
   bool alive(Ticks time);
@@ -167,6 +176,8 @@ public:
   void encode(Encoding &out, Ticks time);
   /// Replaces the state, with no names for its components, and makes `now` the present. Zeroes the counts.
   void decode(std::span<const Word> encoding, Ticks now = 0);
+  /// Encodes and decodes the state, but keeps the present and the counts.
+  void repack();
   /// The top-level network after idling until `time`. Each component can be decoded and run on its own.
   Network split(Ticks time);
   /// The inverse of split, as decode. Terminated components are left out.

@@ -7,6 +7,7 @@
 
 namespace aptc::rt {
 
+struct Adversary;
 class Machine;
 
 /// Runs a closed specification in virtual time: in its generated step loop where that applies, and otherwise on the
@@ -30,6 +31,8 @@ public:
   [[nodiscard]] bool inStepLoop() const;
   /// As StepLoop::keepTiesEven. A seed may then give another run.
   void keepTiesEven();
+  /// Lets an adversary decide in place of the schedule, on the tree engine. Call it before the first run.
+  void follow(std::shared_ptr<const Adversary> adversary);
 
   /// Takes up to `steps` steps, none after `until` (Never for no limit). A run that paused with Until is over. Throws
   /// RunError, after which the accessors still describe the steps taken.
