@@ -259,9 +259,11 @@ std::string Verification::gridCaveat() const {
 }
 
 void Verification::showProgress(const verify::Progress &progress) {
-  const std::string stage = progress.blocks != 0
-                                ? fmt::format("{} classes", progress.blocks)
-                                : fmt::format("{} to expand, depth {}", progress.pending, progress.depth);
+  std::string stage = fmt::format("{} to expand, depth {}", progress.pending, progress.depth);
+  if (progress.blocks != 0)
+    stage = fmt::format("{} classes", progress.blocks);
+  if (progress.solved)
+    stage = fmt::format("solving, {:.0f}%", 100 * *progress.solved);
   std::fputs(fmt::format("\r{} states, {} transitions, {}, {}\033[K", progress.states, progress.transitions, stage,
                          verify::spellBytes(budget->peakBytes()))
                  .c_str(),

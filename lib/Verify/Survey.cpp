@@ -39,8 +39,13 @@ void noteTerm(Survey &result, const Term &term) {
     result.parallel = result.parallel ? result.parallel : &term;
     break;
   case TermKind::Choose:
+    result.chance = true;
+    break;
   case TermKind::Draw:
     result.chance = true;
+    if (!result.unboundedDraw && term.distribution != Distribution::UniformInt &&
+        term.distribution != Distribution::Bernoulli)
+      result.unboundedDraw = term.variable;
     break;
   case TermKind::Wait:
   case TermKind::Discretize:

@@ -25,8 +25,10 @@ void forget(const LocalState &state, Ages &ages);
 /// How many ticks the component can idle: -1 if it is dead, and rt::Never for no limit.
 int64_t lifeLeft(const LocalState &state, const Ages &ages);
 
-/// The least number of ticks after which one of the local state's own tests has another result: at least 1, and
-/// rt::Never if none ever has. Until then the component lives as it does now, and has the same moves and effects.
+/// The least number of ticks after which one of these moves may begin or cease to be possible: at least 1, and
+/// rt::Never if none ever does.
+int64_t ticksUntilChange(std::span<const Move> moves, const Ages &ages);
+/// The same for a local state's faults, lapses and listed moves, which leave out the answers of its open edges.
 int64_t ticksUntilChange(const LocalState &state, const Ages &ages);
 
 } // namespace aptc::verify

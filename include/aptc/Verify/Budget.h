@@ -34,7 +34,8 @@ struct Progress {
   uint64_t transitions = 0;
   uint64_t pending = 0; ///< States found but not yet expanded.
   uint64_t depth = 0;
-  uint64_t blocks = 0; ///< Classes so far while a partition is refined, and otherwise 0.
+  uint64_t blocks = 0;          ///< Classes so far while a partition is refined, and otherwise 0.
+  std::optional<double> solved; ///< While equations are solved: the share of the present pass that is done.
 };
 
 /// Holds an analysis to its limits. The checks throw Inconclusive, also after Ctrl-C, and any thread may call them.

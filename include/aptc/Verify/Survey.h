@@ -8,10 +8,11 @@ namespace aptc::verify {
 
 /// The constructs that decide what a verdict on some processes is worth.
 struct Survey {
-  const Term *parallel = nullptr;     ///< Any parallel operator.
-  const Term *interleaving = nullptr; ///< `|||` or `par`, which the paper does not have.
-  bool lockstep = false;              ///< A parallel operator under which both sides act in one step.
-  bool chance = false;                ///< A `choose` or a `draw`.
+  const Term *parallel = nullptr;          ///< Any parallel operator.
+  const Term *interleaving = nullptr;      ///< `|||` or `par`, which the paper does not have.
+  bool lockstep = false;                   ///< A parallel operator under which both sides act in one step.
+  bool chance = false;                     ///< A `choose` or a `draw`.
+  const Variable *unboundedDraw = nullptr; ///< One that is drawn from a distribution with infinitely many values.
   /// A step can happen anywhere in an interval, so in continuous time no grid holds every behaviour.
   bool integrates = false;
   /// The greatest number of ticks of which every time is a multiple; 0 if there are no times.

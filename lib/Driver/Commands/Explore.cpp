@@ -1,7 +1,6 @@
-#include "../Verification.h"
+#include "../LookUp.h"
 #include "aptc/IR/Instants.h"
 #include "aptc/IR/ShownActions.h"
-#include "aptc/Support/NearMiss.h"
 #include "aptc/Verify/Export.h"
 
 #include <algorithm>
@@ -172,36 +171,14 @@ private:
     verification.session.diagnostics.flush();
   }
 
-  template <typename Question>
-  std::vector<const Question *> lookUp(const char *noun, const std::vector<std::string> &lists,
-                                       const std::vector<Question> &all) {
-    std::vector<const Question *> found;
-    for (const std::string &list : lists) {
-      for (const std::string &name : list.find('(') == std::string::npos ? rt::splitList(list) : std::vector{list}) {
-        if (const auto question = std::ranges::find(all, name, &Question::name); question != all.end()) {
-          if (std::ranges::count(found, &*question) == 0)
-            found.push_back(&*question);
-          continue;
-        }
-        NearMissFinder corrector(name);
-        for (const Question &question : all)
-          corrector.consider(question.name);
-        verification.session.diagnostics.report(
-            diag::NoSuchQuestion, {}, noun, name,
-            corrector.best().empty() ? "" : fmt::format("; did you mean '{}'?", corrector.best()));
-      }
-    }
-    return found;
-  }
-
   bool findQuestions() {
     const Module &module = verification.specification();
-    options.properties = lookUp("property", propertyNames, module.properties);
+    options.properties = lookUp(verification.session.diagnostics, "property", propertyNames, module.properties);
     // The properties of a file are about its `init`.
     if (propertyNames.empty() && processes.empty())
       for (const Property &property : module.properties)
         options.properties.push_back(&property);
-    options.bounds = lookUp("measure", boundNames, module.measures);
+    options.bounds = lookUp(verification.session.diagnostics, "measure", boundNames, module.measures);
     for (const Measure *measure : options.bounds)
       if (measure->kind != MeasureKind::Latency)
         verification.session.diagnostics.report(diag::BoundOfOtherMeasure, measure->loc, measure->name);

@@ -1,4 +1,4 @@
-#include "Monitor.h"
+#include "aptc/Verify/Monitor.h"
 
 #include "aptc/IR/Instants.h"
 

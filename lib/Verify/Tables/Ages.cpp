@@ -26,6 +26,17 @@ void closeGaps(const LocalState &state, std::span<Clock> clocks, Ages &ages) {
   }
 }
 
+int64_t ticksUntilOtherResult(std::span<const ClockTest> tests, const Ages &ages) {
+  int64_t soonest = rt::Never;
+  for (const ClockTest &test : tests) {
+    const int64_t ticks = test.isUpper()   ? amountOf(test.ceiling) + 1 - ages[test.left]
+                          : test.isLower() ? -amountOf(test.ceiling) - ages[test.right]
+                                           : 0;
+    soonest = ticks > 0 ? std::min(soonest, ticks) : soonest;
+  }
+  return soonest;
+}
+
 } // namespace
 
 bool passes(std::span<const ClockTest> tests, const Ages &ages) {
@@ -79,33 +90,18 @@ int64_t lifeLeft(const LocalState &state, const Ages &ages) {
   return -1;
 }
 
-int64_t ticksUntilChange(const LocalState &state, const Ages &ages) {
+int64_t ticksUntilChange(std::span<const Move> moves, const Ages &ages) {
   int64_t soonest = rt::Never;
-  const auto changesIn = [&](int64_t ticks) { soonest = ticks > 0 ? std::min(soonest, ticks) : soonest; };
-  const auto consider = [&](std::span<const ClockTest> tests) {
-    for (const ClockTest &test : tests) {
-      if (test.isUpper())
-        changesIn(amountOf(test.ceiling) + 1 - ages[test.left]);
-      else if (test.isLower())
-        changesIn(-amountOf(test.ceiling) - ages[test.right]);
-    }
-  };
-  for (const Life &life : state.lives)
-    consider(life.until);
-  for (const Move &lapse : state.lapses)
-    consider(lapse.tests);
+  for (const Move &move : moves)
+    soonest = std::min(soonest, ticksUntilOtherResult(move.tests, ages));
+  return soonest;
+}
+
+int64_t ticksUntilChange(const LocalState &state, const Ages &ages) {
+  int64_t soonest = std::min(ticksUntilChange(state.moves, ages), ticksUntilChange(state.lapses, ages));
   for (const Fault &fault : state.faults)
-    consider(fault.tests);
-  for (const Move &move : state.moves) {
-    consider(move.tests);
-    for (const Effect &effect : move.effects)
-      consider(effect.tests);
-  }
-  // The tests of open edges are not listed, but no age matters past its horizon.
-  for (const Clock clock : state.active)
-    if (state.hasOpenEdges && ages[clock] < horizonOf(state.relevance[clock - 1]))
-      changesIn(1);
-  return state.timeless ? 1 : soonest;
+    soonest = std::min(soonest, ticksUntilOtherResult(fault.tests, ages));
+  return soonest;
 }
 
 } // namespace aptc::verify

@@ -4,19 +4,6 @@
 
 namespace aptc::verify {
 
-void admitSlots(const Tables &tables, size_t slots, size_t largestSpawn) {
-  constexpr size_t Spare = 48;
-  constexpr size_t Growth = 4;
-  if (slots <= Spare + Growth * largestSpawn)
-    return;
-  SourceLoc loc;
-  for (LocalId state = 1; state < tables.size(); ++state)
-    for (const Move &move : tables[state].moves)
-      if (std::ranges::any_of(move.effects, [](const Effect &effect) { return !effect.spawned.empty(); }))
-        loc = move.edge->loc;
-  throw Untabled{{loc, "this step spawns more and more components"}};
-}
-
 void refuseLateLapse(const LocalState &state) {
   throw Untabled{{state.location->loc, "time alone guards a term that this process cannot always wait for"}};
 }

@@ -6,9 +6,6 @@
 
 namespace aptc::verify {
 
-/// The most slots that a search by tables has, given the most components that begin at once. Beyond, it gives up.
-void admitSlots(const Tables &tables, size_t slots, size_t largestSpawn);
-
 /// Thrown for a component that seems dead where it has a lapse: it may have arrived after that lapse was due.
 [[noreturn]] void refuseLateLapse(const LocalState &state);
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "../Questions/Monitor.h"
 #include "StateSpace.h"
+#include "aptc/Verify/Monitor.h"
 
 namespace aptc::verify {
 

@@ -2,6 +2,7 @@
 #include "Obligations.h"
 #include "ZenoCycles.h"
 #include "aptc/Runtime/Outcome.h"
+#include "aptc/Verify/Growth.h"
 
 namespace aptc::verify {
 namespace {
@@ -112,23 +113,12 @@ bool favoursTicks(const Tables &tables) {
 
 /// Nothing if some local state cannot be put in tables.
 std::optional<Exploration> exploreByTables(const SearchContext &context, const ExploreOptions &options) {
-  std::optional<Tables> tables;
-  for (TableOptions tableOptions{.sendsInstants = !readsInstantsOfLabels(context.subject, options)}; true;) {
-    try {
-      if (!tables)
-        tables.emplace(context.subject, context.labels, tableOptions);
-      Exploration result = TickExplorer(context, options, *makeTableSpace(context, *tables)).run();
-      result.favoursTicks = favoursTicks(*tables);
-      return result;
-    } catch (const RelevanceGrew &) {
-      continue;
-    } catch (const Untabled &) {
-      if (!tables || !tables->hasStoredDifferences())
-        return std::nullopt;
-      tableOptions.storesDifferences = false;
-      tables.reset();
-    }
-  }
+  std::optional<Exploration> result;
+  searchByTables(context.subject, context.labels, options, [&](Tables &tables) {
+    result = TickExplorer(context, options, *makeTableSpace(context, tables)).run();
+    result->favoursTicks = favoursTicks(tables);
+  });
+  return result;
 }
 
 } // namespace

@@ -4,6 +4,7 @@
 #include "StateSpace.h"
 #include "aptc/Verify/Ages.h"
 #include "aptc/Verify/BitField.h"
+#include "aptc/Verify/Growth.h"
 
 #include <llvm/ADT/DenseMap.h>
 
@@ -60,10 +61,7 @@ public:
         addAnswers(slot, wish.number, tables.signals[wish.signal]);
     }
     admitSlots(tables, slots.size(), largestSpawn);
-    // Tables cost far more for each local state than the tree engine does for a state.
-    constexpr size_t ManyLocalStates = 100'000;
-    if (tables.size() > ManyLocalStates && tables.size() > states / 4)
-      throw Untabled{{tables[tables.size() - 1].location->loc, "this process has nearly as many states as the system"}};
+    admitLocalStates(tables, states);
     widenFields();
   }
 

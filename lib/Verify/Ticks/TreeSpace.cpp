@@ -1,6 +1,7 @@
 #include "../Exploring.h"
-#include "Compression.h"
 #include "StateSpace.h"
+#include "aptc/Verify/Compression.h"
+#include "aptc/Verify/Growth.h"
 #include "aptc/Verify/Survey.h"
 
 #include <fmt/core.h>
@@ -22,7 +23,9 @@ public:
       : context(context), model(context.subject.model()), start(context.subject.program, {}, {}),
         workers(context.pool.size()) {
     start.start(0, context.subject.root);
-    stateWords = stateWordLimit();
+    rt::Encoding initial;
+    start.encode(initial, 0);
+    stateWords = stateWordLimit(model, initial, context.budget.limits());
   }
 
   [[nodiscard]] size_t width() const override { return 1; }
@@ -34,10 +37,7 @@ public:
     Worker &worker = workerFor(number);
     rt::Machine &machine = worker.machine;
     decode(machine, *key, 0, worker.encoding);
-    if (worker.encoding.size() > stateWords)
-      throw Inconclusive(
-          fmt::format("a state has grown past {} words, as by unbounded recursion or spawning; raise --max-state-words",
-                      stateWords));
+    admitStateWords(worker.encoding, stateWords);
     machine.markProcesses(worker.equations);
     if (machine.terminated()) {
       out.addToSink(Done, key);
@@ -110,19 +110,6 @@ private:
     SequenceTable<uint8_t> encodings;
   };
   static constexpr unsigned ShardCount = 64;
-
-  size_t stateWordLimit() {
-    constexpr size_t Least = 2048;
-    constexpr size_t Growth = 8;
-    if (const uint64_t given = context.budget.limits().stateWords)
-      return given;
-    rt::Encoding initial;
-    start.encode(initial, 0);
-    size_t words = initial.size();
-    for (const rt::Location &location : model.locations)
-      words = std::max<size_t>(words, location.width);
-    return std::max(Least, Growth * words);
-  }
 
   void take(rt::Machine &machine, TimedStep &taken, std::span<const KeyWord> target) {
     rt::Machine expected = start;

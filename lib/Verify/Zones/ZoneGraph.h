@@ -1,8 +1,8 @@
 #pragma once
 
-#include "../Questions/Monitor.h"
 #include "../Questions/OwingGraph.h"
 #include "Place.h"
+#include "aptc/Verify/Monitor.h"
 
 #include <llvm/ADT/DenseMap.h>
 

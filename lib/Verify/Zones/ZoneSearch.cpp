@@ -1,5 +1,7 @@
 #include "ZoneSearch.h"
 
+#include "aptc/Verify/Growth.h"
+
 namespace aptc::verify {
 namespace {
 

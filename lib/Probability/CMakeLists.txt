@@ -1,0 +1,1 @@
+aptc_add_library(aptcProbability aptcVerify)
