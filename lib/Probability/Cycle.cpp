@@ -26,15 +26,17 @@ public:
     if (open.empty())
       return;
     startFromExits();
-    PolicyIteration direct(equations, open, nearestExits());
+    std::optional<PolicyIteration> direct;
     bool directMayHelp = true;
-    for (int64_t sweeps = FirstSweeps;; sweeps *= 2) {
+    for (int64_t sweeps = equations.allowance < TightAllowance ? 4 * FirstSweeps : FirstSweeps;; sweeps *= 2) {
       const Real gapBefore = totalGap();
       if (iterate(sweeps))
         return;
       if (directMayHelp) {
+        if (!direct)
+          direct.emplace(equations, open, nearestExits());
         // A step of an elimination costs several of an iteration.
-        directMayHelp = !direct.run(LeastDirectWork + sweeps * outcomeCount / 8);
+        directMayHelp = !direct->run(LeastDirectWork + sweeps * outcomeCount / 8);
         if (isPrecise())
           return;
       } else if (!(totalGap() < 0.99L * gapBefore) && sweeps * outcomeCount > PatientWork) {
@@ -45,6 +47,8 @@ public:
 
 private:
   static constexpr int64_t FirstSweeps = 8;
+  /// Below this there are many components to solve, and an elimination would add few digits to what iteration finds.
+  static constexpr Real TightAllowance = 1e-10L;
   static constexpr int64_t LeastDirectWork = 200'000;
   static constexpr int64_t PatientWork = 10'000'000;
 
