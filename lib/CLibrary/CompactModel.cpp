@@ -150,18 +150,17 @@ private:
   void writeLoop() {
     std::tie(facts.data, facts.variables, facts.counters) = std::tie(plan.data, plan.variables, plan.counters);
     facts.pacing = plan.pacing;
-    block.fill(facts.records, plan.records, [&](compact::Table<rt::Index> &to, const rt::StepRecord &from) {
-      block.fill(to, from.actions);
-      int64_t words = 0;
+    block.fill(facts.records, plan.records, [&](compact::Record &to, const rt::StepRecord &from) {
+      block.fill(to.actions, from.actions);
       int64_t letters = 0;
       for (const rt::Index index : from.actions) {
         const rt::Action &action = model.actions[index];
-        words += action.width;
+        to.width += action.width;
         letters += std::ssize(action.name) + 2;
         for (const rt::Index type : action.parameters)
           letters += lettersOf(type) + 1;
       }
-      facts.stepWords = std::max(facts.stepWords, words);
+      facts.stepWords = std::max(facts.stepWords, to.width);
       facts.stepLetters = std::max(facts.stepLetters, letters);
     });
   }

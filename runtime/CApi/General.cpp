@@ -81,6 +81,8 @@ public:
     return spelling.c_str();
   }
 
+  static bool takeAtOnce(Index, const Word *, Ticks) { return false; }
+
   void enqueue(Index action, const Word *data, Ticks arrival) {
     Input input{{action, {data, data + program.model.actions[action].width}}, arrival};
     canonicalizeArguments(program.model, action, input.value.data.data());

@@ -9,7 +9,8 @@
 
 namespace aptc::rt::capi {
 
-/// What lies behind a handle of the C API: its rules for time, callbacks and the end of a run.
+/// What lies behind a handle of the C API: its rules for time, callbacks and the end of a run. A step of a small loop
+/// costs less than a few calls do, so the functions on its path are inlined.
 template <IsRun Run>
 class Instance {
 public:
@@ -53,14 +54,68 @@ public:
     return APTC_CAPI_RUNNING;
   }
 
-  aptc_capi_status advance(Ticks time) {
+  [[gnu::always_inline]] aptc_capi_status advance(Ticks time) {
     if (inCallback)
       return refuse(APTC_CAPI_BAD_CALL, "a callback cannot advance its own instance");
     if (time == Never)
       return refuse(APTC_CAPI_BAD_CALL, "time never reaches NEVER");
-    time = std::max(time, now);
+    return takeStepsUpTo(std::max(time, now));
+  }
+
+  [[gnu::always_inline]] aptc_capi_status offer(Ticks time, Index index, const Word *words) {
+    const auto &facts = run.facts();
+    if (index < 0 || std::cmp_greater_equal(index, facts.actions.size()) ||
+        facts.actions[index].direction != Direction::Input)
+      return refuse(APTC_CAPI_BAD_CALL, "there is no input action number ", index);
+    const auto explain = [&]() -> TextSink & {
+      TextSink &message = run.newMessage();
+      message.print("cannot offer ", facts.actions[index].name, ": ");
+      return message;
+    };
+    if (facts.actions[index].width > 0 && !checkArguments(facts, index, words, explain))
+      return APTC_CAPI_BAD_CALL;
+
+    if (!inCallback) {
+      if (const aptc_capi_status reached = advance(time); reached != APTC_CAPI_RUNNING || freed)
+        return reached;
+      stepsAtThisInstant = 0;
+      if (run.takeAtOnce(index, words, now)) {
+        stepsAtThisInstant = 1;
+        deliver();
+        return takeStepsUpTo(now);
+      }
+    }
+    if (run.queued() >= queueCapacity) {
+      explain().print("the queue of inputs is full");
+      return APTC_CAPI_QUEUE_FULL;
+    }
+    run.enqueue(index, words, now);
+    return inCallback ? status : takeStepsUpTo(now);
+  }
+
+  Ticks nextDeadline() {
+    const Prospect &prospect = run.prospect();
+    // An end that is already certain is reported by the next advance.
+    return isOver(prospect) ? now : std::max(now, prospect.time);
+  }
+
+  Run run;
+  Timeline timeline;
+  void (*tracer)(void *, aptc_capi_time, const char *) = nullptr;
+  void *tracerUser = nullptr;
+  aptc_capi_status status = APTC_CAPI_RUNNING;
+  Ticks now = 0;
+  bool inCallback = false;
+  bool freed = false; ///< By a callback; the outermost call deletes the instance.
+
+private:
+  static bool isOver(const Prospect &prospect) {
+    return prospect.kind == Prospect::Kind::Terminated || prospect.kind == Prospect::Kind::Deadlock;
+  }
+
+  [[gnu::always_inline]] aptc_capi_status takeStepsUpTo(Ticks time) {
     while (status == APTC_CAPI_RUNNING && !freed) {
-      const Prospect prospect = run.prospect();
+      const Prospect &prospect = run.prospect();
       if (prospect.time > time && !isOver(prospect)) {
         now = time;
         break;
@@ -77,54 +132,8 @@ public:
     return status;
   }
 
-  aptc_capi_status offer(Ticks time, Index index, const Word *words) {
-    const auto &facts = run.facts();
-    if (index < 0 || std::cmp_greater_equal(index, facts.actions.size()) ||
-        facts.actions[index].direction != Direction::Input)
-      return refuse(APTC_CAPI_BAD_CALL, "there is no input action number ", index);
-    const auto explain = [&]() -> TextSink & {
-      TextSink &message = run.newMessage();
-      message.print("cannot offer ", facts.actions[index].name, ": ");
-      return message;
-    };
-    if (!checkArguments(facts, index, words, explain))
-      return APTC_CAPI_BAD_CALL;
-
-    if (!inCallback) {
-      if (const aptc_capi_status reached = advance(time); reached != APTC_CAPI_RUNNING || freed)
-        return reached;
-      stepsAtThisInstant = 0;
-    }
-    if (run.queued() >= queueCapacity) {
-      explain().print("the queue of inputs is full");
-      return APTC_CAPI_QUEUE_FULL;
-    }
-    run.enqueue(index, words, now);
-    return inCallback ? status : advance(now);
-  }
-
-  Ticks nextDeadline() {
-    const Prospect prospect = run.prospect();
-    // An end that is already certain is reported by the next advance.
-    return isOver(prospect) ? now : std::max(now, prospect.time);
-  }
-
-  Run run;
-  Timeline timeline;
-  void (*tracer)(void *, aptc_capi_time, const char *) = nullptr;
-  void *tracerUser = nullptr;
-  aptc_capi_status status = APTC_CAPI_RUNNING;
-  Ticks now = 0;
-  bool inCallback = false;
-  bool freed = false; ///< By a callback; the outermost call deletes the instance.
-
-private:
-  static bool isOver(Prospect prospect) {
-    return prospect.kind == Prospect::Kind::Terminated || prospect.kind == Prospect::Kind::Deadlock;
-  }
-
   /// Runs outside the engine, so a callback may offer inputs and look at the instance.
-  void deliver() {
+  [[gnu::always_inline]] void deliver() {
     const Step *step = run.unseenStep();
     if (!step)
       return;
@@ -133,22 +142,23 @@ private:
     if (tracer)
       tracer(tracerUser, now, run.spell(*step));
     const Word *data = step->data;
-    for (const Index action : step->actions) {
-      if (const Listener listener = run.listener(action); listener.callback && !freed)
+    for (size_t i = 0; i < step->actions.size(); ++i) {
+      if (i > 0)
+        data += run.facts().actions[step->actions[i - 1]].width;
+      if (const Listener &listener = run.listener(step->actions[i]); listener.callback && !freed)
         listener.unpacker(listener.callback, listener.user, now, data);
-      data += run.facts().actions[action].width;
     }
     inCallback = false;
   }
 
   template <typename... Pieces>
-  [[gnu::cold]] aptc_capi_status refuse(aptc_capi_status reason, const Pieces &...pieces) {
+  [[gnu::cold, gnu::noinline]] aptc_capi_status refuse(aptc_capi_status reason, const Pieces &...pieces) {
     run.newMessage().print(pieces...);
     return reason;
   }
 
   /// Ends the run. If a step is in prospect, that is one too many for this instant.
-  [[gnu::cold]] void conclude(Prospect prospect) {
+  [[gnu::cold, gnu::noinline]] void conclude(Prospect prospect) {
     const auto headline = [this](aptc_capi_status end, std::string_view name) -> TextSink & {
       status = end;
       TextSink &message = run.newMessage();

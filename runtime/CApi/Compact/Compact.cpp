@@ -124,42 +124,57 @@ public:
     aptc_program.stepLoop(&loop);
   }
 
-  const Prospect &prospect() {
-    if (!isDecided)
-      decide();
+  [[gnu::always_inline]] const Prospect &prospect() {
+    if (isDecided)
+      return decided;
+    if (!hasOutlook) {
+      outlook = outlookOf(aptc_program, loop);
+      hasOutlook = true;
+      listens.reset();
+    }
+    decided = prospectOf(outlook.plan, queue.size() == 0 ? Never : chooseInput(), tieSeed, [this] {
+      if (!listens)
+        listens = firstInputTime(aptc_program, loop, outlook, AnyInput, 0) != Never;
+      return *listens;
+    });
+    isDecided = true;
     return decided;
   }
 
   [[nodiscard]] Ticks now() const { return loop.now; }
   [[nodiscard]] Ticks endOfLife() const { return outlook.plan.time; }
 
-  void step() {
-    if (decided.time > LoopTimeLimit)
+  [[gnu::always_inline]] void step() {
+    if (decided.time > LoopTimeLimit) [[unlikely]]
       complaint()("time has passed 2^62 ticks, which only a library built with --engine tree can follow");
-    isDecided = hasOutlook = false;
-    ++tieSeed;
     loop.budget = 1;
-    if (decided.takesInput) {
-      const Index action = presentInput(chosen);
-      queue.remove(chosen);
-      requestInput(aptc_program, loop, LoopRequest::TakeInput, action, decided.time);
+    if (decided.takesInput) [[unlikely]] {
+      takeChosenInput();
     } else {
       loop.limit = decided.time;
       aptc_program.stepLoop(&loop);
     }
-    if (loop.budget >= 0)
+    if (!noteStep()) [[unlikely]]
       complaint()("internal error: the process refused a step that it was ready for");
   }
 
-  const Step *unseenStep() {
+  [[gnu::always_inline]] bool takeAtOnce(Index action, const Word *data, Ticks time) {
+    if (queue.size() > 0 || !hasOutlook || time > std::min(outlook.lastInput, LoopTimeLimit))
+      return false;
+    placeArguments(action, data, loopData);
+    loop.budget = 1;
+    requestInput(aptc_program, loop, LoopRequest::TakeInput, action, time);
+    return noteStep();
+  }
+
+  [[gnu::always_inline]] const Step *unseenStep() {
     if (loop.budget >= 0)
       return nullptr;
-    const Table<Index> &actions = facts().records[(-std::exchange(loop.budget, 0) - 1) / ObservedCost];
+    const Record &record = records[static_cast<uint64_t>(-std::exchange(loop.budget, 0) - 1) / ObservedCost];
     // Asking about an input, as a callback may cause, overwrites the loop's own copy of the data.
-    copyWords(words + facts().data, widthOf(actions), memory.stepData.data());
+    copyWords(loopData, record.width, memory.stepData.data());
     last.time = loop.now;
-    last.actions = {actions.begin(), actions.size()};
-    last.data = memory.stepData.data();
+    last.actions = {record.actions.begin(), record.actions.size()};
     return &last;
   }
 
@@ -171,8 +186,7 @@ public:
       complaint()("out of memory");
     entry[InputQueue::Arrival] = arrival;
     entry[InputQueue::Action] = action;
-    copyWords(data, facts().actions[action].width, entry + InputQueue::Data);
-    capi::canonicalizeArguments(facts(), action, entry + InputQueue::Data);
+    placeArguments(action, data, entry + InputQueue::Data);
     isDecided = false;
   }
 
@@ -211,11 +225,20 @@ private:
       std::copy_n(from, count, to);
   }
 
-  static int64_t widthOf(const Table<Index> &actions) {
-    int64_t width = 0;
-    for (const Index action : actions)
-      width += facts().actions[action].width;
-    return width;
+  [[gnu::always_inline]] static void placeArguments(Index action, const Word *from, Word *to) {
+    if (const int64_t width = facts().actions[action].width; width > 0) {
+      copyWords(from, width, to);
+      capi::canonicalizeArguments(facts(), action, to);
+    }
+  }
+
+  /// Returns whether the loop has just taken a step, and if so forgets what was known of the state before it.
+  bool noteStep() {
+    if (loop.budget >= 0)
+      return false;
+    isDecided = hasOutlook = false;
+    ++tieSeed;
+    return true;
   }
 
   /// Gives a param its default unless it is set, and makes sure that the loop can work with it.
@@ -238,43 +261,41 @@ private:
   Index presentInput(size_t place) {
     const Word *entry = queue[place];
     const auto action = static_cast<Index>(entry[InputQueue::Action]);
-    copyWords(entry + InputQueue::Data, facts().actions[action].width, words + facts().data);
+    copyWords(entry + InputQueue::Data, facts().actions[action].width, loopData);
     return action;
   }
 
-  void decide() {
-    if (!hasOutlook) {
-      outlook = outlookOf(aptc_program, loop);
-      hasOutlook = true;
-      listens.reset();
-    }
-    Ticks inputTime = Never;
+  /// The first time at which a queued input can be taken, or Never. Sets `chosen` to the oldest such input.
+  [[gnu::noinline]] Ticks chooseInput() {
+    Ticks best = Never;
     for (size_t place = 0; place < queue.size(); ++place) {
       const Ticks arrival = queue[place][InputQueue::Arrival];
-      if (inputTime <= std::max(arrival, loop.now))
+      if (best <= std::max(arrival, loop.now))
         break;
-      if (const Ticks time = firstInputTime(aptc_program, loop, outlook, presentInput(place), arrival);
-          time < inputTime) {
-        inputTime = time;
+      if (const Ticks time = firstInputTime(aptc_program, loop, outlook, presentInput(place), arrival); time < best) {
+        best = time;
         chosen = place;
       }
     }
-    decided = prospectOf(outlook.plan, inputTime, tieSeed, [this] {
-      if (!listens)
-        listens = firstInputTime(aptc_program, loop, outlook, AnyInput, 0) != Never;
-      return *listens;
-    });
-    isDecided = true;
+    return best;
+  }
+
+  [[gnu::noinline]] void takeChosenInput() {
+    const Index action = presentInput(chosen);
+    queue.remove(chosen);
+    requestInput(aptc_program, loop, LoopRequest::TakeInput, action, decided.time);
   }
 
   Memory memory;
   AptcLoop &loop;
   Word *words; ///< Those after the AptcLoop.
+  Word *loopData = words + facts().data;
+  const Record *records = facts().records.begin();
   FixedText said;
   std::jmp_buf *escape = nullptr;
   InputQueue queue;
   uint64_t tieSeed = 0;
-  Step last;
+  Step last{.data = memory.stepData.data()};
 
   // What is known of the present state, until the next step.
   bool hasOutlook = false;

@@ -67,6 +67,11 @@ struct Failure {
   Index type;
 };
 
+struct Record {
+  Table<Index> actions;
+  int64_t width; ///< Of their data together.
+};
+
 struct Variable {
   Text name;
   Words words;
@@ -99,7 +104,7 @@ struct Facts {
   int32_t variables;
   int32_t counters;
   std::array<int64_t, 3> pacing;
-  Table<Table<Index>> records;   ///< The actions of each.
+  Table<Record> records;
   Table<Table<Index>> locations; ///< Each is some of `parts`.
   Table<Part> parts;
   Table<Text> components;

@@ -17,7 +17,7 @@ struct Outlook {
 };
 
 /// Takes no step. The answer stands until one is taken.
-inline Outlook outlookOf(const AptcProgram &code, AptcLoop &loop) {
+[[gnu::always_inline]] inline Outlook outlookOf(const AptcProgram &code, AptcLoop &loop) {
   if (loop.location == Finished)
     return {{Plan::Kind::Terminated, loop.now}};
   const int64_t budget = std::exchange(loop.budget, 1);

@@ -20,13 +20,19 @@ struct Prospect {
   bool takesInput = false;
 };
 
+/// Out of line, since ties are rare and their arithmetic would be done ahead of the test for one.
+[[gnu::noinline]] inline bool inputWinsTie(uint64_t tieSeed) {
+  return Random(tieSeed).below(2) != 0;
+}
+
 /// Weighs what the process does on its own against the first time at which it can take a queued input, which may be
 /// Never. `awaitsInput` is called only if neither is a step. `tieSeed` decides between two steps at the same time, so
 /// that the run's own random numbers do not depend on when inputs turn up.
-inline Prospect prospectOf(Plan own, Ticks inputTime, uint64_t tieSeed, const auto &awaitsInput) {
+[[gnu::always_inline]] inline Prospect prospectOf(Plan own, Ticks inputTime, uint64_t tieSeed,
+                                                  const auto &awaitsInput) {
   if (own.kind == Plan::Kind::Terminated)
     return {Prospect::Kind::Terminated};
-  if (own.kind == Plan::Kind::Step && (own.time == inputTime ? Random(tieSeed).below(2) == 0 : own.time < inputTime))
+  if (own.kind == Plan::Kind::Step && (own.time == inputTime ? !inputWinsTie(tieSeed) : own.time < inputTime))
     return {Prospect::Kind::Step, own.time};
   if (inputTime != Never)
     return {Prospect::Kind::Step, inputTime, true};
