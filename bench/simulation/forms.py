@@ -67,10 +67,15 @@ def code_bytes(program: Path) -> int:
 
 @section("library", "double_click as a C library, against a step of par's SystemC twin")
 def library(bench: Bench) -> None:
-    execute([bench.aptc, "build", EXAMPLES / "double_click.aptc", "--emit", "lib", "-o", "libclicks.a"], cwd=bench.work)
-    host = bench.work / "clicks-host"
-    execute(["gcc", "-O2", "-I", bench.work, HERE / "library/clicks.c", bench.work / "libclicks.a", "-o", host,
-             "-Wl,--gc-sections", "-lm", "-lpthread"])
-    ours, theirs = step_costs(bench, [Program([host], [host]), twin(bench, "systemc", PAR.twin_name)])
-    table(["Model", "A step", "Speed against par's twin", "Code of the host program"],
-          [["double_click", nanoseconds(ours), ratio(theirs / ours), f"{code_bytes(host) / 1024:.0f} KiB"]])
+    hosts = {}
+    for runtime, engine in [("compact", "auto"), ("general", "tree")]:
+        execute([bench.aptc, "build", EXAMPLES / "double_click.aptc", "--emit", "lib", "--engine", engine,
+                 "-o", "libclicks.a"], cwd=bench.work)
+        hosts[runtime] = bench.work / f"clicks-{runtime}"
+        execute(["gcc", "-O2", "-I", bench.work, HERE / "library/clicks.c", bench.work / "libclicks.a",
+                 "-o", hosts[runtime], "-lm"])
+    *costs, theirs = step_costs(bench, [*(Program([host], [host]) for host in hosts.values()),
+                                        twin(bench, "systemc", PAR.twin_name)])
+    table(["Runtime", "A step", "Speed against par's twin", "Code of the host program"],
+          [[runtime, nanoseconds(ours), ratio(theirs / ours), f"{code_bytes(host) / 1024:.0f} KiB"]
+           for (runtime, host), ours in zip(hosts.items(), costs)])

@@ -30,13 +30,16 @@ void aptc_capi_free(aptc_capi_instance *instance) {
 }
 
 aptc_capi_status aptc_capi_advance(aptc_capi_instance *instance, aptc_capi_time time) {
-  return enter(instance, [&] { return instance->advance(time); });
+  return enter(instance, [=] { return instance->advance(time); });
 }
 
 aptc_capi_time aptc_capi_next_deadline(aptc_capi_instance *instance) {
+  if (instance && instance->status == APTC_CAPI_RUNNING)
+    if (const auto *known = instance->run.knownProspect())
+      return instance->deadlineOf(*known);
   aptc_capi_time deadline = APTC_CAPI_NEVER;
   enter(instance, [&] {
-    deadline = instance->nextDeadline();
+    deadline = instance->deadlineOf(instance->run.prospect());
     return APTC_CAPI_RUNNING;
   });
   return deadline;
@@ -80,7 +83,7 @@ int64_t aptc_capi_time_to_ns(const aptc_capi_instance *instance, aptc_capi_time 
 
 aptc_capi_status aptc_capi_raw_offer(aptc_capi_instance *instance, aptc_capi_time time, int action,
                                      const int64_t *words) {
-  return enter(instance, [&] { return instance->offer(time, action, words); });
+  return enter(instance, [=] { return instance->offer(time, action, words); });
 }
 
 void aptc_capi_raw_on(aptc_capi_instance *instance, int action, aptc_capi_unpacker unpacker,

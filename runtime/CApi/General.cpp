@@ -81,6 +81,7 @@ public:
     return spelling.c_str();
   }
 
+  static const Prospect *knownProspect() { return nullptr; }
   static bool takeAtOnce(Index, const Word *, Ticks) { return false; }
 
   void enqueue(Index action, const Word *data, Ticks arrival) {

@@ -25,7 +25,7 @@ public:
       return status;
     const bool nested = inCallback;
     aptc_capi_status result = APTC_CAPI_RUNNING;
-    if (!run.attempt([&] { result = work(); })) {
+    if (!run.attempt([&result, work] { result = work(); })) {
       result = status = APTC_CAPI_FAILED;
       // A step has happened even if what follows it cannot be computed.
       run.attempt([&] { deliver(); });
@@ -93,9 +93,8 @@ public:
     return inCallback ? status : takeStepsUpTo(now);
   }
 
-  Ticks nextDeadline() {
-    const Prospect &prospect = run.prospect();
-    // An end that is already certain is reported by the next advance.
+  /// An end that is already certain is reported by the next advance.
+  [[nodiscard]] Ticks deadlineOf(const Prospect &prospect) const {
     return isOver(prospect) ? now : std::max(now, prospect.time);
   }
 

@@ -47,6 +47,8 @@ concept IsRun = requires(Run run, TextSink &out, const Step &step, Index action,
   { run.unseenStep() } -> std::same_as<const Step *>;
   { run.spell(step) } -> std::same_as<const char *>;
 
+  /// A short cut that needs no attempt: the prospect if it is at hand, or null.
+  { run.knownProspect() } -> std::same_as<const Prospect *>;
   /// A short cut for an input that arrives when no step is due: takes it without queueing it, or returns false.
   { run.takeAtOnce(action, data, Ticks{}) } -> std::same_as<bool>;
   /// Queues checked data with its time of arrival.

@@ -12,7 +12,7 @@ namespace {
 
 /// Groups of queued inputs that are tried, oldest first, for each kind of step that takes several at once.
 constexpr int64_t GroupBudget = 100'000;
-constexpr size_t OptionLimit = 100'000;
+constexpr size_t OptionsSearched = 100'000;
 
 } // namespace
 
@@ -51,7 +51,7 @@ bool Reactor::mightTakeInputBy(Ticks last) {
   if (inLoop)
     return loop->firstTimeForAny() <= std::min(last, Never - 1);
   const auto opensInTime = [last](const Option &option) { return option.input && option.first <= last; };
-  return engine.awaitsInput() && (last == Never || std::ranges::any_of(engine.options(OptionLimit), opensInTime));
+  return engine.awaitsInput() && (last == Never || std::ranges::any_of(engine.options(OptionsSearched), opensInTime));
 }
 
 void Reactor::offer(Input input) {
@@ -125,7 +125,7 @@ void Reactor::matchGroups() {
   if (pending.size() < 2 || isUnbeatable(0))
     return;
   std::set<std::vector<Index>> kinds;
-  for (const Option &option : engine.options(OptionLimit)) {
+  for (const Option &option : engine.options(OptionsSearched)) {
     std::vector<Index> inputs = option.label.actions;
     std::erase_if(inputs, [this](Index action) { return model.actions[action].direction != Direction::Input; });
     std::ranges::sort(inputs);

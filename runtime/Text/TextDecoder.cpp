@@ -9,7 +9,7 @@
 namespace aptc::rt {
 namespace {
 
-constexpr char32_t ReplacementCharacter = 0xFFFD;
+constexpr char32_t Malformed = 0xFFFD; ///< Unicode's replacement character.
 
 /// A mark comes before any shorter one that it begins with.
 constexpr std::pair<std::string_view, TextEncoding> ByteOrderMarks[] = {{"\xEF\xBB\xBF", {1, false, 3}},
@@ -41,7 +41,7 @@ DecodedCharacter decodeUtf8(std::string_view bytes) {
   const bool cutShort = std::cmp_less(bytes.size(), std::countl_one(lead)) &&
                         std::ranges::all_of(bytes.substr(1), [](char byte) { return (byte & 0xC0) == 0x80; });
   // 0xA0 is a no-break space in every code page of Windows and ISO 8859.
-  return {lead == 0xA0 ? lead : ReplacementCharacter, 1, cutShort};
+  return {lead == 0xA0 ? lead : Malformed, 1, cutShort};
 }
 
 } // namespace
@@ -62,7 +62,7 @@ DecodedCharacter decodeCharacter(std::string_view bytes, TextEncoding encoding) 
   if (size == 1)
     return decodeUtf8(bytes);
   if (bytes.size() < size)
-    return {ReplacementCharacter, bytes.size(), true};
+    return {Malformed, bytes.size(), true};
   const auto unitAt = [&](size_t start) {
     char32_t unit = 0;
     for (size_t i = 0; i < size; ++i)
@@ -71,12 +71,12 @@ DecodedCharacter decodeCharacter(std::string_view bytes, TextEncoding encoding) 
   };
   const char32_t first = unitAt(0);
   if (first < 0xD800 || first > 0xDFFF)
-    return {first > 0x10FFFF ? ReplacementCharacter : first, size};
+    return {first > 0x10FFFF ? Malformed : first, size};
   if (bytes.size() < 2 * size)
-    return {ReplacementCharacter, size, first < 0xDC00};
+    return {Malformed, size, first < 0xDC00};
   if (const char32_t second = unitAt(size); first < 0xDC00 && second >= 0xDC00 && second <= 0xDFFF)
     return {0x10000 + ((first - 0xD800) << 10) + (second - 0xDC00), 2 * size};
-  return {ReplacementCharacter, size};
+  return {Malformed, size};
 }
 
 void appendUtf8(std::string &text, char32_t code) {

@@ -18,7 +18,7 @@ def run(*command, **options):
 
 def controller(rng):
     def go():
-        ends = ["delta", "delay(2, delta)", "dead", "quit", "show(6 div (n - 1)) . S0(n)"]
+        ends = ["delta", "delay(2, delta)", "dead", "quit", "S0(3 div n)"]
         if rng.random() < 0.1:
             return rng.choice(ends)
         return f"S{rng.randrange(STATES)}({rng.choice(['n', '(n + 1) mod 4'])})"
@@ -39,7 +39,9 @@ def controller(rng):
             own = rng.choice(["show(n)", "delay(n, show(n))", "delay(3, show(n))", "[n > 0] -> show(n)"])
             choices.append(f"({own}) . {go()}")
         lines.append(f"proc S{state}(n: 0..3) = {' + '.join(choices)};")
-    return "\n".join(lines + ["init S0(0);", ""])
+    # A second component, whose only step comes too late to tie, or whose life ends.
+    other = rng.choice(["", " ||| delay(1000, quit)", " ||| delay(40, delta)"])
+    return "\n".join(lines + [f"init S0(0){other};", ""])
 
 
 def simulate(simulator, inputs, on_stdin):

@@ -9,7 +9,6 @@
 #include "aptc/Runtime/LoopQuestions.h"
 #include "aptc/Runtime/ValueReader.h"
 
-#include <csetjmp>
 #include <new>
 
 /// The specification. Packing a library makes this symbol local to it.
@@ -85,16 +84,14 @@ public:
     return *this;
   }
 
-  /// A callback may call the API, so attempts nest.
-  [[gnu::noinline]] bool attempt(const auto &work) {
-    std::jmp_buf here;
-    std::jmp_buf *const outer = std::exchange(escape, &here);
-    if (_setjmp(here) != 0) {
-      escape = outer;
+  /// The compiler's own setjmp saves three words in line, where that of the C library would cost a tenth of a step.
+  [[gnu::noinline]] bool attempt(auto work) {
+    Escape here;
+    here.outer = std::exchange(escape, &here);
+    if (__builtin_setjmp(here.place) != 0)
       return false;
-    }
     work();
-    escape = outer;
+    escape = here.outer;
     return true;
   }
 
@@ -141,6 +138,7 @@ public:
     return decided;
   }
 
+  [[nodiscard]] const Prospect *knownProspect() const { return isDecided ? &decided : nullptr; }
   [[nodiscard]] Ticks now() const { return loop.now; }
   [[nodiscard]] Ticks endOfLife() const { return outlook.plan.time; }
 
@@ -215,7 +213,13 @@ public:
   void write(std::string_view text) override { said.write(text); }
 
 private:
-  void abandon() override { _longjmp(*escape, 1); }
+  /// Where a failure jumps to. A callback may call the API, so these nest.
+  struct Escape {
+    void *place[5];
+    Escape *outer;
+  };
+
+  [[gnu::noinline]] void abandon() override { __builtin_longjmp(std::exchange(escape, escape->outer)->place, 1); }
 
   /// Most actions have no data or one word, for which a call of memmove would be most of the cost.
   static void copyWords(const Word *from, int64_t count, Word *to) {
@@ -292,7 +296,7 @@ private:
   Word *loopData = words + facts().data;
   const Record *records = facts().records.begin();
   FixedText said;
-  std::jmp_buf *escape = nullptr;
+  Escape *escape = nullptr;
   InputQueue queue;
   uint64_t tieSeed = 0;
   Step last{.data = memory.stepData.data()};
