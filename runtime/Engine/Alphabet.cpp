@@ -22,6 +22,11 @@ Alphabet::Alphabet(const Model &model) : partnerLists(model.actions.size()) {
   declaredCount = static_cast<ImageId>(images.size());
   scopes.emplace_back(model.actions.size(), Survives);
   findKeyWords(model);
+  vanishing.resize(model.actions.size());
+  for (const Relabeling &relabeling : model.relabelings)
+    for (size_t action = 0; action < families.size(); ++action)
+      if (relabeling.image[action] == Relabeling::Hidden)
+        vanishing[families[action]] = true;
   hearers.resize(model.actions.size());
   for (const Action &action : model.actions)
     if (action.heardBy >= 0)

@@ -32,6 +32,8 @@ public:
   [[nodiscard]] bool hears(Index action) const { return hearers[action]; }
   /// The same for all actions that can meet or turn into one another.
   [[nodiscard]] Index family(Index action) const { return families[action]; }
+  /// Whether some relabeling hides an action of its family.
+  [[nodiscard]] bool mayVanish(Index action) const { return vanishing[families[action]]; }
   /// The words of an action's data that every offer knows, of it and of all that it can meet or turn into.
   [[nodiscard]] const std::vector<int32_t> &keyWords(Index action) const { return keys[action]; }
 
@@ -67,6 +69,7 @@ private:
   std::vector<std::vector<Partner>> partnerLists;
   std::vector<std::vector<int32_t>> keys;
   std::vector<Index> families;
+  std::vector<bool> vanishing; ///< By family.
   std::vector<bool> hearers;
   std::vector<std::vector<Index>> images;
   std::vector<ImageId> declared;

@@ -93,15 +93,18 @@ Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visi
   const auto withAudience = [&](const Move &move) { return forEachAudience(source, chooser, move, time, visit); };
   const int32_t level = enabledLevel(source, time);
   const bool holdsBack = level > source.code.traits().lowestLevel;
-  const bool complete = source.forEachOuterMove({time, time}, [&](const Move &move) {
+  const auto mayTakePart = [&](const Move &share) {
+    return !label || mayBeShare(state->model(), source.tree.alphabet(), share, *label);
+  };
+  const auto consider = [&](const Move &move) {
     const auto withDemands = [&](std::span<const Demand> demands) {
       return Unifier(chooser, move, time, demands).run(withAudience);
     };
     if (!firstTime(move, {time, time}) || (holdsBack && rankOf(state->model(), move).level < level))
       return true;
     return label ? forEachMatch(state->model(), move, *label, nullptr, false, withDemands) : withDemands({});
-  });
-  if (!complete)
+  };
+  if (!source.forEachOuterMove({time, time}, consider, mayTakePart))
     chooser.coverage.kind = Coverage::Kind::Stopped;
   return chooser.coverage;
 }

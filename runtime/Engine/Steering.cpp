@@ -212,7 +212,9 @@ bool Machine::State::takeMatching(const Label &label, const std::vector<bool> *o
     for (const Queue::Entry &entry : source.moves.inputs.entries())
       consider(source.moves[entry.id]);
   else
-    source.forEachOuterMove({time, time}, consider);
+    source.forEachOuterMove({time, time}, consider, [&](const Move &share) {
+      return mayBeShare(model(), source.tree.alphabet(), share, label, open);
+    });
   if (candidates == 0)
     return false;
   addAudience(source, chooser, chosen, time);

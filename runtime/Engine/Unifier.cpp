@@ -337,6 +337,26 @@ struct Matching {
 
 } // namespace
 
+bool mayBeShare(const Model &model, const Alphabet &alphabet, const Move &share, const Label &label,
+                const std::vector<bool> *open) {
+  return std::ranges::all_of(share.events, [&](const Event &event) {
+    Demand demand = {0, label.data.data(), open, 0};
+    for (const Index shown : label.actions) {
+      bool fits = alphabet.family(shown) == alphabet.family(event.action);
+      forEachArgument(model, shown, [&](size_t argument, int32_t offset, int32_t width) {
+        fits =
+            fits && (!isDecided(share, event, argument) || isFree(demand, offset, width) ||
+                     std::equal(demand.data + offset, demand.data + offset + width, &share.words[event.data + offset]));
+      });
+      if (fits)
+        return true;
+      demand.data += model.actions[shown].width;
+      demand.firstFlag += model.actions[shown].width;
+    }
+    return alphabet.mayVanish(event.action);
+  });
+}
+
 bool forEachMatch(const Model &model, const Move &move, const Label &label, const std::vector<bool> *open,
                   bool inputsOnly, FunctionRef<bool(std::span<const Demand>)> visit) {
   const auto counts = [&](const Event &event) {

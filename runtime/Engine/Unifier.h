@@ -90,6 +90,10 @@ bool foreseeAgreement(Chooser &chooser, Move &move);
 bool forEachPreview(Code &code, const Tree &tree, const Move &move, Interval range,
                     FunctionRef<bool(const Unifier &, const Move &, Ticks)> visit);
 
+/// Whether a move of some components may be their share in a step with this label. `open` is as in Demand.
+bool mayBeShare(const Model &model, const Alphabet &alphabet, const Move &share, const Label &label,
+                const std::vector<bool> *open = nullptr);
+
 /// Visits each way to assign the actions of `label` to those of the move, or only to its input actions, so that none
 /// is left over. `open` is as in Demand. Returns false if the visitor did.
 bool forEachMatch(const Model &model, const Move &move, const Label &label, const std::vector<bool> *open,

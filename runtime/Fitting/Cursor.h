@@ -111,8 +111,6 @@ private:
   [[nodiscard]] Obstacle blame(Obstacle::Kind kind, const Move &move, Interval times, Ticks survive) const;
   [[nodiscard]] Obstacle checkAudience(const Move &step, const TracedStep &traced) const;
   [[nodiscard]] bool isNamed(NodeId leaf, const TracedStep &step) const;
-  [[nodiscard]] bool mayShowIn(const Move &move, const Event &event, const Label &label) const;
-  [[nodiscard]] bool isHideable(const Event &event) const;
   [[nodiscard]] bool areNamed(const Move &move, const TracedStep &step) const;
   [[nodiscard]] Candidate candidateOf(const Move &move, uint64_t key) const;
   [[nodiscard]] int64_t likenessOf(const Move &move) const;

@@ -33,30 +33,6 @@ bool Cursor::isNamed(NodeId leaf, const TracedStep &step) const {
   });
 }
 
-/// Whether an action of some components can turn into one of the label, or be hidden.
-bool Cursor::mayShowIn(const Move &move, const Event &event, const Label &label) const {
-  const Alphabet &alphabet = configuration.tree.alphabet();
-  const Word *data = label.data.data();
-  for (const Index shown : label.actions) {
-    bool fits = alphabet.family(shown) == alphabet.family(event.action);
-    if (fits)
-      forEachArgument(setting->model, shown, [&](size_t argument, int32_t offset, int32_t width) {
-        fits = fits && (!isDecided(move, event, argument) ||
-                        std::equal(data + offset, data + offset + width, move.words.data() + event.data + offset));
-      });
-    if (fits)
-      return true;
-    data += setting->model.actions[shown].width;
-  }
-  return isHideable(event);
-}
-
-bool Cursor::isHideable(const Event &event) const {
-  const Alphabet &alphabet = configuration.tree.alphabet();
-  return std::ranges::any_of(setting->hideable,
-                             [&](Index action) { return alphabet.family(action) == alphabet.family(event.action); });
-}
-
 bool Cursor::areNamed(const Move &move, const TracedStep &step) const {
   return std::ranges::all_of(move.parts, [&](const Part &part) { return isNamed(part.leaf, step); });
 }
@@ -183,9 +159,7 @@ Obstacle Cursor::find(Match &match) {
 
     std::vector<Candidate> candidates;
     const auto mayTakePart = [&](const Move &share) {
-      return areNamed(share, step) && std::ranges::all_of(share.events, [&](const Event &event) {
-               return mayShowIn(share, event, *step.label);
-             });
+      return areNamed(share, step) && mayBeShare(model, configuration.tree.alphabet(), share, *step.label);
     };
     const auto consider = [&](const Move &move) {
       if (move.events.size() != step.label->actions.size() || !areNamed(move, step) ||
@@ -329,7 +303,7 @@ bool Cursor::findSilent(Ticks until, Match &match, Interval &window) {
           });
     };
     const auto mayBeHidden = [&](const Move &share) {
-      return std::ranges::all_of(share.events, [&](const Event &event) { return isHideable(event); });
+      return mayBeShare(setting->model, configuration.tree.alphabet(), share, Label());
     };
     configuration.forEachOuterMove(range, consider, mayBeHidden);
     std::ranges::sort(order);

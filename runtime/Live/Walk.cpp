@@ -95,23 +95,7 @@ std::optional<Walk::Branch> Walk::scheduled() {
   trial.stopObserving();
   if (!last.step)
     return std::nullopt;
-
-  // The schedule's own outcome respects the weights of `choose`, but --replay could not find a value that it drew.
-  Encoding wanted;
-  Encoding encoding;
-  trial.encode(wanted, last.step->time);
-  std::optional<Branch> chosen;
-  size_t candidates = 0;
-  visitOutcomes(places.back().afterStep, last.step->time, last.step->label, runSeed, std::ssize(path),
-                [&](const Step &step, std::span<const Index>, Machine &after) {
-                  if (!std::ranges::is_permutation(step.components, last.step->components))
-                    return true;
-                  after.encode(encoding, step.time);
-                  if (encoding == wanted || pick(++candidates) == 0)
-                    chosen = Branch{*last.step, after};
-                  return encoding != wanted;
-                });
-  return chosen;
+  return Branch{std::move(*last.step), std::move(trial)};
 }
 
 bool Walk::undo() {
