@@ -83,13 +83,21 @@ void Search::follow() {
 /// Takes the traced steps before `until`.
 Obstacle Search::advance(Cursor &cursor, size_t until, std::vector<Taken> *log, Effort effort) {
   int64_t patched = 0;
+  bool contested = false;
   while (cursor.position() < until) {
     Obstacle obstacle = cursor.advance(log);
-    if (!obstacle)
+    if (!obstacle) {
+      if (std::exchange(contested, false) && log)
+        log->back().contested = true;
       patched = 0;
-    else if (effort == Effort::None || ++patched > PatchesPerLeaf * (cursor.configuration.tree.leaves() + 1) ||
-             !patch(cursor, obstacle, effort))
+      continue;
+    }
+    const int64_t limit = PatchesPerLeaf * (cursor.configuration.tree.leaves() + 1);
+    if (effort == Effort::None || ++patched > limit || !patch(cursor, obstacle, effort))
       return obstacle;
+    // Another of the suspects might have been patched to take the step.
+    contested |=
+        obstacle.kind == Obstacle::Kind::Absence && obstacle.suspects.front().leaf != obstacle.suspects.back().leaf;
   }
   return {};
 }
