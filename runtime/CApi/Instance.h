@@ -25,7 +25,7 @@ public:
       return status;
     const bool nested = inCallback;
     aptc_capi_status result = APTC_CAPI_RUNNING;
-    if (!run.attempt([&result, work] { result = work(); })) {
+    if (!run.attempt([&] { result = work(); })) {
       result = status = APTC_CAPI_FAILED;
       // A step has happened even if what follows it cannot be computed.
       run.attempt([&] { deliver(); });

@@ -85,7 +85,7 @@ public:
   }
 
   /// The compiler's own setjmp saves three words in line, where that of the C library would cost a tenth of a step.
-  [[gnu::noinline]] bool attempt(auto work) {
+  [[gnu::noinline]] bool attempt(const auto &work) {
     Escape here;
     here.outer = std::exchange(escape, &here);
     if (__builtin_setjmp(here.place) != 0)
