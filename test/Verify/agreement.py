@@ -1,7 +1,7 @@
 """Zones and ticks must agree on seeded random networks: on each kind of finding, each property and each bound.
 
 On a grid both are exact, so their answers are equal. In dense time the zones must find all that a fine grid finds, and
-little more. A counterexample must also replay in a simulator.
+little more. A simulator must also replay the counterexamples, and see nothing that the zones rule out.
 """
 
 import argparse
@@ -213,13 +213,26 @@ def compare_in_dense_time(zones, ticks, seen):
     seen["bounds that are not attained"] += any(b["max"] and not b["max_attained"] for b in zones["bounds"].values())
 
 
-def replay(aptc, source, report, everything):
-    """Some run of the report must fit the simulator, which follows the rules of the language by other means."""
+def simulate(simulator, report, seen):
+    flags = ["--runs", "100", "--until", "25", "--zeno", "100", "--schedule", "random", "--seed", "1", "--jobs", "1"]
+    done = subprocess.run([simulator, *flags, "--stats", "json"], capture_output=True, text=True)
+    statistics = json.loads(done.stdout)
+    for name, answer in report["properties"].items():
+        if answer == "holds" and statistics["properties"][name]["failed"]:
+            raise Disagreement(f"{name} was proved, but fails in a simulation")
+    for name, (least, greatest) in ranges(report):
+        measure, _, group = name.partition(" ")
+        figures = statistics["measures"][measure]
+        figures = figures.get("by", {}).get(group, {}) if group else figures
+        if figures.get("count"):
+            seen["bounds held against a simulation"] += 1
+            if not least <= figures["min"] <= figures["max"] <= greatest:
+                raise Disagreement(f"{name} was bounded by {least} and {greatest}, but a simulation has {figures}")
+
+
+def replay(simulator, report, everything):
     runs = [*report["counterexamples"].values(), *report["findings"], *report["worst"].values()]
-    if not runs:
-        return
-    simulator, trace = source.with_suffix(""), source.with_suffix(".jsonl")
-    subprocess.run([aptc, "build", "-w", "-O0", "--engine", "tree", source, "-o", simulator], check=True)
+    trace = simulator.with_suffix(".jsonl")
     for run in runs if everything else runs[-2:]:
         end = {"end": run["end"], "time": run["time"], "steps": len(run["steps"])}
         trace.write_text("".join(json.dumps(record) + "\n" for record in [*run["steps"], end]))
@@ -249,7 +262,10 @@ def check(options, source, seed, seen):
         tree = explore(options.aptc, source, "--whole-states")
         compare_on_grid(zones, zones if "reason" in tree else tree)
     if options.thorough or seed % 3 == 0:
-        replay(options.aptc, source, zones, options.thorough)
+        simulator = source.with_suffix("")
+        subprocess.run([options.aptc, "build", "-w", "-O0", "--engine", "tree", source, "-o", simulator], check=True)
+        replay(simulator, zones, options.thorough)
+        simulate(simulator, zones, seen)
     seen.update(["compared", "dense cases" if dense else "cases on a grid", *findings(zones)])
     seen.update(f"{name} {answer}" for name, answer in zones["properties"].items())
     seen.update(f"a property fails by {run['end']}" for run in zones["counterexamples"].values())
@@ -260,6 +276,7 @@ def check(options, source, seed, seen):
 def shortfalls(seen, cases):
     wanted = ["deadlock", "timelock", "zeno"]
     wanted += ["a latency without a bound", "a bounded latency", "bounds that are not attained"]
+    wanted += ["bounds held against a simulation"]
     properties = ("safe", "starts", "soon", "answered", "quick")
     wanted += [f"{name} {answer}" for name in properties for answer in ("holds", "fails")]
     wanted += [f"a property fails by {end}" for end in ("forbidden", "until", "steps", "timelock", "deadlock")]
