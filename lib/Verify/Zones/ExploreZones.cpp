@@ -57,11 +57,12 @@ private:
       for (PropertyVerdict &verdict : result.properties)
         verdict.proved = verdict.property->kind == PropertyKind::Never && !verdict.counterexample;
     }
-    if (options.findDeadlocks && hasLapses())
-      withinLimits(result, [&] { addCycle(FindingKind::Deadlock, Pace::Quiet, search); });
+
     // Lapses that follow each other without end at one instant are an error, which must not pass unseen.
     if (options.findZenoCycles || hasLapses())
       withinLimits(result, [&] { addCycle(FindingKind::Zeno, Pace::Frozen, search); });
+    if (options.findDeadlocks && hasLapses())
+      withinLimits(result, [&] { addCycle(FindingKind::Deadlock, Pace::Quiet, search); });
   }
 
   void hear(const ZoneSearch &search, const Event &event, StateId node) {
