@@ -8,10 +8,11 @@ namespace aptc::codegen {
 /// The functions of a network that call one another. Each takes the AptcLoop first, and names an instance by its cell.
 struct NetworkFunctions {
   // For each location, with the instance.
+  /// It also takes whether entering is the last thing that the step in hand does. A quiet step can then follow at once.
   std::vector<llvm::Function *> enter;
   std::vector<llvm::Function *> enterPaced;
   std::vector<llvm::Function *> leave; ///< Undoes what `enter` did.
-  /// For each edge, with the instance and its passed binders: carries out the outcome.
+  /// For each edge, with the instance, whether this ends the step, and its passed binders: carries out the outcome.
   std::unordered_map<const sys::Edge *, llvm::Function *> follow;
   /// For each offer that is Alone, with the instance, or a Lockstep: takes the step.
   std::vector<llvm::Function *> take;
@@ -72,13 +73,17 @@ private:
   [[nodiscard]] std::vector<int32_t> timedLocations() const;
   [[nodiscard]] bool hasTimer(sys::LocationId id) const;
 
+  /// Whether the timer of the location can only be for the opening of that offer.
+  [[nodiscard]] bool wakesOnlyFor(const plan::Offer &offer) const;
+
   Value *slotFor(int32_t rendezvous, const Exprs &data);
   Value *postingCell(sys::LocationId id, int32_t posting);
   void post(int32_t id);
+  void takeQuietStep(int32_t id);
   void postListeners(sys::LocationId id);
   Value *expiry(const plan::Offer &offer, Value *now);
 
-  void follow(const plan::Offer &offer, Value *instance, std::vector<Value *> values);
+  void follow(const plan::Offer &offer, Value *instance, bool endsStep, std::vector<Value *> values);
   std::vector<Value *> valuesOf(const Exprs &exprs);
   void reachAudience(int32_t audience);
   void tellObserver(const plan::Offer &offer);
@@ -92,6 +97,7 @@ private:
 
   const NetworkFunctions &functions;
   Value *self = nullptr;
+  Value *endsStep = word(0);
   int32_t role = 0;
 };
 

@@ -35,7 +35,8 @@ public:
   NetworkBuilder(Unit &unit, const plan::Plan &plan)
       : unit(unit), plan(plan), system(plan.system), layout(unit, plan) {}
 
-  void run() {
+  /// Returns the functions that take steps.
+  std::vector<llvm::Function *> run() {
     declareLocations();
     declareSteps();
     for (sys::LocationId id = 0; id < std::ssize(plan.places); ++id) {
@@ -61,7 +62,11 @@ public:
     emitter(forDriver("aptc_model_meet", 4)).emitMeetAny();
     defineConstant("aptc_model_lanes", plan.lanes);
     defineConstant("aptc_model_quiet_lane", plan.quietLane);
+    defineConstant("aptc_model_free_of_races", plan.freeOfRaces ? 1 : 0);
     defineConstant("aptc_model_paces", plan.paces() ? 1 : 0);
+    std::vector<llvm::Function *> steps = functions.meet;
+    llvm::copy_if(functions.take, std::back_inserter(steps), std::identity());
+    return steps;
   }
 
 private:
@@ -98,13 +103,13 @@ private:
       return function;
     };
     for (const sys::Location &location : system.locations) {
-      functions.enter.push_back(inlined(define(location.name + ".enter", 1)));
+      functions.enter.push_back(inlined(define(location.name + ".enter", 2)));
       functions.leave.push_back(inlined(define(location.name + ".leave", 1)));
       if (plan.paces())
         functions.enterPaced.emplace_back(define(location.name + ".enter_paced", 1))
             ->addFnAttr(llvm::Attribute::NoInline);
       for (const sys::Edge &edge : location.edges) {
-        std::vector<llvm::Type *> parameters{unit.pointer, unit.word};
+        std::vector<llvm::Type *> parameters{unit.pointer, unit.word, unit.word};
         for (const Variable *binder : plan::passedBinders(*system.expressions, edge))
           parameters.push_back(binder->type->isScalar() ? static_cast<llvm::Type *>(unit.word) : unit.pointer);
         functions.follow[&edge] = inlined(unit.define(location.name + ".follow", unit.nothing, parameters));
@@ -141,7 +146,12 @@ private:
 } // namespace
 
 llvm::Function *emitNetworkLoop(Unit &unit, const plan::Plan &plan) {
-  NetworkBuilder(unit, plan).run();
+  // Little is alive around a step, so it need save no register.
+  for (llvm::Function *step : NetworkBuilder(unit, plan).run()) {
+    step->setCallingConv(llvm::CallingConv::PreserveNone);
+    for (llvm::User *call : step->users())
+      llvm::cast<llvm::CallInst>(call)->setCallingConv(llvm::CallingConv::PreserveNone);
+  }
   linkDriver(unit);
   return unit.module.getFunction("aptc_driver_run");
 }

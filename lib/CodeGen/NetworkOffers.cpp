@@ -80,6 +80,19 @@ std::vector<int32_t> NetworkEmitter::timedLocations() const {
   return timed;
 }
 
+bool NetworkEmitter::wakesOnlyFor(const plan::Offer &offer) const {
+  const plan::Place &place = plan.places[offer.location];
+  const sys::Condition &condition = offer.step.condition;
+  if (offer.step.timing.period != 1 || llvm::any_of(place.offers, [&](int32_t each) { return expires(plan.offers[each]); }))
+    return false;
+  return llvm::all_of(place.deadlines, [&](const sys::Invariant &life) {
+    return life.alternatives.size() == 1 && life.alternatives[0].guards.empty() && life.alternatives[0].binders.empty() &&
+           condition.guards.empty() && condition.binders.empty() && condition.window.from.size() == 1 &&
+           !condition.window.from[0].strict && condition.window.until == condition.window.from &&
+           life.alternatives[0].window.until == condition.window.from;
+  });
+}
+
 Value *NetworkEmitter::slotFor(int32_t id, const Exprs &data) {
   const plan::Rendezvous &rendezvous = plan.rendezvous[id];
   Value *index = word(0);
@@ -102,6 +115,22 @@ Value *NetworkEmitter::postingCell(sys::LocationId id, int32_t posting) {
       self, word(static_cast<int64_t>(sizeof(rt::Instance) + words * 8 + posting * sizeof(rt::Posting)) / CellBytes));
 }
 
+/// Takes the step at once if its ticket would be the next to be drawn, so the run is the same either way.
+void NetworkEmitter::takeQuietStep(int32_t id) {
+  const plan::Place &place = plan.places[plan.offers[id].location];
+  if (plan.quietLane != 0 || !place.deadlines.empty() || place.holdsClock || place.lockstep >= 0)
+    return;
+  Value *goesOn = ir.CreateAnd(ir.CreateIsNotNull(endsStep), ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), word(0)));
+  if (!llvm::all_of(system.locations, [](const sys::Location &location) { return location.aliveOnEntry; }))
+    goesOn = ir.CreateAnd(goesOn, ir.CreateIsNull(load(networkField(offsetof(NetworkState, halted)))));
+  branch(goesOn, [&] {
+    llvm::CallInst *call = ir.CreateCall(functions.take[id], {state, self});
+    if (function->hasFnAttribute(llvm::Attribute::AlwaysInline))
+      call->addFnAttr(llvm::Attribute::AlwaysInline);
+    ir.CreateRetVoid();
+  });
+}
+
 void NetworkEmitter::post(int32_t id) {
   const plan::Offer &offer = plan.offers[id];
   if (offer.kind == OfferKind::Handshake) {
@@ -116,7 +145,7 @@ void NetworkEmitter::post(int32_t id) {
   Value *quiet = test(offer.edge->quiet);
   branch(
       ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties"))),
-      [&] { ticket(plan.quietLane); }, [&] { ticket(offer.lane); });
+      [&] { takeQuietStep(id); ticket(plan.quietLane); }, [&] { ticket(offer.lane); });
 }
 
 void NetworkEmitter::postListeners(sys::LocationId id) {
@@ -144,6 +173,7 @@ Value *NetworkEmitter::expiry(const plan::Offer &offer, Value *now) {
 void NetworkEmitter::emitEnter(sys::LocationId id) {
   const plan::Place &place = plan.places[id];
   Value *now = begin(id);
+  endsStep = function->getArg(2);
   ir.CreateStore(ir.getInt32(id), field(address(self), offsetof(rt::Instance, location)));
   postListeners(id);
   if (plan.paces())
@@ -183,11 +213,8 @@ void NetworkEmitter::emitEnter(sys::LocationId id) {
   if (place.lockstep >= 0) {
     const auto whole = llvm::find_if(
         plan.offers, [&](auto &x) { return x.kind == OfferKind::Lockstep && x.audience == place.lockstep; });
-    Value *slot = slotFor(whole->rendezvous, {});
-    service("aptc_driver_wait", {self, load(shares), postingCell(id, 0), slot, word(0)});
-    branch(ir.CreateIsNotNull(load(shares)), [&] {
-      service("aptc_network_issue_lockstep", {slot, word(whole->lane), word(whole - plan.offers.begin())});
-    });
+    service("aptc_driver_join_lockstep", {self, load(shares), postingCell(id, 0), slotFor(whole->rendezvous, {}),
+                                          word(whole->lane), word(whole - plan.offers.begin())});
   }
 
   if (Value *lastAlive = deadline(place.deadlines)) {
@@ -241,7 +268,7 @@ void NetworkEmitter::emitLeave(sys::LocationId id) {
     });
   withdraw(OfferKind::Handshake);
   if (place.lockstep >= 0)
-    service("aptc_driver_withdraw", {postingCell(id, 0), word(0), word(0), word(0)});
+    service("aptc_driver_leave_lockstep", {postingCell(id, 0)});
   if (place.deadlines.empty() && place.holdsClock)
     addTo(networkField(offsetof(NetworkState, holding)), -1);
   else if (hasTimer(id))
@@ -251,10 +278,11 @@ void NetworkEmitter::emitLeave(sys::LocationId id) {
 
 void NetworkEmitter::emitFollow(sys::LocationId id, const sys::Edge &edge) {
   begin(id);
+  endsStep = function->getArg(2);
   locate(edge.loc);
   const Variables passed = plan::passedBinders(*system.expressions, edge);
   for (unsigned i = 0; i < passed.size(); ++i)
-    bind(passed[i], function->getArg(2 + i));
+    bind(passed[i], function->getArg(3 + i));
   for (const Binder &binder : llvm::drop_begin(edge.binders, passed.size()))
     pick(binder);
   emitOutcome(edge.outcome);
@@ -272,7 +300,7 @@ void NetworkEmitter::emitWake() {
   self = function->getArg(1);
   dispatch(loadAt(self, offsetof(rt::Instance, location), 32), timedLocations(), [&](int32_t id) {
     ir.CreateCall(functions.leave[id], {state, self});
-    ir.CreateCall(functions.enter[id], {state, self});
+    ir.CreateCall(functions.enter[id], {state, self, word(0)});
     ir.CreateRetVoid();
   });
 }
@@ -280,7 +308,7 @@ void NetworkEmitter::emitWake() {
 void NetworkEmitter::enter(const sys::Enter &target, bool spawns) {
   Value *instance = spawns ? service("aptc_driver_spawn", {word(plan.places[target.location].role)}, unit.word) : self;
   assignVariables(target, variablesOf(instance), !spawns);
-  ir.CreateCall(functions.enter[target.location], {state, instance});
+  ir.CreateCall(functions.enter[target.location], {state, instance, spawns ? word(0) : endsStep});
 }
 
 void NetworkEmitter::terminate() {

@@ -2,6 +2,7 @@
 
 #include "NetworkEmitter.h"
 #include "TieBreak.h"
+#include "aptc/System/Walk.h"
 
 namespace aptc::codegen {
 
@@ -15,8 +16,8 @@ std::vector<Value *> NetworkEmitter::valuesOf(const Exprs &exprs) {
   return values;
 }
 
-void NetworkEmitter::follow(const plan::Offer &offer, Value *instance, std::vector<Value *> values) {
-  values.insert(values.begin(), {state, instance});
+void NetworkEmitter::follow(const plan::Offer &offer, Value *instance, bool endsStep, std::vector<Value *> values) {
+  values.insert(values.begin(), {state, instance, word(endsStep ? 1 : 0)});
   ir.CreateCall(functions.follow.at(offer.edge), values);
 }
 
@@ -56,7 +57,7 @@ void NetworkEmitter::emitTake(const plan::Offer &offer) {
   }
   std::vector<Value *> values = valuesOf(offer.values);
   ir.CreateCall(functions.leave[offer.location], {state, self});
-  follow(offer, self, std::move(values));
+  follow(offer, self, offer.audience < 0, std::move(values));
   if (offer.audience >= 0)
     reachAudience(offer.audience);
   ir.CreateRetVoid();
@@ -111,7 +112,7 @@ void NetworkEmitter::emitRespond(int32_t audience) {
       tellObserver(offer);
       std::vector<Value *> values = valuesOf(offer.values);
       ir.CreateCall(functions.leave[id], {state, self});
-      follow(offer, self, std::move(values));
+      follow(offer, self, false, std::move(values));
       ir.CreateRetVoid();
     }
   });
@@ -143,8 +144,13 @@ void NetworkEmitter::emitMeeting(const plan::Meeting &meeting) {
   // Both leave first, so that neither finds the other's old offers.
   for (size_t side = 0; side < 2; ++side)
     ir.CreateCall(functions.leave[plan.offers[meeting.offers[side]].location], {state, parties[side]});
-  for (size_t side = 0; side < 2; ++side)
-    follow(plan.offers[meeting.offers[side]], parties[side], values[side]);
+  size_t last = 1;
+  forEachEnter(plan.offers[meeting.offers[0]].edge->outcome, [&](const sys::Enter &next, bool) {
+    const std::vector<sys::Edge> &edges = system.locations[next.location].edges;
+    last = !edges.empty() && edges[0].quiet != nullptr ? 0 : last;
+  });
+  for (const size_t side : {1 - last, last})
+    follow(plan.offers[meeting.offers[side]], parties[side], side == last, values[side]);
   ir.CreateRet(word(1));
 }
 
@@ -201,7 +207,7 @@ void NetworkEmitter::emitTakeAny() {
 
 /// Takes the step of an offer that has just opened, if it has no choice of partner.
 void NetworkEmitter::hurry(const plan::Offer &offer, int32_t id, Value *now) {
-  when(isOpen(offer.step.condition, offer.step.timing, now), [&] {
+  when(wakesOnlyFor(offer) ? ir.getTrue() : isOpen(offer.step.condition, offer.step.timing, now), [&] {
     if (offer.kind == OfferKind::Alone) {
       ir.CreateCall(functions.take[id], {state, self});
       ir.CreateRetVoid();
@@ -227,7 +233,7 @@ void NetworkEmitter::hurry(const plan::Offer &offer, int32_t id, Value *now) {
   });
 }
 
-/// No other instance is due and no move is enabled. So if just one offer can have opened, its moves are all there are.
+/// No move of another instance can be a rival. So if just one offer can have opened, its step is next.
 void NetworkEmitter::emitHurry() {
   llvm::BasicBlock *wake = block("wake");
   dispatch(loadAt(function->getArg(1), offsetof(rt::Instance, location), 32), timedLocations(), [&](int32_t id) {

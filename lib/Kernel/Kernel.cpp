@@ -9,7 +9,7 @@ namespace aptc::linear {
 Kernel::Kernel(Module &module)
     : module(module), expressions(module), start(expressions.addTemporal("start", module.timeType)),
       origin(expressions.addTemporal("origin", module.timeType)), now(expressions.addTemporal("now", module.timeType)),
-      time(expressions.addTemporal("t", module.timeType)) {
+      time(expressions.addTemporal("now", module.timeType)) {
   done = add({});
   for (const Communication &pair : module.communications) {
     communications.try_emplace({pair.left, pair.right}, &pair);

@@ -31,6 +31,12 @@ void requireDistinctMoves(const sys::System &system);
 /// Whether the edge can only be taken at one instant.
 bool isPoint(Expressions &expressions, const sys::Location &location, const sys::Edge &edge, bool fused);
 
+/// Whether the guards of the two cannot hold at once.
+bool guardsExclude(Expressions &expressions, const sys::Condition &one, const sys::Condition &other);
+
+/// Whether Plan::freeOfRaces can be shown.
+bool isFreeOfRaces(const Plan &plan);
+
 /// Sets Plan::random, Plan::latest and Place::pacing.
 void followSchedules(Plan &plan);
 

@@ -296,7 +296,7 @@ private:
 
   void finishPlace(const sys::Location &location, Place &place) {
     std::vector<const Step *> ownSteps;
-    // A member of a lockstep waits in its slot even if it has no share to offer, since it then holds up the others.
+    // A member of a lockstep counts in its slot even if it has no share to offer, since it then holds up the others.
     int32_t postings = system.scopes[location.scope].lockstep ? 1 : 0;
     for (const int32_t id : place.offers) {
       Offer &offer = plan.offers[id];
@@ -329,6 +329,7 @@ std::unique_ptr<Plan> planNetworkLoop(sys::System system) {
   requireDistinctMoves(system);
   auto plan = std::make_unique<Plan>(std::move(system));
   NetworkPlanner(*plan).run();
+  plan->freeOfRaces = isFreeOfRaces(*plan);
   followSchedules(*plan);
   return plan;
 }

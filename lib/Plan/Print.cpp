@@ -22,6 +22,7 @@ std::string print(const Plan &plan, const SourceManager &sources) {
   std::string text =
       fmt::format("step loop: {}, {} locations\n", plan.isNetwork ? "network" : "fused", plan.places.size());
   text += describe("random", plan.random, sources) + describe("latest", plan.latest, sources);
+  text += plan.freeOfRaces ? "free of races\n" : "";
   for (size_t role = 0; role < plan.layouts.size(); ++role) {
     std::map<int32_t, const Variable *> byOffset;
     for (const auto &[variable, offset] : plan.layouts[role].offsets)

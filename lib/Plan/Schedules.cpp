@@ -13,11 +13,6 @@ bool isUrgent(const Step &step) {
   return step.synchronisation == nullptr || step.synchronisation->urgent;
 }
 
-bool guardsExclude(Expressions &expressions, const sys::Edge &one, const sys::Edge &other) {
-  return std::ranges::any_of(
-      one.guards, [&](auto *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; });
-}
-
 /// A paced loop knows a move as one stretch of time that lasts until one of its components leaves its location.
 std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const sys::Location &location) {
   Expressions &expressions = *system.expressions;

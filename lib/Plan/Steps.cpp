@@ -96,6 +96,10 @@ Step stepAlone(const sys::System &system, const sys::Location &location, const s
   return step;
 }
 
+bool guardsExclude(Expressions &expressions, const sys::Condition &one, const sys::Condition &other) {
+  return std::ranges::any_of(one.guards, [&](auto *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; });
+}
+
 bool isSure(Expressions &expressions, const Step &step) {
   const auto hasValue = [&](const Binder &binder) {
     return binder.isLate() || isLiteral(expressions.compare(Op::Le, binder.low, binder.high), 1);

@@ -11,7 +11,7 @@ constexpr int64_t FoldingFuel = 10'000;
 } // namespace
 
 Expressions::Expressions(Module &module)
-    : module(module), ranges(module), delayType(module.addType({.kind = TypeKind::Time, .name = "time", .low = 0})) {}
+    : module(module), ranges(module), delayType(module.addType({.kind = TypeKind::Time, .name = "delay", .low = 0})) {}
 
 const Expr *Expressions::make(Op op, const Type *type, Exprs operands, SourceLoc loc) {
   return make({.op = op, .type = type, .operands = std::move(operands), .loc = loc});

@@ -90,6 +90,7 @@ void Arena::reset() {
   }
   for (uint64_t &bits = network->wheelOccupied; bits != 0; bits &= bits - 1)
     network->wheel[std::countr_zero(bits)].size = 0;
+  network->wheel[network->clock % NetworkState::WheelSize].size = 0;
   network->audience.size = 0;
   network->halted = 0;
   network->clock = network->holding = network->live = network->lastLapse = network->idleLapses = 0;

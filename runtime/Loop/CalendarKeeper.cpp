@@ -83,7 +83,7 @@ void CalendarKeeper::retune() {
   for (const Cell cell : taken)
     waits.push_back(atCell<Instance>(loop, cell).wake - network.clock);
   const size_t sample = std::max(waits.size() / 8, std::min<size_t>(waits.size(), 6));
-  std::nth_element(waits.begin(), waits.begin() + static_cast<ptrdiff_t>(sample - 1), waits.end());
+  std::nth_element(waits.begin(), waits.begin() + static_cast<std::ptrdiff_t>(sample - 1), waits.end());
   const uint64_t dayCount = std::clamp(std::bit_ceil(DaysPerTimer * taken.size()), FewestDays, MostDays);
   const uint64_t daysPerGap = std::clamp(dayCount / taken.size() / 4, DenseDays, SparseDays);
   const uint64_t length = static_cast<uint64_t>(waits[sample - 1]) / std::max<size_t>(sample - 1, 1) / daysPerGap;

@@ -1,6 +1,8 @@
 #include "StepLoop.h"
 
 #include "HandOver.h"
+#include "RandomPacer.h"
+#include "RivalPacer.h"
 
 #include <algorithm>
 
@@ -18,6 +20,13 @@ constexpr int64_t LongestQuietPhase = 16'384;
 
 int64_t pacingOf(const LoopPlan &plan, const EngineOptions &options) {
   return plan.pacing[static_cast<size_t>(options.schedule)];
+}
+
+std::unique_ptr<NetworkPacer> makePacer(AptcLoop *loop, const LoopPlan &plan) {
+  const bool oneLevel = std::ranges::adjacent_find(plan.offers, std::not_equal_to(), &LoopOffer::level) == plan.offers.end();
+  if (oneLevel && loop->pacing == PacedAtRandom)
+    return std::make_unique<RandomPacer>(loop, plan);
+  return std::make_unique<RivalPacer>(loop, plan);
 }
 
 } // namespace
@@ -46,7 +55,7 @@ StepLoop::StepLoop(const Program &program, std::span<const Word> params, const E
   if (plan.isNetwork)
     calendar.emplace(loop);
   if (plan.isNetwork && loop->pacing != Unpaced)
-    paced.emplace(loop, plan);
+    paced = makePacer(loop, plan);
   for (const StepRecord &record : plan.records) {
     cost(components.size()) = 1;
     std::vector<Component> &named = components.emplace_back();

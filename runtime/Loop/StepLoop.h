@@ -2,7 +2,7 @@
 
 #include "Arena.h"
 #include "CalendarKeeper.h"
-#include "PacedNetwork.h"
+#include "NetworkPacer.h"
 #include "aptc/Runtime/Machine.h"
 
 namespace aptc::rt {
@@ -61,7 +61,7 @@ public:
   const LoopPlan plan;
   Arena arena;
   std::optional<CalendarKeeper> calendar; ///< Of a network.
-  std::optional<PacedNetwork> paced;      ///< Of a network whose run is paced.
+  std::unique_ptr<NetworkPacer> paced;      ///< Of a network whose run is paced.
 
 private:
   void beginPhase();

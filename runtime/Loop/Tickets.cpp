@@ -29,7 +29,7 @@ uint64_t pairsOf(const Slot &slot) {
 
 /// A member of a lockstep waits with the number of its choices in place of an offer.
 uint64_t combinationsOf(AptcLoop *loop, const Slot &slot) {
-  uint64_t combinations = slot.count[0] == 0 ? 0 : 1;
+  uint64_t combinations = slot.count[0] == 0 || slot.count[1] != 0 ? 0 : 1;
   for (uint32_t position = 0; position < slot.count[0] && combinations != 0; ++position)
     combinations = std::min(combinations * waiterAt(loop, slot, 0, position).offer, MostCombinations);
   return combinations;
@@ -132,15 +132,6 @@ void aptc_network_issue(AptcLoop *loop, uint64_t cell, uint64_t laneNumber) {
   slot.issued |= all;
 }
 
-void aptc_network_issue_lockstep(AptcLoop *loop, uint64_t cell, uint64_t lane, uint64_t offer) {
-  Slot &slot = atCell<Slot>(loop, cell);
-  if (slot.issued != 0)
-    return;
-  slot.issued = Slot::IsCrowd;
-  slot.offer[1] = static_cast<uint16_t>(offer);
-  push(networkOf(loop).lanes[lane].crowds, {static_cast<Cell>(cell), true, 0});
-}
-
 int64_t aptc_network_redeem(AptcLoop *loop, uint64_t laneNumber, uint64_t drawn) {
   List<Ticket> &tickets = networkOf(loop).lanes[laneNumber].tickets;
   const Ticket ticket = tickets.items[drawn];
@@ -160,6 +151,10 @@ int64_t aptc_network_draw(AptcLoop *loop, uint64_t laneNumber) {
     const Slot &slot = atCell<Slot>(loop, crowd.slot);
     return crowd.lockstep ? combinationsOf(loop, slot) : pairsOf(slot);
   };
+  // A crowd that is alone needs no weighing, which for a lockstep would take a look at every member.
+  if (const Crowd &only = lane.crowds.items[0]; lane.tickets.size == 0 && lane.crowds.size == 1 && only.lockstep)
+    if (const Slot &slot = atCell<Slot>(loop, only.slot); slot.count[0] != 0 && slot.count[1] == 0)
+      return drawFromCrowd(loop, lane, 0, 0) ? 1 : 0;
   uint64_t total = lane.tickets.size;
   for (uint32_t index = lane.crowds.size; index-- > 0;) {
     const uint64_t moves = movesOf(lane.crowds.items[index]);
@@ -170,7 +165,7 @@ int64_t aptc_network_draw(AptcLoop *loop, uint64_t laneNumber) {
   if (lane.crowds.size == 0)
     return 0;
 
-  uint64_t drawn = loop->random.below(total);
+  uint64_t drawn = total == 1 ? 0 : loop->random.below(total);
   if (drawn < lane.tickets.size) {
     const Ticket ticket = lane.tickets.items[drawn];
     if (ticket.offer == Ticket::ForPair)

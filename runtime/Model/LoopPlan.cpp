@@ -25,7 +25,7 @@ void fields(auto &archive, LoopScope &x) {
 }
 
 void fields(auto &archive, LoopOffer &x) {
-  archive(x.level, x.side, x.urgent);
+  archive(x.level, x.side, x.urgent, x.alwaysFits);
 }
 
 void fields(auto &archive, LoopPlan &x) {

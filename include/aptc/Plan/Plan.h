@@ -149,6 +149,7 @@ struct Plan {
   std::vector<Offer> offers;
   std::vector<Meeting> meetings;
   std::vector<Audience> audiences;
+  bool freeOfRaces = false; ///< No two moves ever share an instance, so the steps of an instant may come in any order.
   int32_t lanes = 1;
   int32_t quietLane = -1; ///< It comes just before that of the default level.
 };

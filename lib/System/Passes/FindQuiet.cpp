@@ -1,6 +1,6 @@
 // Even ties are a race of equal exponential clocks, so hurrying a step that leads into a race changes the odds of that
 // race. A quiet step leads into none: it is its component's only edge, it has no partner, and afterwards the component
-// has nothing to offer until time has passed. Wherever it stands among the steps of its instant, the others keep their
+// has nothing to offer but further quiet steps until time has passed. Wherever it stands among the steps of its instant, the others keep their
 // odds.
 
 #include "aptc/Symbolic/Affine.h"
@@ -14,6 +14,7 @@ namespace {
 
 /// Past this many edges, the test would cost more than the tie that it saves.
 constexpr size_t MaxEdgesTested = 8;
+constexpr int MaxQuietChain = 8;
 
 class QuietFinder {
 public:
@@ -22,12 +23,9 @@ public:
         someoneMayDie(!std::ranges::all_of(system.locations, &Location::aliveOnEntry)) {}
 
   void run() {
-    for (Location &location : system.locations) {
-      if (!location.timeless || location.edges.size() != 1 || !standsAlone(location.edges[0]))
-        continue;
-      const Expr *quiet = restsAfter(location.edges[0].outcome);
-      location.edges[0].quiet = isLiteral(quiet, 0) ? nullptr : quiet;
-    }
+    for (LocationId id = 0; id < std::ssize(system.locations); ++id)
+      if (const Expr *quiet = quietAt(id); !isLiteral(quiet, 0))
+        system.locations[id].edges[0].quiet = quiet;
   }
 
 private:
@@ -43,6 +41,18 @@ private:
     return step.parties.size() == 1 && !step.together && step.level == 0 && !showsInput(system, step) &&
            !(someoneMayDie && !step.shown.empty()) &&
            std::ranges::none_of(step.shown, [&](const ShownAction &shown) { return isRelated(shown); });
+  }
+
+  const Expr *quietAt(LocationId id) {
+    // A location that is met again while its own answer is worked out lies on a cycle, which never comes to rest.
+    const auto [entry, added] = known.try_emplace(id, expressions.truth(false));
+    const Location &location = system.locations[id];
+    if (added && depth < MaxQuietChain && location.timeless && location.aliveOnEntry && location.edges.size() == 1 && standsAlone(location.edges[0])) {
+      ++depth;
+      entry->second = restsAfter(location.edges[0].outcome);
+      --depth;
+    }
+    return entry->second;
   }
 
   const Expr *both(const Expr *one, const Expr *other) { return expressions.compare(Op::And, one, other); }
@@ -65,7 +75,9 @@ private:
 
   const Expr *restsAt(const Enter &enter) {
     const Location &location = system.locations[enter.location];
-    if (location.timeless || !location.aliveOnEntry || location.edges.size() > MaxEdgesTested)
+    if (location.timeless)
+      return expressions.substitute(quietAt(enter.location), valuesOf(system, enter));
+    if (!location.aliveOnEntry || location.edges.size() > MaxEdgesTested)
       return expressions.truth(false);
     const Expr *rests = expressions.truth(true);
     for (const Edge &edge : location.edges)
@@ -92,7 +104,10 @@ private:
                                      all = both(all, restsAfter(part));
                                    return all;
                                  },
-                                 [&](const Family &) { return never; }, [&](const Chance &) { return never; }},
+                                 [&](const Family &) { return never; }, [&](const Chance &chance) {
+                                   const Expr *rests = restsAfter(chance.rest);
+                                   return expressions.mentions(rests, chance.binder.variable) ? never : rests;
+                                 }},
                       *outcome);
   }
 
@@ -100,6 +115,8 @@ private:
   Expressions &expressions;
   const std::vector<std::vector<const Synchronisation *>> byPort;
   const bool someoneMayDie;
+  std::map<LocationId, const Expr *> known;
+  int depth = 0;
 };
 
 } // namespace

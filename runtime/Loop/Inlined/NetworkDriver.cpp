@@ -14,11 +14,12 @@ extern "C" {
 uint64_t aptc_model_lanes();
 uint64_t aptc_model_quiet_lane();
 int64_t aptc_model_paces();
+int64_t aptc_model_free_of_races();
 
 void aptc_model_start(AptcLoop *loop);
 /// Renews the offers and the timer of an instance that is due.
 void aptc_model_wake(AptcLoop *loop, uint64_t instance);
-/// The same for the only instance that is due, which may take its step at once, and so spare the offer.
+/// The same for an instance whose moves have no rivals. It may take its step at once, and so spare the offer.
 void aptc_model_hurry(AptcLoop *loop, uint64_t instance);
 void aptc_model_alone(AptcLoop *loop, uint64_t instance, uint64_t offer);
 /// Takes the step of two offers if they fit each other.
@@ -37,6 +38,11 @@ void stop(AptcLoop *loop, int64_t nextStep, int64_t deadline) {
 void moveClock(AptcLoop *loop, int64_t time) {
   networkOf(loop).clock = time;
   loop->mark = loop->budget;
+}
+
+/// Whether the steps of this instant may come in any order. A cycle that lets no time pass must not starve the others.
+INLINED bool anyOrderWillDo(AptcLoop *loop) {
+  return aptc_model_free_of_races() != 0 && loop->evenTies == 0 && loop->mark - loop->budget < 8 * networkOf(loop).live;
 }
 
 /// Takes the calendar's first timer if it is plain to see, has its day to itself, and is due before `bound`.
@@ -61,7 +67,7 @@ INLINED Cell takeLoneTimer(AptcLoop *loop, int64_t bound) {
 }
 
 /// Moves the clock to the next timers, unless that would pass the limit. If only one is due, it comes back in `lone`,
-/// and otherwise all are woken before any step, so that the ties among them are even.
+/// and otherwise all are woken before any step, so that the ties among them are even. In a network that is free of races they stay on the wheel, to be taken one by one.
 INLINED bool advance(AptcLoop *loop, Cell &lone) {
   NetworkState &network = networkOf(loop);
   Calendar &calendar = network.calendar;
@@ -85,6 +91,8 @@ INLINED bool advance(AptcLoop *loop, Cell &lone) {
   network.wheelOccupied &= ~(uint64_t{1} << tick);
   const Cell *const due = network.wheel[tick].items;
   const uint32_t count = network.wheel[tick].size;
+  if (aptc_model_free_of_races() != 0)
+    return true;
   network.wheel[tick].size = 0;
   if (count == 1) {
     lone = atCell<Instance>(loop, due[0]).wake == next ? due[0] : 0;
@@ -111,7 +119,7 @@ INLINED bool draw(AptcLoop *loop, uint64_t laneNumber, Parties &parties) {
     return found;
   }
   const uint32_t count = lane.tickets.size;
-  const uint64_t drawn = count == 1 || laneNumber == aptc_model_quiet_lane() ? count - 1 : loop->random.below(count);
+  const uint64_t drawn = count == 1 || laneNumber == aptc_model_quiet_lane() || anyOrderWillDo(loop) ? count - 1 : loop->random.below(count);
   const Ticket ticket = lane.tickets.items[drawn];
   if (ticket.offer != Ticket::ForPair) {
     removeAt(lane.tickets, drawn);
@@ -131,8 +139,12 @@ INLINED bool draw(AptcLoop *loop, uint64_t laneNumber, Parties &parties) {
 }
 
 INLINED uint64_t highestBusyLane(const NetworkState &network) {
+  const auto isBusy = [&](uint64_t lane) { return (network.lanes[lane].tickets.size | network.lanes[lane].crowds.size) != 0; };
+  // Nearly every specification has one lane or two, and this spares those a loop.
+  if (aptc_model_lanes() <= 2)
+    return isBusy(0) ? 0 : aptc_model_lanes() == 2 && isBusy(1) ? 1 : aptc_model_lanes();
   uint64_t lane = 0;
-  while (lane < aptc_model_lanes() && (network.lanes[lane].tickets.size | network.lanes[lane].crowds.size) == 0)
+  while (lane < aptc_model_lanes() && !isBusy(lane))
     ++lane;
   return lane;
 }
@@ -150,7 +162,20 @@ void aptc_driver_run(AptcLoop *loop) {
   }
   while (loop->budget > 0 && network.halted == 0) {
     Parties parties;
-    if (const uint64_t lane = highestBusyLane(network); lane < aptc_model_lanes()) {
+    Cell lone = 0;
+    const uint64_t lane = highestBusyLane(network);
+    List<Cell> &due = network.wheel[static_cast<uint64_t>(network.clock) % NetworkState::WheelSize];
+    if (aptc_model_free_of_races() != 0 && due.size != 0 && (lane == aptc_model_lanes() || !anyOrderWillDo(loop))) {
+      lone = due.items[--due.size];
+      Instance &instance = atCell<Instance>(loop, lone);
+      if (instance.wake != network.clock)
+        continue;
+      if (!anyOrderWillDo(loop)) [[unlikely]] {
+        instance.wake = Instance::NoTimer;
+        aptc_model_wake(loop, lone);
+        continue;
+      }
+    } else if (lane < aptc_model_lanes()) {
       if (!draw(loop, lane, parties))
         continue;
     } else if (aptc_model_paces() != 0 && loop->pacing != Unpaced) [[unlikely]] {
@@ -160,13 +185,14 @@ void aptc_driver_run(AptcLoop *loop) {
     } else {
       if (network.holding != 0) [[unlikely]]
         return stop(loop, APTC_NEVER, network.clock);
-      Cell lone = 0;
       if (!advance(loop, lone)) [[unlikely]]
         return;
-      if (lone != 0) {
-        atCell<Instance>(loop, lone).wake = Instance::NoTimer;
-        aptc_model_hurry(loop, lone);
-      }
+      if (lone == 0)
+        continue;
+    }
+    if (lone != 0) {
+      atCell<Instance>(loop, lone).wake = Instance::NoTimer;
+      aptc_model_hurry(loop, lone);
       continue;
     }
     if (parties.owner[1] == 0)
@@ -237,6 +263,31 @@ INLINED void aptc_driver_withdraw(AptcLoop *loop, uint64_t cell, uint64_t side, 
   aptc_network_unqueue(loop, cell, side);
   if (renumbers != 0)
     aptc_network_issue(loop, where, lane);
+}
+
+/// A member of a lockstep waits on side 0 of its slot if it has shares to offer, and otherwise only counts on side 1.
+INLINED void aptc_driver_join_lockstep(AptcLoop *loop, uint64_t owner, uint64_t shares, uint64_t posting, uint64_t cell,
+                                       uint64_t lane, uint64_t offer) {
+  Slot &slot = atCell<Slot>(loop, cell);
+  if (shares == 0) {
+    atCell<Posting>(loop, posting) = {static_cast<Cell>(cell), Posting::Unready};
+    ++slot.count[1];
+    return;
+  }
+  aptc_driver_wait(loop, owner, shares, posting, cell, 0);
+  if (slot.count[1] != 0 || slot.issued != 0)
+    return;
+  slot.issued = Slot::IsCrowd;
+  slot.offer[1] = static_cast<uint16_t>(offer);
+  push(networkOf(loop).lanes[lane].crowds, {static_cast<Cell>(cell), true, 0});
+}
+
+INLINED void aptc_driver_leave_lockstep(AptcLoop *loop, uint64_t cell) {
+  Posting &posting = atCell<Posting>(loop, cell);
+  if (posting.position != Posting::Unready)
+    return aptc_driver_withdraw(loop, cell, 0, 0, 0);
+  --atCell<Slot>(loop, posting.slot).count[1];
+  posting = {};
 }
 
 /// How many instances have been gathered. They stay readable until the next are.

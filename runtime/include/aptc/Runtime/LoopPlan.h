@@ -81,6 +81,7 @@ struct LoopOffer {
   int32_t level = 0;
   int32_t side = 0;
   bool urgent = false;
+  bool alwaysFits = false; ///< As in plan::Rendezvous.
 };
 
 /// What the runtime needs to know of a generated step loop.

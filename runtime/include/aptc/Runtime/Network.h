@@ -41,6 +41,8 @@ struct Instance {
 
 /// Where an offer waits. All zero while it does not.
 struct Posting {
+  static constexpr uint32_t Unready = UINT32_MAX; ///< In `position`: a member of a lockstep that has no share to offer.
+
   Cell slot;
   uint32_t position;
 };
@@ -150,8 +152,6 @@ void aptc_network_queue(AptcLoop *loop, uint64_t slot, uint64_t side, uint64_t o
 void aptc_network_unqueue(AptcLoop *loop, uint64_t posting, uint64_t side);
 /// Sees to it that every pair of the slot can be drawn.
 void aptc_network_issue(AptcLoop *loop, uint64_t slot, uint64_t lane);
-/// The same for the combinations of a lockstep, whose step is that offer.
-void aptc_network_issue_lockstep(AptcLoop *loop, uint64_t slot, uint64_t lane, uint64_t offer);
 /// Draws among the tickets and the crowds of a lane. Returns 1 if that gave a move, which is then NetworkState::chosen.
 int64_t aptc_network_draw(AptcLoop *loop, uint64_t lane);
 /// The same, for a ticket of a pair that has been drawn already.
@@ -204,8 +204,9 @@ void removeAt(List<Item> &list, uint64_t place) {
 }
 
 inline void addToWheel(NetworkState &network, uint64_t cell, int64_t wake) {
-  push(network.wheel[wake % NetworkState::WheelSize], static_cast<Cell>(cell));
-  network.wheelOccupied |= uint64_t{1} << (wake % NetworkState::WheelSize);
+  const uint64_t tick = static_cast<uint64_t>(wake) % NetworkState::WheelSize;
+  push(network.wheel[tick], static_cast<Cell>(cell));
+  network.wheelOccupied |= uint64_t{1} << tick;
 }
 
 inline void addToCalendar(AptcLoop *loop, uint64_t cell, int64_t wake) {

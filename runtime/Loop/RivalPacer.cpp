@@ -1,15 +1,13 @@
-#include "PacedNetwork.h"
+#include "RivalPacer.h"
 
 namespace aptc::rt {
 
-PacedNetwork::PacedNetwork(AptcLoop *loop, const LoopPlan &plan) : loop(loop), network(networkOf(loop)), plan(plan) {
-  if (plan.offers.empty())
-    return;
-  lowestLevel = std::ranges::min(plan.offers, {}, &LoopOffer::level).level;
-  oneLevel = std::ranges::max(plan.offers, {}, &LoopOffer::level).level == lowestLevel;
+RivalPacer::RivalPacer(AptcLoop *loop, const LoopPlan &plan) : NetworkPacer(loop, plan) {
+  if (!plan.offers.empty())
+    lowestLevel = std::ranges::min(plan.offers, {}, &LoopOffer::level).level;
 }
 
-void PacedNetwork::reset() {
+void RivalPacer::reset() {
   for (const Member &member : members)
     for (int32_t id = member.firstOffer; id != None; id = offers[id].nextOfMember)
       headOf(offers[id]) = 0;
@@ -21,7 +19,7 @@ void PacedNetwork::reset() {
   present.clear();
 }
 
-PacedNetwork::Member &PacedNetwork::memberOf(Cell owner) {
+RivalPacer::Member &RivalPacer::memberOf(Cell owner) {
   Cell &number = atCell<Instance>(loop, owner).previous;
   if (number == 0) [[unlikely]] {
     members.emplace_back();
@@ -30,11 +28,11 @@ PacedNetwork::Member &PacedNetwork::memberOf(Cell owner) {
   return members[number - 1];
 }
 
-Cell &PacedNetwork::headOf(const Waiting &waiting) {
+Cell &RivalPacer::headOf(const Waiting &waiting) {
   return atCell<Slot>(loop, waiting.slot).owner[plan.offers[waiting.kind].side];
 }
 
-void PacedNetwork::offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks last) {
+void RivalPacer::offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks last) {
   first = std::max(first, network.clock);
   if (first > last || first == Never)
     return;
@@ -44,10 +42,8 @@ void PacedNetwork::offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Tick
   const int32_t side = plan.offers[kind].side;
   for (auto id = static_cast<int32_t>(atCell<Slot>(loop, slot).owner[1 - side]) - 1; id != None; id = offers[id].next) {
     const Waiting &other = offers[id];
-    const Parties parties = side == 0 ? Parties{{owner, other.owner}, {kind, other.kind}}
-                                      : Parties{{other.owner, owner}, {other.kind, kind}};
-    if (std::max(first, other.first) <= std::min(last, other.last) &&
-        network.fits(loop, parties.owner[0], parties.offer[0], parties.owner[1], parties.offer[1]) != 0)
+    const Parties parties = inOrder(side, owner, kind, other.owner, other.kind);
+    if (std::max(first, other.first) <= std::min(last, other.last) && fit(parties))
       addMove(parties, std::max(first, other.first), std::min(last, other.last));
   }
 
@@ -60,7 +56,7 @@ void PacedNetwork::offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Tick
     offers[waiting.next].previous = id;
 }
 
-void PacedNetwork::addMove(Parties parties, Ticks first, Ticks last) {
+void RivalPacer::addMove(Parties parties, Ticks first, Ticks last) {
   const LoopOffer &kind = plan.offers[parties.offer[0]];
   const int32_t id = moves.allocate();
   Move &move = moves[id];
@@ -84,19 +80,19 @@ void PacedNetwork::addMove(Parties parties, Ticks first, Ticks last) {
     future.put(id, due);
 }
 
-void PacedNetwork::addToPresent(int32_t id) {
+void RivalPacer::addToPresent(int32_t id) {
   moves[id].position = static_cast<int32_t>(present.size());
   present.push_back(id);
 }
 
-void PacedNetwork::removeFromPresent(int32_t id) {
+void RivalPacer::removeFromPresent(int32_t id) {
   const int32_t position = moves[id].position;
   moves[present[position] = present.back()].position = position;
   moves[id].position = None;
   present.pop_back();
 }
 
-void PacedNetwork::removeMove(int32_t id) {
+void RivalPacer::removeMove(int32_t id) {
   const Move &move = moves[id];
   for (int32_t side = 0; side < 2 && move.parties.owner[side] != 0; ++side) {
     const int32_t previous = move.previousShare[side];
@@ -113,14 +109,14 @@ void PacedNetwork::removeMove(int32_t id) {
   moves.release(id);
 }
 
-void PacedNetwork::arrive(Cell owner, Ticks life) {
+void RivalPacer::arrive(Cell owner, Ticks life) {
   Member &member = memberOf(owner);
   member.life = life;
   if (life != Never)
     lives.put(static_cast<int32_t>(&member - members.data()), life);
 }
 
-void PacedNetwork::leave(Cell owner) {
+void RivalPacer::leave(Cell owner) {
   Member &member = memberOf(owner);
   while (member.firstShare != None)
     removeMove(member.firstShare / 2);
@@ -138,7 +134,7 @@ void PacedNetwork::leave(Cell owner) {
     lives.remove(static_cast<int32_t>(&member - members.data()));
 }
 
-void PacedNetwork::stakeClaim(Move &move) {
+void RivalPacer::stakeClaim(Move &move) {
   if (loop->pacing != PacedLate || move.urgent)
     return;
   Rivals rivals;
@@ -156,7 +152,7 @@ void PacedNetwork::stakeClaim(Move &move) {
 }
 
 /// Drops the moves whose windows have closed, and puts back those that were only looked at ahead of their time.
-void PacedNetwork::tidyPresent() {
+void RivalPacer::tidyPresent() {
   for (size_t position = present.size(); position-- > 0;) {
     const int32_t id = present[position];
     Move &move = moves[id];
@@ -172,15 +168,7 @@ void PacedNetwork::tidyPresent() {
   }
 }
 
-bool PacedNetwork::take(int32_t id, Ticks time) {
-  if (time != network.clock)
-    loop->mark = loop->budget;
-  network.clock = time;
-  network.chosen = moves[id].parties;
-  return true;
-}
-
-bool PacedNetwork::next() {
+bool RivalPacer::next() {
   const Ticks life = lives.topKey();
   if (life < network.clock)
     return !stopsBefore(*loop, Never, life);
@@ -190,16 +178,6 @@ bool PacedNetwork::next() {
     addToPresent(id);
     stakeClaim(moves[id]);
   };
-
-  // Under `random` with one level, a move is taken when it is due. So what is present is due now.
-  if (oneLevel && loop->pacing == PacedAtRandom && (!present.empty() || future.topKey() <= std::min(life, Never - 1))) {
-    const Ticks time = present.empty() ? future.topKey() : network.clock;
-    if (stopsBefore(*loop, time, life))
-      return false;
-    while (future.topKey() == time)
-      pull();
-    return take(present[present.size() == 1 ? 0 : loop->random.below(present.size())], time);
-  }
 
   tidyPresent();
   const auto choose = [&] {
@@ -215,12 +193,7 @@ bool PacedNetwork::next() {
   }
   const auto choice = choose();
   time = time != Never ? time : choice.lastChance();
-  const bool stops = stopsBefore(*loop, time, life);
-  if (!stops)
-    take(present[choice.pick(time, loop->random)], time);
-  if (oneLevel && loop->pacing == PacedAtRandom)
-    tidyPresent();
-  return !stops;
+  return !stopsBefore(*loop, time, life) && take(moves[present[choice.pick(time, loop->random)]].parties, time);
 }
 
 } // namespace aptc::rt

@@ -1,23 +1,22 @@
 #pragma once
 
 #include "../Engine/Queue.h"
+#include "NetworkPacer.h"
 #include "Pacing.h"
-#include "aptc/Runtime/LoopPlan.h"
-#include "aptc/Runtime/Network.h"
 
 namespace aptc::rt {
 
-/// The schedules `random` and `latest` for a network loop. It pairs offers as they come, whenever their windows lie,
-/// and keeps a time for each move. The members are those of the aptc_paced functions.
-class PacedNetwork {
+/// The schedules under which moves bear on each other: `latest`, and `random` with priorities. It pairs offers as they
+/// come, whenever their windows lie, and keeps the moves of each instance.
+class RivalPacer final : public NetworkPacer {
 public:
-  PacedNetwork(AptcLoop *loop, const LoopPlan &plan);
+  RivalPacer(AptcLoop *loop, const LoopPlan &plan);
 
-  void reset();
-  void offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks last);
-  void arrive(Cell owner, Ticks life);
-  void leave(Cell owner);
-  bool next();
+  void reset() override;
+  void offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks last) override;
+  void arrive(Cell owner, Ticks life) override;
+  void leave(Cell owner) override;
+  bool next() override;
 
 private:
   static constexpr int32_t None = engine::None;
@@ -56,13 +55,8 @@ private:
   void removeFromPresent(int32_t id);
   void tidyPresent();
   void stakeClaim(Move &move);
-  bool take(int32_t id, Ticks time);
-
-  AptcLoop *const loop;
-  NetworkState &network;
-  const LoopPlan &plan;
+  
   int32_t lowestLevel = 0;
-  bool oneLevel = true;
   std::vector<Member> members;
   engine::Pool<Waiting> offers;
   engine::Pool<Move> moves;
