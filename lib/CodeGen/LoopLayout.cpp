@@ -43,7 +43,8 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
     makeRoomFor(meeting.step);
   for (const plan::Offer &offer : plan.offers) {
     const sys::Synchronisation *step = offer.step.synchronisation;
-    runtime.offers.push_back({step ? step->level : INT32_MAX, offer.side, step == nullptr || step->urgent, offer.rendezvous >= 0 && plan.rendezvous[offer.rendezvous].alwaysFits});
+    runtime.offers.push_back({step ? step->level : INT32_MAX, offer.side, step == nullptr || step->urgent,
+                              offer.rendezvous >= 0 && plan.rendezvous[offer.rendezvous].alwaysFits});
     if (offer.kind == plan::OfferKind::Lockstep)
       recordOf(offer.step, true);
     else if (step != nullptr && (offer.kind == plan::OfferKind::Alone || offer.kind == plan::OfferKind::Share))

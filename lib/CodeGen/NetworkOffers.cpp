@@ -83,12 +83,14 @@ std::vector<int32_t> NetworkEmitter::timedLocations() const {
 bool NetworkEmitter::wakesOnlyFor(const plan::Offer &offer) const {
   const plan::Place &place = plan.places[offer.location];
   const sys::Condition &condition = offer.step.condition;
-  if (offer.step.timing.period != 1 || llvm::any_of(place.offers, [&](int32_t each) { return expires(plan.offers[each]); }))
+  if (offer.step.timing.period != 1 ||
+      llvm::any_of(place.offers, [&](int32_t each) { return expires(plan.offers[each]); }))
     return false;
   return llvm::all_of(place.deadlines, [&](const sys::Invariant &life) {
-    return life.alternatives.size() == 1 && life.alternatives[0].guards.empty() && life.alternatives[0].binders.empty() &&
-           condition.guards.empty() && condition.binders.empty() && condition.window.from.size() == 1 &&
-           !condition.window.from[0].strict && condition.window.until == condition.window.from &&
+    return life.alternatives.size() == 1 && life.alternatives[0].guards.empty() &&
+           life.alternatives[0].binders.empty() && condition.guards.empty() && condition.binders.empty() &&
+           condition.window.from.size() == 1 && !condition.window.from[0].strict &&
+           condition.window.until == condition.window.from &&
            life.alternatives[0].window.until == condition.window.from;
   });
 }
@@ -120,7 +122,8 @@ void NetworkEmitter::takeQuietStep(int32_t id) {
   const plan::Place &place = plan.places[plan.offers[id].location];
   if (plan.quietLane != 0 || !place.deadlines.empty() || place.holdsClock || place.lockstep >= 0)
     return;
-  Value *goesOn = ir.CreateAnd(ir.CreateIsNotNull(endsStep), ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), word(0)));
+  Value *goesOn =
+      ir.CreateAnd(ir.CreateIsNotNull(endsStep), ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), word(0)));
   if (!llvm::all_of(system.locations, [](const sys::Location &location) { return location.aliveOnEntry; }))
     goesOn = ir.CreateAnd(goesOn, ir.CreateIsNull(load(networkField(offsetof(NetworkState, halted)))));
   branch(goesOn, [&] {
@@ -145,7 +148,11 @@ void NetworkEmitter::post(int32_t id) {
   Value *quiet = test(offer.edge->quiet);
   branch(
       ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties"))),
-      [&] { takeQuietStep(id); ticket(plan.quietLane); }, [&] { ticket(offer.lane); });
+      [&] {
+        takeQuietStep(id);
+        ticket(plan.quietLane);
+      },
+      [&] { ticket(offer.lane); });
 }
 
 void NetworkEmitter::postListeners(sys::LocationId id) {

@@ -1,6 +1,6 @@
 // A network is *free of races* if no two of its moves ever share an instance. Then no step can disable another, so the
-// order of the steps of an instant changes nothing else. This holds if an instance has one offer at a time, and each side
-// of each slot belongs to one instance.
+// order of the steps of an instant changes nothing else. This holds if an instance has one offer at a time, and each
+// side of each slot belongs to one instance.
 
 #include "Common.h"
 #include "aptc/System/Walk.h"
@@ -49,30 +49,33 @@ private:
   /// False if a role is spawned in two places, but for the arms of a branch.
   bool census(const sys::OutcomeRef &outcome, const sys::Family *family, Populations &found) const {
     return std::visit(
-        sys::Overloaded{
-            [&](const sys::Spawn &spawn) {
-              return found.try_emplace(plan.places[spawn.enter.location].role, Population{family, {&spawn.enter}}).second;
-            },
-            [&](const sys::Branch &branch) {
-              std::array<Populations, 2> arms;
-              if (!census(branch.yes, family, arms[0]) || !census(branch.no, family, arms[1]))
-                return false;
-              for (const auto &[role, population] : arms[1]) {
-                const auto [entry, added] = arms[0].try_emplace(role, population);
-                if (entry->second.family != population.family)
-                  return false;
-                if (!added)
-                  std::ranges::copy(population.spawns, std::back_inserter(entry->second.spawns));
-              }
-              found.merge(arms[0]);
-              return arms[0].empty();
-            },
-            [&](const sys::Fork &fork) {
-              return std::ranges::all_of(fork.parts, [&](const sys::OutcomeRef &part) { return census(part, family, found); });
-            },
-            [&](const sys::Family &each) { return family == nullptr && census(each.member, &each, found); },
-            [&](const sys::Checked &each) { return census(each.rest, family, found); },
-            [&](const sys::Chance &each) { return census(each.rest, family, found); }, [](const auto &) { return false; }},
+        sys::Overloaded{[&](const sys::Spawn &spawn) {
+                          return found
+                              .try_emplace(plan.places[spawn.enter.location].role, Population{family, {&spawn.enter}})
+                              .second;
+                        },
+                        [&](const sys::Branch &branch) {
+                          std::array<Populations, 2> arms;
+                          if (!census(branch.yes, family, arms[0]) || !census(branch.no, family, arms[1]))
+                            return false;
+                          for (const auto &[role, population] : arms[1]) {
+                            const auto [entry, added] = arms[0].try_emplace(role, population);
+                            if (entry->second.family != population.family)
+                              return false;
+                            if (!added)
+                              std::ranges::copy(population.spawns, std::back_inserter(entry->second.spawns));
+                          }
+                          found.merge(arms[0]);
+                          return arms[0].empty();
+                        },
+                        [&](const sys::Fork &fork) {
+                          return std::ranges::all_of(
+                              fork.parts, [&](const sys::OutcomeRef &part) { return census(part, family, found); });
+                        },
+                        [&](const sys::Family &each) { return family == nullptr && census(each.member, &each, found); },
+                        [&](const sys::Checked &each) { return census(each.rest, family, found); },
+                        [&](const sys::Chance &each) { return census(each.rest, family, found); },
+                        [](const auto &) { return false; }},
         *outcome);
   }
 
@@ -96,7 +99,8 @@ private:
       return values.contains(variable) && values.at(variable) == expressions.use(source);
     };
     const Population &population = populations.at(role);
-    bool kept = std::ranges::all_of(population.spawns, [&](auto *enter) { return gives(*enter, population.family->index); });
+    bool kept =
+        std::ranges::all_of(population.spawns, [&](auto *enter) { return gives(*enter, population.family->index); });
     for (size_t id = 0; id < plan.places.size(); ++id)
       for (const sys::Edge &edge : system.locations[id].edges)
         if (plan.places[id].role == role)

@@ -97,7 +97,8 @@ Step stepAlone(const sys::System &system, const sys::Location &location, const s
 }
 
 bool guardsExclude(Expressions &expressions, const sys::Condition &one, const sys::Condition &other) {
-  return std::ranges::any_of(one.guards, [&](auto *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; });
+  return std::ranges::any_of(
+      one.guards, [&](auto *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; });
 }
 
 bool isSure(Expressions &expressions, const Step &step) {

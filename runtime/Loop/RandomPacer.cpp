@@ -133,7 +133,8 @@ void RandomPacer::sweep() {
 
 inline Ticks RandomPacer::firstOnWheel() {
   while (occupied != 0) {
-    const Ticks time = network.clock + std::countr_zero(std::rotr(occupied, static_cast<int>(network.clock & (WheelSize - 1))));
+    const Ticks time =
+        network.clock + std::countr_zero(std::rotr(occupied, static_cast<int>(network.clock & (WheelSize - 1))));
     const uint64_t tick = static_cast<uint64_t>(time) % WheelSize;
     for (std::vector<Move> &due = wheel[tick]; !due.empty(); due.pop_back())
       if (!isStale(due.back()))

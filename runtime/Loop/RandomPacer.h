@@ -4,9 +4,10 @@
 
 namespace aptc::rt {
 
-/// The schedule `random` for a network without priorities. There a move is simply taken when it is due, and no move bears
-/// on another. So nothing is taken back when an instance leaves its location: arrivals are numbered, Instance::wake
-/// holds the number of an instance's last one, and what was made before that is thrown away when it is next seen.
+/// The schedule `random` for a network without priorities. There a move is simply taken when it is due, and no move
+/// bears on another. So nothing is taken back when an instance leaves its location: arrivals are numbered,
+/// Instance::wake holds the number of an instance's last one, and what was made before that is thrown away when it is
+/// next seen.
 class RandomPacer final : public NetworkPacer {
 public:
   using NetworkPacer::NetworkPacer;
@@ -66,7 +67,7 @@ private:
   Ticks firstOnWheel();
   bool takeLastChance(Ticks life);
 
-  uint64_t arrivals = 1; ///< The number of the arrival in hand. It goes on from run to run.
+  uint64_t arrivals = 1;      ///< The number of the arrival in hand. It goes on from run to run.
   Ticks soonestAlone = Never; ///< When the first move that the arriving instance has on its own is due.
   std::vector<Firsts> firsts; ///< By the number of the slot.
   std::vector<std::vector<Waiting>> crowds;

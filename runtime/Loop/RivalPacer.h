@@ -55,7 +55,7 @@ private:
   void removeFromPresent(int32_t id);
   void tidyPresent();
   void stakeClaim(Move &move);
-  
+
   int32_t lowestLevel = 0;
   std::vector<Member> members;
   engine::Pool<Waiting> offers;

@@ -23,7 +23,8 @@ int64_t pacingOf(const LoopPlan &plan, const EngineOptions &options) {
 }
 
 std::unique_ptr<NetworkPacer> makePacer(AptcLoop *loop, const LoopPlan &plan) {
-  const bool oneLevel = std::ranges::adjacent_find(plan.offers, std::not_equal_to(), &LoopOffer::level) == plan.offers.end();
+  const bool oneLevel =
+      std::ranges::adjacent_find(plan.offers, std::not_equal_to(), &LoopOffer::level) == plan.offers.end();
   if (oneLevel && loop->pacing == PacedAtRandom)
     return std::make_unique<RandomPacer>(loop, plan);
   return std::make_unique<RivalPacer>(loop, plan);

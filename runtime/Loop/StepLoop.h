@@ -61,7 +61,7 @@ public:
   const LoopPlan plan;
   Arena arena;
   std::optional<CalendarKeeper> calendar; ///< Of a network.
-  std::unique_ptr<NetworkPacer> paced;      ///< Of a network whose run is paced.
+  std::unique_ptr<NetworkPacer> paced;    ///< Of a network whose run is paced.
 
 private:
   void beginPhase();

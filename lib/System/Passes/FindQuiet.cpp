@@ -1,7 +1,7 @@
 // Even ties are a race of equal exponential clocks, so hurrying a step that leads into a race changes the odds of that
 // race. A quiet step leads into none: it is its component's only edge, it has no partner, and afterwards the component
-// has nothing to offer but further quiet steps until time has passed. Wherever it stands among the steps of its instant, the others keep their
-// odds.
+// has nothing to offer but further quiet steps until time has passed. Wherever it stands among the steps of its
+// instant, the others keep their odds.
 
 #include "aptc/Symbolic/Affine.h"
 #include "aptc/System/Passes.h"
@@ -47,7 +47,8 @@ private:
     // A location that is met again while its own answer is worked out lies on a cycle, which never comes to rest.
     const auto [entry, added] = known.try_emplace(id, expressions.truth(false));
     const Location &location = system.locations[id];
-    if (added && depth < MaxQuietChain && location.timeless && location.aliveOnEntry && location.edges.size() == 1 && standsAlone(location.edges[0])) {
+    if (added && depth < MaxQuietChain && location.timeless && location.aliveOnEntry && location.edges.size() == 1 &&
+        standsAlone(location.edges[0])) {
       ++depth;
       entry->second = restsAfter(location.edges[0].outcome);
       --depth;
@@ -104,7 +105,8 @@ private:
                                      all = both(all, restsAfter(part));
                                    return all;
                                  },
-                                 [&](const Family &) { return never; }, [&](const Chance &chance) {
+                                 [&](const Family &) { return never; },
+                                 [&](const Chance &chance) {
                                    const Expr *rests = restsAfter(chance.rest);
                                    return expressions.mentions(rests, chance.binder.variable) ? never : rests;
                                  }},

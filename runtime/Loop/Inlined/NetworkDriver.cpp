@@ -67,7 +67,8 @@ INLINED Cell takeLoneTimer(AptcLoop *loop, int64_t bound) {
 }
 
 /// Moves the clock to the next timers, unless that would pass the limit. If only one is due, it comes back in `lone`,
-/// and otherwise all are woken before any step, so that the ties among them are even. In a network that is free of races they stay on the wheel, to be taken one by one.
+/// and otherwise all are woken before any step, so that the ties among them are even. In a network that is free of
+/// races they stay on the wheel, to be taken one by one.
 INLINED bool advance(AptcLoop *loop, Cell &lone) {
   NetworkState &network = networkOf(loop);
   Calendar &calendar = network.calendar;
@@ -119,7 +120,9 @@ INLINED bool draw(AptcLoop *loop, uint64_t laneNumber, Parties &parties) {
     return found;
   }
   const uint32_t count = lane.tickets.size;
-  const uint64_t drawn = count == 1 || laneNumber == aptc_model_quiet_lane() || anyOrderWillDo(loop) ? count - 1 : loop->random.below(count);
+  const uint64_t drawn = count == 1 || laneNumber == aptc_model_quiet_lane() || anyOrderWillDo(loop)
+                             ? count - 1
+                             : loop->random.below(count);
   const Ticket ticket = lane.tickets.items[drawn];
   if (ticket.offer != Ticket::ForPair) {
     removeAt(lane.tickets, drawn);
@@ -139,7 +142,9 @@ INLINED bool draw(AptcLoop *loop, uint64_t laneNumber, Parties &parties) {
 }
 
 INLINED uint64_t highestBusyLane(const NetworkState &network) {
-  const auto isBusy = [&](uint64_t lane) { return (network.lanes[lane].tickets.size | network.lanes[lane].crowds.size) != 0; };
+  const auto isBusy = [&](uint64_t lane) {
+    return (network.lanes[lane].tickets.size | network.lanes[lane].crowds.size) != 0;
+  };
   // Nearly every specification has one lane or two, and this spares those a loop.
   if (aptc_model_lanes() <= 2)
     return isBusy(0) ? 0 : aptc_model_lanes() == 2 && isBusy(1) ? 1 : aptc_model_lanes();
