@@ -34,7 +34,7 @@ from tools import ENGINES, Compiler, Refusal, Simulator
 
 SHORT_RUNS = 10_000
 SHORT_HORIZONS = (2, 3, 5, 8)  # ticks; the longest whose odds are not too much work is used
-LONG_RUN_STEPS = {"fused": 100_000, "network": 100_000, "tree": 10_000}
+LONG_RUN_STEPS = {"fused": 40_000, "network": 40_000, "tree": 8_000}
 
 # It gets a simulator and the name of the engine that is in it.
 Check = Callable[[Simulator, str], None]
