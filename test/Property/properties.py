@@ -53,6 +53,7 @@ class Case:
     def on_each_engine(self, specification: Specification, check: Check) -> None:
         for engine in self.engines:
             flags = ["--engine", engine, *["-O0"] * (not self.optimised)]
+            used = engine
             try:
                 used = "tree" if engine == "tree" else self.compiler.engine_used(specification, engine)
                 self.seen.update({f"asked for {engine}": 1, f"ran on {engine}": used == engine})
@@ -60,7 +61,7 @@ class Case:
                     check(self.compiler.build(specification, *flags), used)
             except Disagreement as fault:
                 self.engines = [engine]
-                raise type(fault)(f"{' '.join(flags)} {fault}") from None
+                raise type(fault)(f"on {used}, with {' '.join(flags)} {fault}") from None
 
     @contextmanager
     def blaming(self, schedule: str, flags: list[object]) -> Iterator[None]:
