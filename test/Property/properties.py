@@ -11,6 +11,7 @@ The cases are small `terms` that nest the paper's operators in any way, or live 
 from __future__ import annotations
 
 import argparse
+import shlex
 import sys
 import tempfile
 from collections import Counter
@@ -139,6 +140,8 @@ PROPERTIES = {check.__name__: check for check in (runs, odds, explore, normalize
 
 def suits_fusion(options: argparse.Namespace, seed: int) -> bool:
     """Whether a network is made for a fused loop, which holds the product of its components and takes no broadcast."""
+    if options.engine == ["fused"]:
+        return True
     return seed % 2 == 0 if options.property == "odds" else ENGINES[seed % len(ENGINES)] == "fused"
 
 
@@ -244,7 +247,7 @@ def main() -> int:
                 failures += 1
                 if options.shrink:
                     specification, fault = shrunk(check, case, specification, fault)
-                heading = f"{options.property} {options.family} --seed {seed} --cases 1\n{fault}"
+                heading = f"case {seed} of {shlex.join(sys.argv[1:])}\n{fault}"
                 report = "".join(f"// {line}\n" for line in heading.splitlines()) + specification.text()
                 if options.shrink:
                     (options.shrink / f"{options.property}-{options.family}-{seed}.aptc").write_text(report)
