@@ -1,6 +1,7 @@
 """Runs clang-tidy, on all cores, over the files named on stdin.
 
-A file is skipped if it has passed before with the same flags, checks and headers, as Ninja recorded them.
+Files that are compiled together, as one unit, are also checked together. A unit is skipped if it has passed before with
+the same flags, checks and headers, as Ninja recorded them.
 """
 
 import functools
@@ -39,6 +40,8 @@ class Linter:
         entries = json.loads((build / "compile_commands.json").read_text())
         self.commands = {Path(entry["file"]): entry["command"] for entry in entries}
         self.inputs = read_inputs(build)
+        self.units = {path: unit for unit, paths in self.inputs.items() if unit in self.commands for path in paths}
+        self.units.update({unit: unit for unit in self.commands})
         self.version = subprocess.check_output([TIDY, "--version"], text=True)
 
     def stamp(self, source: Path) -> Path | None:
@@ -65,12 +68,13 @@ class Linter:
 def main() -> int:
     linter = Linter(Path(sys.argv[1]).resolve())
     sources = [Path(name).resolve() for name in sys.stdin.read().splitlines()]
-    unbuilt = [source for source in sources if source not in linter.commands]
+    unbuilt = [source for source in sources if source not in linter.units]
     for source in unbuilt:
         print(f"{source}: error: no CMake target compiles this file; add it to test/Lint/CMakeLists.txt")
+    units = sorted({linter.units[source] for source in sources if source in linter.units})
     PASSED.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(linter.lint, [source for source in sources if source not in unbuilt]))
+        results = list(pool.map(linter.lint, units))
     return 0 if all(results) and not unbuilt else 1
 
 

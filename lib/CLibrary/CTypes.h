@@ -18,7 +18,7 @@ public:
   /// The declaration of a parameter. Aggregates are passed by pointer.
   [[nodiscard]] std::string parameter(rt::Index type, const std::string &name) const;
   [[nodiscard]] const std::string &nameOf(rt::Index type) const { return types.at(type).name; }
-  [[nodiscard]] bool isAggregate(rt::Index type) const { return model.types[type].kind >= rt::TypeKind::Struct; }
+  [[nodiscard]] bool isAggregate(rt::Index type) const { return rt::isAggregate(model.types[type]); }
 
   /// A statement that stores the object `value` in `words`, from `offset` on.
   [[nodiscard]] std::string pack(rt::Index type, const std::string &value, const std::string &offset) const;

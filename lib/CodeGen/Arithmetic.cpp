@@ -33,7 +33,8 @@ Value *Emitter::arithmetic(const Expr *expr) {
     return extreme(expr->op, expr->operands, nullptr);
   Value *left = value(expr->operands[0]);
   Value *right = value(expr->operands[1]);
-  return expr->op <= Op::Mul ? checkedOperation(expr, expr->op, left, right) : divide(expr, left, right);
+  const bool divides = expr->op == Op::Div || expr->op == Op::FloorDiv || expr->op == Op::Mod;
+  return divides ? divide(expr, left, right) : checkedOperation(expr, expr->op, left, right);
 }
 
 Value *Emitter::divide(const Expr *expr, Value *left, Value *right) {
@@ -79,9 +80,10 @@ Value *Emitter::realArithmetic(const Expr *expr) {
   }
   if (expr->op == Op::Div)
     failIf(ir.CreateFCmpOEQ(right, zero), expr->loc, DivisionByZero);
-  static constexpr llvm::Instruction::BinaryOps operations[] = {llvm::Instruction::FAdd, llvm::Instruction::FSub,
-                                                                llvm::Instruction::FMul, llvm::Instruction::FDiv};
-  Value *result = ir.CreateBinOp(operations[static_cast<int>(expr->op) - static_cast<int>(Op::Add)], left, right);
+  Value *result = expr->op == Op::Add   ? ir.CreateFAdd(left, right)
+                  : expr->op == Op::Sub ? ir.CreateFSub(left, right)
+                  : expr->op == Op::Mul ? ir.CreateFMul(left, right)
+                                        : ir.CreateFDiv(left, right);
   Value *size = ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, result);
   failIf(ir.CreateFCmpUGE(size, llvm::ConstantFP::getInfinity(ir.getDoubleTy())), expr->loc, overflowMessage(expr));
   // Adding zero turns -0 into 0, so that equal values have equal words.

@@ -20,7 +20,7 @@ Value *Emitter::test(const Expr *condition) {
   if (Value *emitted = lookup(condition).bit)
     return emitted;
   Value *result = nullptr;
-  if (condition->op >= Op::Eq && condition->op <= Op::Le)
+  if (isComparison(condition->op))
     result = compare(condition);
   else if (condition->op == Op::Not)
     result = ir.CreateNot(test(condition->operands[0]));
@@ -92,7 +92,7 @@ Value *Emitter::select(const Expr *expr, bool asBit) {
 Value *Emitter::compare(const Expr *expr) {
   const Expr *left = expr->operands[0];
   const Expr *right = expr->operands[1];
-  if (isReal(left) && expr->op >= Op::Lt) {
+  if (isReal(left) && (expr->op == Op::Lt || expr->op == Op::Le)) {
     Value *first = real(left);
     return ir.CreateFCmp(expr->op == Op::Lt ? llvm::CmpInst::FCMP_OLT : llvm::CmpInst::FCMP_OLE, first, real(right));
   }
@@ -102,9 +102,9 @@ Value *Emitter::compare(const Expr *expr) {
     first = callRuntime("memcmp", ir.getInt32Ty(), {first, second, word(int64_t{left->type->width} * 8)});
     second = ir.getInt32(0);
   }
-  static constexpr llvm::CmpInst::Predicate predicates[] = {llvm::CmpInst::ICMP_EQ, llvm::CmpInst::ICMP_NE,
-                                                            llvm::CmpInst::ICMP_SLT, llvm::CmpInst::ICMP_SLE};
-  return ir.CreateICmp(predicates[static_cast<int>(expr->op) - static_cast<int>(Op::Eq)], first, second);
+  if (expr->op == Op::Eq || expr->op == Op::Ne)
+    return expr->op == Op::Eq ? ir.CreateICmpEQ(first, second) : ir.CreateICmpNE(first, second);
+  return expr->op == Op::Lt ? ir.CreateICmpSLT(first, second) : ir.CreateICmpSLE(first, second);
 }
 
 Value *Emitter::call(const Expr *expr) {

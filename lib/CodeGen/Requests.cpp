@@ -223,7 +223,7 @@ private:
   }
 
   void emitBounds(const Binder &binder) {
-    if (binder.kind > BinderKind::Range) {
+    if (binder.isChance()) {
       validate(binder);
       for (size_t i = 0; i < binder.arguments.size(); ++i) {
         const Expr *argument = binder.arguments[i];

@@ -10,10 +10,6 @@ namespace {
 /// Past this denominator a numerator would soon overflow, so a number that is not constant becomes a real.
 constexpr int64_t MaxDenominator = 1'000'000'000;
 
-bool isComparison(Op op) {
-  return op == Op::Eq || op == Op::Ne || op == Op::Lt || op == Op::Le;
-}
-
 bool compare(Op op, Fraction a, Fraction b) {
   return op == Op::Eq ? a == b : op == Op::Ne ? a != b : op == Op::Lt ? isLess(a, b) : !isLess(b, a);
 }

@@ -130,7 +130,7 @@ private:
       std::ranges::for_each(expr->operands, [&](const Expr *operand) { condition(operand); });
       return;
     }
-    if (expr->op >= Op::Eq && expr->op <= Op::Le && expr->operands[0]->type->isScalar()) {
+    if (isComparison(expr->op) && expr->operands[0]->type->isScalar()) {
       const Affine form = toAffine(expressions, expr->operands[0]).minus(toAffine(expressions, expr->operands[1]));
       const int64_t sign = form.coefficient(kernel.start);
       const Expr *bound =

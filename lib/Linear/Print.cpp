@@ -115,14 +115,17 @@ std::string Printer::binder(const Binder &binder) const {
     return fmt::format("choose {} by {}", variable, list(binder.arguments, " : "));
   if (binder.kind == BinderKind::Drawn)
     return fmt::format("draw {} ~ {}({})", variable, distributionName(binder.distribution), list(binder.arguments));
-  static constexpr const char *verbs[] = {"sum", "receive", "solve", "pick"};
+  const char *verb = binder.kind == BinderKind::Enumerated ? "sum"
+                     : binder.kind == BinderKind::Pattern  ? "receive"
+                     : binder.kind == BinderKind::Solved   ? "solve"
+                                                           : "pick";
   const Type *type = binder.variable->type;
   const bool whole = (binder.low == nullptr || isLiteral(binder.low, type->low)) &&
                      (binder.high == nullptr || isLiteral(binder.high, type->high));
   const std::string domain =
       whole ? printType(type)
             : (binder.low ? expr(binder.low) : "-inf") + ".." + (binder.high ? expr(binder.high) : "inf");
-  return fmt::format("{} {}: {}", verbs[static_cast<int>(binder.kind)], variable, domain);
+  return fmt::format("{} {}: {}", verb, variable, domain);
 }
 
 std::string Printer::row(const Constraint &constraint) const {
@@ -161,8 +164,10 @@ std::string Printer::summand(const Summand &summand) const {
   for (const ActionUse &use : summand.actions)
     append(step, " | ",
            module.actions[use.action].name + (use.arguments.empty() ? "" : "(" + list(use.arguments) + ")"));
-  static constexpr const char *words[] = {"tau", "alive", "unfold"};
-  append(text, " ", step.empty() ? words[static_cast<int>(summand.kind)] : step);
+  const char *word = summand.kind == rt::SummandKind::Step   ? "tau"
+                     : summand.kind == rt::SummandKind::Idle ? "alive"
+                                                             : "unfold";
+  append(text, " ", step.empty() ? word : step);
   append(text, " ", window(summand));
   append(text, ", ", summand.actsFrom.empty() ? "" : "acting from " + extreme("max", summand.actsFrom));
   append(text, ", ", summand.actsUntil.empty() ? "" : "acting until " + extreme("min", summand.actsUntil));

@@ -21,7 +21,7 @@ public:
         return false;
     } while (eliminateOne());
     // A variable that was eliminated later is picked earlier, and all before the summand's own picks.
-    auto firstPick = std::ranges::find_if(summand.binders, [](const Binder &b) { return b.kind > BinderKind::Solved; });
+    auto firstPick = std::ranges::find_if(summand.binders, &Binder::isPicked);
     summand.binders.insert(firstPick, picks.rbegin(), picks.rend());
     return true;
   }

@@ -15,7 +15,7 @@ constexpr Wide MaxWitnessSearch = 1 << 16;
 /// A life is compared with this many others, which keeps long sums linear.
 constexpr size_t MaxLivesCompared = 32;
 
-bool isComparison(const Expr *guard) {
+bool isIntegerRelation(const Expr *guard) {
   if (guard->op != Op::Eq && guard->op != Op::Lt && guard->op != Op::Le)
     return false;
   return guard->operands[0]->type->isScalar() && !isReal(guard->operands[0]);
@@ -91,7 +91,7 @@ private:
     if (binder.kind != BinderKind::Enumerated || std::ranges::any_of(summand.arguments(), holds))
       return;
     const bool boundsAnother = std::ranges::any_of(summand.binders, [&](const Binder &other) {
-      return other.kind <= BinderKind::Solved && (holds(other.low) || holds(other.high));
+      return !other.isPicked() && (holds(other.low) || holds(other.high));
     });
     if (!boundsAnother && std::ranges::none_of(summand.conditions(), holds)) {
       binder.kind = BinderKind::Range;
@@ -125,7 +125,7 @@ private:
     substitute(kernel, trial, {{old, expressions.use(variable)}});
     auto guardIsLinear = [&](const Expr *guard) {
       return !expressions.mentions(guard, variable) ||
-             (isComparison(guard) && isLinearIn(expressions, toConstraint(expressions, guard).form, variable));
+             (isIntegerRelation(guard) && isLinearIn(expressions, toConstraint(expressions, guard).form, variable));
     };
     if (!std::ranges::all_of(trial.guards, guardIsLinear) ||
         !std::ranges::all_of(trial.constraints, [&](auto &x) { return isLinearIn(expressions, x.form, variable); }))
@@ -143,7 +143,7 @@ private:
         continue;
       }
       summand.guards.erase(summand.guards.begin() + static_cast<ptrdiff_t>(i));
-      if (isComparison(guard)) {
+      if (isIntegerRelation(guard)) {
         summand.constraints.push_back(toConstraint(expressions, guard));
         continue;
       }

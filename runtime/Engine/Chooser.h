@@ -90,7 +90,7 @@ private:
 int64_t sizeOf(Interval interval);
 
 inline bool isChosenWithTime(const Binder &binder) {
-  return binder.kind >= BinderKind::Solved;
+  return isLate(binder.kind);
 }
 
 } // namespace aptc::rt::engine

@@ -6,10 +6,6 @@
 /// The values of a type, as words. All but countValues need a finite type.
 namespace aptc::rt::engine {
 
-inline bool isAggregate(const Type &type) {
-  return type.kind >= TypeKind::Struct;
-}
-
 /// Visits the type and words of each field, or of each element in use, until `visit` returns false.
 template <typename Visit>
 bool forEachMember(const Model &model, const Type &type, Word *words, Visit visit) {

@@ -63,6 +63,10 @@ enum class Op : uint8_t {
   PtGt,
 };
 
+constexpr bool isComparison(Op op) {
+  return op == Op::Eq || op == Op::Ne || op == Op::Lt || op == Op::Le;
+}
+
 /// Whether the operation reads the time at which the term that holds it starts.
 constexpr bool readsStartTime(Op op) {
   return op == Op::Now || op == Op::Sl || op == Op::SlGt || op == Op::Pt || op == Op::PtGt;

@@ -28,7 +28,9 @@ struct Type {
   bool isInstant = false;
   uint32_t width = 1; ///< Set by Module::addType.
 
-  [[nodiscard]] bool isScalar() const { return kind < TypeKind::Struct; }
+  [[nodiscard]] bool isScalar() const {
+    return kind != TypeKind::Struct && kind != TypeKind::Array && kind != TypeKind::List;
+  }
   /// The number of values, or INT64_MAX if there are at least that many.
   [[nodiscard]] int64_t cardinality() const;
   /// False if the type holds an `int`, `time` or `real` anywhere.

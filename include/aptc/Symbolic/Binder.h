@@ -24,6 +24,8 @@ struct Binder {
   [[nodiscard]] bool isLate() const { return rt::isLate(kind); }
   /// Whether chance picks its value, by weights or from a distribution.
   [[nodiscard]] bool isChance() const { return kind == BinderKind::Weighted || kind == BinderKind::Drawn; }
+  /// Whether it is late, and no constraint ties it to the time of the step.
+  [[nodiscard]] bool isPicked() const { return kind == BinderKind::Range || isChance(); }
   /// The expressions that it reads.
   [[nodiscard]] Exprs inputs() const;
   /// The number of values where the bounds are constant, and otherwise the most that the type allows.

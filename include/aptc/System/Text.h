@@ -3,7 +3,7 @@
 #include "aptc/Support/Diagnostics.h"
 #include "aptc/System/System.h"
 
-/// The system as text, which docs/debugging.md describes. Printing what was read gives the same text again.
+/// The system as text, which docs/architecture.md describes. Printing what was read gives the same text again.
 namespace aptc::sys {
 
 std::string print(const System &system, const SourceManager &sources);

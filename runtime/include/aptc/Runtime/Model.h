@@ -36,6 +36,10 @@ struct Type {
   bool isInstant = false; ///< For a Time: it is a point on the clock, and not a length of time.
 };
 
+inline bool isAggregate(const Type &type) {
+  return type.kind == TypeKind::Struct || type.kind == TypeKind::Array || type.kind == TypeKind::List;
+}
+
 enum class Direction : uint8_t { Internal, Input, Output };
 
 /// As aptc::ActionRole. The compiler puts every root under a relabeling that blocks the halves of channels, turns a
