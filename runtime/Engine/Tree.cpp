@@ -1,7 +1,5 @@
 #include "Tree.h"
 
-#include "KeyTable.h"
-
 namespace aptc::rt::engine {
 
 void Tree::clear() {
@@ -19,7 +17,7 @@ NodeId Tree::addNode(NodeKind kind) {
   node.kind = kind;
   node.noTeam = false;
   node.parent = node.previous = node.next = node.firstChild = node.lastChild = node.frames = None;
-  node.serial = serials = mixKey(serials, 1);
+  node.serial = serials = mixKey(serials, AfterSibling);
   node.rank = 0;
   node.clip = {};
   node.instantCalls = 0;

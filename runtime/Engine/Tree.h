@@ -2,6 +2,7 @@
 
 #include "Alphabet.h"
 #include "Interval.h"
+#include "KeyTable.h"
 #include "Pool.h"
 #include "SmallVector.h"
 
@@ -83,8 +84,9 @@ public:
 
   void clear();
   void setRoot(NodeId id) { top = id; }
-  /// The serials of the nodes added next follow from this one.
-  void descendFrom(uint64_t serial) { serials = ~serial; }
+  // The serials of the nodes added next follow from that of a leaf, which steps or else unfolds at a time.
+  void descendFrom(uint64_t serial) { serials = mixKey(serial, AfterStep); }
+  void descendFrom(uint64_t serial, Ticks time) { serials = mixKey(mixKey(serial, AfterUnfolding), time); }
   NodeId addNode(NodeKind kind);
   void appendChild(NodeId parent, NodeId child);
   /// Takes a node away from its parent, which it must have.
@@ -132,6 +134,9 @@ public:
   }
 
 private:
+  /// Each way in which one serial follows from another mixes in a number of its own, or two of them could coincide.
+  enum Descent : uint8_t { AfterSibling, AfterStep, AfterUnfolding };
+
   FrameId pushFrame(FrameId outer);
   FrameId concatenate(FrameId inner, FrameId outer);
 

@@ -76,7 +76,7 @@ void Configuration::unfold(NodeId leaf) {
   const NodeId outermost = known[leaf].choice;
   const NodeId lastOld = tree[choice].lastChild;
 
-  tree.descendFrom(mixKey(tree[leaf].serial, time));
+  tree.descendFrom(tree[leaf].serial, time);
   Random unused;
   Chooser chooser(code, tree, unused, Chooser::Mode::Exhaust, code.options().maxUnfoldings);
   for (const Summand &summand : location.summands)
