@@ -165,26 +165,25 @@ private:
       firstAt[entry.signal] = 0;
     if (firstAt.size() < signals.size())
       firstAt.resize(signals.size());
-    size_t total = 0;
-    for (uint32_t slot = 0; slot < slots; ++slot)
-      total += offersOf(slot).size();
-    if (listed.size() < total) {
-      listed.resize(total);
-      leaders.resize(total);
-    }
     uint32_t count = 0;
-    Party *leader = leaders.data();
+    size_t leaderCount = 0;
     for (uint32_t slot = 0; slot < slots; ++slot) {
-      for (const Offer &offer : offersOf(slot)) {
+      const std::span<const Offer> offers = offersOf(slot);
+      if (count + offers.size() > room) [[unlikely]] {
+        room = 2 * (count + offers.size());
+        listed.resize(room);
+        leaders.resize(room);
+      }
+      for (const Offer &offer : offers) {
         const Signal &signal = *offer.signal;
         listed[count] = {{slot, &offer}, signal.number, firstAt[signal.number]};
         firstAt[signal.number] = ++count;
-        *leader = {slot, &offer};
-        leader += signal.hasLeads ? 1 : 0;
+        leaders[leaderCount] = {slot, &offer};
+        leaderCount += signal.hasLeads ? 1 : 0;
       }
     }
     listedCount = count;
-    return {leaders.data(), leader};
+    return {leaders.data(), leaderCount};
   }
 
   template <typename AnswersOf>
@@ -217,6 +216,7 @@ private:
   std::vector<uint32_t> firstAt; ///< By signal.
   std::vector<Listed> listed;
   size_t listedCount = 0;
+  size_t room = 0; ///< The size of `listed` and of `leaders`.
   std::vector<Party> leaders;
   std::vector<Party> audience;
 };

@@ -1,6 +1,6 @@
 #include "Chunk.h"
 
-#include <bitset>
+#include <array>
 
 namespace aptc::verify {
 
@@ -67,14 +67,21 @@ void ChunkExpander::record(Chunk &chunk, StateId source, size_t first, size_t la
 
   dropRepeats(first, last);
   chunk.transitions += distinct.size();
+  // There is room for every move to be a discovery, so that the loop need not ask.
+  size_t found = chunk.discoveries.size();
+  chunk.discoveries.resize_for_overwrite(found + distinct.size());
+  chunk.discoveredKeys.resize_for_overwrite((found + distinct.size()) * width);
   for (const uint32_t index : distinct) {
     const KeyWord *const key = moves.target(index);
-    const StateId target = store.find(key, hashes[index]);
-    if (target == NoState) {
-      chunk.discoveries.emplace_back(hashes[index], source,
-                                     keep ? static_cast<uint32_t>(chunk.kept.size()) : Chunk::NotKept);
-      for (size_t word = 0; word < width; ++word)
-        chunk.discoveredKeys.push_back(key[word]);
+    // Neighbouring states share many successors. Only one thread numbers discoveries, so it is spared the repeats.
+    uint32_t &earlier = recent[(hashes[index] >> 20) % recent.size()];
+    const bool repeated = !keep && earlier < found && sameKey(&chunk.discoveredKeys[earlier * width], key, width);
+    const StateId target = repeated ? NoState : store.find(key, hashes[index]);
+    if (target == NoState && !repeated) {
+      earlier = static_cast<uint32_t>(found);
+      chunk.discoveries[found] = {hashes[index], source,
+                                  keep ? static_cast<uint32_t>(chunk.kept.size()) : Chunk::NotKept};
+      copyKey(key, &chunk.discoveredKeys[found++ * width], width);
     } else if (activity == Activity::Urgent && target <= source) {
       chunk.urgentReturns.emplace_back(source, target);
     }
@@ -85,6 +92,7 @@ void ChunkExpander::record(Chunk &chunk, StateId source, size_t first, size_t la
         if (chunk.firstWatched[watch].source == NoState)
           chunk.firstWatched[watch] = {source, {moves.label(index), target}};
   }
+  chunk.discoveries.truncate(found);
 }
 
 Activity ChunkExpander::activityOf(StateId source, size_t first, size_t last) const {
@@ -119,16 +127,21 @@ void ChunkExpander::dropRepeats(size_t first, size_t last) {
     return;
   }
   // A small Bloom filter spares nearly all comparisons.
-  std::bitset<512> filter;
+  std::array<uint64_t, 8> filter{};
+  distinct.resize_for_overwrite(last - first);
+  uint32_t *const begin = distinct.data();
+  uint32_t *end = begin;
   for (size_t index = first; index < last; ++index) {
-    const size_t bit = (hashes[index] >> 32) % filter.size();
+    uint64_t &word = filter[(hashes[index] >> 38) % filter.size()];
+    const uint64_t bit = uint64_t{1} << (hashes[index] >> 32) % 64;
     const auto repeats = [&](uint32_t earlier) {
       return moves.label(earlier) == moves.label(index) && sameKey(moves.target(earlier), moves.target(index), width);
     };
-    if (!filter[bit] || std::ranges::none_of(distinct, repeats))
-      distinct.push_back(index);
-    filter[bit] = true;
+    if ((word & bit) == 0 || std::none_of(begin, end, repeats))
+      *end++ = index;
+    word |= bit;
   }
+  distinct.truncate(end - begin);
 }
 
 } // namespace aptc::verify

@@ -38,8 +38,8 @@ struct alignas(CacheLine) Chunk {
   std::exception_ptr failure;
 
   uint64_t transitions = 0;
-  std::vector<Discovery> discoveries;
-  std::vector<KeyWord> discoveredKeys;
+  llvm::SmallVector<Discovery, 0> discoveries;
+  llvm::SmallVector<KeyWord, 0> discoveredKeys; ///< One for each discovery, and then perhaps unused words.
   std::vector<Transition> kept; ///< Every transition if the graph is wanted, and otherwise the ticks of idle states.
   std::vector<std::pair<StateId, StateId>> urgentReturns; ///< From an urgent state to itself or an earlier state.
   std::vector<Transition> firstWatched;                   ///< By watch.
@@ -77,8 +77,9 @@ private:
   std::vector<size_t> ends; ///< Of each state's moves.
   std::vector<uint64_t> hashes;
 
-  std::vector<uint32_t> distinct; ///< The moves of one state, without repeats.
+  llvm::SmallVector<uint32_t, 64> distinct; ///< The moves of one state, without repeats.
   SequenceTable<KeyWord> seen;
+  std::array<uint32_t, 2048> recent{}; ///< By hash: the index of a discovery, perhaps of an earlier chunk.
 };
 
 } // namespace aptc::verify
