@@ -6,7 +6,8 @@
 
 namespace aptc::rt {
 
-AdversaryRun::AdversaryRun(const Adversary &adversary, Machine &machine) : adversary(adversary), machine(machine) {
+AdversaryRun::AdversaryRun(const Adversary &adversary, Machine &machine)
+    : adversary(adversary), machine(machine), finder(machine.program().model) {
   if (stateAt(0) != adversary.start)
     refuse();
 }
@@ -19,9 +20,7 @@ Pause AdversaryRun::run(int64_t steps, Ticks until, Observer *observer) {
     if (rule == nullptr) {
       following = false;
     } else if (rule->wait == 0) {
-      // The adversary was worked out on decoded states, which the engine may arrange in another way.
-      if (!takeStep(rule->choice, observer) && (machine.repack(), !takeStep(rule->choice, observer)))
-        refuse();
+      insist([&] { return takeStep(rule->choice, observer); });
       following = !rule->last;
       --steps;
       idledIn.clear();
@@ -30,8 +29,7 @@ Pause AdversaryRun::run(int64_t steps, Ticks until, Observer *observer) {
     } else {
       if (rule->until == Never && !idledIn.insert(rule->state).second)
         return Pause::Deadlock;
-      if (!canWait(rule->wait, rule->choice) && (machine.repack(), !canWait(rule->wait, rule->choice)))
-        refuse();
+      insist([&] { return canWait(rule->wait, rule->choice); });
       // A wait that changes nothing is repeated for as long as its rule applies.
       const bool repeats = rule->choice == rule->state && rule->until != Never && rule->wait == 1;
       const Ticks end = repeats ? rule->until + 1 : now + rule->wait;
@@ -43,9 +41,18 @@ Pause AdversaryRun::run(int64_t steps, Ticks until, Observer *observer) {
   return machine.run(steps, until);
 }
 
+void AdversaryRun::insist(const std::function<bool()> &attempt) {
+  if (attempt())
+    return;
+  // The adversary was worked out on decoded states, which the engine may arrange in another way.
+  machine.repack();
+  if (!attempt())
+    refuse();
+}
+
 uint64_t AdversaryRun::stateAt(Ticks time) {
   machine.encode(encoding, time);
-  return fingerprintOf(encoding);
+  return finder.fingerprintOf(encoding);
 }
 
 bool AdversaryRun::canWait(Ticks ticks, uint64_t state) {
@@ -54,7 +61,7 @@ bool AdversaryRun::canWait(Ticks ticks, uint64_t state) {
 }
 
 bool AdversaryRun::takeStep(uint64_t fingerprint, Observer *observer) {
-  listChoices(machine, machine.now(), choices);
+  finder.list(machine, machine.now(), choices);
   const auto choice = std::ranges::find(choices, fingerprint, &Choice::fingerprint);
   if (choice == choices.end())
     return false;

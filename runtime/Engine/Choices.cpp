@@ -1,19 +1,12 @@
 #include "aptc/Runtime/Choices.h"
 
 #include "Encoding.h"
-#include "KeyTable.h"
 
 namespace aptc::rt {
 
 using namespace engine;
 
 namespace {
-
-uint64_t hashWords(uint64_t key, std::span<const Word> words) {
-  for (const Word word : words)
-    key = mixKey(key, static_cast<uint64_t>(word));
-  return key;
-}
 
 /// Begins a choice with the label of a step.
 Choice choiceOf(const Model &model, const Step &step) {
@@ -30,19 +23,25 @@ Choice choiceOf(const Model &model, const Step &step) {
       mirrorInstants(model, type, argument, 0);
       argument += model.types[type].width;
     }
-    choice.fingerprint += hashWords(mixKey(0, action), std::span(data).subspan(first));
+    choice.fingerprint += mixKeys(mixKey(0, action), std::span(data).subspan(first));
   }
   return choice;
 }
 
 } // namespace
 
-uint64_t fingerprintOf(const Encoding &state) {
-  return hashWords(state.size(), state);
+ChoiceFinder::ChoiceFinder(const Model &model) : model(model) {
+  const Alphabet alphabet(model);
+  for (ImageId id = 0; id < alphabet.declaredImages(); ++id)
+    imageHashes.push_back(mixKeys(0, alphabet.image(id)));
 }
 
-Coverage listChoices(Machine &machine, Ticks time, std::vector<Choice> &out, int64_t valueLimit,
-                     const std::function<void()> &poll) {
+uint64_t ChoiceFinder::fingerprintOf(const Encoding &state) const {
+  return hashEncoding(model, imageHashes, state);
+}
+
+Coverage ChoiceFinder::list(Machine &machine, Ticks time, std::vector<Choice> &out, int64_t valueLimit,
+                            const std::function<void()> &poll) const {
   out.clear();
   KeyTable decisions;
   KeyTable draws;
@@ -57,7 +56,7 @@ Coverage listChoices(Machine &machine, Ticks time, std::vector<Choice> &out, int
     draws.set(lot.draw, 0);
     if (decisions.find(lot.decision) == None) {
       decisions.set(lot.decision, static_cast<int32_t>(out.size()));
-      out.push_back(choiceOf(machine.program().model, step));
+      out.push_back(choiceOf(model, step));
     }
     Choice &choice = out[decisions.find(lot.decision)];
     Choice::Result &result = choice.results.emplace_back(Choice::Result{lot.probability, {}, visited - 1});

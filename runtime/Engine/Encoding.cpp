@@ -246,6 +246,26 @@ Encoding keyOfAlternative(Configuration &configuration, NodeId id, Ticks time) {
   return key;
 }
 
+uint64_t hashEncoding(const Model &model, std::span<const uint64_t> declared, std::span<const Word> encoding) {
+  uint64_t hash = 0;
+  while (!encoding.empty()) {
+    const auto tag = static_cast<Tag>(encoding[0] % TagCount);
+    const auto number = static_cast<Index>(encoding[0] / TagCount);
+    size_t length = tag == Tag::Clip ? 3 : 1;
+    if (tag == Tag::Leaf || tag == Tag::UnfoldingLeaf || tag == Tag::Then)
+      length += model.locations[number].width + (tag == Tag::UnfoldingLeaf ? 1 : 0);
+    else if (tag == Tag::Relabel && number == Identity)
+      length += model.actions.size();
+    const std::span<const Word> words = encoding.first(length);
+    if (tag == Tag::Relabel)
+      hash = mixKey(hash, number == Identity ? mixKeys(0, words.subspan(1)) : declared[number]);
+    else
+      hash = mixKeys(hash, words);
+    encoding = encoding.subspan(length);
+  }
+  return hash;
+}
+
 void decodeTree(Configuration &configuration, std::span<const Word> encoding, Ticks time) {
   const Model &model = configuration.code.model();
   AptcBuilder &builder = configuration.builder;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "Configuration.h"
+#include "KeyTable.h"
 
 #include "aptc/Runtime/Machine.h"
 
@@ -17,6 +18,18 @@ void encodeFirstSteps(Configuration &configuration, NodeId id, Ticks time, Encod
 Encoding keyOfAlternative(Configuration &configuration, NodeId id, Ticks time);
 /// Pushes an encoded subtree on the configuration's builder.
 void decodeTree(Configuration &configuration, std::span<const Word> encoding, Ticks time);
+
+/// Adds each of some numbers to a key.
+template <typename Numbers>
+uint64_t mixKeys(uint64_t key, const Numbers &numbers) {
+  for (const int64_t number : numbers)
+    key = mixKey(key, static_cast<uint64_t>(number));
+  return key;
+}
+
+/// A hash that does not depend on which images the model declares, since a step loop's plan may add to those.
+/// `declared` has the hash of each, by ImageId.
+uint64_t hashEncoding(const Model &model, std::span<const uint64_t> declared, std::span<const Word> encoding);
 
 /// Replaces each instant in a value by its distance before `time`, and a distance by the instant again.
 void mirrorInstants(const Model &model, Index index, Word *words, Ticks time);

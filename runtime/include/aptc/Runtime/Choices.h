@@ -23,12 +23,20 @@ struct Choice {
   uint64_t fingerprint = 0; ///< Of the label and the results, whatever their order.
 };
 
-uint64_t fingerprintOf(const Encoding &state);
+class ChoiceFinder {
+public:
+  explicit ChoiceFinder(const Model &model);
 
-/// Replaces `out` with the choices at `time`. The limit and the result are as for Machine::successors. `poll` is called
-/// for each result, and may throw.
-Coverage listChoices(Machine &machine, Ticks time, std::vector<Choice> &out, int64_t valueLimit = 1 << 20,
-                     const std::function<void()> &poll = {});
+  [[nodiscard]] uint64_t fingerprintOf(const Encoding &state) const;
+  /// Replaces `out` with the choices at `time`. The limit and the result are as for Machine::successors. `poll` is
+  /// called for each result, and may throw.
+  Coverage list(Machine &machine, Ticks time, std::vector<Choice> &out, int64_t valueLimit = 1 << 20,
+                const std::function<void()> &poll = {}) const;
+
+private:
+  const Model &model;
+  std::vector<uint64_t> imageHashes; ///< Of the relabelings that the model declares.
+};
 
 /// Runs a machine as an adversary says, with the machine's own random numbers for chance.
 class AdversaryRun {
@@ -45,10 +53,13 @@ private:
   /// These return false if the machine has no such choice. A wait ends in that state, and a step has that fingerprint.
   bool canWait(Ticks ticks, uint64_t state);
   bool takeStep(uint64_t fingerprint, Observer *observer);
+  /// Refuses the adversary unless the attempt succeeds.
+  void insist(const std::function<bool()> &attempt);
   [[noreturn]] void refuse() const;
 
   const Adversary &adversary;
   Machine &machine;
+  ChoiceFinder finder;
   bool following = true;
   bool observerStopped = false;
   Encoding encoding;
