@@ -23,22 +23,8 @@ void Equations::solve(size_t component) {
     solveCycle(*this, first, end);
 }
 
-Bounds Equations::evaluate(StateId node, ChoiceId &choice) const {
-  const auto choices = mdp.choicesOf(node);
-  choice = choices.front();
-  Bounds best = evaluateChoice(node, choice);
-  for (ChoiceId other = choice + 1; other <= choices.back(); ++other) {
-    const Bounds value = evaluateChoice(node, other);
-    if (objective.prefers(objective.assured(value), objective.assured(best)))
-      choice = other;
-    best = objective.greatest ? Bounds{std::max(best.low, value.low), std::max(best.high, value.high)}
-                              : Bounds{std::min(best.low, value.low), std::min(best.high, value.high)};
-  }
-  return best;
-}
-
 /// The value of taking the choice again and again, until it leads to another node.
-Bounds Equations::evaluateChoice(StateId node, ChoiceId choice) const {
+[[gnu::always_inline]] inline Bounds Equations::evaluateChoice(StateId node, ChoiceId choice) const {
   const std::span<const Outcome> outcomes = mdp.outcomesOf(choice);
   if (outcomes.size() == 1) {
     if (outcomes[0].target == node)
@@ -49,23 +35,51 @@ Bounds Equations::evaluateChoice(StateId node, ChoiceId choice) const {
     const Real cost = costOf(choice);
     return {(next.low + cost) * (1 - 2 * LDBL_EPSILON), (next.high + cost) * (1 + 2 * LDBL_EPSILON)};
   }
-  Bounds sum;
-  Bounds hull{Infinity, 0};
-  Real weight = 0;
+  Bounds mean;
+  bool repeats = false;
   for (const auto [target, odds] : outcomes) {
-    if (target == node)
-      continue;
-    const Bounds next = values[target];
-    const Real probability = mdp.probabilities[odds];
-    sum = {sum.low + probability * next.low, sum.high + probability * next.high};
-    hull = {std::min(hull.low, next.low), std::max(hull.high, next.high)};
-    weight += probability;
+    repeats |= target == node;
+    if (target != node)
+      mean = {mean.low + mdp.probabilities[odds] * values[target].low,
+              mean.high + mdp.probabilities[odds] * values[target].high};
   }
-  // A mean lies between the values that it is taken of, which keeps a probability of 0 or 1 exact.
+  const bool isTiny = mean.low < Negligible;
+  if (isTiny)
+    mean = {0, mean.high + Negligible};
+  if (repeats) {
+    Real weight = 0;
+    for (const auto [target, odds] : outcomes)
+      weight += target != node ? mdp.probabilities[odds] : 0;
+    mean = {mean.low / weight, mean.high / weight};
+  }
   const Real error = 2 * mdp.roundoff;
-  const Real low = sum.low < Negligible ? 0 : sum.low / weight * (1 - error);
-  const Real high = std::max(sum.high, Negligible) / weight * (1 + error);
-  return {std::max(low, hull.low), std::min(high, hull.high)};
+  mean = {mean.low * (1 - error), mean.high * (1 + error)};
+  if (!isTiny && (mean.high < 1 || objective.isTime()))
+    return mean;
+  // A mean lies between the values that it is taken of, which keeps a value of 0 or 1 exact.
+  const Bounds hull = hullOf(node, choice);
+  return {std::max(mean.low, hull.low), std::min(mean.high, hull.high)};
+}
+
+Bounds Equations::hullOf(StateId node, ChoiceId choice) const {
+  Bounds hull{Infinity, 0};
+  for (const Outcome outcome : mdp.outcomesOf(choice))
+    if (outcome.target != node)
+      hull = {std::min(hull.low, values[outcome.target].low), std::max(hull.high, values[outcome.target].high)};
+  return hull;
+}
+
+Bounds Equations::evaluate(StateId node, ChoiceId &choice) const {
+  Bounds best = objective.greatest ? Bounds{} : Bounds{Infinity, Infinity};
+  choice = mdp.choicesOf(node).front();
+  for (const ChoiceId other : mdp.choicesOf(node)) {
+    const Bounds value = evaluateChoice(node, other);
+    if (objective.prefers(objective.assured(value), objective.assured(best)))
+      choice = other;
+    best = objective.greatest ? Bounds{std::max(best.low, value.low), std::max(best.high, value.high)}
+                              : Bounds{std::min(best.low, value.low), std::min(best.high, value.high)};
+  }
+  return best;
 }
 
 } // namespace aptc::probability

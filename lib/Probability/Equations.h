@@ -60,6 +60,8 @@ public:
 
 private:
   [[nodiscard]] Bounds evaluateChoice(StateId node, ChoiceId choice) const;
+  /// The least and the greatest value of the other nodes that a choice may lead to.
+  [[nodiscard]] Bounds hullOf(StateId node, ChoiceId choice) const;
 };
 
 } // namespace aptc::probability

@@ -125,7 +125,7 @@ std::string spell(Bounds bounds, int mostDigits) {
     if (digits < mostDigits && (rounded < bounds.low || rounded > bounds.high))
       continue;
     // A round time reads better in full than with an exponent.
-    const bool isWhole = rounded >= 1 && rounded < 1e15L && rounded == std::floor(rounded);
+    const bool isWhole = rounded >= 1 && rounded < 1e10L && rounded == std::floor(rounded);
     return isWhole ? fmt::format("{:.0f}", rounded) : fmt::format("{:.{}g}", rounded, digits);
   }
 }

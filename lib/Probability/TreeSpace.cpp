@@ -34,7 +34,7 @@ class TreeSpace final : public Space {
 public:
   TreeSpace(const verify::Subject &subject, const Simulated &simulated, Goal &goal, Budget &budget)
       : subject(subject), model(simulated.program.model), stride(simulated.stride), goal(goal), budget(budget),
-        machine(simulated.program, simulated.params, {}) {}
+        machine(simulated.program, simulated.params, {}), finder(model) {}
 
   std::vector<uint32_t> initial() override {
     machine.start(0, subject.root);
@@ -46,7 +46,7 @@ public:
   void expand(Numbers state, Expansion &out) override {
     verify::decompress(encodings[state.empty() ? 0 : state[0]], encoding);
     verify::admitStateWords(encoding, wordLimit);
-    out.fingerprint = rt::fingerprintOf(encoding);
+    out.fingerprint = finder.fingerprintOf(encoding);
     machine.decode(encoding);
     if (machine.terminated())
       return;
@@ -80,7 +80,7 @@ private:
   void addSteps(Expansion &out) {
     // On a finer grid than the subject's, a time that is chosen as data would have far too many values.
     const int64_t valueLimit = stride == 1 ? 1 << 20 : 1 << 16;
-    const rt::Coverage coverage = rt::listChoices(machine, 0, choices, valueLimit, [&] { budget.poll(); });
+    const rt::Coverage coverage = finder.list(machine, 0, choices, valueLimit, [&] { budget.poll(); });
     if (coverage.kind == rt::Coverage::Kind::Infinite) {
       if (isDrawnAt(model, coverage.position))
         throw UnlistedDraw{locationOf(subject.sources, coverage.position), coverage.binder};
@@ -111,7 +111,7 @@ private:
 
   void addWait(rt::Ticks ticks, Expansion &out) {
     machine.encode(encoding, ticks);
-    out.addChoice({.wait = ticks, .fingerprint = rt::fingerprintOf(encoding)});
+    out.addChoice({.wait = ticks, .fingerprint = finder.fingerprintOf(encoding)});
     out.addResult(1, std::array{numberOf(encoding)});
   }
 
@@ -121,6 +121,7 @@ private:
   Goal &goal;
   Budget &budget;
   rt::Machine machine;
+  rt::ChoiceFinder finder;
   size_t wordLimit = 0;
   verify::SequenceTable<uint8_t> encodings;
   rt::Encoding encoding;

@@ -142,7 +142,8 @@ def check(aptc, path, seed, seen):
     check_range("the time", found["ever"]["expected_time"], found["ever"]["error"], min(times, default=None),
                 max(times) if least == 1 else None)
     seen.update({"some adversary is zeno": len(results) < len(policies), "a choice matters": least < greatest,
-                 "a fraction": 0 < least < 1 or 0 < greatest < 1, "two finite times": least == 1 and len(set(times)) > 1,
+                 "a fraction": 0 < least < 1 or 0 < greatest < 1,
+                 "two finite times": least == 1 and len(set(times)) > 1,
                  "a tiny figure": any(0 < found["soon"][key] < 1e-9 for key in ("min", "max")),
                  "a very long time": any(time > 1e9 for time in times)})
     # A run of 150 steps must be long enough to tell.

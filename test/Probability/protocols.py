@@ -17,7 +17,7 @@ from random import Random
 from meaning import initial_state
 from networks import random_network
 from solving import Wrong, check_probabilities, check_share, output_of, solve, statistics
-from states import DEAD, forget_states
+from states import DEAD, Unsuitable
 from steps import shown
 
 DEADLINE = 5  # ticks
@@ -25,10 +25,6 @@ MOST_STATES = 1500
 RUNS = 1000
 
 sys.setrecursionlimit(20_000)
-
-
-class TooLarge(Exception):
-    pass
 
 
 def choices_of(state):
@@ -50,7 +46,7 @@ def exact_range(start, action):
         if state is None or state is DEAD or left < 0:
             return 0, 0
         if extremes.cache_info().misses > MOST_STATES:
-            raise TooLarge
+            raise Unsuitable("too many states")
         options = [] if state.ticked is DEAD else [extremes(state.ticked, left - 1)]
         for choice in choices_of(state):
             if any(one.name == action for one in shown(choice[0][0].step)):
@@ -66,14 +62,13 @@ def exact_range(start, action):
 def case_with_chance(random, extended):
     """A network, and the ranges of up to four of its actions, of which chance has a part in the first."""
     while True:
-        forget_states()
-        specification, _ = random_network(random, extended=extended, for_odds=True)
+        specification, _ = random_network(random, extended=extended, small=True, broadcasts=True)
         if not any(word in specification.text() for word in ("choose", "draw")):
             continue
         start = initial_state(specification)
         try:
             ranges = [(name, exact_range(start, name)) for name in specification.declarations.sorts]
-        except TooLarge:
+        except Unsuitable:
             continue
         ranges.sort(key=lambda item: (not 0 < item[1][0] < 1, not 0 < item[1][1] < 1, item[1][0] == item[1][1]))
         if any(0 < value < 1 for value in ranges[0][1]):
