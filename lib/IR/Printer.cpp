@@ -9,14 +9,14 @@ namespace aptc {
 namespace {
 
 /// How tightly a term binds, loosest first.
-enum class Level : uint8_t { Choice, Merge, Parallel, Unless, Prefix, Sequence, Atom };
+enum class TermLevel : uint8_t { Choice, Merge, Parallel, Unless, Prefix, Sequence, Atom };
 
-struct Spelling {
+struct TermSpelling {
   const char *text;
-  Level level = Level::Atom;
+  TermLevel level = TermLevel::Atom;
 };
 
-Spelling spellingOf(TermKind kind) {
+TermSpelling spellingOf(TermKind kind) {
   switch (kind) {
     // clang-format off
   case TermKind::Action:
@@ -24,13 +24,13 @@ Spelling spellingOf(TermKind kind) {
   case TermKind::Tau:         return {"tau"};
   case TermKind::Delta:       return {"delta"};
   case TermKind::Dead:        return {"dead"};
-  case TermKind::Choice:      return {" + ", Level::Choice};
-  case TermKind::Sequence:    return {" . ", Level::Sequence};
-  case TermKind::Merge:       return {" ||| ", Level::Merge};
-  case TermKind::Lockstep:    return {" <> ", Level::Parallel};
-  case TermKind::Parallel:    return {" || ", Level::Parallel};
-  case TermKind::Communicate: return {" | ", Level::Parallel};
-  case TermKind::Unless:      return {" <| ", Level::Unless};
+  case TermKind::Choice:      return {" + ", TermLevel::Choice};
+  case TermKind::Sequence:    return {" . ", TermLevel::Sequence};
+  case TermKind::Merge:       return {" ||| ", TermLevel::Merge};
+  case TermKind::Lockstep:    return {" <> ", TermLevel::Parallel};
+  case TermKind::Parallel:    return {" || ", TermLevel::Parallel};
+  case TermKind::Communicate: return {" | ", TermLevel::Parallel};
+  case TermKind::Unless:      return {" <| ", TermLevel::Unless};
   case TermKind::Delay:       return {"delay"};
   case TermKind::Timeout:     return {"timeout"};
   case TermKind::Within:      return {"within"};
@@ -44,12 +44,12 @@ Spelling spellingOf(TermKind kind) {
   case TermKind::Tail:        return {"tail"};
   case TermKind::Discretize:  return {"discretize"};
   case TermKind::Choose:      return {"choose"};
-  case TermKind::Sum:         return {"sum", Level::Prefix};
-  case TermKind::Par:         return {"par", Level::Prefix};
-  case TermKind::Integral:    return {"integral", Level::Prefix};
-  case TermKind::Initial:     return {"initial", Level::Prefix};
-  case TermKind::Draw:        return {"draw", Level::Prefix};
-  case TermKind::If:          return {"if", Level::Prefix};
+  case TermKind::Sum:         return {"sum", TermLevel::Prefix};
+  case TermKind::Par:         return {"par", TermLevel::Prefix};
+  case TermKind::Integral:    return {"integral", TermLevel::Prefix};
+  case TermKind::Initial:     return {"initial", TermLevel::Prefix};
+  case TermKind::Draw:        return {"draw", TermLevel::Prefix};
+  case TermKind::If:          return {"if", TermLevel::Prefix};
     // clang-format on
   }
   return {""};
@@ -89,14 +89,14 @@ public:
     });
   }
 
-  void printTerm(const Term *term, Level least = Level::Choice) {
-    const Spelling spelling = spellingOf(term->kind);
+  void printTerm(const Term *term, TermLevel least = TermLevel::Choice) {
+    const TermSpelling spelling = spellingOf(term->kind);
     out += spelling.level < least ? "(" : "";
-    if (spelling.level == Level::Atom)
+    if (spelling.level == TermLevel::Atom)
       printAtom(*term);
     else if (term->kind == TermKind::If)
       printCondition(*term);
-    else if (spelling.level == Level::Prefix)
+    else if (spelling.level == TermLevel::Prefix)
       printBinder(*term);
     else
       printChain(*term, spelling.text);
@@ -286,14 +286,15 @@ private:
 
   /// A nested `+`, `.` or `|||` keeps its parentheses: without them it would be read as part of one chain.
   void printChain(const Term &term, const char *separator) {
-    const Level level = spellingOf(term.kind).level;
-    const auto tighter = static_cast<Level>(static_cast<int>(level) + 1);
-    const bool isBinary = level == Level::Parallel || level == Level::Unless;
+    const TermLevel level = spellingOf(term.kind).level;
+    const auto tighter = static_cast<TermLevel>(static_cast<int>(level) + 1);
+    const bool isBinary = level == TermLevel::Parallel || level == TermLevel::Unless;
     printEach(term.operands, separator, [&](const Term *const &operand) {
       if (isBinary && &operand == &term.operands.front())
         return printTerm(operand, level);
-      const bool endsInPrefix = &operand == &term.operands.back() && spellingOf(operand->kind).level == Level::Prefix;
-      printTerm(operand, level == Level::Sequence && endsInPrefix ? Level::Prefix : tighter);
+      const bool endsInPrefix =
+          &operand == &term.operands.back() && spellingOf(operand->kind).level == TermLevel::Prefix;
+      printTerm(operand, level == TermLevel::Sequence && endsInPrefix ? TermLevel::Prefix : tighter);
     });
   }
 
@@ -357,10 +358,10 @@ private:
     out += isGuard ? "[" : "if ";
     exprs.print(term.exprs[0]);
     out += isGuard ? "] -> " : " then ";
-    printTerm(term.operands[0], Level::Prefix);
+    printTerm(term.operands[0], TermLevel::Prefix);
     if (!isGuard) {
       out += " else ";
-      printTerm(term.operands[1], Level::Prefix);
+      printTerm(term.operands[1], TermLevel::Prefix);
     }
   }
 
@@ -383,7 +384,7 @@ private:
     }
     out += " . ";
     names.enter(term.variable);
-    printTerm(term.operands[0], Level::Prefix);
+    printTerm(term.operands[0], TermLevel::Prefix);
     names.leave();
   }
 

@@ -184,43 +184,4 @@ void Machine::repack() {
   state->plan.reset();
 }
 
-Network Machine::split(Ticks time) {
-  Configuration &configuration = state->shapeAt(time);
-  const Tree &tree = configuration.tree;
-  const NodeId root = tree.root();
-  Network network;
-  const auto add = [&](NodeId id) { encodeTree(configuration, id, time, network.components.emplace_back()); };
-  const bool continues = root != None && tree[root].frames != None && tree.frame(tree[root].frames).depth > 0;
-  if (root == None || tree[root].kind != NodeKind::Parallel || continues) {
-    network.image = tree.alphabet().image(Identity);
-    add(root);
-    return network;
-  }
-  network.image = tree.alphabet().image(tree.image(tree[root].frames));
-  network.composition = tree[root].composition;
-  for (NodeId id = tree[root].firstChild; id != None;) {
-    if (extendsParent(tree, id)) {
-      id = tree[id].firstChild;
-    } else {
-      add(id);
-      id = tree.nextSkipping(id, root);
-    }
-  }
-  return network;
-}
-
-void Machine::join(const Network &network, Ticks now) {
-  beginState();
-  Configuration &configuration = state->configuration;
-  int64_t count = 0;
-  for (const Encoding &component : network.components) {
-    decodeTree(configuration, component, now);
-    count += !component.empty();
-  }
-  configuration.builder.parallel(network.composition, count);
-  if (count > 0)
-    configuration.builder.relabel(configuration.tree.alphabet().intern(network.image));
-  configuration.endState(now);
-}
-
 } // namespace aptc::rt

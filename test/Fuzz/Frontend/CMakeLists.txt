@@ -1,1 +1,1 @@
-target_link_libraries(fuzz-specification PRIVATE aptcPasses aptcLinear)
+target_link_libraries(fuzz-specification PRIVATE aptcPasses aptcPlan)

@@ -1,12 +1,15 @@
-// Takes any bytes through the front end, the passes and elimination. What is accepted must also be well formed, and
-// print as text that is accepted again.
+// Takes any bytes through the front end, the passes, elimination and planning. What is accepted must also be well
+// formed, and print as text that is accepted again.
 
 #include "../FuzzWorker.h"
 #include "aptc/Frontend/Frontend.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/IR/Verifier.h"
-#include "aptc/Linear/Automaton.h"
 #include "aptc/Passes/Passes.h"
+#include "aptc/Plan/Plan.h"
+#include "aptc/Symbolic/Refusal.h"
+#include "aptc/System/Build.h"
+#include "aptc/System/Passes.h"
 
 #include <cstdlib>
 
@@ -31,12 +34,32 @@ void requireRoundTrip(const Module &module) {
   std::abort();
 }
 
-void eliminate(Module &module, Diagnostics &diagnostics) {
-  if (module.init == nullptr)
+void planLoop(sys::System system, bool fused) {
+  const WorkAllowance allowance(system.expressions->work, WorkBudget::Default / 8);
+  try {
+    for (const char *pass : {"prune", "draw-ahead", "find-quiet", fused ? "fuse" : "share-variables"}) {
+      sys::findPass(pass)->run(system);
+      for (const sys::Fault &fault : sys::verify(system)) {
+        std::fprintf(stderr, "after %s, %s\n", pass, fault.message.c_str());
+        std::abort();
+      }
+    }
+    (fused ? plan::planFusedLoop : plan::planNetworkLoop)(std::move(system));
+  } catch (const sys::Obstacle &) {
     return;
-  std::string whyNot;
-  if (const std::unique_ptr<linear::LinearForm> form = linear::linearize(module, {}, diagnostics))
-    linear::planStepLoop(*form, linear::LoopKind::Automatic, whyNot);
+  } catch (const Refusal &) {
+    return;
+  }
+}
+
+void eliminate(Module &module, Diagnostics &diagnostics) {
+  const std::unique_ptr<linear::LinearForm> form = module.init ? linear::linearize(module, {}, diagnostics) : nullptr;
+  if (!form)
+    return;
+  const std::variant<sys::System, sys::Obstacle> built = sys::buildSystem(*form, {});
+  if (const auto *system = std::get_if<sys::System>(&built))
+    for (const bool fused : {true, false})
+      planLoop(*system, fused);
 }
 
 void exercise(std::string_view bytes) {

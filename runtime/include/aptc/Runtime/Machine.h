@@ -53,13 +53,6 @@ struct ComponentState {
 /// in the names of components have equal encodings. The terminated state is the empty one.
 using Encoding = std::vector<Word>;
 
-/// A state seen as `relabel(image, components[0] op components[1] op ...)`, associated to the left.
-struct Network {
-  std::vector<Index> image;                     ///< As Relabeling::image; the identity if there is none.
-  Composition composition = Composition::Merge; ///< Merge with one component if the state is no parallel term.
-  std::vector<Encoding> components;
-};
-
 /// Whether an enumeration saw everything.
 struct Coverage {
   enum class Kind : uint8_t {
@@ -178,10 +171,6 @@ public:
   void decode(std::span<const Word> encoding, Ticks now = 0);
   /// Encodes and decodes the state, but keeps the present and the counts.
   void repack();
-  /// The top-level network after idling until `time`. Each component can be decoded and run on its own.
-  Network split(Ticks time);
-  /// The inverse of split, as decode. Terminated components are left out.
-  void join(const Network &network, Ticks now = 0);
 
   // Looking
 
