@@ -3,6 +3,8 @@
 #include "Verification.h"
 #include "aptc/Support/NearMiss.h"
 
+#include <algorithm>
+
 namespace aptc {
 
 /// The measures or properties that some arguments name, each once. Reports the names that there are none of.

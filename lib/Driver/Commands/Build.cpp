@@ -97,7 +97,7 @@ private:
   bool native = false;
 };
 
-const RegisterCommand<Build> registration({
+const RegisterCommand<Build> buildEntry({
     .name = "build",
     .summary = "Compile a specification to a native simulator or a C library",
     .examples = "aptc build examples/par.aptc -o par\n"

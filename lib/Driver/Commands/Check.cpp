@@ -81,7 +81,7 @@ private:
   int64_t maxSeconds = 5;
 };
 
-const RegisterCommand<Check> registration({
+const RegisterCommand<Check> checkEntry({
     .name = "check",
     .summary = "Check a specification's syntax, types and guardedness, and that it can be compiled",
     .examples = "aptc check examples/par.aptc\n"

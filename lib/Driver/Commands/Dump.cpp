@@ -61,7 +61,7 @@ private:
   std::string output;
 };
 
-const RegisterCommand<Dump> registration({
+const RegisterCommand<Dump> dumpEntry({
     .name = "dump",
     .summary = "Print a specification at one stage of its compilation",
     .examples = "aptc dump examples/par.aptc --stage linear\n"

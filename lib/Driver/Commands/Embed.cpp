@@ -52,7 +52,7 @@ private:
   std::string output;
 };
 
-const RegisterCommand<Embed> registration({
+const RegisterCommand<Embed> embedEntry({
     .name = "embed",
     .summary = "Translate a specification into a more general theory of time",
     .examples = "aptc embed examples/abp.aptc --into absolute\n"

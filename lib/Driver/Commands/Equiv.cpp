@@ -90,7 +90,7 @@ private:
   std::string error;
 };
 
-const RegisterCommand<Equiv> registration({
+const RegisterCommand<Equiv> equivEntry({
     .name = "equiv",
     .summary = "Decide whether two processes are bisimilar",
     .examples = "aptc equiv examples/abp.aptc System Buffer --branching --untimed\n"

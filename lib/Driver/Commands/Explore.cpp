@@ -319,7 +319,7 @@ private:
   std::optional<sys::Obstacle> noZones;
 };
 
-const RegisterCommand<Explore> registration({
+const RegisterCommand<Explore> exploreEntry({
     .name = "explore",
     .summary = "Search every behaviour: decide properties, bound latencies, and find deadlocks and timelocks",
     .examples = "aptc explore examples/fischer_dense.aptc --set Write=10.001 --trace-file bad.jsonl\n"

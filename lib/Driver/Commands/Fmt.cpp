@@ -76,7 +76,7 @@ private:
   bool onlyChecks = false;
 };
 
-const RegisterCommand<Fmt> registration({
+const RegisterCommand<Fmt> fmtEntry({
     .name = "fmt",
     .summary = "Lay out specifications in the one standard style, in place",
     .examples = "aptc fmt model.aptc common.aptc\n"

@@ -18,7 +18,7 @@ private:
   bool usesStandardStreams = false;
 };
 
-const RegisterCommand<Lsp> registration({
+const RegisterCommand<Lsp> lspEntry({
     .name = "lsp",
     .summary = "Serve an editor with the Language Server Protocol, on standard input and output",
     .examples = "aptc lsp",

@@ -62,7 +62,7 @@ private:
   bool partial = false;
 };
 
-const RegisterCommand<Merge> registration({
+const RegisterCommand<Merge> mergeEntry({
     .name = "merge",
     .summary = "Combine the statistics of shards",
     .examples = "aptc merge shard-0.json shard-1.json --stats text\n"

@@ -49,7 +49,7 @@ private:
   std::string output;
 };
 
-const RegisterCommand<Normalize> registration({
+const RegisterCommand<Normalize> normalizeEntry({
     .name = "normalize",
     .summary = "Rewrite a specification to a basic term, or to linear equations where it recurses",
     .examples = "aptc normalize examples/abp.aptc\n"

@@ -184,7 +184,7 @@ private:
   std::vector<const Property *> properties;
 };
 
-const RegisterCommand<Probability> registration({
+const RegisterCommand<Probability> probabilityEntry({
     .name = "probability",
     .summary = "Solve the least and the greatest probability of each property, over every schedule",
     .examples = "aptc probability examples/brp.aptc\n"

@@ -117,7 +117,7 @@ private:
   size_t combinations = 1;
 };
 
-const RegisterCommand<Run> registration({
+const RegisterCommand<Run> runEntry({
     .name = "run",
     .summary = "Compile a specification and run it at once",
     .examples = "aptc run examples/par.aptc --until 100\n"

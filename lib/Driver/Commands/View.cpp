@@ -161,7 +161,7 @@ private:
   std::vector<std::string> measures;
 };
 
-const RegisterCommand<View> registration({
+const RegisterCommand<View> viewEntry({
     .name = "view",
     .summary = "Draw a trace or statistics, or convert a trace for other tools",
     .examples = "aptc run examples/par.aptc --until 1000 --trace jsonl | aptc view - -o run.html\n"

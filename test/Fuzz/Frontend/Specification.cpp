@@ -5,6 +5,7 @@
 #include "aptc/Frontend/Frontend.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/IR/Verifier.h"
+#include "aptc/Linear/LinearForm.h"
 #include "aptc/Passes/Passes.h"
 #include "aptc/Plan/Plan.h"
 #include "aptc/Symbolic/Refusal.h"
