@@ -306,6 +306,8 @@ void NetworkEmitter::emitStart() {
 void NetworkEmitter::emitWake() {
   self = function->getArg(1);
   dispatch(loadAt(self, offsetof(rt::Instance, location), 32), timedLocations(), [&](int32_t id) {
+    if (llvm::any_of(plan.places[id].offers, [&](int32_t each) { return plan.offers[each].step.timing.period != 1; }))
+      service("aptc_driver_idle", {});
     ir.CreateCall(functions.leave[id], {state, self});
     ir.CreateCall(functions.enter[id], {state, self, word(0)});
     ir.CreateRetVoid();

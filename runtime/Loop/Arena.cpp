@@ -93,7 +93,7 @@ void Arena::reset() {
   network->wheel[network->clock % NetworkState::WheelSize].size = 0;
   network->audience.size = 0;
   network->halted = 0;
-  network->clock = network->holding = network->live = network->lastLapse = network->idleLapses = 0;
+  network->clock = network->holding = network->live = network->lastLapse = network->idleRounds = 0;
 }
 
 Cell Arena::allocate(Index role) {

@@ -28,7 +28,7 @@ void aptc_model_meet(AptcLoop *loop, uint64_t left, uint64_t leftOffer, uint64_t
 
 namespace {
 
-constexpr int64_t MaxIdleLapses = 1 << 20;
+constexpr int64_t MaxIdleRounds = 1 << 20;
 
 void stop(AptcLoop *loop, int64_t nextStep, int64_t deadline) {
   loop->nextStep = nextStep;
@@ -212,13 +212,18 @@ void aptc_driver_run(AptcLoop *loop) {
 
 // What generated functions call.
 
-INLINED void aptc_driver_lapse(AptcLoop *loop) {
+/// Counts work that is no step and could go on for ever: a lapse, or a periodic offer that opens again.
+INLINED void aptc_driver_idle(AptcLoop *loop) {
   NetworkState &network = networkOf(loop);
-  network.lastLapse = network.clock;
-  network.idleLapses = network.budgetAtLapse == loop->budget ? network.idleLapses + 1 : 0;
-  network.budgetAtLapse = loop->budget;
-  if (network.idleLapses > MaxIdleLapses) [[unlikely]]
+  network.idleRounds = network.budgetWhenIdle == loop->budget ? network.idleRounds + 1 : 0;
+  network.budgetWhenIdle = loop->budget;
+  if (network.idleRounds > MaxIdleRounds) [[unlikely]]
     network.halted |= NetworkState::GaveUp;
+}
+
+INLINED void aptc_driver_lapse(AptcLoop *loop) {
+  networkOf(loop).lastLapse = networkOf(loop).clock;
+  aptc_driver_idle(loop);
 }
 
 /// Offers a step alone.

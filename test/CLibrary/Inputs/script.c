@@ -18,6 +18,7 @@ static spec_status offer(spec_time time) {
 }
 
 static void on_step(void *user, spec_time time, const char *step) {
+  (void)user;
   printf("step %lld %s\n", (long long)time, step);
   if (below(3) == 0)
     printf("inner deadline %lld\n", (long long)spec_next_deadline(instance));

@@ -113,7 +113,7 @@ struct alignas(64) NetworkState {
   static constexpr int MaxLanes = 64;
   /// Why the loop must stop, as bits.
   static constexpr uint64_t Over = 1;   ///< An instance has died before the present, or none is left.
-  static constexpr uint64_t GaveUp = 2; ///< Time has passed for very long with lapses and no step.
+  static constexpr uint64_t GaveUp = 2; ///< Time has passed for very long with work and no step.
 
   Lane lanes[MaxLanes]; ///< The highest priority first.
   /// The instances that wake at each of the next ticks. An entry stays when its timer is cancelled.
@@ -131,9 +131,9 @@ struct alignas(64) NetworkState {
   Parties chosen;
   /// Whether two offers of a slot fit each other. The generated code sets it.
   int64_t (*fits)(AptcLoop *, uint64_t owner, uint64_t offer, uint64_t partner, uint64_t partnerOffer);
-  int64_t lastLapse;     ///< Its time.
-  int64_t budgetAtLapse; ///< AptcLoop::budget then.
-  int64_t idleLapses;    ///< Since the last step.
+  int64_t lastLapse;      ///< Its time.
+  int64_t budgetWhenIdle; ///< AptcLoop::budget at the last lapse or periodic wake.
+  int64_t idleRounds;     ///< How many of those there have been since the last step.
 };
 
 } // namespace aptc::rt
