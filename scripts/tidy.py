@@ -18,14 +18,15 @@ ROOT = Path(__file__).resolve().parent.parent
 PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "aptc" / "tidy"
 
 
-def read_inputs(build: Path) -> dict[Path, list[Path]]:
-    """Every file that each source read when it was last compiled."""
+def read_inputs(build: Path, units: set[Path]) -> dict[Path, list[Path]]:
+    """Every file that each unit read when it was last compiled."""
     listing = subprocess.check_output(["ninja", "-t", "deps"], cwd=build, text=True)
     inputs = {}
     for record in listing.split("\n\n"):
         paths = [Path(os.path.normpath(build / line.strip())) for line in record.splitlines()[1:]]
-        if paths:
-            inputs[paths[0]] = paths
+        # What a precompiled header has read comes first, and that header is a unit too.
+        for unit in [path for path in paths if path in units][-1:]:
+            inputs[unit] = paths
     return inputs
 
 
@@ -39,8 +40,8 @@ class Linter:
         self.build = build
         entries = json.loads((build / "compile_commands.json").read_text())
         self.commands = {Path(entry["file"]): entry["command"] for entry in entries}
-        self.inputs = read_inputs(build)
-        self.units = {path: unit for unit, paths in self.inputs.items() if unit in self.commands for path in paths}
+        self.inputs = read_inputs(build, {Path(entry["file"]) for entry in entries})
+        self.units = {path: unit for unit, paths in self.inputs.items() for path in paths}
         self.units.update({unit: unit for unit in self.commands})
         self.version = subprocess.check_output([TIDY, "--version"], text=True)
 

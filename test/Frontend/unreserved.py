@@ -1,10 +1,10 @@
-"""The words of channels, instants and questions are reserved nowhere: as a name, each means what any other name does."""
+"""The words of channels, instants and questions are reserved nowhere: each is a name like any other."""
 
 import re
 import subprocess
 
-WORDS = """chan lazy broadcast urgent priority default within instant now measure property latency level value held count
-by never eventually leads to sqrt exp log pow round""".split()
+WORDS = """chan lazy broadcast urgent priority default within instant now measure property latency level value held
+count by never eventually leads to sqrt exp log pow round""".split()
 
 USES = [
     "act @, b, c; comm @ | b -> c; conflict @ # b; order @ <= c; init hide({@}, encap({b}, @ . σ(1, @) ||| b));",

@@ -10,7 +10,8 @@ aptc_add_model_library(clicks "${examples}/double_click.aptc")
 aptc_add_model_library(mirror ../CLibrary/Inputs/mirror.aptc)
 aptc_add_model_library(spec "${examples}/double_click.aptc")
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${examples}/*.c" ../*.c "${PROJECT_SOURCE_DIR}/runtime/Loop/Inlined/*.cpp")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${examples}/*.c" ../*.c "${PROJECT_SOURCE_DIR}/bench/simulation/library/*.c"
+  "${PROJECT_SOURCE_DIR}/runtime/Loop/Inlined/*.cpp")
 add_library(lintOnly OBJECT ${sources})
 target_link_libraries(lintOnly PRIVATE aptcOptions sender receiver clicks mirror spec)
 set_target_properties(lintOnly PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF)

@@ -40,7 +40,8 @@ void checkReply(std::string_view bytes) {
 
 llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> makeProject() {
   auto files = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
-  files->setCurrentWorkingDirectory("/project");
+  if (files->setCurrentWorkingDirectory("/project"))
+    std::abort();
   files->addFile(
       "/project/common.aptc", 0,
       llvm::MemoryBuffer::getMemBuffer("type Bit = 0..1;\r\nact s(Bit), r(Bit), c(Bit);\r\ncomm s | r -> c;\r\n"));
