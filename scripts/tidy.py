@@ -25,7 +25,7 @@ def read_inputs(build: Path, units: set[Path]) -> dict[Path, list[Path]]:
     for record in listing.split("\n\n"):
         paths = [Path(os.path.normpath(build / line.strip())) for line in record.splitlines()[1:]]
         # What a precompiled header has read comes first, and that header is a unit too.
-        for unit in [path for path in paths if path in units][-1:]:
+        for unit in [path for path in paths if path in units and "cmake_pch" not in path.name][:1]:
             inputs[unit] = paths
     return inputs
 

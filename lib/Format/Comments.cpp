@@ -13,7 +13,7 @@ int countLineEnds(const char *begin, const char *end) {
 void readGap(std::string_view text, Gap &gap) {
   const char *position = text.data();
   for (const std::string_view comment : syntax::findComments(text)) {
-    gap.comments.push_back({comment, countLineEnds(position, comment.data())});
+    gap.comments.push_back({comment, countLineEnds(position, std::to_address(comment.begin()))});
     position = comment.data() + comment.size();
   }
   gap.lineEndsAfter = countLineEnds(position, text.data() + text.size());

@@ -178,7 +178,7 @@ private:
     const char *next = before.data() + before.size();
     const std::vector<std::string_view> above = syntax::findComments(before);
     for (const std::string_view comment : llvm::reverse(above)) {
-      const bool followsCode = start != file.begin && std::count(before.data(), comment.data(), '\n') == 0;
+      const bool followsCode = start != file.begin && std::count(before.begin(), comment.begin(), '\n') == 0;
       if (followsCode || std::count(comment.data() + comment.size(), next, '\n') > 1)
         break;
       lines.push_back(withoutMarks(comment));

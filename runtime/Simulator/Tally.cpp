@@ -94,7 +94,7 @@ void Tally::changeLevel(const MatchLog &rises, const MatchLog &falls) {
   // around, as their total is known to fit.
   const auto timesUpToEnd = [&](const MatchLog &log) {
     return static_cast<uint64_t>(log.size) * static_cast<uint64_t>(end) -
-           std::accumulate(log.times, log.times + log.size, uint64_t{0});
+           std::accumulate(log.times, log.times + log.size, uint64_t{0}, std::plus<uint64_t>());
   };
   settle(end);
   sum += static_cast<double>(static_cast<int64_t>(timesUpToEnd(rises) - timesUpToEnd(falls)));

@@ -68,7 +68,7 @@ Ticks chooseWarmup(const Task &task) {
   } else {
     transient = takePilots(task, std::clamp<int64_t>(options.runs / 4, 1, MostPilots), options.steps);
   }
-  const double most = options.until == Never ? 0x1p62 : static_cast<double>(options.until / 2);
+  const double most = options.until == Never ? 0x1p62 : std::floor(static_cast<double>(options.until) / 2);
   return static_cast<Ticks>(std::min(std::ceil(transient.ticks), most));
 }
 
