@@ -30,6 +30,15 @@ namespace {
 
 constexpr int64_t MaxIdleRounds = 1 << 20;
 
+/// In a large network an instance that is due has left the cache, so it is fetched this many turns early.
+constexpr uint32_t LookAhead = 12;
+
+/// An instance seldom lies within one line of the cache.
+INLINED void prefetchInstance(AptcLoop *loop, Cell cell) {
+  for (uint64_t line = 0; line < 3; ++line)
+    __builtin_prefetch(&atCell<Cell>(loop, cell + 16 * line));
+}
+
 void stop(AptcLoop *loop, int64_t nextStep, int64_t deadline) {
   loop->nextStep = nextStep;
   loop->deadline = deadline;
@@ -100,7 +109,7 @@ INLINED bool advance(AptcLoop *loop, Cell &lone) {
     return true;
   }
   for (uint32_t i = 0; i < count; ++i) {
-    __builtin_prefetch(&atCell<Instance>(loop, due[std::min(i + 8, count - 1)]));
+    prefetchInstance(loop, due[std::min(i + LookAhead, count - 1)]);
     // An instance that took a step meanwhile has another timer, or none.
     if (Instance &instance = atCell<Instance>(loop, due[i]); instance.wake == next) [[likely]] {
       instance.wake = Instance::NoTimer;
@@ -172,6 +181,7 @@ void aptc_driver_run(AptcLoop *loop) {
     List<Cell> &due = network.wheel[static_cast<uint64_t>(network.clock) % NetworkState::WheelSize];
     if (aptc_model_free_of_races() != 0 && due.size != 0 && (lane == aptc_model_lanes() || !anyOrderWillDo(loop))) {
       lone = due.items[--due.size];
+      prefetchInstance(loop, due.items[due.size - std::min(due.size, LookAhead)]);
       Instance &instance = atCell<Instance>(loop, lone);
       if (instance.wake != network.clock)
         continue;
