@@ -3,6 +3,8 @@
 #include "aptc/Runtime/Network.h"
 #include "aptc/System/Walk.h"
 
+#include <set>
+
 namespace aptc::codegen {
 
 using rt::BuildCall;
@@ -22,6 +24,18 @@ int32_t widthOf(const Variables &variables) {
   for (const Variable *variable : variables)
     words += static_cast<int32_t>(variable->type->width);
   return words;
+}
+
+std::vector<rt::Index> hurriedActions(const plan::Plan &plan) {
+  std::set<rt::Index> actions;
+  const auto byPort = synchronisationsByPort(plan.system);
+  for (const sys::Location &location : plan.system.locations)
+    for (const sys::Edge &edge : location.edges)
+      if (plan.freeOfRaces || edge.quiet != nullptr)
+        for (const sys::Synchronisation *step : byPort[edge.port])
+          for (const sys::ShownAction &shown : step->shown)
+            actions.insert(static_cast<rt::Index>(shown.action));
+  return {actions.begin(), actions.end()};
 }
 
 } // namespace
@@ -57,6 +71,7 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
     variableWords = std::max(variableWords, widthOf(audience.message));
 
   runtime.pacing = {rt::Unpaced, pacingFor(plan.random, rt::PacedAtRandom), pacingFor(plan.latest, rt::PacedLate)};
+  runtime.hurried = hurriedActions(plan);
   runtime.isNetwork = plan.isNetwork;
   runtime.lanes = plan.lanes;
   runtime.data = unit.builder.model.paramWords;

@@ -11,8 +11,7 @@ public:
     if (setup.options.adversary)
       runner.follow(setup.options.adversary);
     runner.observeAll(surroundings);
-    if (setup.options.evenTies)
-      runner.keepTiesEven();
+    runner.keepTiesEvenFor(setup.options.related);
   }
 
   void start(uint64_t seed) override { runner.start(seed); }

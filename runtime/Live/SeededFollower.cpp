@@ -15,8 +15,7 @@ public:
       open->start(seed);
     } else {
       closed.emplace(setup.program, setup.params, setup.engine).observeAll(last);
-      if (setup.options.evenTies)
-        closed->keepTiesEven();
+      closed->keepTiesEvenFor(setup.options.related);
       closed->start(seed);
     }
   }

@@ -89,6 +89,11 @@ bool Runner::inStepLoop() const {
   return state->inLoop;
 }
 
+void Runner::keepTiesEvenFor(std::span<const Index> actions) {
+  if (state->loop && std::ranges::find_first_of(actions, state->loop->plan.hurried) != actions.end())
+    keepTiesEven();
+}
+
 void Runner::keepTiesEven() {
   if (state->loop)
     state->loop->keepTiesEven();

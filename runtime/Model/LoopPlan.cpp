@@ -29,8 +29,8 @@ void fields(auto &archive, LoopOffer &x) {
 }
 
 void fields(auto &archive, LoopPlan &x) {
-  archive(x.data, x.actors, x.variables, x.dues, x.counters, x.records, x.locations, x.pacing, x.isNetwork, x.roles,
-          x.scopes, x.offers, x.lanes, x.firstInstance);
+  archive(x.data, x.actors, x.variables, x.dues, x.counters, x.records, x.locations, x.hurried, x.pacing, x.isNetwork,
+          x.roles, x.scopes, x.offers, x.lanes, x.firstInstance);
 }
 
 std::vector<uint8_t> serialize(const LoopPlan &plan) {

@@ -14,6 +14,17 @@
 namespace aptc::rt {
 namespace {
 
+std::vector<Index> relatedActions(const Options &options) {
+  std::vector<Index> actions;
+  for (const LatencyProbe &probe : options.latencies)
+    actions.insert(actions.end(), {probe.from.pattern.action, probe.to.pattern.action});
+  for (const std::vector<ActionPattern> *patterns : {&options.stopOn, &options.never})
+    for (const ActionPattern &pattern : *patterns)
+      actions.push_back(pattern.action);
+  // One action alone has nothing to be ordered against.
+  return actions.size() > 1 ? actions : std::vector<Index>();
+}
+
 /// getopt returns a flag's position plus this, which no letter reaches.
 constexpr int FirstFlagCode = 256;
 
@@ -105,7 +116,7 @@ private:
       options.engine.maxWait = defaultMaxWait(model);
     if (given("precision") && !given("runs"))
       options.runs = INT64_MAX;
-    options.live.evenTies = options.relatesSteps();
+    options.live.related = relatedActions(options);
   }
 
   void chooseOutputs() {

@@ -59,14 +59,13 @@ Job<Engine>::Job(const Task &task, Engine &engine, TraceWriter *trace, Gauge &ga
       runsWithAction(counts) {
   for (size_t end = 0; end < EndCount; ++end)
     allowed[end] = isAllowable(static_cast<End>(end)) && totals.experiment.allows(nameOf(static_cast<End>(end)));
-  if (trace && task.options.questions.all.empty() && !task.options.relatesSteps() && task.warmup == 0)
+  if (trace && task.options.questions.all.empty() && !task.options.watchesSteps() && task.warmup == 0)
     engine.observeAll(*trace);
   else
     observe(trace || IsLive<Engine>);
   if constexpr (!IsLive<Engine>) {
     engine.setMonitors(monitor.inboxes(), monitor.actionsOfQuestions());
-    if (task.options.relatesSteps())
-      engine.keepTiesEven();
+    engine.keepTiesEvenFor(task.options.live.related);
   }
 }
 

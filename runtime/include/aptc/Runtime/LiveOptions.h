@@ -1,5 +1,7 @@
 #pragma once
 
+#include "aptc/Runtime/Model.h"
+
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -28,7 +30,8 @@ struct LiveOptions {
   int64_t replayStates = 100'000;
   bool interactive = false;
   std::shared_ptr<const Adversary> adversary; ///< Unless null, it decides in place of the schedule and of any inputs.
-  bool evenTies = false; ///< As Runner::keepTiesEven, which --latency, --stop-on and --never imply.
+  /// The actions whose order within an instant matters to --latency, --stop-on and --never.
+  std::vector<Index> related;
 };
 
 } // namespace aptc::rt

@@ -96,6 +96,7 @@ struct LoopPlan {
   int32_t counters = 0;  ///< For each record, how often it happened and what it takes from the budget.
   std::vector<StepRecord> records;
   std::vector<LoopLocation> locations;
+  std::vector<Index> hurried; ///< The actions of the steps that the loop may list in a fixed order.
   /// For each Schedule, the AptcLoop::pacing that follows it, or NotFollowed.
   std::array<int64_t, 3> pacing{};
 

@@ -98,8 +98,8 @@ struct Options {
   /// The number of combinations of those and of the constants.
   [[nodiscard]] int64_t allPoints() const { return invocation.variants * points(); }
   [[nodiscard]] bool severalRuns() const { return runs > 1 || shard.count > 1 || allPoints() > 1; }
-  /// Whether a flag depends on the order of steps that the specification leaves unrelated.
-  [[nodiscard]] bool relatesSteps() const { return !latencies.empty() || !stopOn.empty() || !never.empty(); }
+  /// Whether a flag looks at single steps.
+  [[nodiscard]] bool watchesSteps() const { return !latencies.empty() || !stopOn.empty() || !never.empty(); }
 };
 
 /// Throws ParseError. Uses getopt, so one thread at a time.

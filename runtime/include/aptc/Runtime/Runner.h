@@ -31,6 +31,8 @@ public:
   [[nodiscard]] bool inStepLoop() const;
   /// As StepLoop::keepTiesEven. A seed may then give another run.
   void keepTiesEven();
+  /// The same, but only if the loop could otherwise fix the order of a step with one of these actions.
+  void keepTiesEvenFor(std::span<const Index> actions);
   /// Lets an adversary decide in place of the schedule, on the tree engine. Call it before the first run.
   void follow(std::shared_ptr<const Adversary> adversary);
 
