@@ -1,7 +1,7 @@
 aptc_add_library(aptcRuntimeCApi aptcRuntimeLive)
 
-# capi.o is the general runtime, all that a library needs besides the specification: the C API, the calls of generated code, and what they
-# reach in the runtime and in the C++ library. So a C program links it without knowing of C++.
+# capi.o is the general runtime, all that a library needs besides the specification: the C API, the calls of generated
+# code, and what they reach in the runtime and in the C++ library. So a C program links it without knowing of C++.
 aptc_runtime_functions(roots Abi.h Loop.h Network.h Math.h)
 file(READ Api.h api)
 string(REGEX MATCHALL "aptc_capi_[a-z_]+\\(" functions "${api}")
@@ -13,8 +13,8 @@ find_program(APTC_PARTIAL_LINKER ld.bfd REQUIRED DOC "GNU ld, which can drop unu
 execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a OUTPUT_VARIABLE standard_library
   OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 
-set(layers aptcRuntimeCApi aptcRuntimeLive aptcRuntimeLoop aptcRuntimeEngine aptcRuntimeStatistics aptcRuntimeOptions
-  aptcRuntimeTrace aptcRuntimeHost aptcRuntimeText aptcRuntimeModel)
+set(layers aptcRuntimeCApi aptcRuntimeLive aptcRuntimeLoop aptcRuntimeFitting aptcRuntimeEngine aptcRuntimeStatistics
+  aptcRuntimeOptions aptcRuntimeTrace aptcRuntimeHost aptcRuntimeText aptcRuntimeModel)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize" AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   # A C program has no checks of virtual tables to link with, and ASan's table of globals does not survive a partial link.
   set(capi_sanitizer_options -fno-sanitize=vptr -fno-sanitize-address-globals-dead-stripping)
