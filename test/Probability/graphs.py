@@ -3,16 +3,12 @@
 They have cycles that take no time, ways to idle for ever, and weights that differ by up to twelve orders of magnitude.
 """
 
-import argparse
 import sys
-import tempfile
-from collections import Counter
 from fractions import Fraction
 from itertools import product
-from pathlib import Path
 from random import Random
 
-from solving import Wrong, check_probabilities, check_range, check_share, output_of, solve, statistics
+from solving import Wrong, check_probabilities, check_range, check_share, output_of, run_cases, solve, statistics
 
 HIT, MISS = "hit", "miss"
 DEADLINE = 4
@@ -152,26 +148,5 @@ def check(aptc, path, seed, seen):
         check_adversaries(aptc, path, name, found[name], seen)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--aptc", default="aptc")
-    parser.add_argument("--cases", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
-    options = parser.parse_args()
-    seen = Counter()
-    failures = 0
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "case.aptc"
-        for seed in range(options.seed, options.seed + options.cases):
-            try:
-                check(options.aptc, path, seed, seen)
-            except Wrong as fault:
-                failures += 1
-                print(f"// --seed {seed} --cases 1: {fault}\n{path.read_text()}")
-    print(f"{options.cases - failures} of {options.cases} cases agree")
-    print("".join(f"{name}: {count}\n" for name, count in sorted(seen.items())), end="")
-    return 1 if failures else 0
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_cases(check, __doc__, 40))

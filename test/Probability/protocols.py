@@ -5,18 +5,15 @@ tables and on the tree engine. Each schedule's share of runs must lie between th
 the worst adversary must be the least.
 """
 
-import argparse
 import sys
-import tempfile
-from collections import Counter, defaultdict
+from collections import defaultdict
 from fractions import Fraction
 from functools import cache
-from pathlib import Path
 from random import Random
 
 from meaning import initial_state
 from networks import random_network
-from solving import Wrong, check_probabilities, check_share, output_of, solve, statistics
+from solving import check_probabilities, check_share, output_of, run_cases, solve, statistics
 from states import DEAD, Unsuitable
 from steps import shown
 
@@ -100,26 +97,5 @@ def check(aptc, path, seed, seen):
     check_share(f"{name} under its adversary {flags}", held, RUNS, wanted, wanted)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--aptc", default="aptc")
-    parser.add_argument("--cases", type=int, default=8)
-    parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
-    options = parser.parse_args()
-    seen = Counter()
-    failures = 0
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "case.aptc"
-        for seed in range(options.seed, options.seed + options.cases):
-            try:
-                check(options.aptc, path, seed, seen)
-            except Wrong as fault:
-                failures += 1
-                print(f"// --seed {seed} --cases 1: {fault}\n{path.read_text()}")
-    print(f"{options.cases - failures} of {options.cases} cases agree")
-    print("".join(f"{name}: {count}\n" for name, count in sorted(seen.items())), end="")
-    return 1 if failures else 0
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_cases(check, __doc__, 8))

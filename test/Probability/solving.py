@@ -1,9 +1,13 @@
 """Calls `aptc probability`, and compares its figures with exact ones and with simulation."""
 
+import argparse
 import json
 import math
 import subprocess
+import tempfile
+from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 # A comparison with simulation raises a false alarm with at most this probability.
 FALSE_ALARM = 1e-9
@@ -54,3 +58,25 @@ def check_share(what, held, runs, least, greatest):
 
 def statistics(*command):
     return json.loads(output_of(*command, "--stats", "json", codes=(0, 3)))
+
+
+def run_cases(check, description, cases):
+    """The command line of a seeded test. `check` raises Wrong if its case disagrees."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--aptc", default="aptc")
+    parser.add_argument("--cases", type=int, default=cases)
+    parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
+    options = parser.parse_args()
+    seen = Counter()
+    failures = 0
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "case.aptc"
+        for seed in range(options.seed, options.seed + options.cases):
+            try:
+                check(options.aptc, path, seed, seen)
+            except Wrong as fault:
+                failures += 1
+                print(f"// --seed {seed} --cases 1: {fault}\n{path.read_text()}")
+    print(f"{options.cases - failures} of {options.cases} cases agree")
+    print("".join(f"{name}: {count}\n" for name, count in sorted(seen.items())), end="")
+    return 1 if failures else 0
