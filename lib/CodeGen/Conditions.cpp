@@ -122,7 +122,7 @@ void LoopEmitter::choose(const plan::Step &step, Value *time) {
     ir.CreateStore(word(-1), left);
     forEachValue([&] { ir.CreateStore(ir.CreateAdd(load(left), word(1)), left); });
     branch(ir.CreateIsNotNull(load(left)),
-           [&] { ir.CreateStore(callRuntime("aptc_loop_between", unit.word, {state, word(0), load(left)}), left); });
+           [&] { ir.CreateStore(between(word(0), load(left)), left); });
     std::vector<std::pair<const Variable *, Value *>> chosen;
     for (const Binder &binder : condition.binders)
       if (!binder.isLate())
@@ -147,22 +147,39 @@ void LoopEmitter::choose(const plan::Step &step, Value *time) {
       pick(binder);
 }
 
-Value *LoopEmitter::between(const Binder &binder) {
-  Value *low = value(binder.low);
-  const Wide size = binder.size();
-  const bool isPowerOfTwo = binder.low->op == Op::Literal && binder.high->op == Op::Literal && (size & (size - 1)) == 0;
-  if (!isPowerOfTwo)
-    return callRuntime("aptc_loop_between", unit.word, {state, low, value(binder.high)});
-  if (size == 1)
-    return low;
-  return ir.CreateAdd(low,
-                      ir.CreateAnd(callRuntime("aptc_loop_bits", unit.word, {state}), static_cast<uint64_t>(size - 1)));
+Value *LoopEmitter::randomBits() {
+  using rt::QuickRandom;
+  Value *mixed = ir.CreateAdd(get(offsetof(AptcLoop, quick), "counter"), ir.getInt64(QuickRandom::Increment));
+  set(offsetof(AptcLoop, quick), mixed);
+  for (size_t round = 0; round < std::size(QuickRandom::Shifts); ++round) {
+    mixed = ir.CreateXor(mixed, ir.CreateLShr(mixed, QuickRandom::Shifts[round]));
+    if (round < std::size(QuickRandom::Multipliers))
+      mixed = ir.CreateMul(mixed, ir.getInt64(QuickRandom::Multipliers[round]));
+  }
+  return mixed;
+}
+
+/// Lemire's method: the high half of random bits times the count is uniform, unless the low half is below 2^64 modulo
+/// the count. Only a low half below the count can be, and then the runtime draws anew.
+Value *LoopEmitter::between(Value *low, Value *high) {
+  Value *count = ir.CreateAdd(ir.CreateSub(high, low), word(1));
+  if (const auto *known = llvm::dyn_cast<llvm::ConstantInt>(count); known && known->getValue().isPowerOf2())
+    return known->isOne() ? low : ir.CreateAdd(low, ir.CreateAnd(randomBits(), known->getZExtValue() - 1));
+  llvm::Type *wide = ir.getInt128Ty();
+  Value *product = ir.CreateMul(ir.CreateZExt(randomBits(), wide), ir.CreateZExt(count, wide));
+  Value *rest = ir.CreateTrunc(product, unit.word);
+  Value *result = variable("between");
+  ir.CreateStore(ir.CreateAdd(low, ir.CreateTrunc(ir.CreateLShr(product, 64), unit.word)), result);
+  rarely(ir.CreateICmpULE(rest, ir.CreateSub(high, low)), [&] {
+    ir.CreateStore(callRuntime("aptc_loop_redraw", unit.word, {state, low, high, rest, load(result)}), result);
+  });
+  return load(result);
 }
 
 /// The number of running totals that a uniform point lies at or past, but for those that are the grand total already.
 /// So a branch of weight 0 is never taken.
 Value *LoopEmitter::weighted(const Binder &binder) {
-  Value *bits = ir.CreateLShr(callRuntime("aptc_loop_bits", unit.word, {state}), 11);
+  Value *bits = ir.CreateLShr(randomBits(), 11);
   std::vector<Value *> totals;
   for (const Expr *weight : binder.arguments)
     totals.push_back(totals.empty() ? real(weight) : ir.CreateFAdd(totals.back(), real(weight)));
@@ -196,8 +213,10 @@ Value *LoopEmitter::exponential() {
 }
 
 void LoopEmitter::pick(const Binder &binder) {
-  if (!binder.isChance())
-    return bind(binder.variable, between(binder));
+  if (!binder.isChance()) {
+    Value *low = value(binder.low);
+    return bind(binder.variable, between(low, value(binder.high)));
+  }
   validate(binder);
   if (binder.kind == BinderKind::Weighted)
     return bind(binder.variable, weighted(binder));
@@ -206,7 +225,7 @@ void LoopEmitter::pick(const Binder &binder) {
   Value *first = value(binder.arguments[0]);
   Value *second = value(binder.arguments.back());
   bind(binder.variable, binder.distribution == Distribution::UniformInt
-                            ? callRuntime("aptc_loop_between", unit.word, {state, first, second})
+                            ? between(first, second)
                             : callRuntime("aptc_loop_draw", unit.word,
                                           {state, word(static_cast<int64_t>(binder.distribution)), first, second}));
 }

@@ -35,6 +35,12 @@ void Emitter::bind(const Variable *variable, Value *value) {
   remember(unit.kernel.expressions.use(variable), {value});
 }
 
+void Emitter::forget() {
+  for (const auto &[emitted, facts] : decltype(known)(known))
+    if (facts.value != nullptr || facts.bit != nullptr || facts.base != nullptr)
+      remember(emitted, {});
+}
+
 void Emitter::bindMemory(const Variable *variable, Value *base, int64_t offset) {
   remember(unit.kernel.expressions.use(variable), {.base = base, .offset = offset});
 }
@@ -63,9 +69,9 @@ void Emitter::branch(Value *condition, Action yes, Action no) {
     join->eraseFromParent();
 }
 
-void Emitter::rarely(Value *condition, Action body) {
+void Emitter::rarely(Value *condition, Action body, Action otherwise) {
   BasicBlock *from = ir.GetInsertBlock();
-  branch(condition, body);
+  branch(condition, body, otherwise);
   from->getTerminator()->setMetadata(llvm::LLVMContext::MD_prof,
                                      llvm::MDBuilder(unit.context).createUnlikelyBranchWeights());
 }

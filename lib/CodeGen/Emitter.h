@@ -37,6 +37,8 @@ public:
   void locate(SourceLoc loc);
 
   void bind(const Variable *variable, Value *value);
+  /// Forgets every value that was emitted, until the scope ends. Call it when the memory behind variables has changed.
+  void forget();
   /// To the words at `offset` from `base`, which are read where they are first used.
   void bindMemory(const Variable *variable, Value *base, int64_t offset);
 
@@ -56,7 +58,7 @@ public:
 
   llvm::BasicBlock *block(const llvm::Twine &name);
   void branch(Value *condition, Action yes, Action no = {});
-  void rarely(Value *condition, Action body);
+  void rarely(Value *condition, Action body, Action otherwise = {});
   /// Goes on only if all guards hold.
   void require(const Exprs &guards, llvm::BasicBlock *otherwise);
   /// From `low` to `high`, both included.

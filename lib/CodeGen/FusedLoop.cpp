@@ -172,7 +172,7 @@ private:
     {
       // A step may be reached from the paced choice, so it can use nothing that is computed here.
       const Scope choosing(*this);
-      emitEarliest(location, choice, now);
+      emitEarliest(id, choice, now);
     }
     for (size_t i = 0; i < transitions.size(); ++i) {
       ir.SetInsertPoint(choice.targets[i]);
@@ -213,19 +213,21 @@ private:
       cases->addCase(ir.getInt64(i), choice.targets[i]);
   }
 
-  /// Unless ties are even, takes a step that is quiet.
-  void preferQuiet(const Choice &choice) {
+  /// Unless ties are even, takes a step that is quiet. `enabled` has a bit for each transition, or null to leave it out.
+  void preferQuiet(const Choice &choice, const std::vector<Value *> &enabled) {
     const std::vector<plan::Transition> &transitions = choice.place.transitions;
-    if (transitions.size() < 2 || llvm::none_of(transitions, [](auto &each) { return each.edge->quiet != nullptr; }))
+    const auto canBeQuiet = [&](size_t i) { return enabled[i] != nullptr && transitions[i].edge->quiet != nullptr; };
+    if (transitions.size() < 2 || llvm::none_of(llvm::seq(transitions.size()), canBeQuiet))
       return;
     branch(ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties")), [&] {
       for (size_t i = 0; i < transitions.size(); ++i)
-        if (const Expr *quiet = transitions[i].edge->quiet)
-          branch(test(quiet), [&] { ir.CreateBr(choice.targets[i]); });
+        if (canBeQuiet(i))
+          when(enabled[i], [&] { branch(test(transitions[i].edge->quiet), [&] { ir.CreateBr(choice.targets[i]); }); });
     });
   }
 
-  void emitEarliest(const sys::Location &location, const Choice &choice, Value *now) {
+  void emitEarliest(sys::LocationId id, const Choice &choice, Value *now) {
+    const sys::Location &location = system.locations[id];
     const std::vector<plan::Transition> &transitions = choice.place.transitions;
     Value *lastAlive = deadline(choice.place.deadlines);
     if (location.timeless)
@@ -234,9 +236,13 @@ private:
       return getStuck(word(rt::Never), lastAlive ? lastAlive : word(rt::Never));
     if (location.timeless && lastAlive != now)
       rarely(ir.CreateICmpSGT(now, lastAlive), [&] { getStuck(word(rt::Never), lastAlive); });
+    // A quiet step that is sure to be enabled spares the look at all others.
     const bool quietFirst = llvm::all_of(transitions, [](auto &each) { return each.step.synchronisation->level <= 0; });
-    if (quietFirst)
-      preferQuiet(choice);
+    std::vector<Value *> sure;
+    for (const plan::Transition &each : transitions)
+      sure.push_back(quietFirst && each.step.timing.from.empty() && isSure(*system.expressions, each.step) ? ir.getTrue()
+                                                                                                          : nullptr);
+    preferQuiet(choice, sure);
 
     std::vector<Opening> openings;
     for (const plan::Transition &transition : transitions)
@@ -270,7 +276,10 @@ private:
     if (!timePasses && isPeekedAt)
       rarely(ir.CreateICmpSGT(now, get(offsetof(AptcLoop, limit), "limit")),
              [&] { getStuck(now, lastAlive ? lastAlive : word(rt::Never)); });
-    dispatch(timed, enabled, !quietFirst);
+    forget();
+    bindVariables(id, variables(), location.variables);
+    bind(system.now, best);
+    dispatch(timed, enabled, sure);
   }
 
   Value *earliest(const std::vector<Opening> &openings) {
@@ -283,8 +292,8 @@ private:
     return best;
   }
 
-  /// Jumps to one of the enabled transitions of the highest level that has any.
-  void dispatch(const Choice &choice, const std::vector<Value *> &enabled, bool triesQuiet) {
+  /// Jumps to one of the enabled transitions of the highest level that has any. Those that are `tried` are not quiet.
+  void dispatch(const Choice &choice, const std::vector<Value *> &enabled, const std::vector<Value *> &tried) {
     std::map<int32_t, std::pair<std::vector<Value *>, std::vector<BasicBlock *>>, std::greater<>> byLevel;
     for (size_t i = 0; i < enabled.size(); ++i) {
       auto &[bits, targets] = byLevel[choice.place.transitions[i].step.synchronisation->level];
@@ -292,8 +301,10 @@ private:
       targets.push_back(choice.targets[i]);
     }
     for (const auto &[level, group] : byLevel) {
-      if (level == 0 && triesQuiet)
-        preferQuiet(choice);
+      std::vector<Value *> untried = enabled;
+      for (size_t i = 0; i < untried.size(); ++i)
+        untried[i] = level == 0 && tried[i] == nullptr ? enabled[i] : nullptr;
+      preferQuiet(choice, untried);
       const auto decide = [&, &group = group] { emitTieBreak(*this, group.first, group.second); };
       if (level == byLevel.rbegin()->first)
         decide();

@@ -24,6 +24,9 @@ public:
   /// The words after the AptcLoop.
   Value *loopWord(int64_t offset) { return field(state, static_cast<int64_t>(sizeof(AptcLoop)) + offset * 8); }
 
+  /// 64 random bits, from AptcLoop::quick.
+  Value *randomBits();
+
   /// For the default of a switch that covers every case.
   llvm::BasicBlock *unreachable();
 
@@ -40,6 +43,8 @@ protected:
 
   // Conditions.cpp: when a step is possible, and with which values. Only the last two draw random numbers.
 
+  /// Runs `body` for each value of the early binders from `index` on that passes the guards.
+  void enumerate(const sys::Condition &condition, size_t index, Action body);
   /// The first time from `now` on at which the condition holds within the window.
   Opening opening(const sys::Condition &condition, const plan::Timing &timing, Value *now);
   /// One bit: whether that is `now`.
@@ -72,11 +77,9 @@ protected:
   void when(Value *condition, Action body);
 
 private:
-  /// Runs `body` for each value of the early binders from `index` on that passes the guards.
-  void enumerate(const sys::Condition &condition, size_t index, Action body);
   Opening window(const plan::Timing &timing, Value *now);
   Value *weighted(const Binder &binder);
-  Value *between(const Binder &binder);
+  Value *between(Value *low, Value *high);
   Value *exponential();
 
   /// Where the value of a variable begins, given where its room does.

@@ -31,7 +31,7 @@ std::vector<rt::Index> hurriedActions(const plan::Plan &plan) {
   const auto byPort = synchronisationsByPort(plan.system);
   for (const sys::Location &location : plan.system.locations)
     for (const sys::Edge &edge : location.edges)
-      if (plan.freeOfRaces || edge.quiet != nullptr)
+      if (edge.quiet != nullptr)
         for (const sys::Synchronisation *step : byPort[edge.port])
           for (const sys::ShownAction &shown : step->shown)
             actions.insert(static_cast<rt::Index>(shown.action));
@@ -39,6 +39,12 @@ std::vector<rt::Index> hurriedActions(const plan::Plan &plan) {
 }
 
 } // namespace
+
+InstanceOffsets::InstanceOffsets(const plan::Layout &layout)
+    : postings(int64_t{sizeof(rt::Instance)} + 8 * int64_t{layout.words}),
+      listenings(postings + layout.postings * int64_t{sizeof(rt::Posting)}),
+      arrival(listenings + layout.listenings * int64_t{sizeof(rt::Posting)}),
+      gates(arrival + (layout.notesArrival ? 16 : 0)), end(gates + 16 * int64_t{layout.gates}) {}
 
 LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
     : unit(unit), plan(plan), system(plan.system), ranges(system.module(), rt::LoopParamLimit) {
@@ -74,6 +80,10 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
   runtime.hurried = hurriedActions(plan);
   runtime.isNetwork = plan.isNetwork;
   runtime.lanes = plan.lanes;
+  runtime.pacedWhole = plan.pacedWhole();
+  // Under `latest`, a component that arrives anywhere can give the moves of a star or a pacer a new rival.
+  runtime.evenUnder = !plan.isNetwork ? rt::PacedAtRandom | rt::PacedLate
+                                      : runtime.pacedWhole | (plan.postpones ? rt::PacedLate : 0);
   runtime.data = unit.builder.model.paramWords;
   runtime.actors = runtime.data + dataWords;
   runtime.variables = runtime.actors + actorWords;
@@ -82,10 +92,12 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
   constexpr int64_t cellsOfLine = 64 / sizeof(rt::Cell);
   const int64_t words = static_cast<int64_t>(sizeof(AptcLoop)) / 8 + runtime.counters + 2 * std::ssize(runtime.records);
   firstSlot = static_cast<int64_t>(llvm::alignTo(2 * words, cellsOfLine));
-  const int64_t slots =
-      plan.rendezvous.empty() ? 0 : plan.rendezvous.back().firstSlot + plan.rendezvous.back().slotCount;
-  runtime.firstInstance =
-      static_cast<int64_t>(llvm::alignTo(firstSlot + slots * sizeof(rt::Slot) / sizeof(rt::Cell), cellsOfLine));
+  constexpr int64_t cellsOfSlot = sizeof(rt::Slot) / sizeof(rt::Cell);
+  runtime.firstPlainSlot = firstSlot;
+  for (const plan::Rendezvous &rendezvous : plan.rendezvous)
+    runtime.firstPlainSlot += rendezvous.isStar ? 2 * cellsOfSlot * rendezvous.slotCount : 0;
+  firstHost = firstSlot + plan.slots * cellsOfSlot;
+  runtime.firstInstance = static_cast<int64_t>(llvm::alignTo(firstHost + plan.hosts, cellsOfLine));
   unit.builder.model.loopPlan = rt::serialize(runtime);
 }
 
@@ -134,7 +146,9 @@ rt::Words LoopLayout::wordsOf(const Expr *value, const plan::Layout &layout) con
 
 void LoopLayout::describeLocations() {
   for (const plan::Layout &layout : plan.layouts)
-    runtime.roles.push_back({layout.words, layout.postings});
+    runtime.roles.push_back({layout.words, layout.postings,
+                             static_cast<int32_t>(InstanceOffsets(layout).end / sizeof(rt::Cell)),
+                             layout.hasTimer && plan.fewTimers > 0});
   for (const sys::Scope &scope : system.scopes)
     runtime.scopes.push_back({scope.parent, scope.relabeling, scope.lockstep});
   for (size_t id = 0; id < plan.places.size(); ++id) {

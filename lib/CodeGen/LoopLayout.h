@@ -6,6 +6,17 @@
 
 namespace aptc::codegen {
 
+/// Where the parts of an instance begin that follow its variables, in bytes.
+struct InstanceOffsets {
+  explicit InstanceOffsets(const plan::Layout &layout);
+
+  int64_t postings;
+  int64_t listenings;
+  int64_t arrival; ///< Its number, and then its time.
+  int64_t gates;   ///< For each, the time that it keeps and then the number of the arrival for which it drew that.
+  int64_t end;
+};
+
 /// What the functions of one step loop share: its description for the runtime, and the ranges that it may assume.
 class LoopLayout {
 public:
@@ -18,9 +29,13 @@ public:
   Unit &unit;
   const plan::Plan &plan;
   const sys::System &system;
+  const bool someoneMayDie = !llvm::all_of(system.locations, std::mem_fn(&sys::Location::aliveOnEntry));
+  /// Whether the clock can move to an instant at which an instance arrives somewhere with no step.
+  const bool hasLapses = llvm::any_of(plan.offers, [](auto &each) { return each.step.synchronisation == nullptr; });
   Ranges ranges;
   rt::LoopPlan runtime;
   int64_t firstSlot = 0; ///< The cell of the first slot of a network.
+  int64_t firstHost = 0; ///< That of its tables of hosts, which have a cell for each key.
 
 private:
   void assumeRanges();

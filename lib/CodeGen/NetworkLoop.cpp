@@ -12,8 +12,8 @@ extern const unsigned long aptcDriverBitcodeSize;
 namespace aptc::codegen {
 namespace {
 
-/// In a network with this few edges, a step holds the code of the locations that it leaves and enters.
-constexpr size_t MaxInlinedEdges = 24;
+/// In a network with this few edges and meetings, a step holds the code of its parties' outcomes.
+constexpr size_t MaxInlinedEdges = 48;
 
 /// Links in the driver, whose calls of generated functions the module defines.
 void linkDriver(Unit &unit) {
@@ -33,40 +33,32 @@ void linkDriver(Unit &unit) {
 class NetworkBuilder {
 public:
   NetworkBuilder(Unit &unit, const plan::Plan &plan)
-      : unit(unit), plan(plan), system(plan.system), layout(unit, plan) {}
+      : unit(unit), plan(plan), system(plan.system), layout(unit, plan) {
+    size_t edges = 0;
+    for (const sys::Location &location : system.locations)
+      edges += location.edges.size();
+    isSmall = edges <= MaxInlinedEdges && plan.meetings.size() <= MaxInlinedEdges;
+  }
 
-  /// Returns the functions that take steps.
-  std::vector<llvm::Function *> run() {
+  void run() {
     declareLocations();
     declareSteps();
-    for (sys::LocationId id = 0; id < std::ssize(plan.places); ++id) {
-      emitter(functions.enter[id]).emitEnter(id);
-      emitter(functions.leave[id]).emitLeave(id);
-      if (plan.paces())
-        emitter(functions.enterPaced[id]).emitEnterPaced(id);
-      for (const sys::Edge &edge : system.locations[id].edges)
-        emitter(functions.follow.at(&edge)).emitFollow(id, edge);
-    }
-    for (size_t id = 0; id < plan.offers.size(); ++id)
-      if (functions.take[id] != nullptr)
-        emitter(functions.take[id]).emitTake(plan.offers[id]);
-    for (size_t id = 0; id < plan.meetings.size(); ++id)
-      emitter(functions.meet[id]).emitMeeting(plan.meetings[id]);
-    for (int32_t id = 0; id < std::ssize(plan.audiences); ++id)
-      emitter(functions.respond[id]).emitRespond(id);
+    declareRendezvous();
+    emitLocations();
+    emitSteps();
     emitter(functions.fits).emitFits();
-    emitter(functions.wake).emitWake();
-    emitter(forDriver("aptc_model_start", 0)).emitStart();
-    emitter(forDriver("aptc_model_hurry", 1)).emitHurry();
-    emitter(forDriver("aptc_model_alone", 2)).emitTakeAny();
-    emitter(forDriver("aptc_model_meet", 4)).emitMeetAny();
+    emitter(forDriver("aptc_model_start")).emitStart();
+    emitter(forDriver("aptc_model_renew")).emitRenewAny();
+    emitter(forDriver("aptc_model_wake")).emitWakeAny();
+    emitter(forDriver("aptc_model_take_chosen")).emitTakeChosen();
+    const bool hasGates = llvm::any_of(plan.layouts, [](auto &each) { return each.gates > 0; }) ||
+                          llvm::any_of(plan.rendezvous, [](auto &each) { return each.lottery != 0; });
     defineConstant("aptc_model_lanes", plan.lanes);
     defineConstant("aptc_model_quiet_lane", plan.quietLane);
-    defineConstant("aptc_model_free_of_races", plan.freeOfRaces ? 1 : 0);
-    defineConstant("aptc_model_paces", plan.paces() ? 1 : 0);
-    std::vector<llvm::Function *> steps = functions.meet;
-    llvm::copy_if(functions.take, std::back_inserter(steps), std::identity());
-    return steps;
+    defineConstant("aptc_model_few_timers", plan.fewTimers);
+    defineConstant("aptc_model_has_pacer", plan.pacedWhole() != 0 ? 1 : 0);
+    defineConstant("aptc_model_has_gates", hasGates ? 1 : 0);
+    defineConstant("aptc_model_postpones", plan.postpones ? 1 : 0);
   }
 
 private:
@@ -79,9 +71,22 @@ private:
     return unit.define(name, result ? result : unit.nothing, parameters);
   }
 
-  llvm::Function *forDriver(const char *name, size_t words) {
-    llvm::Function *function = define(name, words);
+  /// Little is alive around a step, so a function that can jump saves no register.
+  llvm::Function *defineJumping(const llvm::Twine &name) {
+    llvm::Function *function = define(name, 2);
+    function->setCallingConv(llvm::CallingConv::PreserveNone);
+    return function;
+  }
+
+  llvm::Function *forDriver(const char *name) {
+    llvm::Function *function = defineJumping(name);
     function->setLinkage(llvm::Function::ExternalLinkage);
+    return function;
+  }
+
+  [[nodiscard]] llvm::Function *inlined(llvm::Function *function) const {
+    if (isSmall)
+      function->addFnAttr(llvm::Attribute::AlwaysInline);
     return function;
   }
 
@@ -94,25 +99,22 @@ private:
   }
 
   void declareLocations() {
-    size_t edges = 0;
-    for (const sys::Location &location : system.locations)
-      edges += location.edges.size();
-    const auto inlined = [&](llvm::Function *function) {
-      if (edges <= MaxInlinedEdges && plan.meetings.size() <= MaxInlinedEdges)
-        function->addFnAttr(llvm::Attribute::AlwaysInline);
-      return function;
-    };
-    for (const sys::Location &location : system.locations) {
-      functions.enter.push_back(inlined(define(location.name + ".enter", 2)));
-      functions.leave.push_back(inlined(define(location.name + ".leave", 1)));
-      if (plan.paces())
-        functions.enterPaced.emplace_back(define(location.name + ".enter_paced", 1))
-            ->addFnAttr(llvm::Attribute::NoInline);
-      for (const sys::Edge &edge : location.edges) {
-        std::vector<llvm::Type *> parameters{unit.pointer, unit.word, unit.word};
+    for (size_t id = 0; id < plan.places.size(); ++id) {
+      const std::string &name = system.locations[id].name;
+      NetworkFunctions::Location &own = functions.locations.emplace_back();
+      own.post = define(name + ".post", 2);
+      own.leave = inlined(define(name + ".leave", 1));
+      (own.renew = define(name + ".renew", 2))->addFnAttr(llvm::Attribute::NoInline);
+      own.settle = define(name + ".settle", 1);
+      own.go = defineJumping(name + ".go");
+      own.wake = plan.places[id].hasTimer ? defineJumping(name + ".wake") : nullptr;
+      if (plan.pacedWhole() != 0)
+        (own.paced = define(name + ".paced", 1))->addFnAttr(llvm::Attribute::NoInline);
+      for (const sys::Edge &edge : system.locations[id].edges) {
+        std::vector<llvm::Type *> parameters{unit.pointer, unit.word};
         for (const Variable *binder : plan::passedBinders(*system.expressions, edge))
           parameters.push_back(binder->type->isScalar() ? static_cast<llvm::Type *>(unit.word) : unit.pointer);
-        functions.follow[&edge] = inlined(unit.define(location.name + ".follow", unit.nothing, parameters));
+        functions.follow[&edge] = inlined(unit.define(name + ".follow", unit.word, parameters));
       }
     }
   }
@@ -120,20 +122,65 @@ private:
   void declareSteps() {
     const auto nameOf = [&](const plan::Offer &offer) { return system.locations[offer.location].name; };
     for (const plan::Offer &offer : plan.offers)
-      functions.take.push_back(offer.kind == plan::OfferKind::Alone      ? define(nameOf(offer) + ".step", 1)
-                               : offer.kind == plan::OfferKind::Lockstep ? define("lockstep", 1)
+      functions.take.push_back(offer.kind == plan::OfferKind::Alone      ? defineJumping(nameOf(offer) + ".step")
+                               : offer.kind == plan::OfferKind::Call     ? defineJumping(nameOf(offer) + ".call")
+                               : offer.kind == plan::OfferKind::Lockstep ? defineJumping("lockstep")
                                                                          : nullptr);
     functions.meetingsOf.resize(plan.offers.size());
     for (size_t id = 0; id < plan.meetings.size(); ++id) {
       const auto [left, right] = plan.meetings[id].offers;
-      functions.meet.push_back(
-          define(nameOf(plan.offers[left]) + ".meets." + nameOf(plan.offers[right]), 2, unit.word));
+      functions.meet.push_back(defineJumping(nameOf(plan.offers[left]) + ".meets." + nameOf(plan.offers[right])));
       functions.meetingsOf[left][right] = functions.meetingsOf[right][left] = id;
     }
-    for (size_t id = 0; id < plan.audiences.size(); ++id)
-      functions.respond.push_back(define("respond", 1));
     functions.fits = define("fits", 4, unit.word);
-    functions.wake = forDriver("aptc_model_wake", 1);
+  }
+
+  void declareRendezvous() {
+    for (const plan::Rendezvous &each : plan.rendezvous) {
+      const bool isHosted = each.kind == plan::Rendezvous::Kind::Hosted;
+      functions.ready.push_back(isHosted ? inlined(define("ready", 1 + each.keys.size(), unit.word)) : nullptr);
+      functions.horizon.push_back(each.isStar ? define("horizon", 1, unit.word) : nullptr);
+    }
+    for (size_t id = 0; id < plan.audiences.size(); ++id)
+      functions.deliver.push_back(define("deliver", 1));
+  }
+
+  void emitLocations() {
+    for (sys::LocationId id = 0; id < std::ssize(plan.places); ++id) {
+      const NetworkFunctions::Location &own = functions.locations[id];
+      emitter(own.post).emitPost(id);
+      emitter(own.leave).emitLeave(id);
+      emitter(own.renew).emitRenew(id);
+      emitter(own.settle).emitSettle(id);
+      emitter(own.go).emitGo(id);
+      if (own.wake != nullptr)
+        emitter(own.wake).emitWake(id);
+      if (own.paced != nullptr)
+        emitter(own.paced).emitPaced(id);
+      for (const sys::Edge &edge : system.locations[id].edges)
+        emitter(functions.follow.at(&edge)).emitFollow(id, edge);
+    }
+  }
+
+  void emitSteps() {
+    for (int32_t id = 0; id < std::ssize(plan.offers); ++id) {
+      if (plan.offers[id].kind == plan::OfferKind::Alone)
+        emitter(functions.take[id]).emitAlone(id);
+      else if (plan.offers[id].kind == plan::OfferKind::Call)
+        emitter(functions.take[id]).emitCall(id);
+      else if (plan.offers[id].kind == plan::OfferKind::Lockstep)
+        emitter(functions.take[id]).emitLockstep(plan.offers[id]);
+    }
+    for (size_t id = 0; id < plan.meetings.size(); ++id)
+      emitter(functions.meet[id]).emitMeeting(plan.meetings[id]);
+    for (size_t id = 0; id < plan.rendezvous.size(); ++id) {
+      if (functions.ready[id] != nullptr)
+        emitter(functions.ready[id]).emitReady(plan.rendezvous[id]);
+      if (functions.horizon[id] != nullptr)
+        emitter(functions.horizon[id]).emitHorizon(plan.rendezvous[id]);
+    }
+    for (int32_t id = 0; id < std::ssize(plan.audiences); ++id)
+      emitter(functions.deliver[id]).emitDeliver(id);
   }
 
   Unit &unit;
@@ -141,17 +188,13 @@ private:
   const sys::System &system;
   LoopLayout layout;
   NetworkFunctions functions;
+  bool isSmall = false;
 };
 
 } // namespace
 
 llvm::Function *emitNetworkLoop(Unit &unit, const plan::Plan &plan) {
-  // Little is alive around a step, so it need save no register.
-  for (llvm::Function *step : NetworkBuilder(unit, plan).run()) {
-    step->setCallingConv(llvm::CallingConv::PreserveNone);
-    for (llvm::User *call : step->users())
-      llvm::cast<llvm::CallInst>(call)->setCallingConv(llvm::CallingConv::PreserveNone);
-  }
+  NetworkBuilder(unit, plan).run();
   linkDriver(unit);
   return unit.module.getFunction("aptc_driver_run");
 }

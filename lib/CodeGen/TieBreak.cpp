@@ -17,7 +17,7 @@ void betweenTwo(LoopEmitter &emitter, ArrayRef<Value *> enabled, ArrayRef<BasicB
     ir.CreateCondBr(enabled[i], next, targets[1 - i]);
     ir.SetInsertPoint(next);
   }
-  ir.CreateCondBr(ir.CreateIsNeg(emitter.callRuntime("aptc_loop_bits", emitter.unit.word, {emitter.state})), targets[0],
+  ir.CreateCondBr(ir.CreateIsNeg(emitter.randomBits()), targets[0],
                   targets[1]);
 }
 

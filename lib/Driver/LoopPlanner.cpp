@@ -60,14 +60,19 @@ std::unique_ptr<plan::Plan> LoopPlanner::planFor(sys::System system, Engine engi
       runSystemPass(name, subject, passes, sources);
   };
   verifyAndPrint("system", system, passes, sources);
-  run(system, {"prune", "draw-ahead", "find-quiet"});
+  run(system, {"prune", "propagate", "draw-ahead", "find-quiet"});
+  const std::vector<std::string> findings = explains ? plan::describeAnalyses(system, sources) : std::vector<std::string>();
+  const auto withFindings = [&](std::unique_ptr<plan::Plan> plan) {
+    plan->findings = findings;
+    return plan;
+  };
   std::optional<sys::Obstacle> toFusion;
   if (engine != Engine::Network) {
     try {
       sys::System fused = system;
       run(fused, {"precompute-times", "fuse"});
       const auto timer = passes.timings.measure("plan");
-      return plan::planFusedLoop(std::move(fused));
+      return withFindings(plan::planFusedLoop(std::move(fused)));
     } catch (const sys::Obstacle &obstacle) {
       toFusion = obstacle;
     }
@@ -76,7 +81,7 @@ std::unique_ptr<plan::Plan> LoopPlanner::planFor(sys::System system, Engine engi
     throw sys::Obstacle(*toFusion);
   run(system, {"share-variables"});
   const auto timer = passes.timings.measure("plan");
-  return plan::planNetworkLoop(std::move(system));
+  return withFindings(plan::planNetworkLoop(std::move(system)));
 }
 
 std::variant<std::unique_ptr<plan::Plan>, sys::Obstacle> LoopPlanner::plan(Engine engine) {

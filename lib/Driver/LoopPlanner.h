@@ -22,6 +22,8 @@ public:
   std::variant<sys::System, sys::Obstacle> system();
   std::variant<std::unique_ptr<plan::Plan>, sys::Obstacle> plan(Engine engine);
 
+  bool explains = false; ///< Whether a plan gets its findings, which only a reader needs.
+
 private:
   std::variant<sys::System, sys::Obstacle> build(const sys::BuildOptions &options);
   std::unique_ptr<plan::Plan> planFor(sys::System system, Engine engine);

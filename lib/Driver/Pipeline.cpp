@@ -60,10 +60,12 @@ std::optional<std::string> Pipeline::describeSystem() {
   return std::nullopt;
 }
 
-void Pipeline::planLoop() {
+void Pipeline::planLoop(bool explains) {
   if (loopPlan || whyNoLoop)
     return;
-  auto planned = LoopPlanner(*form, passes, session.sources).plan(engineOf(options));
+  LoopPlanner planner(*form, passes, session.sources);
+  planner.explains = explains;
+  auto planned = planner.plan(engineOf(options));
   if (auto *found = std::get_if<std::unique_ptr<plan::Plan>>(&planned))
     loopPlan = std::move(*found);
   else
@@ -87,14 +89,14 @@ void Pipeline::remarkOnEngine() {
 }
 
 std::string Pipeline::describePlan() {
-  planLoop();
+  planLoop(true);
   return loopPlan ? plan::print(*loopPlan, session.sources) : "step loop: none, because " + whyNoLoop->cause + "\n";
 }
 
 codegen::Code *Pipeline::code(bool keepNames) {
   if (linearForm() == nullptr)
     return nullptr;
-  planLoop();
+  planLoop(passes.printsAfter("plan"));
   remarkOnEngine();
   if (passes.printsAfter("plan"))
     PassManager::printDump("plan", describePlan());

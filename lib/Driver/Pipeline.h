@@ -26,7 +26,7 @@ public:
   PassManager passes;
 
 private:
-  void planLoop();
+  void planLoop(bool explains);
   void remark(const DiagnosticKind &kind, const sys::Obstacle &obstacle, std::string_view schedules = "");
   void remarkOnEngine();
 

@@ -18,9 +18,6 @@ Timing earliestTiming(Expressions &expressions, const sys::Location &location, c
 void findDeadlines(const sys::System &system, const sys::Location &location, const std::vector<const Step *> &ownSteps,
                    Place &place);
 
-/// Whether such a step can always be taken once its window has opened.
-bool isSure(Expressions &expressions, const Step &step);
-
 /// Sets Place::role and Plan::layouts.
 void layOutVariables(Plan &plan);
 
@@ -28,16 +25,15 @@ void layOutVariables(Plan &plan);
 /// twice.
 void requireDistinctMoves(const sys::System &system);
 
-/// Whether the edge can only be taken at one instant.
-bool isPoint(Expressions &expressions, const sys::Location &location, const sys::Edge &edge, bool fused);
-
-/// Whether the guards of the two cannot hold at once.
-bool guardsExclude(Expressions &expressions, const sys::Condition &one, const sys::Condition &other);
-
-/// Whether Plan::freeOfRaces can be shown.
-bool isFreeOfRaces(const Plan &plan);
-
 /// Sets Plan::random, Plan::latest and Place::pacing.
 void followSchedules(Plan &plan);
+
+/// The part of that which concerns a network: it sets the gates, and Following::paced and whyPacer.
+void placeGates(Plan &plan);
+
+bool isUrgent(const Step &step);
+
+/// Completes the plan of a network that has its offers and gates: timers, postings and the places of slots.
+void layOutNetwork(Plan &plan);
 
 } // namespace aptc::plan

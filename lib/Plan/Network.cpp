@@ -1,9 +1,8 @@
-// The offers of a network, the slots in which they wait, and the meetings of those that can fit each other.
+// The offers of a network, the rendezvous in which they find each other, and the meetings of those that can fit.
 
 #include "aptc/Runtime/Network.h"
 #include "Common.h"
 #include "aptc/System/Join.h"
-#include "aptc/System/Walk.h"
 
 #include <algorithm>
 #include <set>
@@ -11,38 +10,52 @@
 namespace aptc::plan {
 namespace {
 
+using sys::EdgeAt;
+
 constexpr int64_t MaxDirectSlots = 1 << 20;
 constexpr int64_t HashedSlots = 1 << 16;
-constexpr int64_t MaxSlots = 1 << 26;
 constexpr size_t MaxMeetings = 3'000;
+constexpr size_t MaxLayers = 4;
 constexpr int32_t LapseLevel = INT32_MAX;
 
-struct EdgeAt {
-  sys::LocationId location = 0;
-  const sys::Edge *edge = nullptr;
-};
-
-/// The edges of some ports, grouped by which of their arguments they know before they have a partner.
-using EdgesByKnowledge = std::map<std::vector<size_t>, std::vector<EdgeAt>>;
+/// A caller has one ticket for its host, which must stand for one move. So the edges of hosts are dealt into *layers*, in
+/// each of which a location has at most one that is open, and the caller has a ticket for each layer.
+std::vector<std::vector<EdgeAt>> layersOf(Expressions &expressions, const std::vector<EdgeAt> &edges) {
+  std::vector<std::vector<EdgeAt>> layers;
+  for (const EdgeAt at : edges) {
+    const auto isBeside = [&](const EdgeAt other) {
+      return other.location == at.location &&
+             !sys::guardsExclude(expressions, decidableGuards(expressions, *at.edge),
+                                 decidableGuards(expressions, *other.edge));
+    };
+    const auto layer = std::ranges::find_if(layers, [&](auto &each) { return std::ranges::none_of(each, isBeside); });
+    (layer == layers.end() ? layers.emplace_back() : *layer).push_back(at);
+  }
+  return layers;
+}
 
 class NetworkPlanner {
 public:
   explicit NetworkPlanner(Plan &plan)
-      : plan(plan), system(plan.system), expressions(*system.expressions), edgesAt(system.ports.size()) {}
+      : plan(plan), system(plan.system), expressions(*system.expressions), edgesAt(edgesByPort(system)) {}
 
   void run() {
     plan.isNetwork = true;
     plan.places.resize(system.locations.size());
+    plan.partners = findPartners(system, plan.populations.emplace(system));
     layOutVariables(plan);
     std::vector<EdgeAt> lapses;
     for (sys::LocationId id = 0; id < std::ssize(system.locations); ++id)
       for (const sys::Edge &edge : system.locations[id].edges)
-        (edge.port == sys::Lapse ? lapses : edgesAt[edge.port]).push_back({id, &edge});
+        if (edge.port == sys::Lapse)
+          lapses.push_back({id, &edge});
     numberLanes(!lapses.empty());
     for (const EdgeAt at : lapses)
       add(alone(OfferKind::Alone, at, nullptr));
     for (const sys::Synchronisation &synchronisation : system.synchronisations)
       addOffers(synchronisation);
+    for (const sys::Pairing &pairing : plan.partners.pairings)
+      addHandshake(pairing);
     if (plan.offers.size() > UINT16_MAX)
       throw sys::Obstacle{{}, "the specification has too many steps", ""};
     for (size_t id = 0; id < plan.places.size(); ++id)
@@ -57,7 +70,7 @@ private:
     for (const sys::Synchronisation &synchronisation : system.synchronisations)
       levels.insert(synchronisation.level);
     const bool hasQuiet = std::ranges::any_of(system.locations, [](const sys::Location &location) {
-      return !location.edges.empty() && location.edges[0].quiet != nullptr;
+      return std::ranges::any_of(location.edges, &sys::Edge::quiet);
     });
     plan.lanes = 0;
     for (const int32_t level : levels) {
@@ -65,7 +78,7 @@ private:
         plan.quietLane = plan.lanes++;
       lanes[level] = plan.lanes++;
     }
-    if (plan.lanes > rt::NetworkState::MaxLanes)
+    if (plan.lanes >= rt::NetworkState::MaxLanes)
       throw sys::Obstacle{{}, "the chain of priorities is too long", ""};
   }
 
@@ -74,6 +87,8 @@ private:
     offer.lane = lanes.at(offer.step.synchronisation ? offer.step.synchronisation->level : LapseLevel);
     if (offer.kind != OfferKind::Lockstep)
       plan.places[offer.location].offers.push_back(id);
+    if (offer.rendezvous >= 0)
+      plan.rendezvous[offer.rendezvous].offers[offer.side].push_back(id);
     plan.offers.push_back(std::move(offer));
     return id;
   }
@@ -100,7 +115,7 @@ private:
     if (!edges.empty() && showsInput(system, synchronisation))
       throw sys::Obstacle{edges[0].edge->loc, "this input belongs to a system that is too large to fuse", ""};
     if (synchronisation.isHandshake())
-      return addHandshake(synchronisation);
+      return;
     for (const EdgeAt at : edges) {
       Offer offer = alone(synchronisation.together ? OfferKind::Share : OfferKind::Alone, at, &synchronisation);
       if (synchronisation.isBroadcast())
@@ -113,32 +128,14 @@ private:
     }
   }
 
-  void groupEdges(sys::PortId port, EdgesByKnowledge &groups) {
-    for (const EdgeAt at : edgesAt[port]) {
-      const sys::Edge &edge = *at.edge;
-      const bool guarded = decidableGuards(expressions, edge).size() == edge.guards.size();
-      std::vector<size_t> known;
-      for (size_t i = 0; i < edge.data.size(); ++i)
-        if (const Expr *value = edge.data[i]; value->type->isScalar() && !readsBinder(expressions, value, edge) &&
-                                              !expressions.mentions(value, system.now) &&
-                                              (guarded || !expressions.ranges.mayFail(value)))
-          known.push_back(i);
-      groups[known].push_back(at);
-    }
-  }
-
-  int32_t addRendezvous(std::string name, sys::PortId port, std::vector<size_t> keys) {
-    Rendezvous rendezvous{std::move(name), std::move(keys)};
+  int32_t addRendezvous(Rendezvous::Kind kind, std::string name, sys::PortId port, std::vector<size_t> keys) {
+    Rendezvous rendezvous{kind, std::move(name), std::move(keys)};
     for (const size_t key : rendezvous.keys) {
       const Type *type = system.module().actions[system.ports[port].actions[0]].parameters[key];
       rendezvous.keyTypes.push_back(type);
       rendezvous.hashed |= Wide{rendezvous.slotCount} * type->cardinality() > MaxDirectSlots;
       rendezvous.slotCount = rendezvous.hashed ? HashedSlots : rendezvous.slotCount * type->cardinality();
     }
-    if (!plan.rendezvous.empty())
-      rendezvous.firstSlot = plan.rendezvous.back().firstSlot + plan.rendezvous.back().slotCount;
-    if (rendezvous.firstSlot > MaxSlots)
-      throw sys::Obstacle{{}, "the channels have too many values between them", ""};
     plan.rendezvous.push_back(std::move(rendezvous));
     return static_cast<int32_t>(plan.rendezvous.size() - 1);
   }
@@ -166,37 +163,52 @@ private:
     for (const Type *type : system.module().actions[port.actions[0]].parameters)
       sender.data.push_back(
           expressions.use(audience.message.emplace_back(system.module().addVariable("message", type))));
-    EdgesByKnowledge groups;
-    for (const sys::Party &party : std::span(broadcast.parties).subspan(1))
-      groupEdges(party.port, groups);
-    for (const auto &[keys, edges] : groups) {
-      audience.rendezvous.push_back(addRendezvous(port.name, entry->first, keys));
-      for (const EdgeAt at : edges) {
-        // An instance is asked once, whichever of its offers the broadcast found, so each tests all its data.
-        const std::optional<sys::Joint> joint = join(system, *at.edge, sender, true);
-        if (!joint)
-          continue;
-        Offer offer{OfferKind::Listen,
-                    at.location,
-                    at.edge,
-                    {at.edge->loc, joint->condition, {}, &broadcast, {}, at.edge->actors}};
-        const Substitution numbered = closeBinders(expressions, offer.step.condition);
-        offer.step.timing = earliestTiming(expressions, system.locations[at.location], offer.step.condition.window);
-        offer.values = passedValues(*at.edge, joint->values);
-        sys::substitute(expressions, offer.values, numbered);
-        offer.rendezvous = audience.rendezvous.back();
-        offer.audience = entry->second;
-        add(std::move(offer));
+    for (const sys::ListenerGroup &group : plan.partners.listeners) {
+      if (group.port != entry->first)
+        continue;
+      const auto kind = group.directory ? Rendezvous::Kind::Directory : Rendezvous::Kind::Listeners;
+      audience.rendezvous.push_back(addRendezvous(kind, port.name, group.port, group.keys));
+      Rendezvous &rendezvous = plan.rendezvous.back();
+      rendezvous.whyNoDirectory = group.whyNoDirectory;
+      if (group.directory) {
+        rendezvous.directory = &*group.directory;
+        rendezvous.slotCount = group.directory->size();
+      }
+      for (const EdgeAt at : group.edges) {
+        const std::optional<sys::Edge> untested =
+            group.directory ? withoutListing(system, *plan.populations, at, *group.directory) : std::nullopt;
+        addListener(untested.value_or(*at.edge), at, sender, broadcast);
       }
     }
     plan.audiences.push_back(std::move(audience));
     return entry->second;
   }
 
+  /// An instance is asked once, whichever of its offers the broadcast found, so each tests all the data of `tested`.
+  void addListener(const sys::Edge &tested, EdgeAt at, const sys::Edge &sender, const sys::Synchronisation &broadcast) {
+    const std::optional<sys::Joint> joint = join(system, tested, sender, true);
+    if (!joint)
+      return;
+    Offer offer{
+        OfferKind::Listen, at.location, at.edge, {at.edge->loc, joint->condition, {}, &broadcast, {}, at.edge->actors}};
+    const Substitution numbered = closeBinders(expressions, offer.step.condition);
+    offer.step.timing = earliestTiming(expressions, system.locations[at.location], offer.step.condition.window);
+    // The directory has answered for the binders that are gone, and nothing else reads them.
+    Substitution values = joint->values;
+    for (const Binder &binder : at.edge->binders)
+      if (!binder.isLate())
+        values.try_emplace(binder.variable, expressions.anyValue(binder.variable->type));
+    offer.values = passedValues(*at.edge, values);
+    sys::substitute(expressions, offer.values, numbered);
+    offer.rendezvous = static_cast<int32_t>(plan.rendezvous.size() - 1);
+    offer.audience = static_cast<int32_t>(plan.audiences.size());
+    add(std::move(offer));
+  }
+
   int32_t membersOf(const sys::Synchronisation &share) {
     const auto [entry, added] = locksteps.try_emplace(*share.together, plan.audiences.size());
     if (added) {
-      const int32_t rendezvous = addRendezvous("lockstep " + std::to_string(entry->first), share.parties[0].port, {});
+      const int32_t rendezvous = addRendezvous(Rendezvous::Kind::Posted, "lockstep " + std::to_string(entry->first), share.parties[0].port, {});
       plan.audiences.push_back({{rendezvous}});
       add({.kind = OfferKind::Lockstep,
            .step = {.synchronisation = &share},
@@ -206,7 +218,7 @@ private:
     return entry->second;
   }
 
-  int32_t addHandshakeOffer(EdgeAt at, const sys::Synchronisation &handshake, int32_t rendezvous, int32_t side) {
+  void addHandshakeOffer(OfferKind kind, EdgeAt at, const sys::Synchronisation &handshake, int32_t rendezvous, int32_t side) {
     const sys::Edge &edge = *at.edge;
     forEachExpr(sys::Condition{.window = edge.window}, [&](const Expr *bound) {
       if (readsBinder(expressions, bound, edge))
@@ -217,7 +229,7 @@ private:
                      {{}, decidableGuards(expressions, edge), edge.window},
                      earliestTiming(expressions, system.locations[at.location], edge.window),
                      &handshake};
-    return add({.kind = OfferKind::Handshake,
+    add({.kind = kind,
                 .location = at.location,
                 .edge = &edge,
                 .step = known,
@@ -225,31 +237,66 @@ private:
                 .side = side});
   }
 
-  void addHandshake(const sys::Synchronisation &handshake) {
-    const std::array ports{handshake.parties[0].port, handshake.parties[1].port};
-    std::array<EdgesByKnowledge, 2> groups;
-    for (size_t side = 0; side < 2; ++side)
-      groupEdges(ports[side], groups[side]);
-    for (const auto &[leftKnown, leftEdges] : groups[0]) {
-      for (const auto &[rightKnown, rightEdges] : groups[1]) {
-        if (ports[0] == ports[1] && rightKnown < leftKnown)
-          continue;
-        std::vector<size_t> keys;
-        std::ranges::set_intersection(leftKnown, rightKnown, std::back_inserter(keys));
-        const int32_t id =
-            addRendezvous(system.ports[ports[0]].name + " | " + system.ports[ports[1]].name, ports[0], keys);
-        plan.rendezvous[id].symmetric = ports[0] == ports[1] && leftKnown == rightKnown;
-        std::array<std::vector<int32_t>, 2> offers;
-        for (int32_t side = 0; side < 2; ++side)
-          for (const EdgeAt at : side == 0 ? leftEdges : rightEdges)
-            offers[side].push_back(addHandshakeOffer(at, handshake, id, side));
-        if ((pairs += offers[0].size() * offers[1].size()) > MaxMeetings)
-          throw sys::Obstacle{leftEdges[0].edge->loc, "too many pairs of steps can communicate", ""};
-        for (const int32_t left : offers[0])
-          for (const int32_t right : offers[1])
-            addMeeting(left, right);
-      }
+  /// The side that waits to be called, if a side has one component for each key. A caller goes straight on and a host
+  /// does not, so the better host is the side that is more often idle, or that has other things to offer.
+  [[nodiscard]] std::optional<int32_t> hostSideOf(const sys::Pairing &pairing) const {
+    const auto costAsHost = [&](int32_t side) {
+      const std::vector<EdgeAt> &edges = pairing.sides[side];
+      const auto isActive = [&](const EdgeAt at) {
+        return system.locations[at.location].timeless || !at.edge->window.from.empty();
+      };
+      const auto isAlone = [&](const EdgeAt at) { return system.locations[at.location].edges.size() == 1; };
+      return std::tuple(!pairing.owners[side], layersOf(expressions, edges).size(), std::ranges::any_of(edges, isActive),
+                        std::ranges::all_of(edges, isAlone));
+    };
+    const int32_t side = costAsHost(0) < costAsHost(1) ? 0 : 1;
+    const bool fits = pairing.owners[side] && layersOf(expressions, pairing.sides[side]).size() <= MaxLayers;
+    return fits && !pairing.symmetric ? std::optional(side) : std::nullopt;
+  }
+
+  void addHandshake(const sys::Pairing &pairing) {
+    const std::optional<int32_t> host = hostSideOf(pairing);
+    if (!host) {
+      const int32_t id = addSides(pairing, Rendezvous::Kind::Posted, pairing.sides, 0);
+      plan.rendezvous[id].whyNoDirectory = pairing.owners[0] || pairing.owners[1]
+                                               ? "one component has too many of its edges at once"
+                                               : "on one side " + pairing.whyNoOwners[0] + ", and on the other " +
+                                                     pairing.whyNoOwners[1];
+      return;
     }
+    for (const std::vector<EdgeAt> &layer : layersOf(expressions, pairing.sides[*host])) {
+      std::array<std::vector<EdgeAt>, 2> sides = pairing.sides;
+      sides[*host] = layer;
+      Rendezvous &rendezvous = plan.rendezvous[addSides(pairing, Rendezvous::Kind::Hosted, sides, *host)];
+      const sys::Directory &directory = *(rendezvous.directory = &*pairing.owners[*host]);
+      rendezvous.hasOneCaller = pairing.owners[1 - *host].has_value();
+      std::set<const sys::Population *> listed;
+      rendezvous.keysImplied =
+          directory.positions == pairing.keys &&
+          std::ranges::all_of(directory.listings, [&](auto &each) { return listed.insert(each.population).second; });
+      rendezvous.firstHost = std::exchange(plan.hosts, plan.hosts + directory.size());
+    }
+  }
+
+  int32_t addSides(const sys::Pairing &pairing, Rendezvous::Kind kind, const std::array<std::vector<EdgeAt>, 2> &sides,
+                   int32_t hostSide) {
+    const sys::Synchronisation &handshake = *pairing.synchronisation;
+    const std::array ports{handshake.parties[0].port, handshake.parties[1].port};
+    const int32_t id =
+        addRendezvous(kind, system.ports[ports[0]].name + " | " + system.ports[ports[1]].name, ports[0], pairing.keys);
+    plan.rendezvous[id].symmetric = pairing.symmetric;
+    plan.rendezvous[id].hostSide = hostSide;
+    for (int32_t side = 0; side < 2; ++side) {
+      const OfferKind hosted = side == hostSide ? OfferKind::Host : OfferKind::Call;
+      for (const EdgeAt at : sides[side])
+        addHandshakeOffer(kind == Rendezvous::Kind::Posted ? OfferKind::Posted : hosted, at, handshake, id, side);
+    }
+    if ((pairs += sides[0].size() * sides[1].size()) > MaxMeetings)
+      throw sys::Obstacle{sides[0][0].edge->loc, "too many pairs of steps can communicate", ""};
+    for (const int32_t left : plan.rendezvous[id].offers[0])
+      for (const int32_t right : plan.rendezvous[id].offers[1])
+        addMeeting(left, right);
+    return id;
   }
 
   /// The part of an offer's edge that is still open while it waits: no window, and only the undecided guards.
@@ -269,6 +316,9 @@ private:
     Substitution renaming;
     for (const Variable *variable : system.locations[offers[1]->location].variables)
       renaming[variable] = expressions.use(meeting.otherVariables.emplace_back(expressions.copyOf(variable)));
+    meeting.until = wholeTiming(expressions, offers[1]->edge->window).until;
+    sys::substitute(expressions, meeting.until, renaming);
+    std::ranges::copy(wholeTiming(expressions, offers[0]->edge->window).until, std::back_inserter(meeting.until));
     refreshBinders(expressions, edges[1]);
     substitute(expressions, edges[1], renaming);
     assumeKeysEqual(offers[0]->rendezvous, edges[0], edges[1]);
@@ -296,27 +346,25 @@ private:
 
   void finishPlace(const sys::Location &location, Place &place) {
     std::vector<const Step *> ownSteps;
-    // A member of a lockstep counts in its slot even if it has no share to offer, since it then holds up the others.
-    int32_t postings = system.scopes[location.scope].lockstep ? 1 : 0;
+    std::vector<Exprs> cases;
     for (const int32_t id : place.offers) {
-      Offer &offer = plan.offers[id];
-      if (offer.kind == OfferKind::Alone)
-        ownSteps.push_back(&offer.step);
-      else if (offer.kind != OfferKind::Share)
-        offer.posting = postings++;
+      if (plan.offers[id].kind != OfferKind::Alone)
+        continue;
+      Step unguarded = *ownSteps.emplace_back(&plan.offers[id].step);
+      const Exprs guards = std::exchange(unguarded.condition.guards, {});
+      if (isSure(expressions, unguarded) && decidableGuards(expressions, ownSteps.back()->condition) == guards)
+        cases.push_back(guards);
     }
     if (const auto found = locksteps.find(location.scope); found != locksteps.end())
       place.lockstep = found->second;
-    plan.layouts[place.role].postings = std::max(plan.layouts[place.role].postings, postings);
     findDeadlines(system, location, ownSteps, place);
-    place.holdsClock =
-        location.timeless && std::ranges::none_of(ownSteps, [&](auto *step) { return isSure(expressions, *step); });
+    place.holdsClock = location.timeless && !sys::coverAllCases(expressions, cases);
   }
 
   Plan &plan;
   const sys::System &system;
   Expressions &expressions;
-  std::vector<std::vector<EdgeAt>> edgesAt; ///< For each port.
+  const std::vector<std::vector<EdgeAt>> edgesAt; ///< For each port.
   std::map<int32_t, int32_t> lanes;         ///< By level.
   std::map<sys::PortId, int32_t> listeners; ///< Audiences, by the first port that hears the broadcast.
   std::map<sys::ScopeId, int32_t> locksteps;
@@ -329,8 +377,8 @@ std::unique_ptr<Plan> planNetworkLoop(sys::System system) {
   requireDistinctMoves(system);
   auto plan = std::make_unique<Plan>(std::move(system));
   NetworkPlanner(*plan).run();
-  plan->freeOfRaces = isFreeOfRaces(*plan);
   followSchedules(*plan);
+  layOutNetwork(*plan);
   return plan;
 }
 

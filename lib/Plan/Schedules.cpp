@@ -9,10 +9,6 @@
 namespace aptc::plan {
 namespace {
 
-bool isUrgent(const Step &step) {
-  return step.synchronisation == nullptr || step.synchronisation->urgent;
-}
-
 /// A paced loop knows a move as one stretch of time that lasts until one of its components leaves its location.
 std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const sys::Location &location) {
   Expressions &expressions = *system.expressions;
@@ -25,7 +21,7 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
     forEachExpr(sys::Condition{.window = edge.window},
                 [&](auto *bound) { hasGaps |= readsBinder(expressions, bound, edge); });
     for (const sys::Edge &other : location.edges) {
-      if (&other == &edge || guardsExclude(expressions, edge, other))
+      if (&other == &edge || sys::guardsExclude(expressions, edge.guards, other.guards))
         continue;
       if (other.port == sys::Lapse && edge.port != sys::Lapse)
         return sys::Obstacle{edge.loc, "this step is offered anew each time that its process recurs",
@@ -50,32 +46,6 @@ void paceFusedPlace(const sys::System &system, const sys::Location &location, Pl
   }
 }
 
-/// In a network a location does not know its partners' windows, so the whole loop is paced or none of it.
-void paceNetwork(Plan &plan) {
-  Expressions &expressions = *plan.system.expressions;
-  const auto isAtPoint = [&](const Offer &offer) {
-    return isPoint(expressions, plan.system.locations[offer.location], *offer.edge, false);
-  };
-  for (const Meeting &meeting : plan.meetings)
-    plan.random.paced |= !isUrgent(meeting.step) && !isAtPoint(plan.offers[meeting.offers[0]]) &&
-                         !isAtPoint(plan.offers[meeting.offers[1]]);
-  for (const Place &place : plan.places) {
-    const Offer *first = nullptr;
-    bool allUrgent = true;
-    bool onePoint = true;
-    for (const int32_t id : place.offers) {
-      const Offer &offer = plan.offers[id];
-      if (offer.kind == OfferKind::Listen)
-        continue;
-      first = first == nullptr ? &offer : first;
-      allUrgent &= isUrgent(offer.step);
-      onePoint &= isAtPoint(offer) && offer.edge->window.until == first->edge->window.until;
-      plan.random.paced |= offer.kind != OfferKind::Handshake && !isUrgent(offer.step) && !isAtPoint(offer);
-    }
-    plan.latest.paced |= !allUrgent && !onePoint;
-  }
-}
-
 } // namespace
 
 bool isPoint(Expressions &expressions, const sys::Location &location, const sys::Edge &edge, bool fused) {
@@ -95,6 +65,11 @@ bool isPoint(Expressions &expressions, const sys::Location &location, const sys:
   return false;
 }
 
+int64_t Plan::pacedWhole() const {
+  return (random.whyPacer && !random.obstacle ? rt::PacedAtRandom : 0) |
+         (latest.whyPacer && !latest.obstacle ? rt::PacedLate : 0);
+}
+
 void followSchedules(Plan &plan) {
   const sys::System &system = plan.system;
   std::optional<sys::Obstacle> obstacle;
@@ -111,7 +86,7 @@ void followSchedules(Plan &plan) {
       plan.random.paced = plan.latest.paced = true;
   }
   if (plan.isNetwork)
-    paceNetwork(plan);
+    placeGates(plan);
   const auto share = std::ranges::find(plan.offers, OfferKind::Share, &Offer::kind);
   if (share != plan.offers.end() && !obstacle)
     obstacle = {share->step.loc, "a lockstep runs beside steps whose time is left open", ""};

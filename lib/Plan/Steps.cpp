@@ -24,9 +24,6 @@ bool hasLapse(const sys::Location &location) {
 }
 
 bool neverAtOnce(Expressions &expressions, const sys::Edge &one, const sys::Edge &other) {
-  const auto negates = [&](const Expr *guard) {
-    return std::ranges::count(other.guards, expressions.negate(guard)) > 0;
-  };
   const auto endsBefore = [&](const sys::Edge &early, const sys::Edge &late) {
     for (const sys::Bound &until : early.window.until)
       for (const sys::Bound &from : late.window.from)
@@ -35,7 +32,24 @@ bool neverAtOnce(Expressions &expressions, const sys::Edge &one, const sys::Edge
           return true;
     return false;
   };
-  return std::ranges::any_of(one.guards, negates) || endsBefore(one, other) || endsBefore(other, one);
+  return sys::guardsExclude(expressions, one.guards, other.guards) || endsBefore(one, other) || endsBefore(other, one);
+}
+
+bool hasValue(Expressions &expressions, const Binder &binder) {
+  return binder.isLate() || isLiteral(expressions.compare(Op::Le, binder.low, binder.high), 1);
+}
+
+/// Whether the step can be taken at the last instant of that way to stay alive, whenever its guards hold.
+bool isPossibleAtEnd(Expressions &expressions, const Step &step, const sys::Condition &life) {
+  const sys::Condition &condition = step.condition;
+  if (!life.binders.empty() || life.window.until.size() != 1 || condition.window.period != 1 ||
+      !std::ranges::all_of(condition.binders, [&](const Binder &each) { return hasValue(expressions, each); }) ||
+      condition.guards != life.guards)
+    return false;
+  const Expr *end = sys::lastTick(expressions, life.window.until[0]);
+  const Timing window = wholeTiming(expressions, condition.window);
+  return std::ranges::all_of(window.from, [&](auto *first) { return sys::isNotAfter(expressions, first, end); }) &&
+         std::ranges::all_of(window.until, [&](auto *last) { return sys::isNotAfter(expressions, end, last); });
 }
 
 } // namespace
@@ -96,17 +110,13 @@ Step stepAlone(const sys::System &system, const sys::Location &location, const s
   return step;
 }
 
-bool guardsExclude(Expressions &expressions, const sys::Condition &one, const sys::Condition &other) {
-  return std::ranges::any_of(
-      one.guards, [&](auto *guard) { return std::ranges::count(other.guards, expressions.negate(guard)) > 0; });
+bool isSure(Expressions &expressions, const Step &step) {
+  return step.condition.guards.empty() && step.timing.until.empty() && step.timing.period == 1 &&
+         std::ranges::all_of(step.condition.binders, [&](const Binder &each) { return hasValue(expressions, each); });
 }
 
-bool isSure(Expressions &expressions, const Step &step) {
-  const auto hasValue = [&](const Binder &binder) {
-    return binder.isLate() || isLiteral(expressions.compare(Op::Le, binder.low, binder.high), 1);
-  };
-  return step.condition.guards.empty() && step.timing.until.empty() && step.timing.period == 1 &&
-         std::ranges::all_of(step.condition.binders, hasValue);
+bool isUrgent(const Step &step) {
+  return step.synchronisation == nullptr || step.synchronisation->urgent;
 }
 
 void findDeadlines(const sys::System &system, const sys::Location &location, const std::vector<const Step *> &ownSteps,
@@ -120,15 +130,13 @@ void findDeadlines(const sys::System &system, const sys::Location &location, con
     const auto mayFail = [&](const sys::Condition &alternative) {
       return std::ranges::any_of(alternative.guards, [&](auto *guard) { return expressions.ranges.mayFail(guard); });
     };
-    const Expr *end = endOf(expressions, location, life);
-    // A step that is sure to be possible by the end of the life keeps time from passing it.
-    const auto comesInTime = [&](const Step *step) {
-      return isSure(expressions, *step) && std::ranges::all_of(step->timing.from, [&](auto *first) {
-               return sys::isNotAfter(expressions, first, end);
-             });
+    // A step that is sure to be possible at the end of a life keeps time from passing it.
+    const auto endsInStep = [&](const sys::Condition &alternative) {
+      return alternative.window.until.empty() ||
+             std::ranges::any_of(ownSteps, [&](auto *step) { return isPossibleAtEnd(expressions, *step, alternative); });
     };
-    const bool accounted = location.timeless ? location.aliveOnEntry && std::ranges::none_of(life.alternatives, mayFail)
-                                             : end != nullptr && std::ranges::any_of(ownSteps, comesInTime);
+    const bool accounted = location.aliveOnEntry && (location.timeless ? std::ranges::none_of(life.alternatives, mayFail)
+                                                                       : std::ranges::all_of(life.alternatives, endsInStep));
     if (!accounted)
       place.deadlines.push_back(life);
   }

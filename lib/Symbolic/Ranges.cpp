@@ -70,7 +70,15 @@ Ranges::Facts Ranges::ofOperation(const Expr *expr) {
   case Op::Index:
   case Op::SetIndex: {
     const Type *collection = expr->operands[0]->type;
-    return {any, collection->kind == TypeKind::List || !operand(1).within(boundsOf(collection->index))};
+    Bounds found = any;
+    if (const Expr *table = expr->operands[0]; expr->op == Op::Index && table->op == Op::Construct &&
+                                               expr->type->isScalar() && !table->operands.empty()) {
+      found = bounds(table->operands[0]);
+      for (const Expr *element : table->operands)
+        found = hull({found.low, found.high, bounds(element).low, bounds(element).high});
+    }
+    return {narrowed(found).bounds,
+            collection->kind == TypeKind::List || !operand(1).within(boundsOf(collection->index))};
   }
   case Op::Length:
     return narrowed({0, expr->operands[0]->type->length});

@@ -1,3 +1,3 @@
 aptc_add_library(aptcSystem aptcLinear)
-file(GLOB passes CONFIGURE_DEPENDS Passes/*.cpp)
-target_sources(aptcSystem PRIVATE ${passes})
+file(GLOB parts CONFIGURE_DEPENDS Analysis/*.cpp Passes/*.cpp)
+target_sources(aptcSystem PRIVATE ${parts})

@@ -105,19 +105,13 @@ void EdgeBuilder::addInvariant(Location &location, const linear::Node *call) {
     substitute(kernel, life, toNow);
     invariant.alternatives.push_back(conditionOf(life, location.timeless));
   }
-  // Two alternatives that split on one guard leave no case out.
-  for (const Condition &one : invariant.alternatives)
-    for (const Condition &other : invariant.alternatives) {
-      if (aliveOnEntry || invariant.alternatives.size() > 16)
-        break;
-      auto holdsOnEntry = [&](const Condition &each) {
-        return each.binders.empty() && each.guards.size() == 1 &&
-               std::ranges::all_of(each.window.until, [&](const Bound &bound) {
-                 return isNotAfter(expressions, entry, lastTick(expressions, bound));
-               });
-      };
-      aliveOnEntry = holdsOnEntry(one) && holdsOnEntry(other) && one.guards[0] == expressions.negate(other.guards[0]);
-    }
+  std::vector<Exprs> casesAlive;
+  for (const Condition &each : invariant.alternatives)
+    if (each.binders.empty() && std::ranges::all_of(each.window.until, [&](const Bound &bound) {
+          return isNotAfter(expressions, entry, lastTick(expressions, bound));
+        }))
+      casesAlive.push_back(each.guards);
+  aliveOnEntry = aliveOnEntry || coverAllCases(expressions, casesAlive);
   location.aliveOnEntry &= aliveOnEntry;
   if (traps || !(forever || (location.timeless && aliveOnEntry)))
     location.invariants.push_back(std::move(invariant));

@@ -60,6 +60,23 @@ const Expr *shiftedTime(Expressions &expressions, const Expr *time, int64_t tick
   return ticks == 0 ? time : toExpr(expressions, toAffine(expressions, time).shifted(ticks));
 }
 
+/// As neverNegative, but it also tries each operand of up to `depth` maxima and minima in the sum.
+bool neverNegativeByCases(Expressions &expressions, const Affine &sum, int depth) {
+  if (neverNegative(expressions, sum))
+    return true;
+  const auto term = std::ranges::find_if(
+      sum.terms, [](const Affine::Term &each) { return each.atom->op == Op::Max || each.atom->op == Op::Min; });
+  if (depth == 0 || term == sum.terms.end())
+    return false;
+  const auto holdsFor = [&](const Expr *operand) {
+    const Affine rest = sum.minus({{*term}});
+    return neverNegativeByCases(expressions, rest.plus(toAffine(expressions, operand), term->coefficient), depth - 1);
+  };
+  // The term is at least what either operand would give, or else it is what one of them gives.
+  return (term->atom->op == Op::Max) == (term->coefficient > 0) ? std::ranges::any_of(term->atom->operands, holdsFor)
+                                                                : std::ranges::all_of(term->atom->operands, holdsFor);
+}
+
 } // namespace
 
 OutcomeRef makeBranch(const Expr *condition, OutcomeRef yes, OutcomeRef no) {
@@ -251,7 +268,51 @@ const Expr *lastTick(Expressions &expressions, const Bound &until) {
 }
 
 bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late) {
-  return neverNegative(expressions, toAffine(expressions, late).minus(toAffine(expressions, early)));
+  return neverNegativeByCases(expressions, toAffine(expressions, late).minus(toAffine(expressions, early)), 3);
+}
+
+bool guardsExclude(Expressions &expressions, const Exprs &one, const Exprs &other) {
+  return std::ranges::any_of(one, [&](auto *guard) { return std::ranges::count(other, expressions.negate(guard)) > 0; });
+}
+
+bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases) {
+  constexpr size_t mostCases = 32;
+  if (std::ranges::any_of(cases, &Exprs::empty))
+    return true;
+  if (cases.size() < 2 || cases.size() > mostCases)
+    return false;
+  const auto coverWhen = [&](const Expr *guard) {
+    std::vector<Exprs> rest;
+    for (const Exprs &guards : cases)
+      if (!guardsExclude(expressions, {guard}, guards))
+        std::erase(rest.emplace_back(guards), guard);
+    // Splitting only on a guard that rules a case out either way keeps the work small.
+    return rest.size() < cases.size() && coverAllCases(expressions, rest);
+  };
+  return coverWhen(cases[0][0]) && coverWhen(expressions.negate(cases[0][0]));
+}
+
+bool isCheap(const Module &module, const Expr *expr) {
+  int operations = 48;
+  const std::function<bool(const Expr *)> fits = [&](const Expr *each) {
+    if (each->operands.empty() && each->op != Op::Call)
+      return true;
+    if (!each->type->isScalar() && isConstant(each))
+      return true;
+    const bool builds = !each->type->isScalar() && each->op != Op::Field && each->op != Op::Index;
+    return --operations >= 0 && !builds && each->op != Op::Fold && std::ranges::all_of(each->operands, fits) &&
+           (each->op != Op::Call || fits(module.functions[each->value].body));
+  };
+  return fits(expr);
+}
+
+std::vector<std::vector<EdgeAt>> edgesByPort(const System &system) {
+  std::vector<std::vector<EdgeAt>> byPort(system.ports.size());
+  for (LocationId id = 0; id < std::ssize(system.locations); ++id)
+    for (const Edge &edge : system.locations[id].edges)
+      if (edge.port != Lapse)
+        byPort[edge.port].push_back({id, &edge});
+  return byPort;
 }
 
 bool readsBinder(Expressions &expressions, const Expr *expr, const Condition &condition,

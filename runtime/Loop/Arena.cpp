@@ -12,6 +12,7 @@ namespace aptc::rt {
 namespace {
 
 constexpr size_t MaxCells = Instance::FirstInDay - 1;
+constexpr size_t FirstListBytes = 8192;
 
 Word *variablesOf(Instance &instance) {
   return reinterpret_cast<Word *>(&instance + 1);
@@ -24,7 +25,9 @@ std::span<Item> itemsOf(const List<Item> &list) {
 
 } // namespace
 
-Arena::Arena(const LoopPlan &plan, int64_t maxInstances) : plan(plan), freeInstances(plan.roles.size()) {
+Arena::Arena(const LoopPlan &plan, int64_t maxInstances)
+    : plan(plan), freeInstances(plan.roles.size()), firstLists(FirstListBytes),
+      listsOfRun(firstLists.data(), firstLists.size()) {
   used = first = plan.firstInstance;
   size_t cells = 0;
   for (size_t role = 0; plan.isNetwork && role < plan.roles.size(); ++role)
@@ -41,6 +44,7 @@ Arena::Arena(const LoopPlan &plan, int64_t maxInstances) : plan(plan), freeInsta
   loop = new (network + 1) AptcLoop{};
   network->freeInstances = freeInstances.data();
   network->maxLive = maxInstances;
+  atCell<Instance>(loop, 0) = {.location = Instance::Free, .wake = APTC_NEVER};
 }
 
 Arena::~Arena() {
@@ -53,7 +57,7 @@ Arena::~Arena() {
   for (const List<Waiter> &spill : itemsOf(network->spills))
     std::free(spill.items);
   std::free(network->spills.items);
-  std::free(network->audience.items);
+  std::free(network->gathered.items);
   munmap(network, bytes());
 }
 
@@ -62,12 +66,7 @@ Index Arena::roleOf(const Instance &instance) const {
                                              : plan.locations[instance.location].role;
 }
 
-Cell Arena::cellsOf(Index role) const {
-  const LoopRole &layout = plan.roles[role];
-  return (sizeof(Instance) + layout.variableWords * sizeof(Word) + layout.postings * sizeof(Posting)) / sizeof(Cell);
-}
-
-void Arena::reset() {
+void Arena::clearSlots() {
   for (size_t cell = first; cell < used;) {
     auto &instance = atCell<Instance>(loop, cell);
     const Index role = roleOf(instance);
@@ -77,23 +76,34 @@ void Arena::reset() {
         std::ranges::fill(atCell<Slot>(loop, posting.slot).count, 0);
     cell += cellsOf(role);
   }
-  std::memset(&atCell<Cell>(loop, first), 0, (used - first) * sizeof(Cell));
-  used = first;
-  std::ranges::fill(freeInstances, 0);
   for (Lane &lane : std::span(network->lanes, plan.lanes)) {
     for (const Ticket &ticket : itemsOf(lane.tickets))
-      if (ticket.offer == Ticket::ForPair)
+      if (ticket.take == network->takePair)
         atCell<Slot>(loop, ticket.where).issued = 0;
     for (const Crowd &crowd : itemsOf(lane.crowds))
-      atCell<Slot>(loop, crowd.slot).issued = 0;
+      if (crowd.kind != Crowd::Kind::Callers)
+        atCell<Slot>(loop, crowd.slot).issued = 0;
     lane.tickets.size = lane.crowds.size = 0;
   }
+  for (const Cell slot : slotsWithLists)
+    std::memset(&atCell<Cell>(loop, slot), 0, (slot < plan.firstPlainSlot ? 2 : 1) * sizeof(Slot));
+  slotsWithLists.clear();
+  listsOfRun.release();
+}
+
+void Arena::reset() {
+  clearSlots();
+  std::memset(&atCell<Cell>(loop, first), 0, (used - first) * sizeof(Cell));
+  used = first;
+  timerSeats = otherSeats = 0;
+  std::ranges::fill(freeInstances, 0);
   for (uint64_t &bits = network->wheelOccupied; bits != 0; bits &= bits - 1)
     network->wheel[std::countr_zero(bits)].size = 0;
-  network->wheel[network->clock % NetworkState::WheelSize].size = 0;
-  network->audience.size = 0;
-  network->halted = 0;
-  network->clock = network->holding = network->live = network->lastLapse = network->idleRounds = 0;
+  std::ranges::fill(network->few.keys, FewTimers::keyOf(FewTimers::Far, 0));
+  network->resumed = {};
+  network->busy = (loop->pacing & plan.pacedWhole) != 0 ? NetworkState::HasPacer : 0;
+  network->few.epoch = network->clock = network->holding = network->live = network->arrivals = 0;
+  network->isLastChance = network->lastLapse = network->idleRounds = 0;
 }
 
 Cell Arena::allocate(Index role) {
@@ -104,15 +114,18 @@ Cell Arena::allocate(Index role) {
     throw RunError({}, "out of memory for processes");
   const auto cell = static_cast<Cell>(used);
   used += cellsOf(role);
-  atCell<Instance>(loop, cell).location = Instance::Free + role;
+  const uint32_t seat = plan.roles[role].hasFewTimer ? timerSeats++ : FewTimers::Count + otherSeats++;
+  if (plan.roles[role].hasFewTimer)
+    network->few.owners[seat] = cell;
+  atCell<Instance>(loop, cell) = {.location = Instance::Free + role, .wake = APTC_NEVER, .seat = seat};
   return cell;
 }
 
-void Arena::forEachInstance(const std::function<void(const LoopLocation &, const Word *)> &visit) {
+void Arena::forEachInstance(const std::function<void(Cell)> &visit) {
   for (size_t cell = first; cell < used;) {
     auto &instance = atCell<Instance>(loop, cell);
     if (instance.location < Instance::Free)
-      visit(plan.locations[instance.location], variablesOf(instance));
+      visit(static_cast<Cell>(cell));
     cell += cellsOf(roleOf(instance));
   }
 }

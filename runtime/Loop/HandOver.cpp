@@ -67,10 +67,12 @@ private:
 
 void describeState(AptcContext &builder, const LoopPlan &plan, Arena &arena, Ticks now) {
   Description description(builder, plan, now);
-  const AptcLoop *loop = arena.loop;
+  AptcLoop *loop = arena.loop;
   if (plan.isNetwork)
-    arena.forEachInstance(
-        [&](const LoopLocation &location, const Word *variables) { description.add(location, variables); });
+    arena.forEachInstance([&](Cell cell) {
+      const Instance &instance = atCell<Instance>(loop, cell);
+      description.add(plan.locations[instance.location], reinterpret_cast<const Word *>(&instance + 1));
+    });
   else if (loop->location != Finished)
     description.add(plan.locations[loop->location], reinterpret_cast<const Word *>(loop + 1) + plan.variables);
   if (!description.describeScope(0))

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 
 namespace {
 
@@ -23,12 +22,9 @@ constexpr auto TieTable = [] {
 
 } // namespace
 
-uint64_t aptc_loop_bits(AptcLoop *loop) {
-  return std::exchange(loop->nextBits, loop->random.next());
-}
-
-int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high) {
-  return loop->random.between(low, high);
+int64_t aptc_loop_redraw(AptcLoop *loop, int64_t low, int64_t high, uint64_t rest, int64_t drawn) {
+  const uint64_t count = static_cast<uint64_t>(high) - static_cast<uint64_t>(low) + 1;
+  return count != 0 && rest >= -count % count ? drawn : loop->random.between(low, high);
 }
 
 int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second) {
@@ -42,8 +38,8 @@ void aptc_loop_restock(AptcLoop *loop) {
 
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask) {
   if (mask < TieTable.size())
-    return TieTable[mask][(aptc_loop_bits(loop) >> 32) * TieColumns >> 32];
-  for (uint64_t skipped = loop->random.below(std::popcount(mask)); skipped > 0; --skipped)
+    return TieTable[mask][loop->quick.below(TieColumns)];
+  for (uint64_t skipped = loop->quick.below(std::popcount(mask)); skipped > 0; --skipped)
     mask &= mask - 1;
   return std::countr_zero(mask);
 }

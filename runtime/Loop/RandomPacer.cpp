@@ -24,6 +24,13 @@ void RandomPacer::reset() {
   untilSweep = LeastSweepInterval;
 }
 
+uint64_t &RandomPacer::lastArrivalOf(Cell owner) {
+  const uint32_t seat = atCell<Instance>(loop, owner).seat;
+  if (seat >= lastArrivals.size()) [[unlikely]]
+    lastArrivals.resize(seat + 1);
+  return lastArrivals[seat];
+}
+
 template <typename Item>
 void RandomPacer::dropStale(std::vector<Item> &items) {
   std::erase_if(items, [this](const Item &each) { return isStale(each); });
@@ -82,7 +89,7 @@ void RandomPacer::offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks
   first = std::max(first, network.clock);
   if (first > last || first == Never)
     return;
-  atCell<Instance>(loop, owner).wake = static_cast<int64_t>(arrivals);
+  lastArrivalOf(owner) = arrivals;
   if (slot == 0) {
     soonestAlone = std::min(soonestAlone, addMove({{owner, 0}, {kind, 0}}, first, last));
     return;
@@ -109,7 +116,7 @@ void RandomPacer::offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks
 }
 
 void RandomPacer::arrive(Cell owner, Ticks life) {
-  atCell<Instance>(loop, owner).wake = static_cast<int64_t>(arrivals);
+  lastArrivalOf(owner) = arrivals;
   // An instance that is sure to take a step in time cannot stop the clock.
   if (life < std::exchange(soonestAlone, Never)) {
     --untilSweep;

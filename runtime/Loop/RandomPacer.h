@@ -6,8 +6,7 @@ namespace aptc::rt {
 
 /// The schedule `random` for a network without priorities. There a move is simply taken when it is due, and no move
 /// bears on another. So nothing is taken back when an instance leaves its location: arrivals are numbered,
-/// Instance::wake holds the number of an instance's last one, and what was made before that is thrown away when it is
-/// next seen.
+/// and what was made before an instance's last one is thrown away when it is next seen.
 class RandomPacer final : public NetworkPacer {
 public:
   using NetworkPacer::NetworkPacer;
@@ -15,7 +14,7 @@ public:
   void reset() override;
   void offer(Cell owner, uint32_t kind, Cell slot, Ticks first, Ticks last) override;
   void arrive(Cell owner, Ticks life) override;
-  void leave(Cell owner) override { atCell<Instance>(loop, owner).wake = Instance::NoTimer; }
+  void leave(Cell owner) override { lastArrivalOf(owner) = UINT64_MAX; }
   bool next() override;
 
 private:
@@ -45,8 +44,9 @@ private:
   };
 
   [[nodiscard]] bool stays(Cell owner, uint64_t arrival) const {
-    return static_cast<uint64_t>(atCell<Instance>(loop, owner).wake) <= arrival;
+    return lastArrivals[atCell<Instance>(loop, owner).seat] <= arrival;
   }
+  uint64_t &lastArrivalOf(Cell owner);
   [[nodiscard]] bool isStale(const Waiting &each) const { return each.owner == 0 || !stays(each.owner, each.arrival); }
   [[nodiscard]] bool isStale(const Life &each) const { return !stays(each.owner, each.arrival); }
   [[nodiscard]] bool isStale(const Move &each) const {
@@ -69,6 +69,7 @@ private:
 
   uint64_t arrivals = 1;      ///< The number of the arrival in hand. It goes on from run to run.
   Ticks soonestAlone = Never; ///< When the first move that the arriving instance has on its own is due.
+  std::vector<uint64_t> lastArrivals; ///< By the seat of the instance.
   std::vector<Firsts> firsts; ///< By the number of the slot.
   std::vector<std::vector<Waiting>> crowds;
   std::array<std::vector<Move>, WheelSize> wheel; ///< The moves that are due at each of the next ticks.

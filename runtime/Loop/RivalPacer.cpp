@@ -20,12 +20,10 @@ void RivalPacer::reset() {
 }
 
 RivalPacer::Member &RivalPacer::memberOf(Cell owner) {
-  Cell &number = atCell<Instance>(loop, owner).previous;
-  if (number == 0) [[unlikely]] {
-    members.emplace_back();
-    number = static_cast<Cell>(members.size());
-  }
-  return members[number - 1];
+  const uint32_t seat = atCell<Instance>(loop, owner).seat;
+  if (seat >= members.size()) [[unlikely]]
+    members.resize(seat + 1);
+  return members[seat];
 }
 
 Cell &RivalPacer::headOf(const Waiting &waiting) {

@@ -21,7 +21,7 @@ public:
 private:
   static constexpr int32_t None = engine::None;
 
-  /// An instance. Its Instance::previous, which only the calendar needs otherwise, is one more than its index.
+  /// An instance, by its seat.
   struct Member {
     Ticks life = Never;
     int32_t firstOffer = None;

@@ -58,10 +58,17 @@ Runner::~Runner() = default;
 
 void Runner::start(uint64_t seed) {
   state->inLoop = state->loop.has_value();
-  if (state->inLoop)
-    state->loop->start(seed);
-  else
-    state->machine->start(seed);
+  try {
+    if (state->inLoop)
+      state->loop->start(seed);
+  } catch (const RunError &) {
+    if (!state->loop->failedAhead())
+      throw;
+    state->loop.reset();
+    state->inLoop = false;
+  }
+  if (!state->inLoop)
+    state->engine().start(seed);
   if (state->adversary)
     state->adversaryRun.emplace(*state->adversary, *state->machine);
 }

@@ -52,11 +52,11 @@ StepLoop::StepLoop(const Program &program, std::span<const Word> params, const E
   loop->owner = this;
   loop->pacing = pacingOf(plan, options);
   loop->maxWait = options.maxWait;
-  tiesStayEven = loop->pacing != Unpaced;
   if (plan.isNetwork)
     calendar.emplace(loop);
-  if (plan.isNetwork && loop->pacing != Unpaced)
+  if ((loop->pacing & plan.pacedWhole) != 0)
     paced = makePacer(loop, plan);
+  tiesStayEven = (loop->pacing & plan.evenUnder) != 0;
   for (const StepRecord &record : plan.records) {
     cost(components.size()) = 1;
     std::vector<Component> &named = components.emplace_back();
@@ -73,6 +73,7 @@ void StepLoop::start(uint64_t seed) {
       paced->reset();
     calendar->reset();
     arena.reset();
+    owed.clear();
     addedActors.clear();
     addedActions.actions.clear();
     addedActions.data.clear();
@@ -80,8 +81,7 @@ void StepLoop::start(uint64_t seed) {
     std::fill(words + plan.dues, words + plan.counters, 0);
   }
   context.callDepth = 0;
-  loop->random = Random(seed);
-  loop->nextBits = loop->random.next();
+  seedLoop(*loop, seed);
   loop->now = loop->budget = loop->mark = loop->stocked = 0;
   loop->evenTies = 1;
   leftInPhase = FirstEvenPhase;
@@ -133,7 +133,7 @@ Pause StepLoop::runSlice(int64_t steps, Ticks until) {
   setBudget(steps);
   loop->limit = until;
   // The loop takes steps at the present without a look at the limit.
-  for (bool stuck = until < loop->now; loop->location != Finished; stuck = true) {
+  for (bool stuck = until < loop->now; loop->location != Finished || !owed.empty(); stuck = true) {
     if (loop->budget == 0)
       return Pause::Steps;
     if (stuck)
@@ -156,15 +156,30 @@ inline void StepLoop::callLoop() {
   } catch (const RunError &) {
     // A step whose successor fails is still seen.
     reportAndGoOn();
+    payOwedSteps();
     throw;
   }
 }
 
+bool StepLoop::payOwedSteps() {
+  for (; !owed.empty() && loop->budget > 0 && observerGoesOn; owed.pop_front()) {
+    const auto [record, actor] = owed.front();
+    ++count(record);
+    loop->budget -= cost(record);
+    words[plan.actors] = actor.name;
+    words[plan.actors + 1] = actor.number;
+    reportAndGoOn();
+  }
+  return observerGoesOn;
+}
+
 bool StepLoop::runObserved() {
   observerGoesOn = true;
-  do
+  while (payOwedSteps() && loop->budget > 0 && loop->location != Finished) {
     callLoop();
-  while (reportAndGoOn() && loop->location != Finished);
+    if (!reportAndGoOn() && owed.empty())
+      break;
+  }
   return observerGoesOn;
 }
 

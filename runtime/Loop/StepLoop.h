@@ -5,6 +5,8 @@
 #include "NetworkPacer.h"
 #include "aptc/Runtime/Machine.h"
 
+#include <deque>
+
 namespace aptc::rt {
 
 /// Holds the memory of a generated step loop, and calls it.
@@ -31,7 +33,11 @@ public:
   Pause run(int64_t steps, Ticks until);
   /// After Pause::Until: the loop has stopped early, since time keeps passing without a step. Only the tree engine can
   /// tell whether one will ever come.
-  [[nodiscard]] bool gaveUp() const { return (networkOf(loop).halted & NetworkState::GaveUp) != 0; }
+  [[nodiscard]] bool gaveUp() const { return (networkOf(loop).busy & NetworkState::GaveUp) != 0; }
+
+  /// After `start` has thrown: the error lay in working out who can hear which broadcast, which tries values that no run
+  /// may ever need. The tree engine computes only what it needs.
+  [[nodiscard]] bool failedAhead() const { return networkOf(loop).directories == NetworkState::Directories::Filling; }
 
   /// After a pause for want of a step: a lower bound on the time of the next one, and an upper bound on the time until
   /// which the state can idle. The smaller of the two is exact in a fused loop.
@@ -54,6 +60,7 @@ public:
   static StepLoop &of(AptcLoop *loop) { return *static_cast<StepLoop *>(loop->owner); }
   /// If an observed step has exhausted the budget: restores that, and returns what the observer says of the step.
   bool reportAndGoOn();
+  void owe(int64_t record, Component actor) { owed.push_back({record, actor}); }
   void addActor(Component actor) { addedActors.push_back(actor); }
   void addAction(Index action, const Word *data);
 
@@ -64,6 +71,15 @@ public:
   std::unique_ptr<NetworkPacer> paced;    ///< Of a network whose run is paced.
 
 private:
+  /// A silent and quiet step that a network has taken after its budget was spent, in the middle of another's work. It is
+  /// counted and reported when the budget allows, so that the run is the same wherever it is cut.
+  struct OwedStep {
+    int64_t record;
+    Component actor;
+  };
+
+  /// Counts and reports owed steps while the budget lasts. Returns false if the observer does.
+  bool payOwedSteps();
   void beginPhase();
   void setBudget(int64_t steps);
   Pause runSlice(int64_t steps, Ticks until);
@@ -84,6 +100,7 @@ private:
   bool observerGoesOn = true;
   int64_t leftInPhase = 0;                        ///< Steps until AptcLoop::evenTies is set anew.
   std::vector<std::vector<Component>> components; ///< For each record.
+  std::deque<OwedStep> owed;
   // What the loop has added to the record of the step in hand.
   std::vector<Component> addedActors;
   Label addedActions;

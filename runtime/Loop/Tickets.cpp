@@ -1,10 +1,11 @@
-// Slots with several waiters, and drawing evenly among their moves.
+// Slots with several waiters, parkings with several callers, and drawing evenly among their moves.
 
 #include "aptc/Runtime/Network.h"
 
 #include <cstdlib>
 #include <cstring>
 #include <new>
+#include <utility>
 
 using namespace aptc::rt;
 
@@ -46,18 +47,41 @@ bool choosePair(AptcLoop *loop, const Slot &slot, uint64_t pair) {
   return network.fits(loop, left.owner, left.offer, right.owner, right.offer) != 0;
 }
 
-void dismiss(AptcLoop *loop, Lane &lane, uint32_t crowd) {
-  atCell<Slot>(loop, lane.crowds.items[crowd].slot).issued &= ~Slot::IsCrowd;
-  removeAt(lane.crowds, crowd);
+void dismiss(AptcLoop *loop, Lane &lane, uint32_t index) {
+  if (const Crowd &crowd = lane.crowds.items[index]; crowd.kind == Crowd::Kind::Callers)
+    atCell<Parking>(loop, crowd.slot).isCrowd = 0;
+  else
+    atCell<Slot>(loop, crowd.slot).issued &= ~Slot::IsCrowd;
+  removeAt(lane.crowds, index);
 }
 
-bool drawFromCrowd(AptcLoop *loop, Lane &lane, uint32_t index, uint64_t move) {
+uint64_t movesOf(AptcLoop *loop, const Crowd &crowd) {
+  if (crowd.kind == Crowd::Kind::Callers)
+    return atCell<Parking>(loop, crowd.slot).admitted;
+  const Slot &slot = atCell<Slot>(loop, crowd.slot);
+  return crowd.kind == Crowd::Kind::Lockstep ? combinationsOf(loop, slot) : pairsOf(slot);
+}
+
+/// Takes a caller out of its parking, and closes that: whether the step is taken or the host is away, the others must
+/// wait for the host to arrive again. A caller that is refused for a reason of its own opens it once more.
+bool drawCaller(AptcLoop *loop, uint64_t laneNumber, uint32_t index, uint64_t move, Ticket &drawn) {
+  NetworkState &network = networkOf(loop);
+  const Cell cell = network.lanes[laneNumber].crowds.items[index].slot;
+  Parking &parking = atCell<Parking>(loop, cell);
+  drawn = parking.callers.items[move];
+  parking.callers.items[move] = parking.callers.items[--parking.admitted];
+  removeAt(parking.callers, parking.admitted);
+  if (atCell<Instance>(loop, drawn.where).stamp != drawn.stamp)
+    return false;
+  network.suspended = {cell, std::exchange(parking.admitted, 0), static_cast<uint32_t>(laneNumber)};
+  parking.winners = 0;
+  dismiss(loop, network.lanes[laneNumber], index);
+  return true;
+}
+
+bool drawPair(AptcLoop *loop, Lane &lane, uint32_t index, uint64_t move) {
   Crowd &crowd = lane.crowds.items[index];
   const Slot &slot = atCell<Slot>(loop, crowd.slot);
-  if (crowd.lockstep) {
-    networkOf(loop).chosen = {{crowd.slot, 0}, {slot.offer[1], 0}};
-    return true;
-  }
   if (choosePair(loop, slot, move))
     return true;
   // Drawing again keeps the odds even. Once that has cost as much as trying every pair, see whether any fits at all.
@@ -69,6 +93,44 @@ bool drawFromCrowd(AptcLoop *loop, Lane &lane, uint32_t index, uint64_t move) {
       return false;
   dismiss(loop, lane, index);
   return false;
+}
+
+/// Returns the bits that go above the stamp of the ticket, or -1 if the draw gave none.
+int64_t drawFromLane(AptcLoop *loop, uint64_t laneNumber, Ticket &drawn) {
+  NetworkState &network = networkOf(loop);
+  Lane &lane = network.lanes[laneNumber];
+  // A crowd that is alone needs no weighing, which for a lockstep would take a look at every member.
+  if (const Crowd &only = lane.crowds.items[0];
+      lane.tickets.size == 0 && lane.crowds.size == 1 && only.kind == Crowd::Kind::Lockstep)
+    if (const Slot &slot = atCell<Slot>(loop, only.slot); slot.count[0] != 0 && slot.count[1] == 0) {
+      drawn = {only.take};
+      return 0;
+    }
+  uint64_t total = lane.tickets.size;
+  for (uint32_t index = lane.crowds.size; index-- > 0;) {
+    const uint64_t moves = movesOf(loop, lane.crowds.items[index]);
+    if (moves == 0)
+      dismiss(loop, lane, index);
+    total += moves;
+  }
+  if (lane.crowds.size == 0)
+    return -1;
+
+  uint64_t move = loop->quick.below(total);
+  if (move < lane.tickets.size) {
+    drawn = lane.tickets.items[move];
+    removeAt(lane.tickets, move);
+    return 0;
+  }
+  move -= lane.tickets.size;
+  uint32_t index = 0;
+  for (; index + 1 < lane.crowds.size && move >= movesOf(loop, lane.crowds.items[index]); ++index)
+    move -= movesOf(loop, lane.crowds.items[index]);
+  const Crowd &crowd = lane.crowds.items[index];
+  if (crowd.kind == Crowd::Kind::Callers)
+    return drawCaller(loop, laneNumber, index, move, drawn) ? int64_t{Ticket::FromCrowd} : -1;
+  drawn = {crowd.kind == Crowd::Kind::Lockstep ? crowd.take : network.takeChosen};
+  return crowd.kind == Crowd::Kind::Lockstep || drawPair(loop, lane, index, move) ? 0 : -1;
 }
 
 } // namespace
@@ -115,76 +177,65 @@ void aptc_network_unqueue(AptcLoop *loop, uint64_t cell, uint64_t side) {
   }
 }
 
-void aptc_network_issue(AptcLoop *loop, uint64_t cell, uint64_t laneNumber) {
+void aptc_network_issue(AptcLoop *loop, uint64_t cell, uint64_t lane) {
   Slot &slot = atCell<Slot>(loop, cell);
   const uint64_t pairs = pairsOf(slot);
   if (pairs == 0 || (slot.issued & Slot::IsCrowd) != 0)
     return;
-  Lane &lane = networkOf(loop).lanes[laneNumber];
-  if (pairs > Slot::MaxTickets || (pairs > 1 && lane.crowds.size < FewCrowds)) {
+  NetworkState &network = networkOf(loop);
+  if (pairs > Slot::MaxTickets || (pairs > 1 && network.lanes[lane].crowds.size < FewCrowds)) {
     slot.issued |= Slot::IsCrowd;
-    push(lane.crowds, {static_cast<Cell>(cell), false, 0});
+    addCrowd(network, lane, {static_cast<Cell>(cell), Crowd::Kind::Pairs});
     return;
   }
   const uint32_t all = (1U << pairs) - 1;
   for (uint32_t missing = all & ~slot.issued; missing != 0; missing &= missing - 1)
-    push(lane.tickets, {static_cast<Cell>(cell), Ticket::ForPair, static_cast<uint64_t>(std::countr_zero(missing))});
+    addTicket(network, lane,
+              {network.takePair, static_cast<Cell>(cell), static_cast<uint32_t>(256 * lane + std::countr_zero(missing))});
   slot.issued |= all;
 }
 
-int64_t aptc_network_redeem(AptcLoop *loop, uint64_t laneNumber, uint64_t drawn) {
-  List<Ticket> &tickets = networkOf(loop).lanes[laneNumber].tickets;
-  const Ticket ticket = tickets.items[drawn];
-  Slot &slot = atCell<Slot>(loop, ticket.where);
-  // The ticket stays, since another pair takes over its number once the step has withdrawn these two.
-  if ((slot.issued & Slot::IsCrowd) == 0 && ticket.mark < pairsOf(slot) && choosePair(loop, slot, ticket.mark))
-    return 1;
-  slot.issued &= ~(1U << ticket.mark);
-  removeAt(tickets, drawn);
-  return 0;
-}
-
-int64_t aptc_network_draw(AptcLoop *loop, uint64_t laneNumber) {
+int64_t aptc_network_redeem(AptcLoop *loop, uint64_t cell, uint64_t stamp) {
   NetworkState &network = networkOf(loop);
-  Lane &lane = network.lanes[laneNumber];
-  const auto movesOf = [&](const Crowd &crowd) {
-    const Slot &slot = atCell<Slot>(loop, crowd.slot);
-    return crowd.lockstep ? combinationsOf(loop, slot) : pairsOf(slot);
-  };
-  // A crowd that is alone needs no weighing, which for a lockstep would take a look at every member.
-  if (const Crowd &only = lane.crowds.items[0]; lane.tickets.size == 0 && lane.crowds.size == 1 && only.lockstep)
-    if (const Slot &slot = atCell<Slot>(loop, only.slot); slot.count[0] != 0 && slot.count[1] == 0)
-      return drawFromCrowd(loop, lane, 0, 0) ? 1 : 0;
-  uint64_t total = lane.tickets.size;
-  for (uint32_t index = lane.crowds.size; index-- > 0;) {
-    const uint64_t moves = movesOf(lane.crowds.items[index]);
-    if (moves == 0)
-      dismiss(loop, lane, index);
-    total += moves;
-  }
-  if (lane.crowds.size == 0)
+  Slot &slot = atCell<Slot>(loop, cell);
+  const uint64_t pair = stamp % 256;
+  if ((slot.issued & Slot::IsCrowd) != 0 || pair >= pairsOf(slot) || !choosePair(loop, slot, pair)) {
+    slot.issued &= ~(1U << pair);
     return 0;
-
-  uint64_t drawn = total == 1 ? 0 : loop->random.below(total);
-  if (drawn < lane.tickets.size) {
-    const Ticket ticket = lane.tickets.items[drawn];
-    if (ticket.offer == Ticket::ForPair)
-      return aptc_network_redeem(loop, laneNumber, drawn);
-    removeAt(lane.tickets, drawn);
-    network.chosen = {{ticket.where, 0}, {ticket.offer, 0}};
-    return atCell<Instance>(loop, ticket.where).stamp == ticket.mark ? 1 : 0;
   }
-  drawn -= lane.tickets.size;
-  uint32_t index = 0;
-  for (; index + 1 < lane.crowds.size && drawn >= movesOf(lane.crowds.items[index]); ++index)
-    drawn -= movesOf(lane.crowds.items[index]);
-  return drawFromCrowd(loop, lane, index, drawn) ? 1 : 0;
+  // The ticket goes back, since another pair takes over its number once the step has withdrawn these two.
+  addTicket(network, stamp / 256, {network.takePair, static_cast<Cell>(cell), static_cast<uint32_t>(stamp)});
+  return 1;
 }
 
-void aptc_network_gather(AptcLoop *loop, uint64_t cell, uint64_t except) {
+void aptc_network_admit(AptcLoop *loop, uint64_t cell, uint64_t count, uint64_t lane) {
+  NetworkState &network = networkOf(loop);
+  Parking &parking = atCell<Parking>(loop, cell);
+  parking.admitted = static_cast<uint32_t>(count);
+  if (count == 0 || parking.isCrowd != 0)
+    return;
+  if (count <= Slot::MaxTickets && network.lanes[lane].crowds.size >= FewCrowds) {
+    for (; parking.admitted > 0; removeAt(parking.callers, parking.admitted))
+      addTicket(network, lane, parking.callers.items[--parking.admitted]);
+    return;
+  }
+  parking.isCrowd = 1;
+  addCrowd(network, lane, {static_cast<Cell>(cell), Crowd::Kind::Callers});
+}
+
+int64_t aptc_network_draw(AptcLoop *loop, uint64_t laneNumber, Ticket *drawn) {
+  const int64_t result = drawFromLane(loop, laneNumber, *drawn);
+  NetworkState &network = networkOf(loop);
+  if (const Lane &lane = network.lanes[laneNumber]; lane.tickets.size == 0 && lane.crowds.size == 0)
+    network.busy &= ~bitOfLane(laneNumber);
+  return result;
+}
+
+void aptc_network_gather_members(AptcLoop *loop, uint64_t cell) {
   const Slot &slot = atCell<Slot>(loop, cell);
-  // From the last waiter on, so that each is the last of the slot when its turn comes to withdraw.
-  for (uint32_t position = slot.count[0]; position-- > 0;)
-    if (const Cell owner = waiterAt(loop, slot, 0, position).owner; owner != except)
-      push(networkOf(loop).audience, {owner, 0, atCell<Instance>(loop, owner).stamp});
+  List<Listener> &gathered = networkOf(loop).gathered;
+  gathered.size = 0;
+  // They are gone through from the last, so each is the last of the slot when its turn comes to withdraw.
+  for (uint32_t position = 0; position < slot.count[0]; ++position)
+    push(gathered, {waiterAt(loop, slot, 0, position).owner});
 }

@@ -20,6 +20,10 @@ void fields(auto &archive, LoopLocation &x) {
   archive(x.role, x.scope, x.calls);
 }
 
+void fields(auto &archive, LoopRole &x) {
+  archive(x.variableWords, x.postings, x.cells, x.hasFewTimer);
+}
+
 void fields(auto &archive, LoopScope &x) {
   archive(x.parent, x.relabeling, x.lockstep);
 }
@@ -30,7 +34,7 @@ void fields(auto &archive, LoopOffer &x) {
 
 void fields(auto &archive, LoopPlan &x) {
   archive(x.data, x.actors, x.variables, x.dues, x.counters, x.records, x.locations, x.hurried, x.pacing, x.isNetwork,
-          x.roles, x.scopes, x.offers, x.lanes, x.firstInstance);
+          x.roles, x.scopes, x.offers, x.lanes, x.evenUnder, x.pacedWhole, x.firstPlainSlot, x.firstInstance);
 }
 
 std::vector<uint8_t> serialize(const LoopPlan &plan) {

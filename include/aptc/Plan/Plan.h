@@ -1,7 +1,7 @@
 #pragma once
 
 #include "aptc/Runtime/Step.h"
-#include "aptc/System/System.h"
+#include "aptc/System/Analysis/Dependence.h"
 
 #include <array>
 
@@ -53,13 +53,34 @@ struct Input : Transition {
 struct Layout {
   std::unordered_map<const Variable *, int32_t> offsets; ///< In words.
   int32_t words = 0;
-  int32_t postings = 0; ///< The most that one of its locations needs.
+  // In a network, an instance has these after its variables.
+  int32_t postings = 0;   ///< In slots: the most that one of its locations needs.
+  int32_t listenings = 0; ///< Postings among listeners, which outlast a location and so belong to the whole role.
+  int32_t gates = 0;      ///< For each, the time of a move and the arrival since which that holds.
+  bool notesArrival = false; ///< It keeps the number and the time of its last arrival.
+  bool hasTimer = false;
 
   static bool slides(const Type *type) { return type->kind == TypeKind::List && type->width > 33; }
 };
 
-/// The slots in which offers with equal keys find each other.
+/// The slots in which the offers of one handshake, broadcast or lockstep find each other by their keys.
+///
+/// Under `random` and `latest` a move that is not urgent may have to wait although it is enabled. Its step then begins
+/// with a *gate*, which keeps a time for the move and refuses the step until then. Two shapes need more than that.
+///
+/// - In a *lottery*, any number of callers wait for one host and can do nothing else. Only the first of their times
+///   matters, so that alone is drawn.
+/// - In a *star*, the callers can do nothing else, but the host has a choice. `latest` makes it take the move that ends
+///   last, so each parking keeps the latest end among its callers.
 struct Rendezvous {
+  enum class Kind : uint8_t {
+    Posted,    ///< Both parties to a handshake post their offers. So do the members of a lockstep.
+    Hosted,    ///< One party calls the other, which `directory` names.
+    Listeners, ///< The receivers of a broadcast post their offers.
+    Directory, ///< They are named by `directory`.
+  };
+
+  Kind kind = Kind::Posted;
   std::string name;
   std::vector<size_t> keys; ///< The arguments that all its offers know as they are posted.
   std::vector<const Type *> keyTypes;
@@ -68,11 +89,23 @@ struct Rendezvous {
   int64_t slotCount = 1;
   bool alwaysFits = true; ///< Any two offers of different instances in one slot make a step.
   bool symmetric = false; ///< Both sides hold the same offers, so a pair counts in one order only.
+  std::array<std::vector<int32_t>, 2> offers; ///< By side.
+
+  const sys::Directory *directory = nullptr;
+  std::string whyNoDirectory;
+  int32_t hostSide = 0;
+  int64_t firstHost = 0;      ///< Of its table of hosts, among those of the whole network.
+  bool hasOneCaller = false;  ///< For each key.
+  bool keysImplied = false;   ///< A host that the directory names for some keys has no offer here with others.
+  int64_t lottery = 0;        ///< The values of AptcLoop::pacing under which it is one, as bits.
+  bool isStar = false;
 };
 
 enum class OfferKind : uint8_t {
-  Alone, ///< A step of one party, a broadcast's send, or a lapse.
-  Handshake,
+  Alone,    ///< A step of one party, a broadcast's send, or a lapse.
+  Posted,   ///< One side of a handshake, in a slot.
+  Call,     ///< The side of a handshake that has the ticket.
+  Host,     ///< The side that is called.
   Listen,   ///< It waits for a broadcast whatever its window, which is only tested when one comes.
   Share,    ///< A member's part in a step of a lockstep.
   Lockstep, ///< That step as a whole. It belongs to no location.
@@ -83,28 +116,41 @@ struct Offer {
   OfferKind kind = OfferKind::Alone;
   sys::LocationId location = 0;
   const sys::Edge *edge = nullptr;
-  /// For a Handshake, only what is known without a partner: no binders, and the guards that need none.
+  /// For a side of a handshake, only what is known without a partner: no binders, and the guards that need none.
   Step step;
-  Exprs values; ///< For the passedBinders of the edge, unless it is a Handshake.
+  Exprs values; ///< For the passedBinders of the edge, unless it is a side of a handshake.
   int32_t lane = 0;
   int32_t rendezvous = -1; ///< For all but Alone.
   int32_t side = 0;
-  int32_t posting = -1;  ///< Its place among the postings of the instance, if it has one.
+  int32_t posting = -1;  ///< Its place among the postings or the listenings of the instance, if it has one.
   int32_t audience = -1; ///< That a send reaches, that a Listen or a Share is part of, or that a Lockstep moves.
+
+  int64_t gated = 0; ///< Of an Alone: the values of AptcLoop::pacing under which it has a gate, as bits.
+  int32_t gate = -1; ///< Its place among the gates of the instance, if it or one of its meetings has one.
+  /// Of an Alone: under `latest` it is not due while one of these urgent offers of its location has a partner.
+  std::vector<int32_t> yieldsTo;
+
+  [[nodiscard]] bool isHandshake() const {
+    return kind == OfferKind::Posted || kind == OfferKind::Call || kind == OfferKind::Host;
+  }
+  [[nodiscard]] bool hasTicket() const { return kind == OfferKind::Alone || kind == OfferKind::Call; }
 };
 
-/// Two Handshake offers, unified.
+/// The offers of the two sides of a handshake, unified.
 struct Meeting {
   std::array<int32_t, 2> offers{};
   Step step;                   ///< What is left to test and to choose.
   std::array<Exprs, 2> values; ///< For the passedBinders of each edge.
   Variables otherVariables;    ///< These stand for the variables of the second instance.
+  Exprs until;                 ///< The last instants of both windows.
+  int64_t gated = 0;           ///< As in Offer.
 };
 
 /// The instances that one step reaches besides its own: the listeners to a broadcast, or the members of a lockstep.
 struct Audience {
   std::vector<int32_t> rendezvous;
-  Variables message; ///< The steps of its Listen offers read the data of the broadcast from these.
+  Variables message;        ///< The steps of its Listen offers read the data of the broadcast from these.
+  bool findsTwice = false; ///< Its posted listeners have to be gathered first, since one may be in several slots.
 };
 
 struct Place {
@@ -123,12 +169,16 @@ struct Place {
   std::vector<int32_t> offers;
   int32_t lockstep = -1;   ///< The audience that an instance here is a member of.
   bool holdsClock = false; ///< It is timeless, and has no step that is sure to be taken before time could pass.
+  bool hasTimer = false;
+  bool notesArrival = false; ///< A gate or a star reads when an instance came here.
 };
 
 /// How a loop follows a schedule other than `earliest`.
 struct Following {
   bool paced = false;                    ///< Otherwise the schedule makes no difference to this system.
   std::optional<sys::Obstacle> obstacle; ///< If set, the loop leaves that schedule to the tree engine.
+  /// If set, gates do not suffice for a network, and a pacer in the runtime keeps the times of all its moves.
+  std::optional<sys::Obstacle> whyPacer;
 };
 
 struct Plan {
@@ -136,6 +186,8 @@ struct Plan {
   Plan(const Plan &) = delete;
   Plan &operator=(const Plan &) = delete;
 
+  /// The values of AptcLoop::pacing under which a network has a pacer, as bits.
+  [[nodiscard]] int64_t pacedWhole() const;
   [[nodiscard]] bool paces() const { return (random.paced && !random.obstacle) || (latest.paced && !latest.obstacle); }
 
   const sys::System system;
@@ -145,13 +197,20 @@ struct Plan {
   Following random;
   Following latest;
 
+  std::vector<std::string> findings; ///< What the analyses of the system found and missed, a line each.
+
+  std::optional<sys::Populations> populations; ///< Of a network, as is all that follows.
+  sys::Partners partners;
   std::vector<Rendezvous> rendezvous;
   std::vector<Offer> offers;
   std::vector<Meeting> meetings;
   std::vector<Audience> audiences;
-  bool freeOfRaces = false; ///< No two moves ever share an instance, so the steps of an instant may come in any order.
   int32_t lanes = 1;
   int32_t quietLane = -1; ///< It comes just before that of the default level.
+  bool postpones = false; ///< The last lane is for the moves of stars that only a deadline needs.
+  int64_t slots = 0;      ///< Those of the stars come first.
+  int64_t hosts = 0;      ///< The size of all tables of hosts.
+  int32_t fewTimers = 0;  ///< How many instances can have a timer, if they all fit in rt::FewTimers; otherwise 0.
 };
 
 /// The first binders of an edge in a network, which its step chooses: up to the last that is early or that the data
@@ -164,9 +223,21 @@ std::vector<ActionUse> shownActions(const sys::System &system, const Step &step)
 /// A window as it is, for a paced loop.
 Timing wholeTiming(Expressions &expressions, const sys::Window &window);
 
+/// Whether a step that needs nobody else can always be taken once its window has opened.
+bool isSure(Expressions &expressions, const Step &step);
+
+/// Whether an offer has to be withdrawn or looked at again when its window closes.
+bool expires(const Offer &offer);
+
+/// Whether the edge can only be taken at one instant.
+bool isPoint(Expressions &expressions, const sys::Location &location, const sys::Edge &edge, bool fused);
+
 /// These throw sys::Obstacle. The system must have passed `share-variables`, or for a fused loop `fuse`.
 std::unique_ptr<Plan> planFusedLoop(sys::System system);
 std::unique_ptr<Plan> planNetworkLoop(sys::System system);
+
+/// Says which components exist from the start, and which steps are quiet. Call it on a system that is not yet fused.
+std::vector<std::string> describeAnalyses(const sys::System &system, const SourceManager &sources);
 
 /// The kind of loop, how it follows the schedules, its layouts and slots, and then the locations.
 std::string print(const Plan &plan, const SourceManager &sources);

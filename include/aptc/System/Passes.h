@@ -29,11 +29,15 @@ std::vector<Fault> verify(const System &system);
 /// `prune`: drops the edges that no synchronisation can take.
 void prune(System &system);
 
-/// `draw-ahead`: where a location's only edge is a `draw` or a `choose` that happens at once, chance decides already
-/// when the location is entered. So it is known what the step will lead to before it is taken.
+/// `propagate`: drops the variables that always hold a constant, the present or the value of another, and joins the
+/// locations that then stand for the same term.
+void propagate(System &system);
+
+/// `draw-ahead`: where a location's only edge happens at once, chance decides already when the location is entered, for
+/// that step and for those that follow it in the same way. So it is known what a step leads to before it is taken.
 void drawAhead(System &system);
 
-/// `find-quiet`: sets Edge::quiet.
+/// `find-quiet`: sets Edge::quiet to what the analysis of dependence finds.
 void findQuietEdges(System &system);
 
 /// `precompute-times`: gives a location a variable for each sum that its windows would otherwise compute again and

@@ -53,6 +53,15 @@ bool hasSeveralComponents(const System &system);
 /// For each port, the synchronisations that it is a party to.
 std::vector<std::vector<const Synchronisation *>> synchronisationsByPort(const System &system);
 
+/// An edge, and the location that it leaves.
+struct EdgeAt {
+  LocationId location = 0;
+  const Edge *edge = nullptr;
+};
+
+/// For each port, its edges in the order of their locations.
+std::vector<std::vector<EdgeAt>> edgesByPort(const System &system);
+
 /// Whether the step happens only when the environment offers it.
 bool showsInput(const System &system, const Synchronisation &synchronisation);
 
@@ -68,6 +77,15 @@ const Expr *lastTick(Expressions &expressions, const Bound &until);
 
 /// Whether the ranges of their parts prove that one instant is at or before another.
 bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late);
+
+/// Whether one list of guards holds the negation of a guard of the other, so that they cannot pass at once.
+bool guardsExclude(Expressions &expressions, const Exprs &one, const Exprs &other);
+
+/// Whether one of the lists of guards is sure to pass, as the arms of nested `if`s are.
+bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases);
+
+/// Whether an expression takes so few operations that a shortcut may evaluate it a second time.
+bool isCheap(const Module &module, const Expr *expr);
 
 /// Whether an expression reads a binder of the condition that `select` accepts.
 bool readsBinder(

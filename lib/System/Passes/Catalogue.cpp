@@ -6,9 +6,10 @@
 namespace aptc::sys {
 
 std::span<const Pass> allPasses() {
-  static constexpr std::array<Pass, 6> passes{{
+  static constexpr std::array<Pass, 7> passes{{
       {"prune", "Drop the edges that no synchronisation can take", prune},
-      {"draw-ahead", "Let chance decide on entering a location that only draws or chooses", drawAhead},
+      {"propagate", "Drop the variables that are constant or equal, and join equal locations", propagate},
+      {"draw-ahead", "Let chance decide on entering a location for the steps that follow at once", drawAhead},
       {"find-quiet", "Find the steps that can go first in a tie without changing any odds", findQuietEdges},
       {"precompute-times", "Keep the ends of windows in variables", precomputeTimes},
       {"fuse", "Replace the components by their product", fuse},

@@ -239,6 +239,7 @@ private:
       return;
     Edge joined{joint->condition, edges[0].loc};
     joined.data = joint->data;
+    joined.quiet = edges[0].quiet;
     for (Edge &edge : edges) {
       std::erase_if(edge.binders, [](const Binder &binder) { return !binder.isLate(); });
       substitute(expressions, edge, joint->values);

@@ -114,8 +114,7 @@ public:
     loop.context = this;
     loop.pacing = facts().pacing[static_cast<size_t>(setup.engine.schedule)];
     loop.maxWait = setup.engine.maxWait;
-    loop.random = Random(setup.seed);
-    loop.nextBits = loop.random.next();
+    seedLoop(loop, setup.seed);
     loop.evenTies = 1;
     loop.location = NotStarted;
     aptc_program.stepLoop(&loop);

@@ -53,8 +53,9 @@ inline constexpr int64_t MaxMovesOfLocation = 1'000;
 /// Followed by words at the offsets that LoopPlan gives. A Run returns when the process has terminated, when the budget
 /// is not positive, or else because `nextStep` is after `limit` or `deadline`.
 struct AptcLoop {
-  /// A network names an instance by its distance from here, and 0 stands for none. This takes what is written to none.
-  int64_t nobody[3];
+  /// A network names an instance by its distance from here, and 0 stands for none. So this is a dummy instance at no
+  /// location, which spares the code a test for none before it reads or writes a link.
+  int64_t nobody[4];
   int64_t now;    ///< The time of the last step.
   int64_t limit;  ///< No step is taken after it.
   int64_t budget; ///< Steps left.
@@ -62,22 +63,29 @@ struct AptcLoop {
   int64_t location;
   int64_t nextStep;
   int64_t deadline;
-  int64_t evenTies; ///< While this is 0, a quiet step goes first in a tie. It must be 1 in a paced run.
+  int64_t evenTies; ///< While this is 0, a quiet step goes first in a tie. It must be 1 while a pacer chooses the steps.
   int64_t pacing;
   int64_t maxWait; ///< As EngineOptions::maxWait.
   aptc::rt::LoopRequest request;
   int64_t input;
   int64_t inputTime;
   aptc::rt::Random random{0};
-  /// Random numbers are drawn ahead. A branch on one often goes wrong, and is put right sooner if it need not wait for
-  /// the generator.
-  uint64_t nextBits;
+  aptc::rt::QuickRandom quick; ///< For ties, weights and ranges. The distributions use `random`.
   int64_t stocked;
   double stock[32]; ///< Exponential variates of mean 1, used from the last.
   AptcContext *context;
   void *owner;
   void *monitors; ///< The state of the measures and properties, for the code that the compiler generates for them.
 };
+
+namespace aptc::rt {
+
+inline void seedLoop(AptcLoop &loop, uint64_t seed) {
+  loop.random = Random(seed);
+  loop.quick = {loop.random.next()};
+}
+
+} // namespace aptc::rt
 
 // The runtime's services to step loops.
 extern "C" {
@@ -86,8 +94,9 @@ extern "C" {
 /// on.
 int64_t aptc_loop_spent(AptcLoop *loop);
 
-uint64_t aptc_loop_bits(AptcLoop *loop);
-int64_t aptc_loop_between(AptcLoop *loop, int64_t low, int64_t high);
+/// A value from `low` to `high` was drawn by a multiplication whose low half was `rest`. Returns it, unless keeping it
+/// would favour some values; then it returns a fresh one.
+int64_t aptc_loop_redraw(AptcLoop *loop, int64_t low, int64_t high, uint64_t rest, int64_t drawn);
 int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);
 void aptc_loop_restock(AptcLoop *loop);
 /// The position of one of the bits of `mask`, at random.

@@ -66,7 +66,9 @@ struct LoopLocation {
 /// The layout of an instance.
 struct LoopRole {
   int32_t variableWords = 0;
-  int32_t postings = 0;
+  int32_t postings = 0; ///< In the slots of handshakes and locksteps. They follow the variables.
+  int32_t cells = 0;    ///< Of the whole instance.
+  bool hasFewTimer = false;
 };
 
 /// As sys::Scope.
@@ -105,6 +107,9 @@ struct LoopPlan {
   std::vector<LoopScope> scopes;
   std::vector<LoopOffer> offers;
   int32_t lanes = 0;
+  int64_t evenUnder = 0; ///< The values of AptcLoop::pacing under which no step is quiet, as bits.
+  int64_t pacedWhole = 0; ///< The values of AptcLoop::pacing under which a NetworkPacer chooses the steps, as bits.
+  int64_t firstPlainSlot = 0; ///< In cells. Each slot before it is a Parking with a Horizon.
   /// In cells from the start of AptcLoop. The slots of a network come before it, and a fused loop ends there.
   int64_t firstInstance = 0;
 };

@@ -5,18 +5,36 @@
 
 namespace aptc::rt {
 
+/// Steele, Lea and Flood's SplitMix64. Its state is one counter, so generated code holds a copy of `next`.
+struct QuickRandom {
+  static constexpr uint64_t Increment = 0x9E3779B97F4A7C15ULL;
+  static constexpr uint64_t Multipliers[] = {0xBF58476D1CE4E5B9ULL, 0x94D049BB133111EBULL};
+  static constexpr int Shifts[] = {30, 27, 31};
+
+  uint64_t counter = 0;
+
+  uint64_t next() {
+    uint64_t mixed = counter += Increment;
+    mixed = (mixed ^ (mixed >> Shifts[0])) * Multipliers[0];
+    mixed = (mixed ^ (mixed >> Shifts[1])) * Multipliers[1];
+    return mixed ^ (mixed >> Shifts[2]);
+  }
+
+  /// As Random::below.
+  uint64_t below(uint64_t count) {
+    return static_cast<uint64_t>((static_cast<unsigned __int128>(next()) * count) >> 64);
+  }
+};
+
 /// Blackman and Vigna's xoshiro256++. Generated step loops inline it, so it must stay free of library calls.
 struct Random {
   uint64_t state[4] = {};
 
   /// Seeds through SplitMix64, so that neighbouring seeds give unrelated streams.
   explicit Random(uint64_t seed = 0) {
-    for (uint64_t &word : state) {
-      seed += 0x9E3779B97F4A7C15ULL;
-      uint64_t mixed = (seed ^ (seed >> 30)) * 0xBF58476D1CE4E5B9ULL;
-      mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EBULL;
-      word = mixed ^ (mixed >> 31);
-    }
+    QuickRandom seeder{seed};
+    for (uint64_t &word : state)
+      word = seeder.next();
   }
 
   uint64_t next() {

@@ -1,0 +1,251 @@
+// An instance of a network that has to wait: it issues tickets, posts offers and sets its timer, and later takes them back.
+
+#include "NetworkEmitter.h"
+
+namespace aptc::codegen {
+
+using plan::OfferKind;
+using rt::NetworkState;
+
+Value *NetworkEmitter::postingCell(const plan::Offer &offer) {
+  const InstanceOffsets offsets = offsetsAt(offer.location);
+  const int64_t first = offer.kind == OfferKind::Listen ? offsets.listenings : offsets.postings;
+  return ir.CreateAdd(self, word((first + std::max(offer.posting, 0) * int64_t{sizeof(rt::Posting)}) /
+                                 int64_t{sizeof(rt::Cell)}));
+}
+
+/// Whether an instance can leave the location by one step while a ticket for another, or for the same, is still about.
+bool NetworkEmitter::leavesTickets(sys::LocationId id) const {
+  const plan::Place &place = plan.places[id];
+  return llvm::any_of(place.offers, [&](int32_t each) {
+    const plan::Offer &offer = plan.offers[each];
+    return offer.hasTicket() &&
+           (place.offers.size() > 1 || offer.gate >= 0 || !place.deadlines.empty() || plan::expires(offer));
+  });
+}
+
+bool NetworkEmitter::mayHoldClock(sys::LocationId id) const {
+  return plan.places[id].holdsClock || !plan.places[id].deadlines.empty();
+}
+
+void NetworkEmitter::changeStamp() {
+  Value *stamp = field(address(self), offsetof(rt::Instance, stamp));
+  ir.CreateStore(ir.CreateAdd(ir.CreateLoad(ir.getInt32Ty(), stamp), ir.getInt32(1)), stamp);
+}
+
+void NetworkEmitter::inLane(const plan::Offer &offer, llvm::function_ref<void(Value *)> body) {
+  if (offer.edge->quiet == nullptr)
+    return body(word(offer.lane));
+  Value *quiet = test(offer.edge->quiet);
+  body(ir.CreateSelect(ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties"))),
+                       word(plan.quietLane), word(offer.lane)));
+}
+
+/// For an offer that is open.
+void NetworkEmitter::post(int32_t id, Value *mark, llvm::function_ref<void(Value *)> wakeAt) {
+  const plan::Offer &offer = plan.offers[id];
+  const auto ticket = [&] {
+    inLane(offer, [&](Value *lane) { service("aptc_driver_ticket", {functions.take[id], self, lane}); });
+  };
+  if (offer.kind == OfferKind::Alone)
+    return ticket();
+  Value *slot = slotFor(offer.rendezvous, offer.edge->data);
+  if (offer.kind == OfferKind::Posted) {
+    service("aptc_driver_wait", {self, word(id), postingCell(offer), slot, word(offer.side)});
+    service("aptc_driver_pair", {slot, word(offer.side), word(offer.lane)});
+    return;
+  }
+
+  llvm::BasicBlock *posted = block("posted");
+  const int64_t lottery = plan.rendezvous[offer.rendezvous].lottery;
+  const auto askLottery = [&](const char *name) { return service(name, {slot, word(offer.lane)}, unit.word); };
+  if (offer.kind == OfferKind::Host) {
+    under(lottery, [&] {
+      branch(
+          hasBits(mark, rt::Ticket::Woken), [&] { wakeAt(askLottery("aptc_lottery_check")); },
+          [&] { wakeAt(askLottery("aptc_lottery_hold")); });
+      ir.CreateBr(posted);
+    });
+    inLane(offer, [&](Value *lane) { service("aptc_driver_admit", {slot, lane}); });
+  } else {
+    const auto park = [&] { service("aptc_driver_park", {functions.take[id], self, slot}); };
+    Value *host = hostOf(offer);
+    branch(ir.CreateIsNeg(askHost(offer, host)), park, [&] {
+      under(lottery, [&] {
+        park();
+        service("aptc_driver_wake_by", {host, askLottery("aptc_lottery_join")});
+        ir.CreateBr(posted);
+      });
+      ticket();
+    });
+  }
+  ir.CreateBr(posted);
+  ir.SetInsertPoint(posted);
+}
+
+void NetworkEmitter::postListeners(sys::LocationId id) {
+  for (const int32_t each : plan.places[id].offers) {
+    const plan::Offer &offer = plan.offers[each];
+    if (offer.kind != OfferKind::Listen)
+      continue;
+    const sys::Condition known{.guards = decidableGuards(*system.expressions, *offer.edge)};
+    if (offer.posting < 0) {
+      // A directory names it, so only a failure matters here.
+      if (llvm::any_of(known.guards, [&](const Expr *guard) { return ranges.mayFail(guard); }))
+        opening(known, {}, word(0));
+      continue;
+    }
+    const auto listen = [&](Value *slot) { service("aptc_driver_listen", {slot, self, postingCell(offer)}); };
+    branch(
+        opening(known, {}, word(0)).possible, [&] { listen(slotFor(offer.rendezvous, offer.edge->data)); },
+        [&] { listen(word(0)); });
+  }
+}
+
+/// The first instant at which an offer that is open now may be closed.
+Value *NetworkEmitter::expiry(const plan::Offer &offer, Value *now) {
+  const plan::Timing &timing = offer.step.timing;
+  const bool varies = llvm::any_of(
+      timing.until, [&](auto *last) { return readsBinder(*system.expressions, last, offer.step.condition); });
+  Value *last = varies || timing.period != 1 ? now : extreme(Op::Min, timing.until, nullptr);
+  return ir.CreateBinaryIntrinsic(llvm::Intrinsic::sadd_sat, last, word(1));
+}
+
+/// A timeless location leaves the timer as it is. The instance will have left before that is due, and often goes back to
+/// where it needs the same time again.
+void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *now) {
+  const plan::Place &place = plan.places[id];
+  const auto wakeAt = [&](Value *time) {
+    if (plan.layouts[role].hasTimer && !system.locations[id].timeless)
+      service("aptc_driver_wake_at", {self, time});
+  };
+  if (!mayHoldClock(id))
+    return wakeAt(wake);
+  Value *lastAlive = deadline(place.deadlines);
+  if (system.locations[id].timeless) {
+    service("aptc_driver_hold", {self, lastAlive ? lastAlive : now});
+    return;
+  }
+  // An instance is woken at the last instant of its life, and from then on holds the clock.
+  branch(
+      ir.CreateICmpSGT(lastAlive, now), [&] { wakeAt(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, lastAlive, wake)); },
+      [&] {
+        wakeAt(word(rt::Never));
+        service("aptc_driver_hold", {self, lastAlive});
+      });
+}
+
+void NetworkEmitter::emitPost(sys::LocationId id) {
+  const plan::Place &place = plan.places[id];
+  Value *now = begin(id);
+  Value *mark = function->getArg(2);
+  postListeners(id);
+  under(plan.pacedWhole(), [&] {
+    ir.CreateCall(functions.locations[id].paced, {state, self});
+    ir.CreateRetVoid();
+  });
+  noteArrival(id, mark, now);
+
+  Value *wake = variable("wake");
+  Value *shares = variable("shares");
+  ir.CreateStore(word(rt::Never), wake);
+  ir.CreateStore(word(0), shares);
+  const auto wakeAt = [&](Value *time) {
+    ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, load(wake), time), wake);
+  };
+  for (const int32_t each : place.offers) {
+    const plan::Offer &offer = plan.offers[each];
+    if (offer.kind == OfferKind::Listen)
+      continue;
+    locate(offer.step.loc);
+    const Opening next = opening(offer.step.condition, offer.step.timing, now);
+    const auto open = [&] {
+      if (offer.kind == OfferKind::Share)
+        addTo(shares, 1);
+      else
+        post(each, mark, wakeAt);
+      if (plan::expires(offer))
+        wakeAt(expiry(offer, now));
+    };
+    when(next.possible, [&] {
+      if (next.time == now)
+        open();
+      else
+        branch(ir.CreateICmpEQ(next.time, now), open, [&] { wakeAt(next.time); });
+    });
+  }
+  if (place.lockstep >= 0) {
+    const auto whole = llvm::find_if(
+        plan.offers, [&](auto &x) { return x.kind == OfferKind::Lockstep && x.audience == place.lockstep; });
+    service("aptc_driver_join_lockstep", {self, load(shares), postingCell({.location = id}), slotFor(whole->rendezvous, {}),
+                                          word(whole->lane), functions.take[whole - plan.offers.begin()]});
+  }
+  setTimer(id, load(wake), now);
+  ir.CreateRetVoid();
+}
+
+void NetworkEmitter::emitPaced(sys::LocationId id) {
+  const bool timeless = system.locations[id].timeless;
+  Value *now = begin(id);
+  for (const int32_t each : plan.places[id].offers) {
+    const plan::Offer &offer = plan.offers[each];
+    if (offer.kind != OfferKind::Listen)
+      withWindow(offer.step.condition, [&](Value *first, Value *last) {
+        Value *slot = offer.isHandshake() ? slotFor(offer.rendezvous, offer.edge->data) : word(0);
+        service("aptc_paced_offer", {self, word(each), slot, first, timeless ? now : last});
+      });
+  }
+  Value *lastAlive = deadline(plan.places[id].lives);
+  if (timeless)
+    lastAlive = lastAlive ? ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, lastAlive, now) : now;
+  service("aptc_paced_arrive", {self, lastAlive ? lastAlive : word(rt::Never)});
+  ir.CreateRetVoid();
+}
+
+void NetworkEmitter::emitLeave(sys::LocationId id) {
+  const plan::Place &place = plan.places[id];
+  self = function->getArg(1);
+  under(plan.pacedWhole(), [&] {
+    service("aptc_paced_leave", {self});
+    ir.CreateRetVoid();
+  });
+  if (leavesTickets(id))
+    changeStamp();
+  for (const int32_t each : place.offers)
+    if (const plan::Offer &offer = plan.offers[each]; offer.kind == OfferKind::Posted)
+      service("aptc_driver_withdraw", {postingCell(offer), word(offer.side),
+                                       word(plan.rendezvous[offer.rendezvous].alwaysFits ? 0 : 1), word(offer.lane)});
+  if (place.lockstep >= 0)
+    service("aptc_driver_leave_lockstep", {postingCell({.location = id})});
+  if (mayHoldClock(id))
+    service("aptc_driver_release", {self});
+  ir.CreateRetVoid();
+}
+
+void NetworkEmitter::emitRenew(sys::LocationId id) {
+  self = function->getArg(1);
+  Value *mark = function->getArg(2);
+  branch(hasBits(mark, rt::Ticket::Woken), [&] {
+    changeStamp();
+    ir.CreateCall(functions.locations[id].leave, {state, self});
+  });
+  ir.CreateCall(functions.locations[id].post, {state, self, mark});
+  ir.CreateRetVoid();
+}
+
+void NetworkEmitter::emitRenewAny() {
+  Value *instance = function->getArg(1);
+  Value *mark = function->getArg(2);
+  const auto all = llvm::to_vector(llvm::seq<int32_t>(static_cast<int32_t>(plan.places.size())));
+  dispatch(loadAt(instance, offsetof(rt::Instance, location)), all, [&](int32_t id) {
+    // A caller in a lottery keeps its place there, and its host admits it.
+    for (const int32_t each : plan.places[id].offers)
+      if (const plan::Offer &offer = plan.offers[each]; offer.kind == OfferKind::Call)
+        under(plan.rendezvous[offer.rendezvous].lottery,
+              [&] { branch(hasBits(mark, rt::Ticket::Woken), [&] { ir.CreateRetVoid(); }); });
+    ir.CreateCall(functions.locations[id].renew, {state, instance, mark})->addFnAttr(llvm::Attribute::NoInline);
+    ir.CreateRetVoid();
+  });
+}
+
+} // namespace aptc::codegen
