@@ -93,6 +93,7 @@ def run(bench: Bench) -> None:
     idle = idle_cpu_seconds(listener, idle_seconds)
     table(["aptc", "measured"], [
         ["median lag against the loop's", f"1/{plain.median / max(ours.median, 0.001):.0f}"],
+        ["worst lag, and the loop's", f"{ours.worst:.0f} us, {plain.worst:.0f} us"],
         ["share of a core", f"{ours.cpu_share:.1%}"],
         [f"drift over {seconds:g} s, seen through a pipe", f"{drifted:+.0f} us"],
         [f"CPU time to start and wait {idle_seconds:g} s for input", f"{1000 * idle:.1f} ms"],
