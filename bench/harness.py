@@ -118,6 +118,10 @@ def ratio(value: float) -> str:
     return f"{value:.2f}x" if value < 10 else f"{value:.1f}x"
 
 
+def mebibytes(count: int) -> str:
+    return f"{count / 2**20:.1f} MiB"
+
+
 @dataclass(frozen=True)
 class Section:
     name: str

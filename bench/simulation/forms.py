@@ -5,7 +5,8 @@ from pathlib import Path
 
 from harness import EXAMPLES, Bench, execute, ratio, require, section, table
 
-from .programs import HERE, Program, nanoseconds, require_same_work, simulator, step_costs, step_loop, twin, work_done
+from .agreement import require_agreement, sample
+from .programs import HERE, STATISTICS, Program, nanoseconds, simulator, step_costs, step_loop
 from .suite import MODELS, PAR
 
 
@@ -31,8 +32,9 @@ def forms(bench: Bench) -> None:
         if not bench.wants(name):
             continue
         source = MODELS / f"{name}.aptc"
-        programs = [simulator(bench.build_simulator(path)) for path in (source, rewritten(bench, source, change))]
-        require_same_work(work_done(programs[0], 10_000), work_done(programs[1], 10_000), f"the plain {name}")
+        programs = [simulator(bench.build_simulator(path), STATISTICS)
+                    for path in (source, rewritten(bench, source, change))]
+        require_agreement(sample(programs[0], 10_000), sample(programs[1], 10_000), f"the plain {name}")
         cost, plain = step_costs(bench, programs)
         rows.append([f"{name}: {description}", step_loop(bench, source), nanoseconds(cost), nanoseconds(plain),
                      ratio(cost / plain)])
@@ -55,7 +57,7 @@ def jitter(bench: Bench) -> None:
 @section("lockstep", "Twelve cells in lockstep, against a step of par's SystemC twin")
 def lockstep(bench: Bench) -> None:
     source = EXAMPLES / "lockstep.aptc"
-    ours, theirs = step_costs(bench, [simulator(bench.build_simulator(source)), twin(bench, "systemc", PAR.twin_name)])
+    ours, theirs = step_costs(bench, [simulator(bench.build_simulator(source)), PAR.systemc_steps(bench)])
     table(["Model", "Loop", "A step of 12 actions", "Steps of par's twin"],
           [["lockstep", step_loop(bench, source), nanoseconds(ours), f"{ours / theirs:,.2f}"]])
 
@@ -74,8 +76,8 @@ def library(bench: Bench) -> None:
         hosts[runtime] = bench.work / f"clicks-{runtime}"
         execute(["gcc", "-O2", "-I", bench.work, HERE / "library/clicks.c", bench.work / "libclicks.a",
                  "-o", hosts[runtime], "-lm"])
-    *costs, theirs = step_costs(bench, [*(Program([host], [host]) for host in hosts.values()),
-                                        twin(bench, "systemc", PAR.twin_name)])
+    *costs, theirs = step_costs(bench, [*(Program([host]) for host in hosts.values()),
+                                        PAR.systemc_steps(bench)])
     table(["Runtime", "A step", "Speed against par's twin", "Code of the host program"],
           [[runtime, nanoseconds(ours), ratio(theirs / ours), f"{code_bytes(host) / 1024:.0f} KiB"]
            for (runtime, host), ours in zip(hosts.items(), costs)])

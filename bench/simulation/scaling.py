@@ -1,16 +1,12 @@
 """What must not grow: the cost of a step with the model's size or with its delays, and memory with the run."""
 
 import re
-from dataclasses import replace
 
-from harness import Bench, execute, ratio, section, table
+from harness import Bench, execute, mebibytes, ratio, section, table
 
-from .programs import calibrate, nanoseconds, require_same_work, simulator, step_costs, work_done
+from .agreement import require_agreement, sample
+from .programs import STATISTICS, calibrate, nanoseconds, simulator, step_costs
 from .suite import MODELS, PAR, RING, SUITE, WITHOUT_TWINS, wanted
-
-
-def mebibytes(count: int) -> str:
-    return f"{count / 2**20:.1f} MiB"
 
 
 @section("nodes", "The ring at 1,000 and 100,000 nodes")
@@ -31,27 +27,29 @@ def nodes(bench: Bench) -> None:
     ])
 
 
-@section("sizes", "A step with N at 100 and at 100,000")
+@section("sizes", "A step with a small and a large N")
 def sizes(bench: Bench) -> None:
     rows = []
-    for name, description in (("crowd", "N clients wait on one channel"), ("fifo", "a list of N as a queue")):
+    cases = [("crowd", "N clients wait on one channel", 100_000), ("fifo", "a list of N as a queue", 100_000),
+             ("neighbours", "two of N stations hear a broadcast", 10_000)]
+    for name, description, most in cases:
         if not bench.wants(name):
             continue
-        # The first N steps fill the channel or the list.
+        # The first N steps fill the channel or the list, or start the stations.
         small, large = step_costs(bench, [
             simulator(bench.build_simulator(MODELS / f"{name}.aptc", "-D", f"N={size}", name=f"{name}-{size}"),
-                      warm_up=size) for size in (100, 100_000)])
-        rows.append([f"{name}: {description}", nanoseconds(small), nanoseconds(large), ratio(large / small)])
-    table(["Model", "100", "100,000", "Growth"], rows)
+                      warm_up=size) for size in (100, most)])
+        rows.append([f"{name}: {description}", nanoseconds(small), f"{most:,}", nanoseconds(large),
+                     ratio(large / small)])
+    table(["Model", "A step at 100", "Large N", "A step there", "Growth"], rows)
 
 
 @section("delays", "par with every delay multiplied by 1,000,000")
 def delays(bench: Bench) -> None:
     source = bench.work / "par-slow.aptc"
     source.write_text(re.sub(r"(delay\(|timeout\(|within\(|: time = )(\d+)", r"\g<0>000000", PAR.source.read_text()))
-    programs = [simulator(bench.build_simulator(path)) for path in (PAR.source, source)]
-    work, slow_work = (work_done(program, 1_000_000) for program in programs)
-    require_same_work(replace(work, time=work.time * 1e6), slow_work, source.name)
+    programs = [simulator(bench.build_simulator(path), STATISTICS) for path in (PAR.source, source)]
+    require_agreement(sample(programs[0], 100_000, time_scale=1e6), sample(programs[1], 100_000), source.name)
     plain, slow = step_costs(bench, programs)
     table(["", "As written", "Multiplied", "Growth"],
           [["A step", nanoseconds(plain), nanoseconds(slow), ratio(slow / plain)]])
@@ -61,9 +59,9 @@ def delays(bench: Bench) -> None:
 def memory(bench: Bench) -> None:
     rows = []
     for model in wanted(bench, SUITE + WITHOUT_TWINS):
-        if model.short_runs or model.tie_order:
+        if model.short_runs:
             continue
-        program = model.build(bench)
+        program = simulator(model.executable(bench))
         steps = calibrate(bench, program) * (1 if bench.quick else 2)
         short, long = (execute(program.command(count)).peak_bytes for count in (steps // 100, steps))
         rows.append([model.name, f"{steps:,}", mebibytes(short), mebibytes(long)])

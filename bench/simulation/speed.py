@@ -1,4 +1,4 @@
-"""The cost of a step against the twins, and what output, a schedule and a second core change."""
+"""The time for the same work against the twins, and what output and a second core change."""
 
 import json
 import math
@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 from harness import Bench, Command, progress, ratio, require, section, table
 
-from .programs import TWIN_KINDS, Cost, calibrate, costs, nanoseconds, simulator, step_costs, step_loop, twin
-from .suite import PAR, QUEUE, RING, SLIDING_WINDOW, SUITE, Model, wanted
+from .programs import STATISTICS, TWIN_KINDS, Cost, calibrate, costs, nanoseconds, simulator, step_costs, step_loop
+from .suite import PAR, QUEUE, RING, SLIDING_WINDOW, SUITE, VARIANTS, Model, wanted
 
 
 @dataclass(frozen=True)
 class Result:
+    """What each program took for the same stretch of model time, or for the same number of runs."""
+
     model: Model
     loop: str
     aptc: Cost
@@ -21,29 +23,30 @@ class Result:
 
     @property
     def speed_up(self) -> float:
-        return self.systemc.nanoseconds / self.aptc.nanoseconds
+        return self.systemc.seconds / self.aptc.seconds
 
     @property
     def overhead(self) -> float:
-        return self.aptc.nanoseconds / self.handwritten.nanoseconds
+        return self.aptc.seconds / self.handwritten.seconds
 
     def row(self) -> list[str]:
-        times = [f"{1e9 / cost.nanoseconds:,.0f} runs/s" if self.model.short_runs else nanoseconds(cost.nanoseconds)
+        work = f"{self.aptc.amount:,} runs" if self.model.short_runs else f"time {self.aptc.amount:,}"
+        times = [nanoseconds(1e9 * cost.seconds / self.aptc.steps)
                  for cost in (self.aptc, self.systemc, self.handwritten)]
-        return [self.model.name, self.loop, *times, ratio(self.speed_up), ratio(self.overhead)]
+        return [self.model.name, self.loop, work, *times, ratio(self.speed_up), ratio(self.overhead)]
 
 
 def measure(bench: Bench, model: Model) -> Result:
     progress(f"measuring {model.name}")
     ours = model.build(bench)
-    work = model.work(ours)
-    twins = [model.checked_twin(bench, kind, work) for kind in TWIN_KINDS]
-    return Result(model, step_loop(bench, model.specification(bench)), *costs(bench, [ours, *twins]))
+    figures = model.sample(ours)
+    twins = [model.checked_twin(bench, model.twin_source(kind), figures) for kind in TWIN_KINDS]
+    return Result(model, step_loop(bench, model.specification(bench)), *costs(bench, [ours, *twins], same_amount=True))
 
 
 def summary(title: str, results: list[Result]) -> list[str]:
     slowest, dearest = min(results, key=lambda r: r.speed_up), max(results, key=lambda r: r.overhead)
-    return [f"{len(results)} models, {title}",
+    return [f"{title} ({len(results)})",
             ratio(statistics.geometric_mean(result.speed_up for result in results)),
             f"{ratio(slowest.speed_up)} ({slowest.model.name})",
             ratio(statistics.geometric_mean(result.overhead for result in results)),
@@ -55,22 +58,22 @@ def cores_used(measured: list[Cost]) -> int:
     return max(1, math.ceil(max(cost.cores for cost in measured) - 0.1))
 
 
-@section("speed", "A step with tracing off")
+@section("speed", "The same work with measures on, in time for each of aptc's steps")
 def speed(bench: Bench) -> None:
-    results = [measure(bench, model) for model in wanted(bench, SUITE)]
-    table(["Model", "Loop", "aptc", "SystemC", "Hand-written C++", "Speed against SystemC",
-           "Time against hand-written"], [result.row() for result in results])
+    suite = [measure(bench, model) for model in wanted(bench, SUITE)]
+    variants = [measure(bench, model) for model in wanted(bench, VARIANTS)]
+    tuned = [result for result in suite if not result.model.held_out]
+    held_out = [result for result in suite if result.model.held_out]
+    for title, group in (("Model", tuned), ("Held out", held_out), ("Outside the means", variants)):
+        if group:
+            table([title, "Loop", "Work", "aptc", "SystemC", "Hand-written C++", "Speed against SystemC",
+                   "Time against hand-written"], [result.row() for result in group])
 
-    even = [result for result in results if not result.model.tie_order]
-    ordered = {result.model.source: result for result in results if result.model.tie_order}
-    if len(even) > 1:
-        rows = [summary("even ties", even)]
-        if ordered:
-            rows.append(summary("ties ordered where there is such a row",
-                                [ordered.get(result.model.source, result) for result in even]))
-        table(["Suite", "Speed against SystemC, geometric mean", "Worst", "Time against hand-written, geometric mean",
-               "Worst"], rows)
-    if results:
+    if len(suite) > 1:
+        parts = [("Tuned on", tuned), ("Held out", held_out)] if tuned and held_out else []
+        table(["Models", "Speed against SystemC, geometric mean", "Worst", "Time against hand-written, geometric mean",
+               "Worst"], [summary(title, group) for title, group in [*parts, ("All", suite)]])
+    if results := suite + variants:
         print(f"Cores used: aptc {cores_used([result.aptc for result in results])}, "
               f"SystemC {cores_used([result.systemc for result in results])}, "
               f"hand-written C++ {cores_used([result.handwritten for result in results])}.\n")
@@ -83,26 +86,13 @@ def output(bench: Bench) -> None:
         path = model.executable(bench)
         plain, counted, traced, theirs = step_costs(bench, [
             simulator(path),
-            simulator(path, ["--trace", "none", "--stats", "json"]),
+            simulator(path, STATISTICS),
             simulator(path, ["--trace", "jsonl", "--trace-file", "/dev/null"]),
-            twin(bench, "systemc", model.twin_name),
+            model.systemc_steps(bench),
         ])
         rows.append([model.name, nanoseconds(counted), ratio(counted / plain), nanoseconds(traced),
                      ratio(traced / theirs)])
     table(["Model", "`--stats`", "/ tracing off", "JSONL to /dev/null", "/ SystemC, no trace"], rows)
-
-
-@section("schedules", "A step under the other schedules, against a step of the SystemC twin, which acts earliest")
-def schedules(bench: Bench) -> None:
-    rows = []
-    for model in wanted(bench, [PAR, RING]):
-        path = model.executable(bench)
-        programs = [simulator(path, ["--trace", "none", "--schedule", name]) for name in ("random", "latest")]
-        random, latest, theirs = step_costs(bench, [*programs, twin(bench, "systemc", model.twin_name)])
-        rows.append([model.name, nanoseconds(random), ratio(theirs / random), nanoseconds(latest),
-                     ratio(theirs / latest)])
-    table(["Model", "`--schedule random`", "Speed against SystemC", "`--schedule latest`", "Speed against SystemC"],
-          rows)
 
 
 @section("jobs", "Two jobs against one")

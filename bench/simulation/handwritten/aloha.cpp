@@ -7,24 +7,24 @@ using namespace peer;
 
 int main(int argc, char **argv) {
   Tally<Aloha> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   uint64_t now = 0;
 
-  for (; !tally.done(); ++now) {
+  for (; !tally.done(now); ++now) {
     tally.step(Aloha::Slot);
-    unsigned frames = 0;
+    unsigned frames = 0, sender = 0;
     for (unsigned station = 0; station < Aloha::Stations; ++station) {
-      tally.tau();
-      if (generator.below(Aloha::Stations) != 0) {
-        tally.tau();
+      if (generator.below(Aloha::Stations) != 0)
         continue;
-      }
+      sender = station;
       tally.step(Aloha::Frame);
       if (++frames == 2)
         tally.step(Aloha::Collision);
     }
-    if (frames == 1)
+    if (frames == 1) {
       tally.step(Aloha::Success);
+      ++tally.throughput[sender];
+    }
   }
-  tally.report(static_cast<double>(now));
+  tally.report(now);
 }

@@ -8,7 +8,7 @@ using namespace peer;
 
 namespace {
 
-/// Returns the time that the transfer of one file took.
+/// Takes one run, and returns the time that the transfer of its file took.
 uint64_t transfer(Tally<Brp> &tally, Random &generator) {
   enum Timer { Forward, Backward, Sender };
   FewTimers<3> timers;
@@ -17,7 +17,6 @@ uint64_t transfer(Tally<Brp> &tally, Random &generator) {
 
   const auto send = [&] {
     tally.step(Brp::Send);
-    tally.tau();
     carried = chunk;
     if (generator.unit() >= Brp::FrameLoss)
       timers.set(Forward, now + Brp::Transit);
@@ -37,13 +36,13 @@ uint64_t transfer(Tally<Brp> &tally, Random &generator) {
         expectedBit ^= 1;
       }
       tally.step(Brp::Reply);
-      tally.tau();
       if (generator.unit() >= Brp::AckLoss)
         timers.set(Backward, now + Brp::Transit);
     } else if (timer == Backward) {
       tally.step(Brp::Ack);
       if (chunk++ == Brp::Chunks) {
         tally.step(Brp::Success);
+        tally.endRun();
         return now;
       }
       retries = 0;
@@ -52,6 +51,7 @@ uint64_t transfer(Tally<Brp> &tally, Random &generator) {
       tally.step(Brp::Expired);
       if (retries++ == Brp::Retries) {
         tally.step(Brp::Failure);
+        tally.endRun(/*failed=*/true);
         return now;
       }
       send();
@@ -63,12 +63,12 @@ uint64_t transfer(Tally<Brp> &tally, Random &generator) {
 
 int main(int argc, char **argv) {
   Tally<Brp> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   uint64_t total = 0;
-  for (; !tally.done(); tally.endRun()) {
+  while (!tally.done()) {
     total += transfer(tally, generator);
     for (unsigned i = 0; i < Brp::Closings; ++i)
       tally.step(Brp::Close);
   }
-  tally.report(static_cast<double>(total));
+  tally.report(total);
 }

@@ -16,8 +16,7 @@ uint64_t spread(Tally<Gossip> &tally, Random &generator) {
   uint64_t now = 0;
 
   const auto plan = [&](unsigned node) {
-    calendar.set(node, now + tally.draw(generator, Gossip::Gap));
-    tally.tau();
+    calendar.set(node, now + generator.delay(Gossip::Gap));
     callees[node] = generator.another(node, Gossip::Nodes);
   };
 
@@ -36,6 +35,7 @@ uint64_t spread(Tally<Gossip> &tally, Random &generator) {
     plan(caller);
   }
   tally.step(Gossip::Everyone);
+  tally.spread.add(now);
   return now;
 }
 
@@ -43,9 +43,9 @@ uint64_t spread(Tally<Gossip> &tally, Random &generator) {
 
 int main(int argc, char **argv) {
   Tally<Gossip> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   uint64_t total = 0;
   for (; !tally.done(); tally.endRun())
     total += spread(tally, generator);
-  tally.report(static_cast<double>(total) / Resolution);
+  tally.report(total);
 }

@@ -10,7 +10,7 @@ using namespace peer;
 int main(int argc, char **argv) {
   constexpr uint64_t Never = UINT64_MAX;
   Tally<Par> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   uint64_t now = 0, sender = Never, forward = Never, receiver = Never, backward = Never;
   unsigned senderBit = 0, frameBit = 0, expectedBit = 0;
   volatile unsigned datum = 0; // Nothing reads it, but the specification chooses it.
@@ -22,13 +22,10 @@ int main(int argc, char **argv) {
     sent = false;
     sender = now + 1;
   };
-  const auto transmit = [&](unsigned transit) {
-    tally.tau();
-    return generator.below(Par::LoseOneIn) == 0 ? Never : now + transit;
-  };
+  const auto transmit = [&](unsigned transit) { return generator.below(Par::LoseOneIn) == 0 ? Never : now + transit; };
 
   get();
-  while (!tally.done()) {
+  while (!tally.done(now)) {
     now = std::min(std::min(sender, forward), std::min(receiver, backward));
     if (now == forward) {
       tally.step(Par::Frame);
@@ -59,5 +56,5 @@ int main(int argc, char **argv) {
       sender = now + Par::Timeout;
     }
   }
-  tally.report(static_cast<double>(now));
+  tally.report(now);
 }

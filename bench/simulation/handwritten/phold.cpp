@@ -8,21 +8,20 @@ using namespace peer;
 
 int main(int argc, char **argv) {
   Tally<Phold> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   Calendar<8, 16384> calendar(Phold::Messages);
   std::array<unsigned, Phold::Messages> targets = {};
   std::array<uint64_t, Phold::Sites> seen = {};
   uint64_t now = 0;
 
   const auto launch = [&](unsigned message) {
-    calendar.set(message, now + tally.draw(generator, Phold::Hop));
-    tally.tau();
+    calendar.set(message, now + generator.delay(Phold::Hop));
     targets[message] = generator.below(Phold::Sites);
   };
 
   for (unsigned message = 0; message < Phold::Messages; ++message)
     launch(message);
-  while (!tally.done()) {
+  while (!tally.done(now)) {
     const auto [time, message] = calendar.pop();
     now = time;
     tally.step(Phold::Hit);
@@ -30,5 +29,5 @@ int main(int argc, char **argv) {
     launch(message);
   }
   keep(seen);
-  tally.report(static_cast<double>(now) / Resolution);
+  tally.report(now);
 }

@@ -25,7 +25,7 @@ int main(int argc, char **argv) {
   for (unsigned node = 0; node < Ring::Nodes; ++node)
     if (Ring::startsWithToken(node))
       take(node);
-  while (!tally.done()) {
+  while (!tally.done(now)) {
     std::vector<unsigned> &due = wheel[++now % Slots];
     for (unsigned node : due) {
       // A node that passes its token on makes room for the one before it.
@@ -37,5 +37,5 @@ int main(int argc, char **argv) {
     }
     due.clear();
   }
-  tally.report(static_cast<double>(now));
+  tally.report(now);
 }

@@ -1,4 +1,6 @@
 // examples/sliding_window.aptc as five timers. In a tie the relay that is furthest on goes first, which frees it.
+// With the default parameters no order of a tie changes the time of any action: an acknowledgement that slides the
+// window never meets the time-out, and no acknowledgement is lost.
 
 #include "../Models.h"
 #include "../Peer.h"
@@ -13,7 +15,7 @@ int main(int argc, char **argv) {
     unsigned number, datum;
   };
   Tally<Model> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   FewTimers<5> timers;
   std::array<Message, 4> held = {};
   std::array<unsigned, Model::Window + 1> buffer = {};
@@ -38,7 +40,6 @@ int main(int argc, char **argv) {
   };
   const auto receive = [&](Message frame) {
     tally.step(Model::Frame);
-    tally.tau();
     if (generator.unit() < Model::Loss) {
       tally.step(Model::Lost);
       return;
@@ -47,13 +48,12 @@ int main(int argc, char **argv) {
       tally.step(Model::Put);
       expected = following(expected, 1);
     }
-    tally.tau(); // By default no acknowledgement is lost.
     relay(Model::Ack, Backward0, {expected, 0});
   };
 
   timers.set(Expiry, Model::Timeout);
   flush();
-  while (!tally.done()) {
+  while (!tally.done(now)) {
     const auto [time, timer] = timers.pop();
     now = time;
     if (timer == Backward1) {
@@ -80,5 +80,5 @@ int main(int argc, char **argv) {
     }
   }
   keep(held);
-  tally.report(static_cast<double>(now));
+  tally.report(now);
 }

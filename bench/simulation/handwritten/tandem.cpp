@@ -10,24 +10,24 @@ int main(int argc, char **argv) {
   // Timer 0 is the source, and timer i is the server that feeds queue i.
   constexpr unsigned Last = Tandem::Stations;
   Tally<Tandem> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   FewTimers<Last + 1> timers;
   std::array<uint64_t, Last + 1> waiting = {};
   uint64_t now = 0;
 
   const auto serve = [&](unsigned server) {
     tally.step(Tandem::Serve);
-    timers.set(server, now + tally.draw(generator, Tandem::Service));
+    timers.set(server, now + generator.delay(Tandem::Service));
   };
 
-  timers.set(0, tally.draw(generator, Tandem::Gap));
-  while (!tally.done()) {
+  timers.set(0, generator.delay(Tandem::Gap));
+  while (!tally.done(now)) {
     const auto [time, timer] = timers.pop();
     now = time;
     tally.step(Tandem::Move);
     if (timer == 0) {
       tally.step(Tandem::Arrive);
-      timers.set(0, now + tally.draw(generator, Tandem::Gap));
+      timers.set(0, now + generator.delay(Tandem::Gap));
     } else if (waiting[timer] > 0) {
       --waiting[timer];
       serve(timer);
@@ -39,5 +39,5 @@ int main(int argc, char **argv) {
     else
       serve(timer + 1);
   }
-  tally.report(static_cast<double>(now) / Resolution);
+  tally.report(now);
 }

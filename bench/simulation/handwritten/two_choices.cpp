@@ -10,38 +10,38 @@ int main(int argc, char **argv) {
   using Model = TwoChoices;
   constexpr unsigned Source = Model::Servers;
   Tally<Model> tally(argc, argv);
-  Random generator;
+  Random generator = tally.generator();
   Calendar<12, 1024> calendar(Model::Servers + 1);
-  std::array<uint64_t, Model::Servers> jobs = {};
+  std::array<Model::Jobs, Model::Servers> jobs = {};
   unsigned first = 0, second = 0;
   uint64_t now = 0;
 
   const auto planArrival = [&] {
-    calendar.set(Source, now + tally.draw(generator, Model::Gap));
-    tally.tau();
+    calendar.set(Source, now + generator.delay(Model::Gap));
     first = generator.below(Model::Servers);
-    tally.tau();
     second = generator.another(first, Model::Servers);
   };
-  const auto serve = [&](unsigned server) { calendar.set(server, now + tally.draw(generator, Model::Service)); };
+  const auto serve = [&](unsigned server) { calendar.set(server, now + generator.delay(Model::Service)); };
 
   planArrival();
-  while (!tally.done()) {
+  while (!tally.done(now)) {
     const auto [time, timer] = calendar.pop();
     now = time;
     if (timer == Source) {
       tally.step(Model::Probe);
       tally.step(Model::Probe);
       tally.step(Model::Arrive);
-      const unsigned server = jobs[first] <= jobs[second] ? first : second;
-      if (++jobs[server] == 1)
+      const unsigned server = jobs[first].size() <= jobs[second].size() ? first : second;
+      jobs[server].push(now);
+      if (jobs[server].size() == 1)
         serve(server);
       planArrival();
     } else {
       tally.step(Model::Depart);
-      if (--jobs[timer] > 0)
+      tally.response.add(now - jobs[timer].pop());
+      if (!jobs[timer].empty())
         serve(timer);
     }
   }
-  tally.report(static_cast<double>(now) / Resolution);
+  tally.report(now);
 }

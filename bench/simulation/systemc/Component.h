@@ -10,6 +10,10 @@
 
 namespace peer {
 
+inline uint64_t now() {
+  return sc_core::sc_time_stamp().value();
+}
+
 /// A module with one timer.
 template <typename Model>
 class Component : public sc_core::sc_module {
@@ -32,7 +36,7 @@ protected:
 private:
   void fire() {
     expire();
-    if (tally.done())
+    if (Model::CountsRuns && tally.done())
       sc_core::sc_pause();
   }
 
@@ -50,9 +54,12 @@ std::deque<Module> components(unsigned count, Tally<Model> &tally) {
 
 /// Simulates until the tally is done, and reports it.
 template <typename Model>
-int simulate(const Tally<Model> &tally, double ticksPerUnit = 1) {
-  sc_core::sc_start();
-  tally.report(static_cast<double>(sc_core::sc_time_stamp().value()) / ticksPerUnit);
+int simulate(const Tally<Model> &tally) {
+  if (Model::CountsRuns)
+    sc_core::sc_start();
+  else
+    sc_core::sc_start(sc_core::sc_time::from_value(tally.end()));
+  tally.report(now());
   return 0;
 }
 

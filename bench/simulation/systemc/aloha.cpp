@@ -18,15 +18,18 @@ struct Listener {
 struct Medium final : Component<Aloha> {
   using Component::Component;
 
-  void take() {
+  void take(unsigned station) {
+    sender = station;
     tally.step(Aloha::Frame);
     if (++frames == 2)
       tally.step(Aloha::Collision);
   }
 
   void expire() override {
-    if (frames == 1)
+    if (frames == 1) {
       tally.step(Aloha::Success);
+      ++tally.throughput[sender];
+    }
     frames = 0;
     tally.step(Aloha::Slot);
     for (Listener *listener : listeners)
@@ -35,6 +38,7 @@ struct Medium final : Component<Aloha> {
   }
 
   unsigned frames = 0;
+  unsigned sender = 0;
   std::vector<Listener *> listeners;
 };
 
@@ -42,14 +46,12 @@ struct Station final : sc_core::sc_module, Listener {
   Station(const sc_core::sc_module_name &name, Tally<Aloha> &tally) : sc_module(name), tally(tally) {}
 
   void hear() override {
-    tally.tau();
     if (generator.below(Aloha::Stations) == 0)
-      medium->take();
-    else
-      tally.tau();
+      medium->take(number);
   }
 
   Tally<Aloha> &tally;
+  unsigned number = 0;
   Medium *medium = nullptr;
 };
 
@@ -57,9 +59,11 @@ struct Station final : sc_core::sc_module, Listener {
 
 int sc_main(int argc, char **argv) {
   Tally<Aloha> tally(argc, argv);
+  generator = tally.generator();
   Medium medium("medium", tally);
   auto stations = components<Station>(Aloha::Stations, tally);
   for (Station &station : stations) {
+    station.number = medium.listeners.size();
     station.medium = &medium;
     medium.listeners.push_back(&station);
   }

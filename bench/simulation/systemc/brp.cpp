@@ -18,7 +18,6 @@ struct Channel final : Component<Brp>, Port {
       : Component(name, tally), loss(loss), arrival(arrival) {}
 
   void take(unsigned chunk) override {
-    tally.tau();
     if (generator.unit() < loss)
       return;
     held = chunk;
@@ -69,7 +68,7 @@ struct Sender final : Component<Brp>, Port {
     tally.step(result);
     for (unsigned i = 0; i < Brp::Closings; ++i)
       tally.step(Brp::Close);
-    tally.endRun();
+    tally.endRun(result == Brp::Failure);
     if (!tally.done())
       startRun();
   }
@@ -107,6 +106,7 @@ struct Sender final : Component<Brp>, Port {
 
 int sc_main(int argc, char **argv) {
   Tally<Brp> tally(argc, argv);
+  generator = tally.generator();
   Sender sender("sender", tally);
   Channel forward("forward", tally, Brp::FrameLoss, Brp::Frame);
   Receiver receiver("receiver", tally);

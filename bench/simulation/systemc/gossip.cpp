@@ -14,8 +14,7 @@ struct Node final : Component<Gossip> {
   using Component::Component;
 
   void plan() {
-    after(tally.draw(generator, Gossip::Gap));
-    tally.tau();
+    after(generator.delay(Gossip::Gap));
     callee = generator.another(number, Gossip::Nodes);
   }
 
@@ -43,6 +42,7 @@ struct Census {
 
   void startRun() {
     tally.step(Gossip::Start);
+    started = now();
     knowing = 1;
     nodes[0].knows = true;
     nodes[0].plan();
@@ -53,6 +53,7 @@ struct Census {
     if (++knowing < Gossip::Nodes)
       return;
     tally.step(Gossip::Everyone);
+    tally.spread.add(now() - started);
     tally.endRun();
     for (Node &node : nodes)
       node.forget();
@@ -63,6 +64,7 @@ struct Census {
   Tally<Gossip> &tally;
   std::deque<Node> nodes;
   unsigned knowing = 0;
+  uint64_t started = 0;
 };
 
 void Node::hear() {
@@ -84,7 +86,8 @@ void Node::expire() {
 
 int sc_main(int argc, char **argv) {
   Tally<Gossip> tally(argc, argv);
+  generator = tally.generator();
   Census census(tally);
   census.startRun();
-  return simulate(tally, Resolution);
+  return simulate(tally);
 }

@@ -23,7 +23,6 @@ struct Channel final : Component<Par>, Port {
       : Component(name, tally), transit(transit), arrival(arrival) {}
 
   void take(Message message) override {
-    tally.tau();
     if (generator.below(Par::LoseOneIn) == 0)
       return;
     held = message;
@@ -100,6 +99,7 @@ struct Receiver final : Component<Par>, Port {
 
 int sc_main(int argc, char **argv) {
   Tally<Par> tally(argc, argv);
+  generator = tally.generator();
   Sender sender("sender", tally);
   Channel forward("forward", tally, Par::FrameTime, Par::Frame);
   Receiver receiver("receiver", tally);

@@ -13,8 +13,7 @@ struct Message final : Component<Phold> {
   using Component::Component;
 
   void launch() {
-    after(tally.draw(generator, Phold::Hop));
-    tally.tau();
+    after(generator.delay(Phold::Hop));
     target = generator.below(Phold::Sites);
   }
 
@@ -31,9 +30,10 @@ struct Message final : Component<Phold> {
 
 int sc_main(int argc, char **argv) {
   Tally<Phold> tally(argc, argv);
+  generator = tally.generator();
   auto messages = components<Message>(Phold::Messages, tally);
   for (Message &message : messages)
     message.launch();
   keep(seen);
-  return simulate(tally, Resolution);
+  return simulate(tally);
 }

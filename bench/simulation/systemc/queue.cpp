@@ -21,12 +21,12 @@ struct Server final : Component<Queue> {
     tally.step(Queue::Serve);
     --waiting;
     busy = true;
-    tally.tau();
-    after(toTicks(generator.exponential(Queue::Service)));
+    after(generator.delay(Queue::Service));
   }
 
   void expire() override {
     tally.step(Queue::Depart);
+    tally.departed(now());
     busy = false;
     if (waiting > 0)
       serve();
@@ -39,13 +39,11 @@ struct Server final : Component<Queue> {
 struct Source final : Component<Queue> {
   using Component::Component;
 
-  void draw() {
-    tally.tau();
-    after(toTicks(generator.exponential(Queue::Gap)));
-  }
+  void draw() { after(generator.delay(Queue::Gap)); }
 
   void expire() override {
     tally.step(Queue::Arrive);
+    tally.arrived(now());
     server->arrive();
     draw();
   }
@@ -57,9 +55,10 @@ struct Source final : Component<Queue> {
 
 int sc_main(int argc, char **argv) {
   Tally<Queue> tally(argc, argv);
+  generator = tally.generator();
   Server server("server", tally);
   Source source("source", tally);
   source.server = &server;
   source.draw();
-  return simulate(tally, Resolution);
+  return simulate(tally);
 }

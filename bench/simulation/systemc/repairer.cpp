@@ -1,4 +1,4 @@
-// models/repairer.aptc. The machines are repaired in the order in which they failed.
+// models/repairer.aptc. The repairer picks evenly among the broken machines.
 
 #include "Component.h"
 
@@ -13,9 +13,10 @@ struct Workshop;
 struct Machine final : Component<Repairer> {
   using Component::Component;
 
-  void run() { after(tally.draw(generator, Repairer::Uptime)); }
+  void run() { after(generator.delay(Repairer::Uptime)); }
   void expire() override;
 
+  uint64_t failedAt = 0;
   Workshop *workshop = nullptr;
 };
 
@@ -26,23 +27,25 @@ struct Workshop final : Component<Repairer> {
     if (repairing != nullptr || broken.empty())
       return;
     tally.step(Repairer::Start);
-    repairing = broken.pop();
-    after(tally.draw(generator, Repairer::Repair));
+    repairing = broken.pop(generator);
+    after(generator.delay(Repairer::Repair));
   }
 
   void expire() override {
     tally.step(Repairer::Fixed);
+    tally.downtime.add(now() - repairing->failedAt);
     repairing->run();
     repairing = nullptr;
     startNext();
   }
 
-  Fifo<Machine *, 1024> broken;
+  Crowd<Machine *, Repairer::Machines> broken;
   Machine *repairing = nullptr;
 };
 
 void Machine::expire() {
   tally.step(Repairer::Fail);
+  failedAt = now();
   workshop->broken.push(this);
   workshop->startNext();
 }
@@ -51,11 +54,12 @@ void Machine::expire() {
 
 int sc_main(int argc, char **argv) {
   Tally<Repairer> tally(argc, argv);
+  generator = tally.generator();
   Workshop workshop("workshop", tally);
   auto machines = components<Machine>(Repairer::Machines, tally);
   for (Machine &machine : machines) {
     machine.workshop = &workshop;
     machine.run();
   }
-  return simulate(tally, Resolution);
+  return simulate(tally);
 }

@@ -1,4 +1,5 @@
 // examples/sliding_window.aptc: a loop of the sender, two relays, the receiver and two more relays.
+// The kernel orders the ties. With the default parameters their order changes the time of no action.
 
 #include "Component.h"
 
@@ -69,7 +70,6 @@ struct Receiver final : Holder {
   using Holder::Holder;
 
   void take(Message frame) override {
-    tally.tau();
     if (generator.unit() < Model::Loss) {
       tally.step(Model::Lost);
       return;
@@ -78,7 +78,6 @@ struct Receiver final : Holder {
       tally.step(Model::Put);
       held.number = following(held.number, 1);
     }
-    tally.tau(); // By default no acknowledgement is lost.
     free = false;
     expire();
   }
@@ -132,6 +131,7 @@ struct Sender final : Station {
 
 int sc_main(int argc, char **argv) {
   Tally<Model> tally(argc, argv);
+  generator = tally.generator();
   Sender sender("sender", tally);
   Relay forward0("forward0", tally, Model::Frame), forward1("forward1", tally, Model::Frame);
   Receiver receiver("receiver", tally, Model::Ack);

@@ -21,7 +21,7 @@ struct Station final : Component<Tandem> {
     tally.step(Tandem::Serve);
     --waiting;
     busy = true;
-    after(tally.draw(generator, Tandem::Service));
+    after(generator.delay(Tandem::Service));
   }
 
   void expire() override {
@@ -43,7 +43,7 @@ struct Station final : Component<Tandem> {
 struct Source final : Component<Tandem> {
   using Component::Component;
 
-  void draw() { after(tally.draw(generator, Tandem::Gap)); }
+  void draw() { after(generator.delay(Tandem::Gap)); }
 
   void expire() override {
     tally.step(Tandem::Arrive);
@@ -59,11 +59,12 @@ struct Source final : Component<Tandem> {
 
 int sc_main(int argc, char **argv) {
   Tally<Tandem> tally(argc, argv);
+  generator = tally.generator();
   auto stations = components<Station>(Tandem::Stations, tally);
   for (unsigned i = 0; i + 1 < Tandem::Stations; ++i)
     stations[i].next = &stations[i + 1];
   Source source("source", tally);
   source.first = &stations[0];
   source.draw();
-  return simulate(tally, Resolution);
+  return simulate(tally);
 }

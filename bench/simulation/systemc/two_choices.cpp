@@ -14,32 +14,32 @@ struct Server final : Component<Model> {
 
   uint64_t probe() {
     tally.step(Model::Probe);
-    return jobs;
+    return jobs.size();
   }
 
   void take() {
     tally.step(Model::Arrive);
-    if (++jobs == 1)
-      after(tally.draw(generator, Model::Service));
+    jobs.push(now());
+    if (jobs.size() == 1)
+      after(generator.delay(Model::Service));
   }
 
   void expire() override {
     tally.step(Model::Depart);
-    if (--jobs > 0)
-      after(tally.draw(generator, Model::Service));
+    tally.response.add(now() - jobs.pop());
+    if (!jobs.empty())
+      after(generator.delay(Model::Service));
   }
 
-  uint64_t jobs = 0;
+  Model::Jobs jobs;
 };
 
 struct Source final : Component<Model> {
   using Component::Component;
 
   void plan() {
-    after(tally.draw(generator, Model::Gap));
-    tally.tau();
+    after(generator.delay(Model::Gap));
     const unsigned one = generator.below(Model::Servers);
-    tally.tau();
     first = &(*servers)[one];
     second = &(*servers)[generator.another(one, Model::Servers)];
   }
@@ -58,9 +58,10 @@ struct Source final : Component<Model> {
 
 int sc_main(int argc, char **argv) {
   Tally<Model> tally(argc, argv);
+  generator = tally.generator();
   auto servers = components<Server>(Model::Servers, tally);
   Source source("source", tally);
   source.servers = &servers;
   source.plan();
-  return simulate(tally, Resolution);
+  return simulate(tally);
 }
