@@ -11,8 +11,10 @@ from .programs import STATISTICS, nanoseconds, simulator, step_costs
 from .suite import SUITE, Model, wanted
 
 SCHEDULES = ("earliest", "random", "latest")
-# A model that takes this many steps is taken to go on for ever. No short run is allowed more.
-MANY_STEPS = 100_000
+# A model that takes this many steps is taken to go on for ever.
+TRIAL_STEPS = 5_000
+# The limit of a short run.
+MOST_STEPS = 100_000
 
 
 def closed_models() -> list[Model]:
@@ -24,7 +26,7 @@ def closed_models() -> list[Model]:
 def trial(path: Path, model: Model, schedule: str) -> Any:
     """The statistics of one run, which may have findings."""
     program = simulator(path, [*STATISTICS, *model.flags, "--schedule", schedule])
-    return json.loads(execute(program.command(MANY_STEPS), codes=(0, 3)).stdout)
+    return json.loads(execute(program.command(TRIAL_STEPS), codes=(0, 3)).stdout)
 
 
 def schedule_costs(bench: Bench, model: Model) -> tuple[bool, list[float]]:
@@ -34,10 +36,10 @@ def schedule_costs(bench: Bench, model: Model) -> tuple[bool, list[float]]:
     trials = [trial(path, model, schedule) for schedule in SCHEDULES]
     allowed = [word for name in ("deadlock", "timelock", "zeno", *trials[0]["properties"])
                for word in ("--allow", name)]
-    lengths = [run["steps"] for run in trials if run["steps"] < MANY_STEPS]
+    lengths = [run["steps"] for run in trials if run["steps"] < TRIAL_STEPS]
     short_runs = model.short_runs or bool(lengths)
     # Where only some schedules end by themselves, the others are cut as short, so that all start as many runs.
-    steps = max(1, *lengths) if 0 < len(lengths) < len(SCHEDULES) else MANY_STEPS
+    steps = max(1, *lengths) if 0 < len(lengths) < len(SCHEDULES) else MOST_STEPS
     limit = ["--steps", str(steps), "--runs"] if short_runs else ["--steps"]
     return short_runs, step_costs(bench, [
         simulator(path, [*STATISTICS, *model.flags, *allowed, "--schedule", schedule], limit=limit)
