@@ -89,6 +89,9 @@ SUITE = [
     Model(MODELS / "raft_log.aptc", 8, short_runs=True, flags=("--until", "100000")),
     Model(MODELS / "radio_grid.aptc", 400),
     Model(MODELS / "arbiter.aptc", 150_000),
+    Model(MODELS / "cellular.aptc", 8_000, held_out=True),
+    Model(MODELS / "storage.aptc", 200_000, held_out=True),
+    Model(MODELS / "crossbar.aptc", 20_000, held_out=True),
 ]
 
 VARIANTS = [replace(SLIDING_WINDOW, tie_order="priority restart > get > put > lost > default > ack > frame > expire;")]
