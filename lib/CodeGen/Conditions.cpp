@@ -149,14 +149,11 @@ void LoopEmitter::choose(const plan::Step &step, Value *time) {
 
 Value *LoopEmitter::randomBits() {
   using rt::QuickRandom;
-  Value *mixed = ir.CreateAdd(get(offsetof(AptcLoop, quick), "counter"), ir.getInt64(QuickRandom::Increment));
-  set(offsetof(AptcLoop, quick), mixed);
-  for (size_t round = 0; round < std::size(QuickRandom::Shifts); ++round) {
-    mixed = ir.CreateXor(mixed, ir.CreateLShr(mixed, QuickRandom::Shifts[round]));
-    if (round < std::size(QuickRandom::Multipliers))
-      mixed = ir.CreateMul(mixed, ir.getInt64(QuickRandom::Multipliers[round]));
-  }
-  return mixed;
+  Value *counter = ir.CreateAdd(get(offsetof(AptcLoop, quick), "counter"), ir.getInt64(QuickRandom::Increment));
+  set(offsetof(AptcLoop, quick), counter);
+  Value *product = ir.CreateMul(ir.CreateZExt(counter, ir.getInt128Ty()),
+                                ir.CreateZExt(ir.CreateXor(counter, QuickRandom::Mask), ir.getInt128Ty()));
+  return ir.CreateXor(ir.CreateTrunc(ir.CreateLShr(product, 64), unit.word), ir.CreateTrunc(product, unit.word));
 }
 
 /// Lemire's method: the high half of random bits times the count is uniform, unless the low half is below 2^64 modulo

@@ -93,9 +93,8 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
   const int64_t words = static_cast<int64_t>(sizeof(AptcLoop)) / 8 + runtime.counters + 2 * std::ssize(runtime.records);
   firstSlot = static_cast<int64_t>(llvm::alignTo(2 * words, cellsOfLine));
   constexpr int64_t cellsOfSlot = sizeof(rt::Slot) / sizeof(rt::Cell);
-  runtime.firstPlainSlot = firstSlot;
-  for (const plan::Rendezvous &rendezvous : plan.rendezvous)
-    runtime.firstPlainSlot += rendezvous.isStar ? 2 * cellsOfSlot * rendezvous.slotCount : 0;
+  runtime.firstLoneSlot = firstSlot + plan.firstLoneSlot * cellsOfSlot;
+  runtime.firstPlainSlot = firstSlot + plan.firstPlainSlot * cellsOfSlot;
   firstHost = firstSlot + plan.slots * cellsOfSlot;
   runtime.firstInstance = static_cast<int64_t>(llvm::alignTo(firstHost + plan.hosts, cellsOfLine));
   unit.builder.model.loopPlan = rt::serialize(runtime);

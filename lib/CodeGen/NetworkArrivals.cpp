@@ -36,9 +36,10 @@ void NetworkEmitter::enter(const sys::Enter &target, bool spawns) {
 }
 
 void NetworkEmitter::terminate() {
+  const int32_t role = plan.places[source].role;
   const plan::Layout &own = plan.layouts[role];
-  if (own.hasTimer)
-    service("aptc_driver_wake_at", {self, word(rt::Never)});
+  if (const plan::Place &place = plan.places[source]; place.keepsTimer || (place.hasTimer && !stepsAfterTimer(plan, place)))
+    service("aptc_driver_wake_at", {self, word(rt::Never), word(1)});
   for (int64_t posting = 0; posting < own.listenings; ++posting) {
     const int64_t bytes = InstanceOffsets(own).listenings + posting * int64_t{sizeof(rt::Posting)};
     service("aptc_driver_listen", {word(0), self, ir.CreateAdd(self, word(bytes / int64_t{sizeof(rt::Cell)}))});
@@ -138,8 +139,7 @@ void NetworkEmitter::tryHurrying(sys::LocationId id) {
     return;
   const Scope scope(*this);
   Value *now = begin(id);
-  Value *quiet = test(offer->edge->quiet);
-  branch(ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties"))), [&] {
+  branch(isQuiet(*offer), [&] {
     hurry(*offer, now);
     ir.CreateRetVoid();
   });
@@ -174,12 +174,10 @@ void NetworkEmitter::tryStraightOn(sys::LocationId id, const std::vector<int32_t
     return;
   const Scope scope(*this);
   Value *now = begin(id);
-  Value *busy = load(networkField(offsetof(NetworkState, busy)), "busy");
-  Value *isIdle = ir.CreateIsNull(busy);
   const bool anyQuiet = llvm::any_of(steps, [&](int32_t each) { return plan.offers[each].edge->quiet != nullptr; });
   llvm::BasicBlock *wait = block("wait");
   if (!anyQuiet)
-    branch(ir.CreateNot(isIdle), [&] { ir.CreateBr(wait); });
+    branch(ir.CreateNot(comesNext(ir.getFalse())), [&] { ir.CreateBr(wait); });
 
   Value *only = variable("only");
   ir.CreateStore(word(-1), only);
@@ -195,10 +193,10 @@ void NetworkEmitter::tryStraightOn(sys::LocationId id, const std::vector<int32_t
       branch(ir.CreateIsNotNull(loadAt(slotFor(offer.rendezvous, offer.edge->data), offset)), found);
     };
     locate(offer.step.loc);
-    const bool isKnownOpen = woken && offers.size() == 1 && wakesOnlyFor(offer);
+    const bool isKnownOpen = woken && offers.size() == 1 && wakesOnlyFor(plan, offer);
     branch(isKnownOpen ? ir.getTrue() : isOpen(offer.step.condition, offer.step.timing, now), [&] {
       if (offer.kind == OfferKind::Host)
-        foundIf(offsetof(rt::Parking, callers.size));
+        branch(hasCallers(offer), found);
       else if (offer.kind == OfferKind::Posted)
         foundIf(offsetof(rt::Slot, count) + sizeof(uint32_t) * (1 - offer.side));
       else if (offer.kind == OfferKind::Call && offers.size() > 1)
@@ -209,13 +207,7 @@ void NetworkEmitter::tryStraightOn(sys::LocationId id, const std::vector<int32_t
   }
 
   const auto goStraightOn = [&](int32_t each) {
-    branch(isIdle, [&] { jumpToStep(each, woken); });
-    if (const Expr *quiet = plan.offers[each].edge->quiet) {
-      // A timer that is still to be woken may bring a step of a higher priority.
-      const uint64_t before = (rt::bitOfLane(plan.quietLane) - 1) & ~(plan.quietLane == 0 ? NetworkState::Waking : 0);
-      Value *isFirst = ir.CreateIsNull(ir.CreateOr(ir.CreateAnd(busy, before), get(offsetof(AptcLoop, evenTies))));
-      branch(ir.CreateAnd(test(quiet), isFirst), [&] { jumpToStep(each, woken); });
-    }
+    branch(anyQuiet ? comesNext(isQuiet(plan.offers[each])) : ir.getTrue(), [&] { jumpToStep(each, woken); });
     ir.CreateBr(wait);
   };
   dispatch(load(only), steps, goStraightOn, [&] { ir.CreateBr(wait); });
@@ -226,25 +218,11 @@ void NetworkEmitter::emitGo(sys::LocationId id) {
   tryHurrying(id);
   std::vector<int32_t> offers = plan.places[id].offers;
   std::erase_if(offers, [&](int32_t each) { return plan.offers[each].kind == OfferKind::Listen; });
+  if (llvm::any_of(offers, [&](int32_t each) { return plan.offers[each].kind == OfferKind::Host; }))
+    return postAndGoOn(id);
   tryStraightOn(id, offers, false);
   ir.CreateCall(functions.locations[id].post, {state, function->getArg(1), word(0)});
   ir.CreateRetVoid();
-}
-
-/// Whether the timer of the location can only be for the opening of that offer, or for its gate.
-bool NetworkEmitter::wakesOnlyFor(const plan::Offer &offer) const {
-  const plan::Place &place = plan.places[offer.location];
-  const sys::Condition &condition = offer.step.condition;
-  if (offer.step.timing.period != 1 ||
-      llvm::any_of(place.offers, [&](int32_t each) { return plan::expires(plan.offers[each]); }))
-    return false;
-  return llvm::all_of(place.deadlines, [&](const sys::Invariant &life) {
-    return life.alternatives.size() == 1 && life.alternatives[0].guards.empty() &&
-           life.alternatives[0].binders.empty() && condition.guards.empty() && condition.binders.empty() &&
-           condition.window.from.size() == 1 && !condition.window.from[0].strict &&
-           condition.window.until == condition.window.from &&
-           life.alternatives[0].window.until == condition.window.from;
-  });
 }
 
 /// An offer that was open before had no move when time passed. So only one that can open now needs a look.

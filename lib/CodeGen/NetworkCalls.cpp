@@ -86,12 +86,13 @@ void NetworkEmitter::refuse(int32_t id, Value *mark, Value *due) {
       ir.CreateCall(functions.locations[offer.location].renew, {state, self, mark});
       ir.CreateRetVoid();
     });
-    changeStamp();
+    if (checksStamp(offer))
+      changeStamp();
   });
   if (due != nullptr)
     service("aptc_driver_wake_by", {self, due});
   if (offer.kind == plan::OfferKind::Call)
-    service("aptc_driver_park", {functions.take[id], self, slotFor(offer.rendezvous, offer.edge->data)});
+    park(id, slotFor(offer.rendezvous, offer.edge->data));
   ir.CreateRetVoid();
 }
 
@@ -100,7 +101,9 @@ void NetworkEmitter::emitCall(int32_t id) {
   const plan::Rendezvous &rendezvous = plan.rendezvous[caller.rendezvous];
   Value *mark = function->getArg(2);
   // The callers in a hashed parking may have different hosts, so what happens to one says nothing of the others.
-  if (rendezvous.hashed) {
+  if (rendezvous.parksOne) {
+    mark = ir.CreateAnd(mark, ~rt::Ticket::FromCrowd);
+  } else if (rendezvous.hashed) {
     service("aptc_driver_readmit", {mark});
     mark = ir.CreateAnd(mark, ~rt::Ticket::FromCrowd);
   }

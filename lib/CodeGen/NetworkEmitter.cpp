@@ -13,8 +13,8 @@ void NetworkEmitter::addTo(Value *place, int64_t amount) {
   ir.CreateStore(ir.CreateAdd(load(place), word(amount)), place);
 }
 
-void NetworkEmitter::jump(llvm::Function *target, Value *first, Value *second) {
-  llvm::CallInst *call = ir.CreateCall(target, {state, first, second});
+void NetworkEmitter::jump(Value *target, Value *first, Value *second) {
+  llvm::CallInst *call = ir.CreateCall(function->getFunctionType(), target, {state, first, second});
   call->setCallingConv(llvm::CallingConv::PreserveNone);
   call->setTailCallKind(llvm::CallInst::TCK_MustTail);
   ir.CreateRetVoid();
@@ -37,7 +37,7 @@ Value *NetworkEmitter::bindPresent() {
 
 Value *NetworkEmitter::begin(sys::LocationId id, Value *instance) {
   self = instance;
-  role = plan.places[id].role;
+  source = id;
   locate(system.locations[id].loc);
   bindVariables(id, variablesOf(self), system.locations[id].variables);
   return bindPresent();

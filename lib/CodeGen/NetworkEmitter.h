@@ -79,12 +79,22 @@ public:
 private:
   using Case = llvm::function_ref<void(int32_t)>;
 
+  /// An rt::Ticket that is yet to be put in its lane.
+  struct IssuedTicket {
+    Value *take = nullptr;
+    Value *owner = nullptr;
+    Value *stamp = nullptr;
+    Value *quiet = nullptr; ///< One bit: it belongs in the quiet lane instead.
+    int32_t lane = 0;
+  };
+  using TicketSink = llvm::function_ref<void(const IssuedTicket &)>;
+
   // NetworkEmitter.cpp.
 
   /// Calls a function of the driver, which is linked in and inlined, or else of the runtime.
   Value *service(llvm::StringRef name, std::vector<Value *> arguments, llvm::Type *result = nullptr);
   /// Ends the present block with a jump to a function that can jump.
-  void jump(llvm::Function *target, Value *first, Value *second);
+  void jump(Value *target, Value *first, Value *second);
   Value *networkField(size_t offset) {
     return field(state, static_cast<int64_t>(offset) - int64_t{sizeof(rt::NetworkState)});
   }
@@ -115,13 +125,22 @@ private:
   // NetworkPosting.cpp.
   Value *postingCell(const plan::Offer &offer);
   void postListeners(sys::LocationId id);
-  void post(int32_t id, Value *mark, llvm::function_ref<void(Value *)> wakeAt);
-  /// Runs the body with the lane in which a move of the offer belongs at present.
-  void inLane(const plan::Offer &offer, llvm::function_ref<void(Value *)> body);
+  void postAll(sys::LocationId id, Value *mark, TicketSink sink);
+  /// Ends the present block.
+  void postAndGoOn(sys::LocationId id);
+  void post(int32_t id, Value *mark, llvm::function_ref<void(Value *)> wakeAt, TicketSink sink);
+  void issue(const IssuedTicket &ticket);
+  void park(int32_t id, Value *slot);
+  void admit(const plan::Offer &host, Value *slot, TicketSink sink);
+  // These give one bit.
+  Value *hasCallers(const plan::Offer &host);
+  Value *isQuiet(const plan::Offer &offer);
+  Value *comesNext(Value *quiet);
   Value *expiry(const plan::Offer &offer, Value *now);
-  void setTimer(sys::LocationId id, Value *wake, Value *now);
+  void setTimer(sys::LocationId id, Value *wake, Value *mark, Value *now);
   void changeStamp();
   [[nodiscard]] bool leavesTickets(sys::LocationId id) const;
+  [[nodiscard]] bool checksStamp(const plan::Offer &offer) const;
   [[nodiscard]] bool mayHoldClock(sys::LocationId id) const;
 
   // NetworkArrivals.cpp.
@@ -140,7 +159,6 @@ private:
   /// Jumps to the step of one of the offers if that is the instance's only move, and nothing can overtake it.
   void tryStraightOn(sys::LocationId id, const std::vector<int32_t> &offers, bool woken);
   void jumpToStep(int32_t id, bool woken);
-  [[nodiscard]] bool wakesOnlyFor(const plan::Offer &offer) const;
   void enter(const sys::Enter &target, bool spawns) override;
   void terminate() override;
 
@@ -179,7 +197,7 @@ private:
 
   const NetworkFunctions &functions;
   Value *self = nullptr;
-  int32_t role = 0;
+  sys::LocationId source = 0; ///< Where `self` is.
   bool starting = false;
   Value *nextLocation = nullptr; ///< Where `enter` leaves the location. If null, it settles the instance there at once.
   /// In a broadcast whose budget is known to suffice: one bit that says so, and the count of the steps not yet charged.

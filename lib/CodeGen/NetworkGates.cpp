@@ -93,7 +93,7 @@ void NetworkEmitter::passGate(int32_t id, Value *mark, Value *now) {
       branch(
           hasBits(mark, rt::Ticket::Unposted),
           [&] { ir.CreateCall(functions.locations[offer.location].renew, {state, self, mark}); },
-          [&] { service("aptc_driver_ticket", {functions.take[id], self, word(offer.lane)}); });
+          [&] { issue({functions.take[id], self, mark, ir.getFalse(), offer.lane}); });
       ir.CreateRetVoid();
     };
     // A rival's window is cut that long after the present, so with no wait at all it ends no later.

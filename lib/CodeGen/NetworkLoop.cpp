@@ -15,6 +15,35 @@ namespace {
 /// In a network with this few edges and meetings, a step holds the code of its parties' outcomes.
 constexpr size_t MaxInlinedEdges = 48;
 
+/// About this many instances fit in the processor's second cache.
+constexpr int64_t CachedInstances = 4096;
+
+/// Calls the services that are seldom needed through functions that save the registers. A function that might call one
+/// then need not save any on its usual path.
+void wrapRareServices(Unit &unit) {
+  for (const char *name : {"aptc_network_grow", "aptc_network_widen", "aptc_network_admit", "aptc_network_allocate",
+                           "aptc_network_owe", "aptc_network_add_actor", "aptc_loop_restock", "aptc_loop_redraw",
+                           "aptc_loop_slide_back", "aptc_gate_end_last_chance", "aptc_timers_rebase"}) {
+    llvm::Function *service = unit.module.getFunction(name);
+    if (service == nullptr)
+      continue;
+    llvm::Function *wrapper = unit.define(llvm::Twine(name) + ".rarely", service->getReturnType(),
+                                          service->getFunctionType()->params());
+    wrapper->setCallingConv(llvm::CallingConv::PreserveMost);
+    wrapper->addFnAttr(llvm::Attribute::NoInline);
+    wrapper->addFnAttr(llvm::Attribute::Cold);
+    for (llvm::User *user : llvm::make_early_inc_range(service->users()))
+      if (auto *call = llvm::dyn_cast<llvm::CallInst>(user); call != nullptr && call->getCalledFunction() == service) {
+        call->setCalledFunction(wrapper);
+        call->setCallingConv(llvm::CallingConv::PreserveMost);
+        call->setTailCall(false);
+      }
+    llvm::IRBuilder<> ir(llvm::BasicBlock::Create(unit.context, "", wrapper));
+    llvm::Value *result = ir.CreateCall(service, llvm::to_vector_of<llvm::Value *>(llvm::make_pointer_range(wrapper->args())));
+    ir.CreateRet(result->getType()->isVoidTy() ? nullptr : result);
+  }
+}
+
 /// Links in the driver, whose calls of generated functions the module defines.
 void linkDriver(Unit &unit) {
   const llvm::StringRef bitcode(reinterpret_cast<const char *>(aptcDriverBitcode), aptcDriverBitcodeSize);
@@ -26,8 +55,10 @@ void linkDriver(Unit &unit) {
   if (llvm::Linker::linkModules(unit.module, std::move(driver)))
     throw std::logic_error("the driver of network loops does not link");
   for (llvm::Function &function : unit.module)
-    if (!function.isDeclaration())
+    if (!function.isDeclaration()) {
       function.setLinkage(llvm::Function::InternalLinkage);
+      function.setComdat(nullptr);
+    }
 }
 
 class NetworkBuilder {
@@ -51,13 +82,16 @@ public:
     emitter(forDriver("aptc_model_renew")).emitRenewAny();
     emitter(forDriver("aptc_model_wake")).emitWakeAny();
     emitter(forDriver("aptc_model_take_chosen")).emitTakeChosen();
-    const bool hasGates = llvm::any_of(plan.layouts, [](auto &each) { return each.gates > 0; }) ||
-                          llvm::any_of(plan.rendezvous, [](auto &each) { return each.lottery != 0; });
     defineConstant("aptc_model_lanes", plan.lanes);
     defineConstant("aptc_model_quiet_lane", plan.quietLane);
+    defineConstant("aptc_model_default_lane", plan.defaultLane);
+    defineConstant("aptc_model_is_discrete", system.module().timing.discrete ? 1 : 0);
+    defineConstant("aptc_model_is_large", llvm::any_of(plan.populations->initial, [](auto &each) {
+                                            return each.size() > CachedInstances;
+                                          }) ? 1 : 0);
     defineConstant("aptc_model_few_timers", plan.fewTimers);
     defineConstant("aptc_model_has_pacer", plan.pacedWhole() != 0 ? 1 : 0);
-    defineConstant("aptc_model_has_gates", hasGates ? 1 : 0);
+    defineConstant("aptc_model_has_gates", plan.hasGates() ? 1 : 0);
     defineConstant("aptc_model_postpones", plan.postpones ? 1 : 0);
   }
 
@@ -196,6 +230,7 @@ private:
 llvm::Function *emitNetworkLoop(Unit &unit, const plan::Plan &plan) {
   NetworkBuilder(unit, plan).run();
   linkDriver(unit);
+  wrapRareServices(unit);
   return unit.module.getFunction("aptc_driver_run");
 }
 

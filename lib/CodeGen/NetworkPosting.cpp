@@ -24,6 +24,13 @@ bool NetworkEmitter::leavesTickets(sys::LocationId id) const {
   });
 }
 
+/// A ticket can outlive its move if the instance leaves by another step, or is woken or renewed while it is about.
+bool NetworkEmitter::checksStamp(const plan::Offer &offer) const {
+  const plan::Place &place = plan.places[offer.location];
+  return leavesTickets(offer.location) || (offer.kind == OfferKind::Call && plan.hasGates()) ||
+         (place.hasTimer && !stepsAfterTimer(plan, place));
+}
+
 bool NetworkEmitter::mayHoldClock(sys::LocationId id) const {
   return plan.places[id].holdsClock || !plan.places[id].deadlines.empty();
 }
@@ -33,19 +40,67 @@ void NetworkEmitter::changeStamp() {
   ir.CreateStore(ir.CreateAdd(ir.CreateLoad(ir.getInt32Ty(), stamp), ir.getInt32(1)), stamp);
 }
 
-void NetworkEmitter::inLane(const plan::Offer &offer, llvm::function_ref<void(Value *)> body) {
+Value *NetworkEmitter::isQuiet(const plan::Offer &offer) {
   if (offer.edge->quiet == nullptr)
-    return body(word(offer.lane));
+    return ir.getFalse();
   Value *quiet = test(offer.edge->quiet);
-  body(ir.CreateSelect(ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties"))),
-                       word(plan.quietLane), word(offer.lane)));
+  return ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties")));
+}
+
+/// No other move is enabled, or the move is quiet and no other has a higher priority. A timer that is still to be woken may
+/// bring one that has.
+Value *NetworkEmitter::comesNext(Value *quiet) {
+  Value *busy = load(networkField(offsetof(NetworkState, busy)), "busy");
+  if (quiet == ir.getFalse())
+    return ir.CreateIsNull(busy);
+  const uint64_t before = (rt::bitOfLane(plan.quietLane) - 1) & ~(plan.quietLane == 0 ? NetworkState::Waking : 0);
+  return ir.CreateIsNull(ir.CreateAnd(busy, ir.CreateSelect(quiet, ir.getInt64(before), word(-1))));
+}
+
+void NetworkEmitter::issue(const IssuedTicket &ticket) {
+  const auto into = [&](int32_t lane) {
+    service("aptc_driver_ticket", {ticket.take, ticket.owner, ticket.stamp, word(lane)});
+  };
+  if (ticket.quiet == ir.getFalse())
+    into(ticket.lane);
+  else
+    branch(ticket.quiet, [&] { into(plan.quietLane); }, [&] { into(ticket.lane); });
+}
+
+void NetworkEmitter::park(int32_t id, Value *slot) {
+  const bool isLone = plan.rendezvous[plan.offers[id].rendezvous].parksOne;
+  service(isLone ? "aptc_driver_park_one" : "aptc_driver_park", {functions.take[id], self, slot});
+}
+
+Value *NetworkEmitter::hasCallers(const plan::Offer &host) {
+  Value *slot = slotFor(host.rendezvous, host.edge->data);
+  return ir.CreateIsNotNull(plan.rendezvous[host.rendezvous].parksOne ? ir.CreateLoad(unit.pointer, address(slot))
+                                                                      : loadAt(slot, offsetof(rt::Parking, callers.size)));
+}
+
+void NetworkEmitter::admit(const plan::Offer &host, Value *slot, TicketSink sink) {
+  const auto pass = [&](Value *ticket) {
+    const auto narrow = [&](size_t offset) {
+      return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), field(ticket, static_cast<int64_t>(offset))), unit.word);
+    };
+    const IssuedTicket issued{ir.CreateLoad(unit.pointer, ticket), narrow(offsetof(rt::Ticket, where)),
+                              narrow(offsetof(rt::Ticket, stamp)), isQuiet(host), host.lane};
+    if (plan.rendezvous[host.rendezvous].parksOne)
+      ir.CreateStore(llvm::ConstantPointerNull::get(unit.pointer), ticket);
+    sink(issued);
+  };
+  if (plan.rendezvous[host.rendezvous].parksOne)
+    return branch(hasCallers(host), [&] { pass(address(slot)); });
+  Value *only = service("aptc_driver_admit", {slot, word(host.lane)}, unit.pointer);
+  branch(ir.CreateIsNotNull(only), [&] { pass(only); });
 }
 
 /// For an offer that is open.
-void NetworkEmitter::post(int32_t id, Value *mark, llvm::function_ref<void(Value *)> wakeAt) {
+void NetworkEmitter::post(int32_t id, Value *mark, llvm::function_ref<void(Value *)> wakeAt, TicketSink sink) {
   const plan::Offer &offer = plan.offers[id];
   const auto ticket = [&] {
-    inLane(offer, [&](Value *lane) { service("aptc_driver_ticket", {functions.take[id], self, lane}); });
+    Value *stamp = checksStamp(offer) ? loadAt(self, offsetof(rt::Instance, stamp)) : word(0);
+    sink({functions.take[id], self, stamp, isQuiet(offer), offer.lane});
   };
   if (offer.kind == OfferKind::Alone)
     return ticket();
@@ -66,13 +121,12 @@ void NetworkEmitter::post(int32_t id, Value *mark, llvm::function_ref<void(Value
           [&] { wakeAt(askLottery("aptc_lottery_hold")); });
       ir.CreateBr(posted);
     });
-    inLane(offer, [&](Value *lane) { service("aptc_driver_admit", {slot, lane}); });
+    admit(offer, slot, sink);
   } else {
-    const auto park = [&] { service("aptc_driver_park", {functions.take[id], self, slot}); };
     Value *host = hostOf(offer);
-    branch(ir.CreateIsNeg(askHost(offer, host)), park, [&] {
+    branch(ir.CreateIsNeg(askHost(offer, host)), [&] { park(id, slot); }, [&] {
       under(lottery, [&] {
-        park();
+        park(id, slot);
         service("aptc_driver_wake_by", {host, askLottery("aptc_lottery_join")});
         ir.CreateBr(posted);
       });
@@ -113,11 +167,17 @@ Value *NetworkEmitter::expiry(const plan::Offer &offer, Value *now) {
 
 /// A timeless location leaves the timer as it is. The instance will have left before that is due, and often goes back to
 /// where it needs the same time again.
-void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *now) {
+void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *mark, Value *now) {
   const plan::Place &place = plan.places[id];
   const auto wakeAt = [&](Value *time) {
-    if (plan.layouts[role].hasTimer && !system.locations[id].timeless)
-      service("aptc_driver_wake_at", {self, time});
+    if (system.locations[id].timeless || !(place.hasTimer || place.keepsTimer))
+      return;
+    // A last chance renews an instance whose timer runs, and a caller can set that of a lottery's host at any time.
+    const bool mayRun = place.keepsTimer || llvm::any_of(place.offers, [&](int32_t each) {
+                          return plan.offers[each].kind == OfferKind::Host && plan.rendezvous[plan.offers[each].rendezvous].lottery != 0;
+                        });
+    service("aptc_driver_wake_at",
+            {self, time, mayRun ? word(1) : plan.hasGates() ? ir.CreateAnd(mark, rt::Ticket::Woken) : word(0)});
   };
   if (!mayHoldClock(id))
     return wakeAt(wake);
@@ -136,9 +196,45 @@ void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *now) {
 }
 
 void NetworkEmitter::emitPost(sys::LocationId id) {
+  postAll(id, function->getArg(2), [&](const IssuedTicket &ticket) { issue(ticket); });
+  ir.CreateRetVoid();
+}
+
+/// The first ticket is held back until all is posted. If it would be drawn next, the instance jumps to its step instead.
+void NetworkEmitter::postAndGoOn(sys::LocationId id) {
+  const std::array held{variable("take"), variable("owner"), variable("stamp"), variable("quiet"), variable("lane")};
+  for (Value *each : held)
+    ir.CreateStore(word(0), each);
+  llvm::SetVector<int32_t> lanes;
+  bool anyQuiet = false;
+  postAll(id, word(0), [&](const IssuedTicket &ticket) {
+    lanes.insert(ticket.lane);
+    anyQuiet |= ticket.quiet != ir.getFalse();
+    const auto hold = [&] {
+      const std::array<Value *, 5> parts{ir.CreatePtrToInt(ticket.take, unit.word), ticket.owner, ticket.stamp,
+                                         ir.CreateZExt(ticket.quiet, unit.word), word(ticket.lane)};
+      for (size_t i = 0; i < parts.size(); ++i)
+        ir.CreateStore(parts[i], held[i]);
+    };
+    branch(ir.CreateIsNull(load(held[1])), hold, [&] { issue(ticket); });
+  });
+  branch(ir.CreateIsNotNull(load(held[1])), [&] {
+    IssuedTicket ticket{ir.CreateIntToPtr(load(held[0]), unit.pointer), load(held[1]), load(held[2]),
+                        anyQuiet ? ir.CreateIsNotNull(load(held[3])) : ir.getFalse()};
+    Value *hasBudget = ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), word(0));
+    branch(comesNext(ticket.quiet), [&] { branch(hasBudget, [&] { jump(ticket.take, ticket.owner, ticket.stamp); }); });
+    dispatch(load(held[4]), lanes.getArrayRef(), [&](int32_t lane) {
+      ticket.lane = lane;
+      issue(ticket);
+      ir.CreateRetVoid();
+    });
+  });
+  ir.CreateRetVoid();
+}
+
+void NetworkEmitter::postAll(sys::LocationId id, Value *mark, TicketSink sink) {
   const plan::Place &place = plan.places[id];
   Value *now = begin(id);
-  Value *mark = function->getArg(2);
   postListeners(id);
   under(plan.pacedWhole(), [&] {
     ir.CreateCall(functions.locations[id].paced, {state, self});
@@ -163,7 +259,7 @@ void NetworkEmitter::emitPost(sys::LocationId id) {
       if (offer.kind == OfferKind::Share)
         addTo(shares, 1);
       else
-        post(each, mark, wakeAt);
+        post(each, mark, wakeAt, sink);
       if (plan::expires(offer))
         wakeAt(expiry(offer, now));
     };
@@ -180,8 +276,7 @@ void NetworkEmitter::emitPost(sys::LocationId id) {
     service("aptc_driver_join_lockstep", {self, load(shares), postingCell({.location = id}), slotFor(whole->rendezvous, {}),
                                           word(whole->lane), functions.take[whole - plan.offers.begin()]});
   }
-  setTimer(id, load(wake), now);
-  ir.CreateRetVoid();
+  setTimer(id, load(wake), mark, now);
 }
 
 void NetworkEmitter::emitPaced(sys::LocationId id) {

@@ -9,8 +9,7 @@ using rt::NetworkState;
 
 Value *NetworkEmitter::redeem(const plan::Offer &offer) {
   Value *mark = function->getArg(2);
-  // Nothing else can happen to an instance whose one step is sure to be taken within the instant.
-  if (offer.kind == OfferKind::Alone && system.locations[offer.location].timeless && !leavesTickets(offer.location))
+  if (!checksStamp(offer))
     return mark;
   branch(ir.CreateNot(hasBits(mark, rt::Ticket::Unposted)), [&] {
     Value *stamp = loadAt(function->getArg(1), offsetof(rt::Instance, stamp));
@@ -89,11 +88,13 @@ void NetworkEmitter::emitMeeting(const plan::Meeting &meeting) {
   const auto haste = [&](size_t side) {
     int most = 0;
     forEachEnter(offers[side]->edge->outcome, [&](const sys::Enter &target, bool spawns) {
-      const bool acts = !spawns && llvm::any_of(plan.places[target.location].offers, [&](int32_t each) {
-        return plan.offers[each].hasTicket() && plan.offers[each].step.timing.from.empty();
-      });
-      if (acts && hurriedStep(target.location) == nullptr)
-        most = std::max(most, system.locations[target.location].timeless ? 2 : 1);
+      if (spawns || hurriedStep(target.location) != nullptr)
+        return;
+      for (const int32_t each : plan.places[target.location].offers)
+        if (const plan::Offer &offer = plan.offers[each]; offer.kind == OfferKind::Host)
+          most = std::max(most, 1);
+        else if (offer.hasTicket() && offer.step.timing.from.empty())
+          most = std::max(most, system.locations[target.location].timeless ? 3 : 2);
     });
     return most;
   };

@@ -188,13 +188,13 @@ private:
     const int64_t used = (plan.random.whyPacer ? 0 : rt::PacedAtRandom) | (plan.latest.whyPacer ? 0 : rt::PacedLate);
     const bool late = (used & rt::PacedLate) != 0;
     for (Rendezvous &rendezvous : plan.rendezvous) {
-      rendezvous.lottery &= used;
+      plan.gatedUnder |= rendezvous.lottery &= used;
       plan.postpones |= rendezvous.isStar &= late;
     }
     for (Meeting &meeting : plan.meetings)
-      meeting.gated &= used & ~plan.rendezvous[plan.offers[meeting.offers[0]].rendezvous].lottery;
+      plan.gatedUnder |= meeting.gated &= used & ~plan.rendezvous[plan.offers[meeting.offers[0]].rendezvous].lottery;
     for (Offer &offer : plan.offers) {
-      offer.gated &= used;
+      plan.gatedUnder |= offer.gated &= used;
       if (!late)
         offer.yieldsTo.clear();
     }

@@ -78,6 +78,7 @@ private:
         plan.quietLane = plan.lanes++;
       lanes[level] = plan.lanes++;
     }
+    plan.defaultLane = lanes[0];
     if (plan.lanes >= rt::NetworkState::MaxLanes)
       throw sys::Obstacle{{}, "the chain of priorities is too long", ""};
   }

@@ -4,6 +4,7 @@
 #include "aptc/Runtime/Network.h"
 
 #include <algorithm>
+#include <set>
 
 namespace aptc::plan {
 namespace {
@@ -86,6 +87,42 @@ void findTimers(Plan &plan) {
   plan.fewTimers = isFew && count <= rt::FewTimers::Count ? static_cast<int32_t>(count) : 0;
 }
 
+/// A timer is not stopped when its location is left, but when the instance next waits somewhere. This finds the locations
+/// at which it has to look.
+void findLingeringTimers(Plan &plan) {
+  std::vector<sys::LocationId> pending;
+  const auto passOn = [&](sys::LocationId id) {
+    for (const sys::Edge &edge : plan.system.locations[id].edges)
+      forEachEnter(edge.outcome, [&](const sys::Enter &enter, bool spawns) {
+        if (!spawns && !std::exchange(plan.places[enter.location].keepsTimer, true))
+          pending.push_back(enter.location);
+      });
+  };
+  for (sys::LocationId id = 0; id < std::ssize(plan.places); ++id)
+    if (plan.places[id].hasTimer && !stepsAfterTimer(plan, plan.places[id]))
+      passOn(id);
+  while (!pending.empty()) {
+    const sys::LocationId id = pending.back();
+    pending.pop_back();
+    // An instance need not wait where it can go straight on.
+    const bool waits = !plan.system.locations[id].timeless && std::ranges::none_of(plan.places[id].offers, [&](int32_t each) {
+      return plan.offers[each].hasTicket() && plan.offers[each].step.timing.from.empty();
+    });
+    if (!waits)
+      passOn(id);
+  }
+}
+
+/// Each slot is cleared for each run, so there must not be many more of them than hosts.
+bool parksOne(const Plan &plan, const Rendezvous &rendezvous) {
+  if (rendezvous.kind != Rendezvous::Kind::Hosted || !rendezvous.hasOneCaller || rendezvous.hashed || rendezvous.isStar ||
+      rendezvous.slotCount > 16 + 2 * rendezvous.directory->size())
+    return false;
+  std::set<sys::LocationId> seen;
+  return std::ranges::all_of(rendezvous.offers[1 - rendezvous.hostSide],
+                             [&](int32_t id) { return seen.insert(plan.offers[id].location).second; });
+}
+
 } // namespace
 
 bool expires(const Offer &offer) {
@@ -95,14 +132,44 @@ bool expires(const Offer &offer) {
          ((isPosted || offer.isHandshake()) && offer.step.timing.period != 1);
 }
 
+bool wakesOnlyFor(const Plan &plan, const Offer &offer) {
+  const Place &place = plan.places[offer.location];
+  const sys::Condition &condition = offer.step.condition;
+  if (offer.step.timing.period != 1 ||
+      std::ranges::any_of(place.offers, [&](int32_t each) { return expires(plan.offers[each]); }))
+    return false;
+  return std::ranges::all_of(place.deadlines, [&](const sys::Invariant &life) {
+    return life.alternatives.size() == 1 && life.alternatives[0].guards.empty() &&
+           life.alternatives[0].binders.empty() && condition.guards.empty() && condition.binders.empty() &&
+           condition.window.from.size() == 1 && !condition.window.from[0].strict &&
+           condition.window.until == condition.window.from &&
+           life.alternatives[0].window.until == condition.window.from;
+  });
+}
+
+bool stepsAfterTimer(const Plan &plan, const Place &place) {
+  if (place.offers.size() != 1)
+    return false;
+  const Offer &only = plan.offers[place.offers[0]];
+  return only.hasTicket() && only.gate < 0 && !only.step.timing.from.empty() && wakesOnlyFor(plan, only);
+}
+
 void layOutNetwork(Plan &plan) {
   placeGateWords(plan);
   placePostings(plan);
   findTimers(plan);
-  for (const bool stars : {true, false})
-    for (Rendezvous &rendezvous : plan.rendezvous)
-      if (rendezvous.isStar == stars)
-        rendezvous.firstSlot = std::exchange(plan.slots, plan.slots + (stars ? 2 : 1) * rendezvous.slotCount);
+  findLingeringTimers(plan);
+  const auto placeSlots = [&](bool isStar, bool parksOne) {
+    for (Rendezvous &each : plan.rendezvous)
+      if (each.isStar == isStar && each.parksOne == parksOne)
+        each.firstSlot = std::exchange(plan.slots, plan.slots + (isStar ? 2 : 1) * each.slotCount);
+    return plan.slots;
+  };
+  for (Rendezvous &rendezvous : plan.rendezvous)
+    rendezvous.parksOne = parksOne(plan, rendezvous);
+  plan.firstLoneSlot = placeSlots(true, false);
+  plan.firstPlainSlot = placeSlots(false, true);
+  placeSlots(false, false);
   if (plan.slots + plan.hosts / 8 > MaxSlots)
     throw sys::Obstacle{{}, "the channels have too many values between them", ""};
 }

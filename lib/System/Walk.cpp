@@ -60,21 +60,31 @@ const Expr *shiftedTime(Expressions &expressions, const Expr *time, int64_t tick
   return ticks == 0 ? time : toExpr(expressions, toAffine(expressions, time).shifted(ticks));
 }
 
-/// As neverNegative, but it also tries each operand of up to `depth` maxima and minima in the sum.
-bool neverNegativeByCases(Expressions &expressions, const Affine &sum, int depth) {
-  if (neverNegative(expressions, sum))
+constexpr int MaxOpenedTerms = 6;
+
+/// Takes up to `budget` terms apart that are a sum, a difference, a `min` or a `max`. A form that grows with a `max` is
+/// at least what either operand makes it, and one that shrinks with it is what one of the two makes it. For a `min` it
+/// is the other way round.
+bool neverNegativeByCases(Expressions &expressions, const Affine &form, int budget) {
+  if (neverNegative(expressions, form))
     return true;
-  const auto term = std::ranges::find_if(
-      sum.terms, [](const Affine::Term &each) { return each.atom->op == Op::Max || each.atom->op == Op::Min; });
-  if (depth == 0 || term == sum.terms.end())
+  const auto opened = std::ranges::find_if(form.terms, [](const Affine::Term &term) {
+    const Op op = term.atom->op;
+    return op == Op::Add || op == Op::Sub || op == Op::Min || op == Op::Max;
+  });
+  if (budget == 0 || opened == form.terms.end())
     return false;
-  const auto holdsFor = [&](const Expr *operand) {
-    const Affine rest = sum.minus({{*term}});
-    return neverNegativeByCases(expressions, rest.plus(toAffine(expressions, operand), term->coefficient), depth - 1);
+  const auto holdsWith = [&](const Affine &value) {
+    return neverNegativeByCases(expressions, form.plus(value.minus({{{opened->atom, 1}}}), opened->coefficient),
+                                budget - 1);
   };
-  // The term is at least what either operand would give, or else it is what one of them gives.
-  return (term->atom->op == Op::Max) == (term->coefficient > 0) ? std::ranges::any_of(term->atom->operands, holdsFor)
-                                                                : std::ranges::all_of(term->atom->operands, holdsFor);
+  const Op op = opened->atom->op;
+  const Affine left = toAffine(expressions, opened->atom->operands[0]);
+  const Affine right = toAffine(expressions, opened->atom->operands[1]);
+  if (op == Op::Add || op == Op::Sub)
+    return holdsWith(left.plus(right, op == Op::Add ? 1 : -1));
+  return (op == Op::Max) == (opened->coefficient > 0) ? holdsWith(left) || holdsWith(right)
+                                                      : holdsWith(left) && holdsWith(right);
 }
 
 } // namespace
@@ -268,7 +278,8 @@ const Expr *lastTick(Expressions &expressions, const Bound &until) {
 }
 
 bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late) {
-  return neverNegativeByCases(expressions, toAffine(expressions, late).minus(toAffine(expressions, early)), 3);
+  return neverNegativeByCases(expressions, toAffine(expressions, late).minus(toAffine(expressions, early)),
+                              MaxOpenedTerms);
 }
 
 bool guardsExclude(Expressions &expressions, const Exprs &one, const Exprs &other) {

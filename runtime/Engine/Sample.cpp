@@ -21,11 +21,13 @@ struct Ziggurat {
       edge[layer] = inverse(density(edge[layer - 1]) + area / edge[layer - 1]);
     for (unsigned layer = 0; layer <= Layers; ++layer)
       height[layer] = density(edge[layer]);
+    for (unsigned layer = 0; layer < Layers; ++layer)
+      pitch[layer] = 0x1p-53 * edge[layer];
   }
 
   /// A point across the layer, from the bits that did not choose the layer or the sign.
   [[nodiscard]] double across(unsigned layer, uint64_t bits) const {
-    return static_cast<double>(static_cast<int64_t>(bits >> 11)) * 0x1p-53 * edge[layer];
+    return static_cast<double>(static_cast<int64_t>(bits >> 11)) * pitch[layer];
   }
 
   [[nodiscard]] double heightWithin(unsigned layer, Random &random) const {
@@ -34,6 +36,7 @@ struct Ziggurat {
 
   double edge[Layers + 1] = {};
   double height[Layers + 1] = {};
+  double pitch[Layers] = {}; ///< The distance between two points across a layer.
 };
 
 double exponentialDensity(double x) {
@@ -50,18 +53,23 @@ const Ziggurat &exponentialTable() {
   return table;
 }
 
-[[gnu::always_inline]] inline double exponential(Random &random, const Ziggurat &table = exponentialTable()) {
-  for (double shift = 0;;) {
-    const uint64_t bits = random.next();
-    const unsigned layer = bits % Ziggurat::Layers;
-    const double x = table.across(layer, bits);
-    if (x < table.edge[layer + 1]) [[likely]]
-      return shift + x;
-    if (layer == 0)
-      shift += table.edge[1]; // The tail is the whole distribution again.
-    else if (table.heightWithin(layer, random) < exponentialDensity(x))
-      return shift + x;
-  }
+double exponential(Random &random);
+
+/// Goes on from a point that does not lie under the layer above its own.
+[[gnu::noinline]] double exponentialFromEdge(Random &random, unsigned layer, double x) {
+  const Ziggurat &table = exponentialTable();
+  // The tail is the whole distribution again.
+  if (layer == 0)
+    return table.edge[1] + exponential(random);
+  return table.heightWithin(layer, random) < exponentialDensity(x) ? x : exponential(random);
+}
+
+double exponential(Random &random) {
+  const Ziggurat &table = exponentialTable();
+  const uint64_t bits = random.next();
+  const unsigned layer = bits % Ziggurat::Layers;
+  const double x = table.across(layer, bits);
+  return x < table.edge[layer + 1] ? x : exponentialFromEdge(random, layer, x);
 }
 
 double normalTail(Random &random, double start) {
@@ -107,12 +115,18 @@ Word wordOf(double value) {
 
 } // namespace
 
-void fillExponential(Random &random, std::span<double> values) {
+void fillExponential(QuickRandom &quick, Random &random, std::span<double> values) {
   const Ziggurat &table = exponentialTable();
-  Random inRegisters = random;
-  for (double &value : values)
-    value = exponential(inRegisters, table);
-  random = inRegisters;
+  QuickRandom inRegister = quick;
+#pragma GCC unroll 4
+  for (double &value : values) {
+    const uint64_t bits = inRegister.next();
+    const unsigned layer = bits % Ziggurat::Layers;
+    value = table.across(layer, bits);
+    if (value >= table.edge[layer + 1]) [[unlikely]]
+      value = exponentialFromEdge(random, layer, value);
+  }
+  quick = inRegister;
 }
 
 Word sample(Random &random, Distribution distribution, Word first, Word second) {

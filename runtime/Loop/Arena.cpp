@@ -86,8 +86,9 @@ void Arena::clearSlots() {
     lane.tickets.size = lane.crowds.size = 0;
   }
   for (const Cell slot : slotsWithLists)
-    std::memset(&atCell<Cell>(loop, slot), 0, (slot < plan.firstPlainSlot ? 2 : 1) * sizeof(Slot));
+    std::memset(&atCell<Cell>(loop, slot), 0, (slot < plan.firstLoneSlot ? 2 : 1) * sizeof(Slot));
   slotsWithLists.clear();
+  std::memset(&atCell<Cell>(loop, plan.firstLoneSlot), 0, (plan.firstPlainSlot - plan.firstLoneSlot) * sizeof(Cell));
   listsOfRun.release();
 }
 

@@ -35,7 +35,7 @@ void drawFirstOfMany(AptcLoop &loop, Parking &parking, int64_t now) {
   const uint32_t count = parking.callers.size;
   const auto gap = [&] {
     double exponential = 0;
-    fillExponential(loop.random, {&exponential, 1});
+    fillExponential(loop.quick, loop.random, {&exponential, 1});
     return exponential / (count - parking.winners);
   };
   double sum = gap();

@@ -32,7 +32,7 @@ int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int6
 }
 
 void aptc_loop_restock(AptcLoop *loop) {
-  aptc::rt::fillExponential(loop->random, loop->stock);
+  aptc::rt::fillExponential(loop->quick, loop->random, loop->stock);
   loop->stocked = std::ssize(loop->stock);
 }
 

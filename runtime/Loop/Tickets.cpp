@@ -62,23 +62,6 @@ uint64_t movesOf(AptcLoop *loop, const Crowd &crowd) {
   return crowd.kind == Crowd::Kind::Lockstep ? combinationsOf(loop, slot) : pairsOf(slot);
 }
 
-/// Takes a caller out of its parking, and closes that: whether the step is taken or the host is away, the others must
-/// wait for the host to arrive again. A caller that is refused for a reason of its own opens it once more.
-bool drawCaller(AptcLoop *loop, uint64_t laneNumber, uint32_t index, uint64_t move, Ticket &drawn) {
-  NetworkState &network = networkOf(loop);
-  const Cell cell = network.lanes[laneNumber].crowds.items[index].slot;
-  Parking &parking = atCell<Parking>(loop, cell);
-  drawn = parking.callers.items[move];
-  parking.callers.items[move] = parking.callers.items[--parking.admitted];
-  removeAt(parking.callers, parking.admitted);
-  if (atCell<Instance>(loop, drawn.where).stamp != drawn.stamp)
-    return false;
-  network.suspended = {cell, std::exchange(parking.admitted, 0), static_cast<uint32_t>(laneNumber)};
-  parking.winners = 0;
-  dismiss(loop, network.lanes[laneNumber], index);
-  return true;
-}
-
 bool drawPair(AptcLoop *loop, Lane &lane, uint32_t index, uint64_t move) {
   Crowd &crowd = lane.crowds.items[index];
   const Slot &slot = atCell<Slot>(loop, crowd.slot);

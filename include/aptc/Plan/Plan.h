@@ -99,6 +99,7 @@ struct Rendezvous {
   bool keysImplied = false;   ///< A host that the directory names for some keys has no offer here with others.
   int64_t lottery = 0;        ///< The values of AptcLoop::pacing under which it is one, as bits.
   bool isStar = false;
+  bool parksOne = false; ///< Its slots are rt::LoneParking.
 };
 
 enum class OfferKind : uint8_t {
@@ -170,6 +171,7 @@ struct Place {
   int32_t lockstep = -1;   ///< The audience that an instance here is a member of.
   bool holdsClock = false; ///< It is timeless, and has no step that is sure to be taken before time could pass.
   bool hasTimer = false;
+  bool keepsTimer = false; ///< The timer that an earlier location set may still run when an instance comes here.
   bool notesArrival = false; ///< A gate or a star reads when an instance came here.
 };
 
@@ -188,6 +190,8 @@ struct Plan {
 
   /// The values of AptcLoop::pacing under which a network has a pacer, as bits.
   [[nodiscard]] int64_t pacedWhole() const;
+  /// Whether a move of a network can be enabled and yet not due, so that the loop may need a last chance.
+  [[nodiscard]] bool hasGates() const { return gatedUnder != 0; }
   [[nodiscard]] bool paces() const { return (random.paced && !random.obstacle) || (latest.paced && !latest.obstacle); }
 
   const sys::System system;
@@ -206,9 +210,14 @@ struct Plan {
   std::vector<Meeting> meetings;
   std::vector<Audience> audiences;
   int32_t lanes = 1;
+  int32_t defaultLane = 0;
   int32_t quietLane = -1; ///< It comes just before that of the default level.
+  int64_t gatedUnder = 0; ///< The values of AptcLoop::pacing under which it has a gate or a lottery, as bits.
   bool postpones = false; ///< The last lane is for the moves of stars that only a deadline needs.
-  int64_t slots = 0;      ///< Those of the stars come first.
+  // The slots of the stars come first, then the lone parkings, and then the rest.
+  int64_t firstLoneSlot = 0;
+  int64_t firstPlainSlot = 0;
+  int64_t slots = 0;
   int64_t hosts = 0;      ///< The size of all tables of hosts.
   int32_t fewTimers = 0;  ///< How many instances can have a timer, if they all fit in rt::FewTimers; otherwise 0.
 };
@@ -228,6 +237,12 @@ bool isSure(Expressions &expressions, const Step &step);
 
 /// Whether an offer has to be withdrawn or looked at again when its window closes.
 bool expires(const Offer &offer);
+
+/// Whether the timer of its location can only be for the opening of that offer, or for its gate.
+bool wakesOnlyFor(const Plan &plan, const Offer &offer);
+
+/// Whether the location is left only once its timer is due, which has then been stopped.
+bool stepsAfterTimer(const Plan &plan, const Place &place);
 
 /// Whether the edge can only be taken at one instant.
 bool isPoint(Expressions &expressions, const sys::Location &location, const sys::Edge &edge, bool fused);

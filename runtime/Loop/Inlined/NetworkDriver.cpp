@@ -57,46 +57,81 @@ STEP void takePair(AptcLoop *loop, uint64_t cell, uint64_t stamp) {
   renewAll(loop, 0);
 }
 
-/// Draws a ticket of the highest lane that has any, and takes its step if that is enabled.
-INLINED void drawAndTake(AptcLoop *loop) {
-  NetworkState &network = networkOf(loop);
-  const uint64_t number = aptc_model_lanes() == 1 ? 0 : std::countr_zero(network.busy) - NetworkState::FirstLaneBit;
-  Lane &lane = network.lanes[number];
-  const bool isPostponed = aptc_model_postpones() != 0 && number == aptc_model_lanes() - 1;
-  if (lane.crowds.size != 0 || isPostponed) {
-    Ticket drawn;
-    const int64_t flags = (isPostponed ? aptc_gate_draw_postponed : aptc_network_draw)(loop, number, &drawn);
-    if (flags >= 0)
-      reinterpret_cast<Take>(drawn.take)(loop, drawn.where, drawn.stamp | flags);
-    return;
-  }
-  const uint32_t last = --lane.tickets.size;
-  Ticket *const tickets = lane.tickets.items;
-  Ticket *drawn = tickets + last;
-  if (last == 0)
-    network.busy &= network.busy - 1;
-  else if (number != aptc_model_quiet_lane())
-    drawn = tickets + loop->quick.below(last + 1);
-  const Ticket ticket = *drawn;
-  // Field by field, since one wide load of what two narrow stores have just written would stall.
-  drawn->take = tickets[last].take;
-  drawn->where = tickets[last].where;
-  drawn->stamp = tickets[last].stamp;
-  reinterpret_cast<Take>(ticket.take)(loop, ticket.where, ticket.stamp);
+INLINED void take(AptcLoop *loop, const Ticket &ticket, uint64_t flags = 0) {
+  reinterpret_cast<Take>(ticket.take)(loop, ticket.where, ticket.stamp | flags);
 }
 
-/// Returns the next instance to wake, or 0 if its timer has been set anew since.
-INLINED Cell nextDue(AptcLoop *loop) {
+/// Takes the ticket at that place of a lane. The lane's bit is left to the caller.
+INLINED void takeTicket(AptcLoop *loop, List<Ticket> &tickets, uint64_t place) {
+  Ticket &drawn = tickets.items[place];
+  const Ticket ticket = drawn;
+  const Ticket &last = tickets.items[--tickets.size];
+  // Field by field, since one wide load of what narrow stores have just written would stall.
+  drawn.take = last.take;
+  drawn.where = last.where;
+  drawn.stamp = last.stamp;
+  take(loop, ticket);
+}
+
+/// Draws in a lane that has crowds, or is for postponed moves.
+INLINED void drawAmongCrowds(AptcLoop *loop, uint64_t number, bool isPostponed) {
+  NetworkState &network = networkOf(loop);
+  Lane &lane = network.lanes[number];
+  Ticket drawn;
+  // Fast path: the callers of one host, perhaps beside some tickets.
+  if (const Crowd &crowd = lane.crowds.items[0]; !isPostponed && lane.crowds.size == 1 && crowd.kind == Crowd::Kind::Callers) {
+    if (const uint64_t callers = atCell<Parking>(loop, crowd.slot).admitted; callers != 0) [[likely]] {
+      const uint64_t move = loop->quick.below(callers + lane.tickets.size);
+      if (move >= callers)
+        return takeTicket(loop, lane.tickets, move - callers);
+      if (!drawCaller(loop, number, 0, move, drawn))
+        return;
+      network.busy &= lane.tickets.size == 0 ? ~bitOfLane(number) : ~uint64_t{0};
+      return take(loop, drawn, Ticket::FromCrowd);
+    }
+  }
+  Ticket slow;
+  if (const int64_t flags = (isPostponed ? aptc_gate_draw_postponed : aptc_network_draw)(loop, number, &slow); flags >= 0)
+    take(loop, slow, flags);
+}
+
+/// Draws a ticket of the lane, and takes its step if that is enabled.
+INLINED void drawAndTake(AptcLoop *loop, uint64_t number) {
+  NetworkState &network = networkOf(loop);
+  Lane &lane = network.lanes[number];
+  const bool isQuiet = number == aptc_model_quiet_lane();
+  const bool isPostponed = aptc_model_postpones() != 0 && number == aptc_model_lanes() - 1;
+  if (isPostponed || lane.crowds.size != 0)
+    return drawAmongCrowds(loop, number, isPostponed);
+  const uint32_t count = lane.tickets.size;
+  if (count == 1) {
+    network.busy &= ~bitOfLane(number);
+    lane.tickets.size = 0;
+    return take(loop, lane.tickets.items[0]);
+  }
+  if (isQuiet)
+    return take(loop, lane.tickets.items[--lane.tickets.size]);
+  takeTicket(loop, lane.tickets, loop->quick.below(count));
+}
+
+INLINED void wake(AptcLoop *loop, uint64_t cell) {
+  atCell<Instance>(loop, cell).wake = APTC_NEVER;
+  aptc_model_wake(loop, cell, 0);
+}
+
+/// Wakes the next of the instances that are due, unless its timer has been set anew since.
+INLINED void wakeNext(AptcLoop *loop) {
   NetworkState &network = networkOf(loop);
   const uint64_t left = --network.dueCount;
-  network.busy &= left == 0 ? ~NetworkState::Waking : ~uint64_t{0};
-  if (aptc_model_few_timers() == 0) {
+  if (left == 0)
+    network.busy &= ~NetworkState::Waking;
+  if (aptc_model_is_large() != 0) {
     const Cell *const later = &atCell<Cell>(loop, network.due[left - std::min(left, LookAhead)]);
     __builtin_prefetch(later);
     __builtin_prefetch(later + 16);
   }
-  const Cell cell = network.due[left];
-  return atCell<Instance>(loop, cell).wake == network.clock ? cell : 0;
+  if (const Cell cell = network.due[left]; atCell<Instance>(loop, cell).wake == network.clock) [[likely]]
+    wake(loop, cell);
 }
 
 /// Time cannot go on, and no ticket is left. Returns whether a move that is not due may still be enabled.
@@ -117,11 +152,11 @@ extern "C" void aptc_driver_run(AptcLoop *loop) {
     start(loop);
   if (const Ticket resumed = network.resumed; resumed.take != nullptr && loop->budget > 0) {
     network.resumed.take = nullptr;
-    reinterpret_cast<Take>(resumed.take)(loop, resumed.where, 0);
+    take(loop, resumed);
   }
   while (loop->budget > 0) {
+    // The usual states come first, and have lanes that are known when compiling.
     const uint64_t busy = network.busy;
-    Cell due = 0;
     if (busy == 0) {
       if (network.holding != 0) [[unlikely]] {
         if (!offerLastChance(loop))
@@ -131,21 +166,22 @@ extern "C" void aptc_driver_run(AptcLoop *loop) {
       const Advance next = advance(loop);
       if (!next.moved) [[unlikely]]
         return;
-      due = next.lone;
+      if (next.lone != 0)
+        wake(loop, next.lone);
+    } else if (busy == bitOfLane(aptc_model_default_lane())) {
+      drawAndTake(loop, aptc_model_default_lane());
     } else if ((busy & (NetworkState::Over | NetworkState::GaveUp)) != 0) [[unlikely]] {
       break;
+    } else if (aptc_model_quiet_lane() == 0 && (busy & bitOfLane(0)) != 0) {
+      drawAndTake(loop, 0);
     } else if ((busy & NetworkState::Waking) != 0) {
-      due = nextDue(loop);
+      wakeNext(loop);
     } else if (aptc_model_has_pacer() != 0 && busy == NetworkState::HasPacer) [[unlikely]] {
       if (aptc_paced_next(loop) == 0)
         return;
       aptc_model_take_chosen(loop, 0, 0);
-    } else {
-      drawAndTake(loop);
-    }
-    if (due != 0) {
-      atCell<Instance>(loop, due).wake = APTC_NEVER;
-      aptc_model_wake(loop, due, 0);
+    } else if (aptc_model_lanes() > (aptc_model_quiet_lane() == 0 ? 2 : 1)) {
+      drawAndTake(loop, std::countr_zero(busy) - NetworkState::FirstLaneBit);
     }
   }
   if (network.live == 0)

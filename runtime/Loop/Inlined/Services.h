@@ -24,15 +24,15 @@ INLINED void aptc_driver_lapse(AptcLoop *loop) {
   aptc_driver_idle(loop);
 }
 
-INLINED void aptc_driver_ticket(AptcLoop *loop, void *take, uint64_t owner, uint64_t lane) {
-  addTicket(networkOf(loop), lane, {take, static_cast<Cell>(owner), atCell<Instance>(loop, owner).stamp});
+INLINED void aptc_driver_ticket(AptcLoop *loop, void *take, uint64_t owner, uint64_t stamp, uint64_t lane) {
+  addTicket(networkOf(loop), lane, {take, static_cast<Cell>(owner), static_cast<uint32_t>(stamp)});
 }
 
 INLINED void aptc_driver_postpone(AptcLoop *loop, void *take, uint64_t owner) {
   NetworkState &network = networkOf(loop);
   if (network.lanes[aptc_model_lanes() - 1].tickets.size == 0)
     network.postponedAfter = loop->mark - loop->budget;
-  aptc_driver_ticket(loop, take, owner, aptc_model_lanes() - 1);
+  aptc_driver_ticket(loop, take, owner, atCell<Instance>(loop, owner).stamp, aptc_model_lanes() - 1);
 }
 
 /// A caller has arrived at an offer of a star, with a window that is one instant or never closes.
@@ -60,16 +60,29 @@ INLINED void aptc_driver_park(AptcLoop *loop, void *take, uint64_t owner, uint64
   callers.items[callers.size++] = {take, static_cast<Cell>(owner), atCell<Instance>(loop, owner).stamp};
 }
 
-/// A host has arrived with an open offer.
-INLINED void aptc_driver_admit(AptcLoop *loop, uint64_t cell, uint64_t lane) {
+INLINED void aptc_driver_park_one(AptcLoop *loop, void *take, uint64_t owner, uint64_t cell) {
+  atCell<LoneParking>(loop, cell).caller = {take, static_cast<Cell>(owner), atCell<Instance>(loop, owner).stamp};
+}
+
+/// A host has arrived with an open offer. Returns the ticket of its caller if it has just one, and else null.
+INLINED const Ticket *aptc_driver_admit(AptcLoop *loop, uint64_t cell, uint64_t lane) {
   auto &parking = atCell<Parking>(loop, cell);
   if (parking.callers.size == 0)
-    return;
-  if (parking.callers.size != 1)
-    return aptc_network_admit(loop, cell, parking.callers.size, lane);
-  parking.callers.size = parking.admitted = 0;
-  const Ticket &only = parking.callers.items[0];
-  addTicket(networkOf(loop), lane, {only.take, only.where, only.stamp});
+    return nullptr;
+  if (parking.callers.size == 1) {
+    parking.callers.size = parking.admitted = 0;
+    __builtin_assume(parking.callers.items != nullptr);
+    return parking.callers.items;
+  }
+  NetworkState &network = networkOf(loop);
+  if (network.lanes[lane].crowds.size != 0) [[unlikely]] {
+    aptc_network_admit(loop, cell, parking.callers.size, lane);
+  } else {
+    parking.admitted = parking.callers.size;
+    parking.isCrowd = 1;
+    addCrowd(network, lane, {static_cast<Cell>(cell), Crowd::Kind::Callers});
+  }
+  return nullptr;
 }
 
 /// A caller was refused for a reason of its own. If it came from a crowd, the others there may still be taken.
@@ -149,13 +162,13 @@ INLINED void aptc_driver_leave_lockstep(AptcLoop *loop, uint64_t cell) {
   posting = {};
 }
 
-INLINED void aptc_driver_wake_at(AptcLoop *loop, uint64_t cell, int64_t wake) {
-  setTimer(loop, cell, wake);
+INLINED void aptc_driver_wake_at(AptcLoop *loop, uint64_t cell, int64_t wake, uint64_t mayRun) {
+  setTimer(loop, cell, wake, mayRun != 0);
 }
 
 /// Brings the timer forward to `wake`, if it is not due by then anyway.
-INLINED void aptc_driver_wake_by(AptcLoop *loop, uint64_t cell, int64_t wake) {
-  setTimer(loop, cell, std::min(wake, atCell<Instance>(loop, cell).wake));
+[[gnu::noinline]] void aptc_driver_wake_by(AptcLoop *loop, uint64_t cell, int64_t wake) {
+  setTimer(loop, cell, std::min(wake, atCell<Instance>(loop, cell).wake), true);
 }
 
 /// Keeps time from passing until the instance takes a step. `deadline` is the end of its life, and not after the clock.

@@ -16,26 +16,41 @@ INLINED inline void moveClock(AptcLoop *loop, int64_t time) {
   loop->mark = loop->budget;
 }
 
-/// The time must lie after the clock, or be APTC_NEVER.
-INLINED inline void setTimer(AptcLoop *loop, uint64_t cell, int64_t wake) {
+// Which of the two queues is written out in place depends on whether the specification's times are mostly near.
+[[gnu::noinline]] RARE inline void addToWheelRarely(AptcLoop *loop, uint64_t cell, int64_t wake) {
+  addToWheel(networkOf(loop), cell, wake);
+}
+[[gnu::noinline]] inline void addToCalendarApart(AptcLoop *loop, uint64_t cell, int64_t wake) {
+  addToCalendar(loop, cell, wake);
+}
+[[gnu::noinline]] RARE inline void removeFromCalendarApart(AptcLoop *loop, uint64_t cell) {
+  removeFromCalendar(loop, atCell<Instance>(loop, cell));
+}
+
+/// The time must lie after the clock, or be APTC_NEVER. Unless it `mayRun`, the timer is known to be stopped.
+INLINED inline void setTimer(AptcLoop *loop, uint64_t cell, int64_t wake, bool mayRun) {
   NetworkState &network = networkOf(loop);
   auto &instance = atCell<Instance>(loop, cell);
+  if (mayRun ? aptc_model_few_timers() == 0 && instance.wake == wake : wake == APTC_NEVER)
+    return;
+  instance.wake = wake;
   if (aptc_model_few_timers() != 0) {
-    instance.wake = wake;
     network.few.keys[instance.seat] = FewTimers::keyOf(wake - network.few.epoch, instance.seat);
     return;
   }
-  if (instance.wake == wake)
-    return;
-  instance.wake = wake;
-  if (instance.previous != 0)
-    removeFromCalendar(loop, instance);
-  if (wake == APTC_NEVER)
-    return;
-  if (wake - network.clock < NetworkState::WheelSize)
-    addToWheel(network, cell, wake);
-  else
+  if (mayRun && instance.previous != 0)
+    removeFromCalendarApart(loop, cell);
+  const bool isNear = wake - network.clock < NetworkState::WheelSize;
+  if (aptc_model_is_discrete() != 0) {
+    if (isNear)
+      addToWheel(network, cell, wake);
+    else if (wake != APTC_NEVER)
+      addToCalendarApart(loop, cell, wake);
+  } else if (isNear) [[unlikely]] {
+    addToWheelRarely(loop, cell, wake);
+  } else if (wake != APTC_NEVER) {
     addToCalendar(loop, cell, wake);
+  }
 }
 
 /// The least of `Count` keys from `First` on, as a balanced tree that leaves out the seats which nobody has.
@@ -49,6 +64,20 @@ INLINED inline double leastKey(const FewTimers &few) {
       return low;
     const double high = leastKey<First + Count / 2, Count / 2>(few);
     return low < high ? low : high;
+  }
+}
+
+/// Appends the owners of the keys up to `last`, from that seat on, and stops their timers. It takes no branch.
+template <uint64_t Seat>
+INLINED inline void collectDue(FewTimers &few, uint64_t last, Cell *&end) {
+  if constexpr (Seat < FewTimers::Count) {
+    if (aptc_model_few_timers() <= Seat)
+      return;
+    const uint64_t isDue = few.keys[Seat] <= last ? 1 : 0;
+    *end = few.owners[Seat];
+    end += isDue;
+    few.keys[Seat] |= -isDue & FewTimers::keyOf(FewTimers::Far, 0);
+    collectDue<Seat + 1>(few, last, end);
   }
 }
 
@@ -82,16 +111,10 @@ INLINED inline Advance advanceAmongFew(AptcLoop *loop) {
   few.keys[seat] = far;
   if (std::bit_cast<uint64_t>(leastKey<0, FewTimers::Count>(few)) > lastOfInstant)
     return {true, few.owners[seat]};
-  few.due[0] = few.owners[seat];
-  uint64_t count = 1;
-  for (uint64_t other = 0; other < aptc_model_few_timers(); ++other) {
-    const bool isDue = few.keys[other] <= lastOfInstant;
-    few.due[count % FewTimers::Count] = few.owners[other];
-    few.keys[other] = isDue ? far : few.keys[other];
-    count += isDue ? 1 : 0;
-  }
-  few.due[0] = few.owners[seat];
-  return wakeSeveral(network, few.due, count);
+  Cell *end = few.due;
+  *end++ = few.owners[seat];
+  collectDue<0>(few, lastOfInstant, end);
+  return wakeSeveral(network, few.due, end - few.due);
 }
 
 /// Fast path: pops the calendar's earliest timer if it lies in the next 64 days, is alone in its day, and is due before

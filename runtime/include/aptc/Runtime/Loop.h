@@ -70,7 +70,7 @@ struct AptcLoop {
   int64_t input;
   int64_t inputTime;
   aptc::rt::Random random{0};
-  aptc::rt::QuickRandom quick; ///< For ties, weights and ranges. The distributions use `random`.
+  aptc::rt::QuickRandom quick; ///< For ties, weights, ranges and exponentials. All else uses `random`.
   int64_t stocked;
   double stock[32]; ///< Exponential variates of mean 1, used from the last.
   AptcContext *context;

@@ -109,7 +109,9 @@ struct LoopPlan {
   int32_t lanes = 0;
   int64_t evenUnder = 0; ///< The values of AptcLoop::pacing under which no step is quiet, as bits.
   int64_t pacedWhole = 0; ///< The values of AptcLoop::pacing under which a NetworkPacer chooses the steps, as bits.
-  int64_t firstPlainSlot = 0; ///< In cells. Each slot before it is a Parking with a Horizon.
+  // In cells. The slots are those with a Horizon, then each LoneParking, and then the rest.
+  int64_t firstLoneSlot = 0;
+  int64_t firstPlainSlot = 0;
   /// In cells from the start of AptcLoop. The slots of a network come before it, and a fused loop ends there.
   int64_t firstInstance = 0;
 };

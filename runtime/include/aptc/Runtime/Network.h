@@ -80,6 +80,11 @@ struct alignas(32) Horizon {
   int64_t patient;     ///< How many of those there are.
 };
 
+/// Stands in for a Parking where each key has only one caller, with one offer.
+struct alignas(32) LoneParking {
+  Ticket caller; ///< `take` is null if there is none.
+};
+
 struct Waiter {
   Cell owner;
   uint32_t offer; ///< Its number in the plan.
@@ -164,7 +169,7 @@ struct FewTimers {
 
   uint64_t keys[Count];
   Cell owners[Count];
-  Cell due[Count];
+  Cell due[Count + 1];
   int64_t epoch;
 };
 
@@ -174,7 +179,7 @@ struct alignas(64) NetworkState {
   // The bits of `busy`. The lowest that is set says what the driver does next.
   static constexpr uint64_t Over = 1;    ///< An instance has died before the present, or none is left.
   static constexpr uint64_t GaveUp = 2;  ///< Time has passed for very long with work and no step.
-  static constexpr uint64_t Waking = 4;  ///< Some of `due` are still to be woken.
+  static constexpr uint64_t Waking = 4;  ///< Some of `due` are still to be woken. Only a quiet lane 0 goes before that.
   static constexpr int FirstLaneBit = 3; ///< Each lane has a bit, which is set while it has a ticket or a crowd.
   static constexpr int MaxLanes = 60;
   static constexpr uint64_t HasPacer = uint64_t{1} << 63; ///< A NetworkPacer chooses every step of this run.
@@ -333,6 +338,24 @@ constexpr uint64_t bitOfLane(uint64_t lane) {
 inline void addCrowd(NetworkState &network, uint64_t lane, Crowd crowd) {
   push(network.lanes[lane].crowds, crowd);
   network.busy |= bitOfLane(lane);
+}
+
+/// Takes a caller out of its parking, and closes that: whether the step is taken or the host is away, the others must
+/// wait for the host to arrive again. A caller that is refused for a reason of its own opens it once more.
+[[gnu::always_inline]] inline bool drawCaller(AptcLoop *loop, uint64_t laneNumber, uint32_t index, uint64_t move, Ticket &drawn) {
+  NetworkState &network = networkOf(loop);
+  const Cell cell = network.lanes[laneNumber].crowds.items[index].slot;
+  Parking &parking = atCell<Parking>(loop, cell);
+  drawn = parking.callers.items[move];
+  parking.callers.items[move] = parking.callers.items[--parking.admitted];
+  removeAt(parking.callers, parking.admitted);
+  if (atCell<Instance>(loop, drawn.where).stamp != drawn.stamp)
+    return false;
+  network.suspended = {cell, parking.admitted, static_cast<uint32_t>(laneNumber)};
+  parking.admitted = parking.winners = 0;
+  parking.isCrowd = 0;
+  removeAt(network.lanes[laneNumber].crowds, index);
+  return true;
 }
 
 inline void addToWheel(NetworkState &network, uint64_t cell, int64_t wake) {

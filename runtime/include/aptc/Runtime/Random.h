@@ -5,19 +5,17 @@
 
 namespace aptc::rt {
 
-/// Steele, Lea and Flood's SplitMix64. Its state is one counter, so generated code holds a copy of `next`.
+/// Wang Yi's wyrand. Its state is one counter and its step one multiplication, so generated code holds a copy of `next`.
 struct QuickRandom {
-  static constexpr uint64_t Increment = 0x9E3779B97F4A7C15ULL;
-  static constexpr uint64_t Multipliers[] = {0xBF58476D1CE4E5B9ULL, 0x94D049BB133111EBULL};
-  static constexpr int Shifts[] = {30, 27, 31};
+  static constexpr uint64_t Increment = 0xA0761D6478BD642FULL;
+  static constexpr uint64_t Mask = 0xE7037ED1A0B428DBULL;
 
   uint64_t counter = 0;
 
   uint64_t next() {
-    uint64_t mixed = counter += Increment;
-    mixed = (mixed ^ (mixed >> Shifts[0])) * Multipliers[0];
-    mixed = (mixed ^ (mixed >> Shifts[1])) * Multipliers[1];
-    return mixed ^ (mixed >> Shifts[2]);
+    counter += Increment;
+    const unsigned __int128 product = static_cast<unsigned __int128>(counter) * (counter ^ Mask);
+    return static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
   }
 
   /// As Random::below.
@@ -32,9 +30,12 @@ struct Random {
 
   /// Seeds through SplitMix64, so that neighbouring seeds give unrelated streams.
   explicit Random(uint64_t seed = 0) {
-    QuickRandom seeder{seed};
-    for (uint64_t &word : state)
-      word = seeder.next();
+    for (uint64_t &word : state) {
+      seed += 0x9E3779B97F4A7C15ULL;
+      uint64_t mixed = (seed ^ (seed >> 30)) * 0xBF58476D1CE4E5B9ULL;
+      mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EBULL;
+      word = mixed ^ (mixed >> 31);
+    }
   }
 
   uint64_t next() {
