@@ -186,6 +186,22 @@ LocationTable::LocationTable(linear::LinearForm &form, System &system, Splitting
     for (const linear::Summand &summand : location.summands)
       opensScopesLater |= holdsScope(summand.next);
   }
+  findRecursion();
+}
+
+void LocationTable::findRecursion() {
+  Graph callers(kernel.definitions.size());
+  for (uint32_t id = 0; id < callers.size(); ++id)
+    forEachNode(kernel.definitions[id].body, [&](const Node *node) {
+      if (node->kind == NodeKind::Call)
+        callers[node->definition].push_back(id);
+    });
+  cycles = stronglyConnectedComponents(callers);
+  std::vector<uint32_t> recursive;
+  for (uint32_t id = 0; id < callers.size(); ++id)
+    if (cycles.onCycle(id))
+      recursive.push_back(id);
+  endless = reachableFrom(callers, std::move(recursive));
 }
 
 const Node *LocationTable::settle(const Node *tree, std::vector<int64_t> &processes) {
@@ -267,13 +283,32 @@ OutcomeRef LocationTable::split(const Node *tree, Site site) {
   return site.spawns ? members : makeOutcome(Fork{{members, makeOutcome(End{})}});
 }
 
-OutcomeRef LocationTable::splitMerge(const Node *tree, Site site) {
-  // The operand that bears the name of the component goes on as that component.
-  const auto stays = std::ranges::find_if(tree->operands, [&](const Node *operand) {
-    const Node *first = runningCalls(operand)[0];
-    return !site.spawns && kernel.definitions[first->definition].name ==
-                               kernel.definitions[runningCalls(sources[*source].tree)[0]->definition].name;
+/// Orders the operands of a `|||` by their claim to go on as the component that took the step. One that can come back
+/// to the source comes first, then one that can go on for ever, and among equals one that is part of the same equation.
+int LocationTable::claimToStay(const Node *operand) const {
+  if (operand->kind == NodeKind::Family)
+    return 0;
+  const linear::DefinitionId from = runningCalls(sources[*source].tree)[0]->definition;
+  int claim = 0;
+  forEachNode(operand, [&](const Node *node) {
+    if (node->kind != NodeKind::Call)
+      return;
+    // The source leads to the call, so the call leads back exactly if they are strongly connected.
+    const bool returns = cycles.of[node->definition] == cycles.of[from];
+    const bool namesake = kernel.definitions[node->definition].name == kernel.definitions[from].name;
+    claim = std::max(claim, (returns ? 4 : 0) + (endless[node->definition] ? 2 : 0) + (namesake ? 1 : 0));
   });
+  return claim;
+}
+
+OutcomeRef LocationTable::splitMerge(const Node *tree, Site site) {
+  auto stays = tree->operands.end();
+  int best = 0;
+  for (auto operand = tree->operands.begin(); !site.spawns && operand != tree->operands.end(); ++operand)
+    if (const int claim = claimToStay(*operand); claim > best) {
+      best = claim;
+      stays = operand;
+    }
   Fork fork;
   for (auto operand = tree->operands.begin(); operand != tree->operands.end(); ++operand) {
     // A step could be taken again, so only the operands at the start are one of a kind.

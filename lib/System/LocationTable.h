@@ -2,6 +2,7 @@
 
 #include "aptc/Kernel/Settle.h"
 #include "aptc/Linear/LinearForm.h"
+#include "aptc/Support/Graph.h"
 #include "aptc/System/System.h"
 
 #include <map>
@@ -54,6 +55,8 @@ private:
     std::optional<int32_t> lineage;
   };
 
+  void findRecursion();
+  [[nodiscard]] int claimToStay(const linear::Node *operand) const;
   OutcomeRef split(const linear::Node *tree, Site site);
   OutcomeRef splitMerge(const linear::Node *tree, Site site);
   OutcomeRef splitLockstep(const linear::Node *tree, Site site);
@@ -71,6 +74,8 @@ private:
   linear::Horizons horizons;
   linear::Settler settler;
   bool opensScopesLater = false; ///< Some successor holds a relabeling or a `<>`.
+  Components cycles;             ///< Of the calls among definitions.
+  std::vector<bool> endless;     ///< For each definition: whether it can reach one that recurs.
   int32_t lineages = 0;
   std::map<std::vector<int64_t>, LocationId> locationIds;
   std::map<std::vector<int64_t>, std::vector<int32_t>> constantNames; ///< By the key of a location of one part.
