@@ -60,6 +60,33 @@ const Expr *shiftedTime(Expressions &expressions, const Expr *time, int64_t tick
   return ticks == 0 ? time : toExpr(expressions, toAffine(expressions, time).shifted(ticks));
 }
 
+constexpr int MaxOpenedTerms = 6;
+
+/// Takes up to `budget` terms apart that are a sum, a difference, a `min` or a `max`. A form that grows with a `max` is
+/// at least what either operand makes it, and one that shrinks with it is what one of the two makes it. For a `min` it
+/// is the other way round.
+bool neverNegativeByCases(Expressions &expressions, const Affine &form, int budget) {
+  if (neverNegative(expressions, form))
+    return true;
+  const auto opened = std::ranges::find_if(form.terms, [](const Affine::Term &term) {
+    const Op op = term.atom->op;
+    return op == Op::Add || op == Op::Sub || op == Op::Min || op == Op::Max;
+  });
+  if (budget == 0 || opened == form.terms.end())
+    return false;
+  const auto holdsWith = [&](const Affine &value) {
+    return neverNegativeByCases(expressions, form.plus(value.minus({{{opened->atom, 1}}}), opened->coefficient),
+                                budget - 1);
+  };
+  const Op op = opened->atom->op;
+  const Affine left = toAffine(expressions, opened->atom->operands[0]);
+  const Affine right = toAffine(expressions, opened->atom->operands[1]);
+  if (op == Op::Add || op == Op::Sub)
+    return holdsWith(left.plus(right, op == Op::Add ? 1 : -1));
+  return (op == Op::Max) == (opened->coefficient > 0) ? holdsWith(left) || holdsWith(right)
+                                                      : holdsWith(left) && holdsWith(right);
+}
+
 } // namespace
 
 OutcomeRef makeBranch(const Expr *condition, OutcomeRef yes, OutcomeRef no) {
@@ -251,7 +278,8 @@ const Expr *lastTick(Expressions &expressions, const Bound &until) {
 }
 
 bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late) {
-  return neverNegative(expressions, toAffine(expressions, late).minus(toAffine(expressions, early)));
+  return neverNegativeByCases(expressions, toAffine(expressions, late).minus(toAffine(expressions, early)),
+                              MaxOpenedTerms);
 }
 
 bool readsBinder(Expressions &expressions, const Expr *expr, const Condition &condition,
