@@ -112,12 +112,15 @@ private:
       block.fill(to.members, from.members);
       block.fill(to.fields, from.fields);
     });
+    facts.highestInputLevel = INT32_MIN;
     block.fill(facts.actions, model.actions, [&](compact::Action &to, const rt::Action &from) {
-      std::tie(to.width, to.direction) = std::tie(from.width, from.direction);
+      std::tie(to.width, to.level, to.direction) = std::tie(from.width, from.level, from.direction);
       block.fill(to.name, from.name);
       block.fill(to.parameters, from.parameters);
-      if (from.direction == rt::Direction::Input)
+      if (from.direction == rt::Direction::Input) {
         facts.inputWords = std::max<int64_t>(facts.inputWords, from.width);
+        facts.highestInputLevel = std::max<int64_t>(facts.highestInputLevel, from.level);
+      }
     });
     block.fill(facts.params, model.params, [&](compact::Param &to, const rt::Param &from) {
       std::tie(to.type, to.offset, to.function) = std::tie(from.type, from.offset, from.function);

@@ -1,4 +1,5 @@
 #include "TieBreak.h"
+#include "aptc/Runtime/LoopQuestions.h"
 #include "aptc/System/Walk.h"
 
 #include <llvm/IR/MDBuilder.h>
@@ -349,24 +350,88 @@ private:
     return opening(known, timing, from);
   }
 
+  /// One bit: whether the process can take the step at that time, if priority lets it.
+  Value *isPossible(const plan::Step &step, Value *time) {
+    return isOpen(step.condition, plan::wholeTiming(*system.expressions, step.condition.window), time);
+  }
+
+  [[nodiscard]] bool hasGaps(const sys::Condition &condition) const {
+    bool gaps = condition.window.period != 1;
+    forEachExpr(sys::Condition{.window = condition.window},
+                [&](const Expr *bound) { gaps |= readsBinder(*system.expressions, bound, condition); });
+    return gaps;
+  }
+
+  /// Stores in `time` the first time from `from` on at which the input is possible and no step of a higher level is.
+  void findEnabledTime(const plan::Place &place, const plan::Input &input, Value *from, Value *time) {
+    ir.CreateStore(from, time);
+    BasicBlock *search = block("search");
+    BasicBlock *found = block("found");
+    ir.CreateBr(search);
+    ir.SetInsertPoint(search);
+    const sys::Condition &condition = input.step.condition;
+    const Opening next = opening(condition, plan::wholeTiming(*system.expressions, condition.window), load(time));
+    ir.CreateStore(ir.CreateSelect(next.possible, next.time, word(rt::Never)), time);
+    branch(next.possible, [&] {
+      for (const plan::Transition &higher : place.transitions) {
+        if (higher.step.synchronisation->level <= input.step.synchronisation->level)
+          continue;
+        branch(isPossible(higher.step, next.time), [&] {
+          ir.CreateStore(word(rt::Never), time);
+          // A loop takes a step whose window has gaps as soon as it can, so no later time can matter.
+          if (!hasGaps(higher.step.condition))
+            withWindow(higher.step.condition, [&](Value * /*first*/, Value *last) {
+              branch(ir.CreateICmpNE(last, word(rt::Never)), [&] {
+                ir.CreateStore(ir.CreateAdd(last, word(1)), time);
+                ir.CreateBr(search);
+              });
+            });
+          ir.CreateBr(found);
+        });
+      }
+    });
+    ir.CreateBr(found);
+    ir.SetInsertPoint(found);
+  }
+
+  /// Answers the questions of rt::precedenceOf to which the answer can be yes.
+  void answerPrecedence(const plan::Place &place, Value *action, Value *time) {
+    std::map<ActionId, int32_t> levels;
+    for (const plan::Input &input : place.inputs)
+      levels[input.action] = input.step.synchronisation->level;
+    for (const auto &[input, level] : levels) {
+      const auto isLower = [level = level](const plan::Transition &each) {
+        return each.step.synchronisation->level < level;
+      };
+      if (llvm::none_of(place.transitions, isLower))
+        continue;
+      branch(ir.CreateICmpEQ(action, word(rt::precedenceOf(static_cast<rt::Index>(input)))), [&] {
+        for (const plan::Transition &rival : place.transitions)
+          if (!isLower(rival))
+            branch(isPossible(rival.step, time), [&] { ir.CreateRetVoid(); });
+        set(offsetof(AptcLoop, nextStep), time);
+        ir.CreateRetVoid();
+      });
+    }
+  }
+
   void emitLocation(sys::LocationId id) {
     const plan::Place &place = plan.places[id];
     Value *now = bindLocation(id);
     Value *from = get(offsetof(AptcLoop, inputTime), "from");
     Value *action = get(offsetof(AptcLoop, input), "action");
+    answerPrecedence(place, action, from);
     std::vector<Value *> times;
     Value *best = word(rt::Never);
     for (const plan::Input &input : place.inputs) {
       bindWords(input.offered, loopWord(layout.runtime.data));
       Value *time = variable("time");
       ir.CreateStore(word(rt::Never), time);
-      const auto keep = [&](Opening next) {
+      branch(ir.CreateICmpEQ(action, word(input.action)), [&] { findEnabledTime(place, input, from, time); });
+      branch(ir.CreateICmpEQ(action, word(rt::AnyInput)), [&] {
+        const Opening next = roughOpening(*input.edge, from);
         ir.CreateStore(ir.CreateSelect(next.possible, next.time, word(rt::Never)), time);
-      };
-      branch(ir.CreateICmpEQ(action, word(input.action)), [&] {
-        keep(opening(input.step.condition, plan::wholeTiming(*system.expressions, input.step.condition.window), from));
       });
-      branch(ir.CreateICmpEQ(action, word(rt::AnyInput)), [&] { keep(roughOpening(*input.edge, from)); });
       best = ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, times.emplace_back(load(time)), best);
     }
     Value *asks =

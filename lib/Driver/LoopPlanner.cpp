@@ -3,6 +3,7 @@
 #include "aptc/Symbolic/Refusal.h"
 #include "aptc/System/Passes.h"
 #include "aptc/System/Text.h"
+#include "aptc/System/Walk.h"
 
 #include <algorithm>
 
@@ -21,6 +22,19 @@ void verifyAndPrint(std::string_view stage, const sys::System &system, PassManag
   }
   if (passes.printsAfter(stage))
     PassManager::printDump(stage, sys::print(system, sources));
+}
+
+/// Only a fused loop takes inputs, so what stood in its way is what keeps a system with inputs on the tree engine.
+void requireNoInputs(const sys::System &system, const std::optional<sys::Obstacle> &toFusion) {
+  const auto byPort = synchronisationsByPort(system);
+  const auto isInput = [&](const sys::Synchronisation *step) { return showsInput(system, *step); };
+  for (const sys::Location &location : system.locations)
+    for (const sys::Edge &edge : location.edges)
+      if (edge.port != sys::Lapse && std::ranges::any_of(byPort[edge.port], isInput)) {
+        const sys::Obstacle why = toFusion.value_or(sys::Obstacle{{}, "a network loop was asked for", ""});
+        throw sys::Obstacle{why.loc.valid() ? why.loc : edge.loc, "inputs need a fused loop, but " + why.cause,
+                            why.remedy};
+      }
 }
 
 } // namespace
@@ -74,6 +88,7 @@ std::unique_ptr<plan::Plan> LoopPlanner::planFor(sys::System system, Engine engi
   }
   if (engine == Engine::Fused)
     throw sys::Obstacle(*toFusion);
+  requireNoInputs(system, toFusion);
   run(system, {"share-variables"});
   const auto timer = passes.timings.measure("plan");
   return plan::planNetworkLoop(std::move(system));

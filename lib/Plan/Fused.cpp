@@ -1,4 +1,5 @@
 #include "Common.h"
+#include "aptc/Runtime/Loop.h"
 #include "aptc/System/Join.h"
 #include "aptc/System/Walk.h"
 
@@ -19,11 +20,10 @@ Transition transitionOf(const sys::System &system, const sys::Location &location
 std::optional<Input> inputOf(const sys::System &system, const sys::Location &location, const sys::Edge &edge,
                              const sys::Synchronisation &synchronisation) {
   Expressions &expressions = *system.expressions;
-  const auto hasLevel = [](const sys::Synchronisation &each) { return each.level != 0; };
   if (synchronisation.shown.size() != 1 || system.ports[edge.port].actions.size() != 1)
     throw sys::Obstacle{edge.loc, "this input is one of several actions of a step", ""};
-  if (std::ranges::any_of(system.synchronisations, hasLevel))
-    throw sys::Obstacle{edge.loc, "this input is subject to priority", ""};
+  if (synchronisation.level != system.module().actions[synchronisation.shown[0].action].level)
+    throw sys::Obstacle{edge.loc, "this input takes its priority from a hidden action of the same step", ""};
   Input input;
   input.action = synchronisation.shown[0].action;
   sys::Edge environment;
@@ -42,6 +42,19 @@ std::optional<Input> inputOf(const sys::System &system, const sys::Location &loc
   static_cast<Transition &>(input) = transitionOf(system, location, joined, &synchronisation);
   input.edge = &edge;
   return input;
+}
+
+/// The runtime paces a bounded number of moves at a time.
+void limitPacedMoves(Plan &plan) {
+  for (size_t id = 0; id < plan.places.size(); ++id) {
+    const Place &place = plan.places[id];
+    if (std::ssize(place.transitions) <= rt::MaxMovesOfLocation)
+      continue;
+    for (const auto &[following, bit] : {std::pair{&plan.random, rt::PacedAtRandom}, {&plan.latest, rt::PacedLate}})
+      if ((place.pacing & bit) != 0 && !following->obstacle)
+        following->obstacle = {plan.system.locations[id].loc, "this process has too many alternatives",
+                               "write them as a sum"};
+  }
 }
 
 } // namespace
@@ -66,6 +79,7 @@ std::unique_ptr<Plan> planFusedLoop(sys::System fused) {
   }
   layOutVariables(*plan);
   followSchedules(*plan);
+  limitPacedMoves(*plan);
   return plan;
 }
 

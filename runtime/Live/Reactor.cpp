@@ -1,7 +1,7 @@
 #include "aptc/Runtime/Reactor.h"
 
 #include "aptc/Runtime/Labels.h"
-#include "aptc/Runtime/Loop.h"
+#include "aptc/Runtime/LoopQuestions.h"
 
 #include <algorithm>
 #include <set>
@@ -84,24 +84,32 @@ Prospect Reactor::decide() {
     matchSingles();
     matchGroups();
   }
-  if (hasPriorities && plan.kind == Plan::Kind::Step && plan.time == match.time && match.level > engine.plannedLevel())
-    return {Prospect::Kind::Step, match.time, true};
-  return prospectOf(plan, match.time, tieSeed, [this] { return engine.awaitsInput(); });
+  return prospectOf(
+      plan, match.time, tieSeed, [this] { return engine.awaitsInput(); },
+      [this] { return hasPriorities && match.level > engine.plannedLevel(); });
 }
 
-// A specification with a loop has neither priorities nor steps of several inputs.
+// A specification with a loop has no steps of several inputs, and each input has the level of its action.
 Prospect Reactor::decideInLoop() {
   const Plan plan = loop->plan();
   size_t chosen = 0;
   match.time = Never;
   for (size_t place = 0; place < pending.size() && !isUnbeatable(pending[place].arrival); ++place) {
-    if (const Ticks time = loop->firstTimeFor(pending[place].value, pending[place].arrival); time < match.time) {
+    const Ticks time = loop->firstTimeFor(pending[place].value, pending[place].arrival);
+    const int32_t level = model.actions[pending[place].value.action].level;
+    if (time < match.time || (time == match.time && level > match.level)) {
       match.time = time;
+      match.level = level;
       chosen = place;
     }
   }
   match.places.assign(1, chosen);
-  return prospectOf(plan, match.time, tieSeed, [this] { return loop->firstTimeForAny() != Never; });
+  return prospectOf(
+      plan, match.time, tieSeed, [this] { return loop->firstTimeForAny() != Never; },
+      [&] {
+        return hasPriorities &&
+               loop->firstTimeFor({precedenceOf(pending[chosen].value.action), {}}, match.time) != Never;
+      });
 }
 
 /// Whether the match found so far goes before any that cannot be taken until `from`.

@@ -1,6 +1,7 @@
 """Random controllers answer random inputs in the same way on the fused loop as on the tree engine.
 
-No two of a controller's own steps tie, so the engines' different random numbers do not matter.
+No two of a controller's own steps tie, so the engines' different random numbers do not matter. Every other
+controller has priorities.
 Usage: engines.py SEED CASES SCRIPT.c CC...
 """
 
@@ -44,6 +45,13 @@ def controller(rng):
     return "\n".join(lines + [f"init S0(0){other};", ""])
 
 
+def priorities(rng):
+    names = rng.sample(["a", "b", "put", "show"], 3)
+    levels = [names[0], names[1] + rng.choice([", ", " > "]) + names[2]]
+    levels.insert(rng.randrange(3), "default")
+    return f"priority {' > '.join(levels)};\n"
+
+
 def simulate(simulator, inputs, on_stdin):
     flags = [] if on_stdin else ["--inputs", "-"]
     result = subprocess.run([simulator, "--seed", "1", "--until", "60", "--zeno", "30", "--trace", "jsonl", *flags],
@@ -57,7 +65,7 @@ def main():
     ends = set()
     for case in range(int(cases)):
         with open("spec.aptc", "w") as file:
-            file.write(controller(rng))
+            file.write(controller(rng) + (priorities(random.Random(f"{seed} {case}")) if case % 2 else ""))
         logs = []
         for engine in ["fused", "tree"]:
             build = ["aptc", "build", "spec.aptc", "-w", "-O0", "--engine", engine]

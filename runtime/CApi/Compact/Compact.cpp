@@ -129,11 +129,13 @@ public:
       hasOutlook = true;
       listens.reset();
     }
-    decided = prospectOf(outlook.plan, queue.size() == 0 ? Never : chooseInput(), tieSeed, [this] {
+    const auto awaitsInput = [this] {
       if (!listens)
         listens = firstInputTime(aptc_program, loop, outlook, AnyInput, 0) != Never;
       return *listens;
-    });
+    };
+    decided = prospectOf(outlook.plan, queue.size() == 0 ? Never : chooseInput(), tieSeed, awaitsInput,
+                         [this] { return chosenInputOutranks(); });
     isDecided = true;
     return decided;
   }
@@ -269,19 +271,30 @@ private:
     return action;
   }
 
-  /// The first time at which a queued input can be taken, or Never. Sets `chosen` to the oldest such input.
+  /// The first time at which a queued input can be taken, or Never. Sets `chosen` to the oldest such input of the
+  /// highest level.
   [[gnu::noinline]] Ticks chooseInput() {
     Ticks best = Never;
+    int32_t bestLevel = 0;
     for (size_t place = 0; place < queue.size(); ++place) {
-      const Ticks arrival = queue[place][InputQueue::Arrival];
-      if (best <= std::max(arrival, loop.now))
+      const Ticks from = std::max(queue[place][InputQueue::Arrival], loop.now);
+      if (best < from || (best == from && bestLevel == facts().highestInputLevel))
         break;
-      if (const Ticks time = firstInputTime(aptc_program, loop, outlook, presentInput(place), arrival); time < best) {
+      const Index action = presentInput(place);
+      const Ticks time = firstInputTime(aptc_program, loop, outlook, action, from);
+      if (const int32_t level = facts().actions[action].level; time < best || (time == best && level > bestLevel)) {
         best = time;
+        bestLevel = level;
         chosen = place;
       }
     }
     return best;
+  }
+
+  /// The chosen input can be taken at the time of the planned step.
+  [[gnu::noinline]] bool chosenInputOutranks() {
+    const Index question = precedenceOf(static_cast<Index>(queue[chosen][InputQueue::Action]));
+    return requestInput(aptc_program, loop, LoopRequest::AskInput, question, outlook.plan.time) != Never;
   }
 
   [[gnu::noinline]] void takeChosenInput() {

@@ -50,6 +50,7 @@ struct Action {
   Text name;
   Table<Index> parameters;
   int32_t width;
+  int32_t level;
   Direction direction;
 };
 
@@ -109,7 +110,8 @@ struct Facts {
   Table<Part> parts;
   Table<Text> components;
 
-  int64_t inputWords;  ///< The data of the widest input.
+  int64_t inputWords; ///< The data of the widest input.
+  int64_t highestInputLevel;
   int64_t stepWords;   ///< The data of the widest step.
   int64_t stepLetters; ///< No step has a longer spelling.
 };

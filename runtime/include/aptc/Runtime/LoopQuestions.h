@@ -31,6 +31,13 @@ struct Outlook {
   return {{Plan::Kind::Step, loop.nextStep}, loop.nextStep};
 }
 
+/// Stands for an action in LoopRequest::AskInput. The answer is the time that was asked about if priority lets that
+/// input go before every step that the process can take on its own then, and otherwise Never. The caller knows that the
+/// input can be taken at that time, and that the process has such a step.
+constexpr Index precedenceOf(Index action) {
+  return static_cast<Index>(AnyInput - 1 - action);
+}
+
 /// Makes a request about an input whose data is in place, and returns the time that the loop answers with.
 inline Ticks requestInput(const AptcProgram &code, AptcLoop &loop, LoopRequest request, int64_t action, Ticks time) {
   loop.request = request;

@@ -26,13 +26,15 @@ struct Prospect {
 }
 
 /// Weighs what the process does on its own against the first time at which it can take a queued input, which may be
-/// Never. `awaitsInput` is called only if neither is a step. `tieSeed` decides between two steps at the same time, so
-/// that the run's own random numbers do not depend on when inputs turn up.
-[[gnu::always_inline]] inline Prospect prospectOf(Plan own, Ticks inputTime, uint64_t tieSeed,
-                                                  const auto &awaitsInput) {
+/// Never. `awaitsInput` is called only if neither is a step. Of two steps at the same time the input goes first if
+/// `inputOutranks` says so. Otherwise `tieSeed` decides, so that the run's own random numbers do not depend on when
+/// inputs turn up.
+[[gnu::always_inline]] inline Prospect prospectOf(Plan own, Ticks inputTime, uint64_t tieSeed, const auto &awaitsInput,
+                                                  const auto &inputOutranks) {
   if (own.kind == Plan::Kind::Terminated)
     return {Prospect::Kind::Terminated};
-  if (own.kind == Plan::Kind::Step && (own.time == inputTime ? !inputWinsTie(tieSeed) : own.time < inputTime))
+  if (own.kind == Plan::Kind::Step &&
+      (own.time == inputTime ? !inputOutranks() && !inputWinsTie(tieSeed) : own.time < inputTime))
     return {Prospect::Kind::Step, own.time};
   if (inputTime != Never)
     return {Prospect::Kind::Step, inputTime, true};
