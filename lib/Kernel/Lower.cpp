@@ -1,6 +1,7 @@
 #include "aptc/Kernel/Lower.h"
 
 #include "FreeVariables.h"
+#include "Shapes.h"
 #include "aptc/Symbolic/Affine.h"
 
 #include <algorithm>
@@ -61,7 +62,8 @@ bool callsAtOnce(const Term *term) {
 class Lowering {
 public:
   explicit Lowering(Kernel &kernel)
-      : kernel(kernel), module(kernel.module), expressions(kernel.expressions), freeVariables(expressions) {}
+      : kernel(kernel), module(kernel.module), expressions(kernel.expressions), freeVariables(expressions),
+        shapes(expressions) {}
 
   void run(std::span<const ProcessId> roots) {
     const Clock zero{expressions.ticks(0), module.timing.relative ? nullptr : expressions.ticks(0)};
@@ -69,6 +71,7 @@ public:
       kernel.roots.emplace_back(name, closeChannels(kernel.label(call, {kernel.addComponent(name)})));
     };
     currentName = "init";
+    currentEquation = module.init ? module.init->loc : SourceLoc{};
     if (roots.empty())
       addRoot(module.init->kind == TermKind::Call ? module.processes[module.init->target].name : currentName,
               closure(module.init, zero));
@@ -84,6 +87,7 @@ private:
     const Term *term = nullptr;
     size_t first = 0;
     int64_t process = -1;
+    SourceLoc equation;
   };
 
   DefinitionId define(Definition definition, Source source) {
@@ -98,7 +102,7 @@ private:
     if (added) {
       const int64_t written = process.original < 0 ? id : process.original;
       entry->second = define({module.processes[written].name, process.loc, process.parameters, nullptr, written},
-                             {process.body, 0, id});
+                             {process.body, 0, id, process.loc});
     }
     return entry->second;
   }
@@ -106,6 +110,7 @@ private:
   void lowerDefinition(DefinitionId id) {
     const Source source = pending[id];
     currentName = kernel.definitions[id].name;
+    currentEquation = source.equation;
     bound.clear();
     const Clock clock{expressions.use(kernel.start), module.timing.relative ? nullptr : expressions.use(kernel.origin)};
     const Node *body = source.process < 0 ? nullptr : periodic(static_cast<ProcessId>(source.process), clock);
@@ -227,11 +232,22 @@ private:
     const SourceLoc loc = first > 0 ? term->operands[first]->loc : term->loc;
     const auto [entry, added] = closures.try_emplace({term, first});
     if (added)
-      entry->second = define({currentName, loc, captured}, {term, first});
+      entry->second = defineClosure({currentName, loc, captured}, {term, first, -1, currentEquation});
     Exprs arguments;
     for (const Variable *variable : captured)
       arguments.push_back(lower(expressions.use(variable), clock));
     return call(entry->second, std::move(arguments), clock, loc);
+  }
+
+  /// Closures of one shape share a definition, which has the position of their equation. A few that can be stuck stay
+  /// apart, so that a report of that can tell which it was.
+  DefinitionId defineClosure(Definition definition, Source source) {
+    constexpr size_t mostKeptApart = 8;
+    std::vector<DefinitionId> &alike = closuresByShape[{shapes.of(source.term, source.first), currentName}];
+    if (alike.empty() || (alike.size() < mostKeptApart && !shapes.surelyActs(source.term, source.first)))
+      return alike.emplace_back(define(std::move(definition), source));
+    kernel.definitions[alike.back()].loc = source.equation;
+    return alike.back();
   }
 
   bool isHarmless(const Expr *expr) {
@@ -489,10 +505,13 @@ private:
   Module &module;
   Expressions &expressions;
   FreeVariables freeVariables;
+  Shapes shapes;
   std::vector<Source> pending; ///< For each definition.
   std::unordered_map<ProcessId, DefinitionId> processes;
   std::map<std::pair<const Term *, size_t>, DefinitionId> closures;
+  std::map<std::pair<Shapes::Id, std::string>, std::vector<DefinitionId>> closuresByShape; ///< And by their equation.
   std::string currentName;
+  SourceLoc currentEquation;
   Substitution bound; ///< Variables of the current definition that stand for an expression.
 };
 
