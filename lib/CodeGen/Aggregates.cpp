@@ -1,33 +1,31 @@
+// The operations on structs, arrays and lists. Each evaluates and checks its operands at once, and gives a Draft.
+
 #include "Emitter.h"
 
 namespace aptc::codegen {
-
-constexpr int64_t MaxShiftedWords = 17;
 namespace {
 
-bool isUpdate(const Expr *expr) {
-  return expr->op == Op::SetField || expr->op == Op::SetIndex || expr->op == Op::Append || expr->op == Op::Remove;
+constexpr int64_t MaxShiftedWords = 17;
+/// A draft with more patches than this is built, which keeps the code for a long chain of updates linear.
+constexpr size_t MaxPatches = 48;
+/// An aggregate of up to this many words costs little to copy.
+constexpr int64_t MaxCheapWords = 16;
+
+Extent fieldExtent(const Expr *access) {
+  const Type *type = access->operands[0]->type;
+  return Extent::fixedAt(type->fieldOffset(access->value), type->fields[access->value]->width);
 }
 
-/// Whether the expression is `old` with some parts replaced. A list's length is read from memory, so only the first
-/// of a chain of updates may change it.
-bool updates(const Expr *expr, const Expr *old) {
-  if (!isUpdate(expr))
-    return false;
-  const Expr *base = expr->operands[0];
-  return base == old || (expr->type->kind != TypeKind::List && updates(base, old));
+/// The index must have been checked.
+Extent elementExtent(const Type *type, Value *index) {
+  const int64_t size = type->element->width;
+  const int64_t first = type->kind == TypeKind::List ? 1 : 0;
+  if (const auto *known = llvm::dyn_cast<llvm::ConstantInt>(index); known && known->getValue().ult(type->length))
+    return Extent::fixedAt(first + known->getSExtValue() * size, size);
+  return {{first, {{index, size}}}, size, first, type->width};
 }
 
 } // namespace
-
-Value *Emitter::detached(const Expr *expr) {
-  Value *result = value(expr);
-  if (expr->type->isScalar() || llvm::isa<llvm::AllocaInst, llvm::Constant>(result))
-    return result;
-  Value *place = temporary(expr->type->width);
-  copy(place, result, expr->type);
-  return place;
-}
 
 void Emitter::requireElement(const Expr *update, Value *index, Value *length) {
   failIf(ir.CreateICmpUGE(index, length), update->loc, "index {} is out of bounds of the list", index,
@@ -40,111 +38,242 @@ void Emitter::requireRoom(const Expr *update, Value *length) {
          "the list is full: its capacity is " + std::to_string(capacity));
 }
 
-/// In bytes, after checking the index, which is the second operand.
-Value *Emitter::elementOffset(const Expr *expr, Value *collection) {
+Value *Emitter::wordOf(const Expr *whole, const Extent &extent) {
+  Value *result = readWord(draft(whole), extent);
+  return result ? result : load(pointerTo({value(whole), extent.offset}));
+}
+
+/// Evaluates the first two operands, and gives the index counted from 0, after checking it.
+Value *Emitter::checkedIndex(const Expr *expr) {
   const Type *type = expr->operands[0]->type;
-  const Type *intType = unit.kernel.module.intType;
+  draft(expr->operands[0]);
   Value *index = value(expr->operands[1]);
-  Value *size = word(int64_t{type->element->width} * 8);
   if (type->kind == TypeKind::List) {
-    requireElement(expr, index, load(collection));
-    return ir.CreateAdd(ir.CreateMul(index, size), word(8));
+    requireElement(expr, index, wordOf(expr->operands[0], Extent::fixedAt(0)));
+    return index;
   }
   Value *position = type->index->low == 0 ? index : ir.CreateSub(index, word(type->index->low));
   if (ranges.failsItself(expr))
     failIf(ir.CreateICmpUGE(position, word(type->length)), expr->loc,
            "index {} is out of bounds " + std::to_string(type->index->low) + ".." + std::to_string(type->index->high),
-           index, intType);
-  return ir.CreateMul(position, size);
+           index, unit.kernel.module.intType);
+  return position;
 }
 
-/// Prepares the outermost update of `expr`, for a `place` that will hold its first operand by the time of the writes.
-void Emitter::prepareUpdate(const Expr *expr, Value *place, std::vector<Write> &writes) {
-  const Type *type = expr->type;
-  const Expr *part = expr->operands.back();
-  if (expr->op == Op::SetField) {
-    Value *target = at(place, type->fieldOffset(expr->value));
-    const Expr *old = unit.kernel.module.expr({Op::Field, type->fields[expr->value], {expr->operands[0]}, expr->value});
-    return prepareAssignment(part, old, target, writes);
-  }
-  const int64_t size = int64_t{type->element->width} * 8;
-  if (expr->op == Op::SetIndex) {
-    Value *target = ir.CreateInBoundsPtrAdd(place, elementOffset(expr, place));
-    return prepareAssignment(part, nullptr, target, writes);
-  }
-  Value *length = load(place, "length");
-  Value *end = ir.CreateAdd(ir.CreateMul(length, word(size)), word(8));
-  if (expr->op == Op::Append) {
-    requireRoom(expr, length);
-    prepareAssignment(part, nullptr, ir.CreateInBoundsPtrAdd(place, end), writes);
-    writes.emplace_back([=, this] { ir.CreateStore(ir.CreateAdd(length, word(1)), place); });
-    return;
-  }
-  Value *offset = elementOffset(expr, place);
-  writes.emplace_back([=, this] {
-    if (const auto *known = llvm::dyn_cast<llvm::ConstantInt>(offset); known && type->width <= MaxShiftedWords) {
-      // The room past the end is all zero, so a short list moves as a whole, with no call.
-      for (int64_t byte = known->getSExtValue(); byte < type->width * 8; byte += 8)
-        ir.CreateStore(byte + size < type->width * 8 ? load(field(place, byte + size)) : word(0), field(place, byte));
-    } else {
-      Value *gap = ir.CreateInBoundsPtrAdd(place, offset);
-      Value *last = ir.CreateSub(end, word(size));
-      ir.CreateMemMove(gap, llvm::Align(8), field(gap, size), llvm::Align(8), ir.CreateSub(last, offset));
-      ir.CreateMemSet(ir.CreateInBoundsPtrAdd(place, last), ir.getInt8(0), size, llvm::Align(8));
-    }
-    ir.CreateStore(ir.CreateSub(length, word(1)), place);
-  });
-}
-
-void Emitter::prepareAssignment(const Expr *expr, const Expr *old, Value *place, std::vector<Write> &writes) {
-  if (expr == old)
-    return;
-  if (updates(expr, old)) {
-    prepareAssignment(expr->operands[0], old, place, writes);
-    return prepareUpdate(expr, place, writes);
-  }
-  writes.emplace_back([=, this, source = detached(expr)] { copy(place, source, expr->type); });
-}
-
-Value *Emitter::aggregate(const Expr *expr) {
-  const Type *type = expr->type;
-  const Exprs &operands = expr->operands;
+/// The words of its first operand that an expression reads or replaces.
+Extent Emitter::accessedBy(const Expr *expr) {
   if (expr->op == Op::Length)
-    return load(value(operands[0]), "length");
-  if (expr->op == Op::Field)
-    return read(at(value(operands[0]), operands[0]->type->fieldOffset(expr->value)), type);
-  if (expr->op == Op::Index) {
-    Value *collection = value(operands[0]);
-    return read(ir.CreateInBoundsPtrAdd(collection, elementOffset(expr, collection)), type);
-  }
-  if (expr->op == Op::Construct && isConstant(expr))
-    return unit.table(expr);
+    return Extent::fixedAt(0);
+  if (expr->op == Op::Field || expr->op == Op::SetField)
+    return fieldExtent(expr);
+  return elementExtent(expr->operands[0]->type, checkedIndex(expr));
+}
 
-  Value *place = temporary(type->width);
-  if (isUpdate(expr)) {
-    store(operands[0], place);
-    std::vector<Write> writes;
-    prepareUpdate(expr, place, writes);
-    for (const Write &write : writes)
-      write();
-  } else if (expr->op == Op::Fill) {
-    Value *element = value(operands[0]);
-    loop(word(0), word(type->length - 1), [&](Value *index) {
-      copy(ir.CreateInBoundsGEP(unit.word, place, ir.CreateMul(index, word(type->element->width))), element,
-           type->element);
-    });
+void Emitter::setPart(Draft &whole, const Extent &extent, const Expr *part) {
+  if (part->type->isScalar())
+    whole.setWord(extent, value(part));
+  else
+    replacePart(whole, extent, draft(part), part->type);
+}
+
+Draft Emitter::draftAppend(const Expr *expr) {
+  Draft list = draft(expr->operands[0]);
+  Value *length = wordOf(expr->operands[0], Extent::fixedAt(0));
+  requireRoom(expr, length);
+  setPart(list, elementExtent(expr->type, length), expr->operands[1]);
+  list.setWord(Extent::fixedAt(0), ir.CreateAdd(length, word(1)));
+  return list;
+}
+
+Draft Emitter::draftRemove(const Expr *expr) {
+  Draft list = draft(expr->operands[0]);
+  Value *index = checkedIndex(expr);
+  Value *last = ir.CreateSub(wordOf(expr->operands[0], Extent::fixedAt(0)), word(1));
+  const int64_t size = expr->type->element->width;
+  const int64_t room = expr->type->width - 1;
+  const auto closeGap = [=, this](Value *elements, llvm::ArrayRef<Value *> inputs) {
+    if (const auto *known = llvm::dyn_cast<llvm::ConstantInt>(inputs[0]);
+        known && known->getValue().ult(room) && room < MaxShiftedWords) {
+      // The room past the end is all zero, so a short list moves as a whole, with no call.
+      for (int64_t i = known->getSExtValue() * size; i < room; ++i)
+        ir.CreateStore(i + size < room ? load(at(elements, i + size)) : word(0), at(elements, i));
+      return;
+    }
+    Value *gap = pointerTo({elements, {0, {{inputs[0], size}}}});
+    Value *bytes = ir.CreateMul(ir.CreateSub(inputs[1], inputs[0]), word(size * 8));
+    ir.CreateMemMove(gap, llvm::Align(8), at(gap, size), llvm::Align(8), bytes);
+    ir.CreateMemSet(ir.CreateInBoundsPtrAdd(gap, bytes), ir.getInt8(0), size * 8, llvm::Align(8));
+  };
+  list.patches.push_back(
+      {Patch::Kind::Edit, Extent::fixedAt(1, room), {index, last}, nullptr, std::make_shared<Patch::Editor>(closeGap)});
+  list.setWord(Extent::fixedAt(0), last);
+  return list;
+}
+
+Draft Emitter::draftConstruct(const Expr *expr) {
+  const Type *type = expr->type;
+  if (expr->op == Op::Construct && isConstant(expr))
+    return {{unit.table(expr)}};
+  if (type->kind == TypeKind::Struct && type->width <= MaxPatches) {
+    Draft fields;
+    for (size_t i = 0; i < type->fields.size(); ++i)
+      setPart(fields, Extent::fixedAt(type->fieldOffset(i), type->fields[i]->width), expr->operands[i]);
+    return fields;
+  }
+
+  Value *place = newAggregate(type);
+  if (expr->op == Op::Fill) {
+    Value *element = value(expr->operands[0]);
+    if (element == word(0))
+      ir.CreateMemSet(place, ir.getInt8(0), uint64_t{type->width} * 8, llvm::Align(8));
+    else
+      loop(word(0), word(type->length - 1),
+           [&](Value *index) { copy(pointerTo({place, elementExtent(type, index).offset}), element, type->element); });
   } else {
     int64_t offset = 0;
     if (type->kind == TypeKind::List)
-      ir.CreateStore(word(static_cast<int64_t>(operands.size())), at(place, offset++));
-    for (const Expr *operand : operands) {
-      store(operand, at(place, offset));
-      offset += operand->type->width;
-    }
+      ir.CreateStore(word(std::ssize(expr->operands)), at(place, offset++));
+    for (const Expr *operand : expr->operands)
+      store(operand, at(place, std::exchange(offset, offset + operand->type->width)));
     if (offset < type->width)
       ir.CreateMemSet(at(place, offset), ir.getInt8(0), (type->width - offset) * 8, llvm::Align(8));
   }
-  return place;
+  settled.insert(place);
+  return {{place}};
+}
+
+/// Builds the drafts that were made before a loop, or those of their fields that its body uses, so that no round has
+/// to.
+void Emitter::buildAhead(const Expr *body, llvm::DenseSet<const Expr *> &seen) {
+  if (!seen.insert(body).second || (body->type->isScalar() && lookup(body).value != nullptr))
+    return;
+  const Expr *whole = body;
+  while (whole->op == Op::Field && lookup(whole).draft == nullptr)
+    whole = whole->operands[0];
+  if (lookup(whole).draft == nullptr) {
+    for (const Expr *operand : body->operands)
+      buildAhead(operand, seen);
+  } else if (body->type->isScalar()) {
+    value(body);
+  } else if (!draft(body).patches.empty()) {
+    bindDraft(body, {{value(body)}});
+  }
+}
+
+/// The place holds the initial value, and afterwards the result.
+void Emitter::runFold(const Expr *expr, Value *place, Value *low, Value *high) {
+  const Expr *accumulator = unit.kernel.expressions.use(expr->accumulator);
+  const Scope scope(*this);
+  llvm::DenseSet<const Expr *> seen;
+  buildAhead(expr->operands[3], seen);
+  loop(low, high, [&](Value *index) {
+    // Inlining can put a fold inside itself; what was emitted for the outer one must not serve the inner.
+    if (lookup(accumulator).base != nullptr)
+      for (const auto &[emitted, facts] : decltype(known)(known))
+        if (emitted->op != Op::Var)
+          remember(emitted, {});
+    bind(expr->variable, index);
+    bindMemory(expr->accumulator, place, 0);
+    accumulate(expr->operands[3], accumulator, place);
+  });
+}
+
+void Emitter::accumulate(const Expr *body, const Expr *accumulator, Value *place) {
+  if (body->op == Op::If && !body->type->isScalar()) {
+    branch(
+        test(body->operands[0]), [&] { accumulate(body->operands[1], accumulator, place); },
+        [&] { accumulate(body->operands[2], accumulator, place); });
+    return;
+  }
+  std::vector<Write> writes;
+  prepareAssignment(body, accumulator, place, writes);
+  for (const Write &each : writes)
+    each();
+}
+
+Value *Emitter::fold(const Expr *expr) {
+  Value *place = expr->type->isScalar() ? variable("folded") : newAggregate(expr->type);
+  store(expr->operands[0], place);
+  Value *low = value(expr->operands[1]);
+  runFold(expr, place, low, value(expr->operands[2]));
+  settled.insert(place);
+  return read(place, expr->type);
+}
+
+/// A fold over a wide value becomes a patch of that value, if its rounds can be put off: they cannot fail, and read no
+/// other aggregate, which a write could change before they run.
+Draft Emitter::draftFold(const Expr *expr) {
+  Expressions &expressions = unit.kernel.expressions;
+  Draft result = draft(expr->operands[0]);
+  Variables captured = expressions.freeVariables(expr->operands[3]);
+  std::erase_if(captured, [&](const Variable *each) { return each == expr->variable || each == expr->accumulator; });
+  if (!opensCalls || expr->type->width <= MaxCheapWords || result.base.root == nullptr || isSettled(result.base.root) ||
+      ranges.mayFail(expr->operands[3]) || !llvm::all_of(captured, [](auto *each) { return each->type->isScalar(); }))
+    return {{fold(expr)}};
+
+  Patch patch{Patch::Kind::Edit, Extent::fixedAt(0, expr->type->width)};
+  patch.inputs = {value(expr->operands[1]), value(expr->operands[2])};
+  for (const Variable *each : captured)
+    patch.inputs.push_back(value(expressions.use(each)));
+  patch.editor = std::make_shared<Patch::Editor>([=, this](Value *place, llvm::ArrayRef<Value *> inputs) {
+    const Isolation isolation(*this);
+    for (size_t i = 0; i < captured.size(); ++i)
+      bind(captured[i], inputs[2 + i]);
+    runFold(expr, place, inputs[0], inputs[1]);
+  });
+  result.patches.push_back(std::move(patch));
+  return result;
+}
+
+Draft Emitter::computeDraft(const Expr *expr) {
+  switch (expr->op) {
+  case Op::If:
+    return draftChoice(expr);
+  case Op::Call:
+    return draftCall(expr);
+  case Op::Fold:
+    return draftFold(expr);
+  case Op::Construct:
+  case Op::Fill:
+    return draftConstruct(expr);
+  case Op::Append:
+    return draftAppend(expr);
+  case Op::Remove:
+    return draftRemove(expr);
+  case Op::Field:
+  case Op::Index: {
+    const Extent extent = accessedBy(expr);
+    std::optional<Draft> part = readPart(draft(expr->operands[0]), extent);
+    return part ? std::move(*part) : Draft{{value(expr->operands[0]), extent.offset}};
+  }
+  case Op::SetField:
+  case Op::SetIndex: {
+    Draft whole = draft(expr->operands[0]);
+    setPart(whole, accessedBy(expr), expr->operands.back());
+    return whole;
+  }
+  default:
+    return {{compute(expr)}};
+  }
+}
+
+Draft Emitter::draft(const Expr *expr) {
+  const Known facts = lookup(expr);
+  if (facts.draft != nullptr)
+    return *facts.draft;
+  if (facts.base != nullptr)
+    return {{facts.base, {facts.offset}}};
+  if (facts.value != nullptr)
+    return {{facts.value}};
+  Draft result = computeDraft(expr);
+  if (result.patches.size() > MaxPatches)
+    result = {{build(result, expr->type)}};
+  bindDraft(expr, result);
+  return result;
+}
+
+void Emitter::bindDraft(const Expr *expr, Draft draft) {
+  remember(expr, {.draft = std::make_shared<Draft>(std::move(draft))});
 }
 
 } // namespace aptc::codegen

@@ -1,5 +1,7 @@
 #include "Emitter.h"
 
+#include <bit>
+#include <cfloat>
 #include <cmath>
 
 namespace aptc::codegen {
@@ -70,6 +72,55 @@ Value *Emitter::divide(const Expr *expr, Value *left, Value *right) {
   return ir.CreateSub(ir.CreateSDiv(left, right), ir.CreateZExt(roundedUp, unit.word));
 }
 
+/// The bounds of an operation on two reals before its check, so they may be infinite. Rounding keeps the order of
+/// numbers, so the extremes are those of the corners.
+Emitter::RealBounds Emitter::uncheckedBounds(const Expr *expr) {
+  const RealBounds a = realBounds(expr->operands[0]);
+  const RealBounds b = realBounds(expr->operands[1]);
+  const auto hull = [](std::initializer_list<double> corners) {
+    return RealBounds{std::min(corners), std::max(corners)};
+  };
+  switch (expr->op) {
+  case Op::Add:
+    return {a.low + b.low, a.high + b.high};
+  case Op::Sub:
+    return {a.low - b.high, a.high - b.low};
+  case Op::Mul:
+    return hull({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
+  case Op::Min:
+    return {std::min(a.low, b.low), std::min(a.high, b.high)};
+  case Op::Max:
+    return {std::max(a.low, b.low), std::max(a.high, b.high)};
+  default:
+    if (b.low <= 0 && b.high >= 0)
+      return {-HUGE_VAL, HUGE_VAL};
+    return hull({a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high});
+  }
+}
+
+Emitter::RealBounds Emitter::realBounds(const Expr *expr) {
+  if (const auto found = knownRealBounds.find(expr); found != knownRealBounds.end())
+    return found->second;
+  RealBounds result{-DBL_MAX, DBL_MAX};
+  if (expr->op == Op::Literal) {
+    result.low = result.high = std::bit_cast<double>(expr->value);
+  } else if (expr->op == Op::Convert && !isReal(expr->operands[0])) {
+    const Timing &timing = unit.kernel.module.timing;
+    const auto toReal = [&](Wide bound) {
+      const auto number = static_cast<double>(static_cast<int64_t>(bound));
+      return expr->operands[0]->type->kind != TypeKind::Time
+                 ? number
+                 : number * static_cast<double>(timing.tickNumerator) / static_cast<double>(timing.tickDenominator);
+    };
+    const Bounds whole = ranges.bounds(expr->operands[0]);
+    result = {toReal(whole.low), toReal(whole.high)};
+  } else if (llvm::is_contained({Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Min, Op::Max}, expr->op)) {
+    const RealBounds unchecked = uncheckedBounds(expr);
+    result = {std::clamp(unchecked.low, -DBL_MAX, DBL_MAX), std::clamp(unchecked.high, -DBL_MAX, DBL_MAX)};
+  }
+  return knownRealBounds[expr] = result;
+}
+
 Value *Emitter::realArithmetic(const Expr *expr) {
   Value *left = real(expr->operands[0]);
   Value *right = real(expr->operands[1]);
@@ -78,16 +129,23 @@ Value *Emitter::realArithmetic(const Expr *expr) {
     Value *leftWins = expr->op == Op::Min ? ir.CreateFCmpOLE(left, right) : ir.CreateFCmpOGE(left, right);
     return ir.CreateBitCast(ir.CreateSelect(leftWins, left, right), unit.word);
   }
-  if (expr->op == Op::Div)
+  const RealBounds a = realBounds(expr->operands[0]);
+  const RealBounds b = realBounds(expr->operands[1]);
+  if (expr->op == Op::Div && b.low <= 0 && b.high >= 0)
     failIf(ir.CreateFCmpOEQ(right, zero), expr->loc, DivisionByZero);
   Value *result = expr->op == Op::Add   ? ir.CreateFAdd(left, right)
                   : expr->op == Op::Sub ? ir.CreateFSub(left, right)
                   : expr->op == Op::Mul ? ir.CreateFMul(left, right)
                                         : ir.CreateFDiv(left, right);
-  Value *size = ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, result);
-  failIf(ir.CreateFCmpUGE(size, llvm::ConstantFP::getInfinity(ir.getDoubleTy())), expr->loc, overflowMessage(expr));
-  // Adding zero turns -0 into 0, so that equal values have equal words.
-  return ir.CreateBitCast(ir.CreateFAdd(result, zero), unit.word);
+  if (const RealBounds bounds = uncheckedBounds(expr); std::isinf(bounds.low) || std::isinf(bounds.high)) {
+    Value *size = ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, result);
+    failIf(ir.CreateFCmpUGE(size, llvm::ConstantFP::getInfinity(ir.getDoubleTy())), expr->loc, overflowMessage(expr));
+  }
+  // Adding zero turns -0 into 0, so that equal values have equal words. No operand is -0, so no sum or difference is.
+  // Nor is a product or quotient without a negative operand, or one that leaves a negative number over half its size.
+  const bool keepsSign = expr->op == Op::Mul ? a.low > 0.5 || b.low > 0.5 : b.low > 0 && b.high < 2;
+  const bool isPlain = expr->op == Op::Add || expr->op == Op::Sub || keepsSign || (a.low >= 0 && b.low >= 0);
+  return ir.CreateBitCast(isPlain ? result : ir.CreateFAdd(result, zero), unit.word);
 }
 
 Value *Emitter::realFunction(const Expr *expr) {

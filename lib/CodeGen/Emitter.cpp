@@ -16,14 +16,15 @@ Emitter::Scope::~Scope() {
 
 Emitter::Emitter(Unit &unit, llvm::Function *function, Ranges &ranges, bool inLoop)
     : unit(unit), function(function), ir(BasicBlock::Create(unit.context, "entry", function)), ranges(ranges),
-      inLoop(inLoop) {}
+      opensCalls(inLoop && unit.request.optimize), inLoop(inLoop) {}
 
 Emitter::Known Emitter::lookup(const Expr *expr) const {
-  return known.lookup(expr);
+  return known.lookup(unit.withoutPositions(expr));
 }
 
 void Emitter::remember(const Expr *expr, Known facts) {
-  trail.emplace_back(expr, std::exchange(known[expr], facts));
+  expr = unit.withoutPositions(expr);
+  trail.emplace_back(expr, std::exchange(known[expr], std::move(facts)));
 }
 
 void Emitter::locate(SourceLoc loc) {
@@ -94,6 +95,13 @@ void Emitter::loop(Value *low, Value *high, llvm::function_ref<void(Value *)> bo
   index->addIncoming(ir.CreateAdd(index, word(1)), ir.GetInsertBlock());
   ir.CreateCondBr(ir.CreateICmpEQ(index, high), after, head);
   ir.SetInsertPoint(after);
+}
+
+void Emitter::forRange(int64_t first, int64_t end, llvm::function_ref<void(Value *)> body) {
+  if (end == first + 1)
+    body(word(first));
+  else
+    loop(word(first), word(end - 1), body);
 }
 
 void Emitter::failIf(Value *condition, SourceLoc loc, const std::string &message, Value *offender, const Type *type) {

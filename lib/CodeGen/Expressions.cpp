@@ -9,7 +9,13 @@ Value *Emitter::value(const Expr *expr) {
     return word(expr->value);
   if (Value *emitted = lookup(expr).value)
     return emitted;
-  Value *result = compute(expr);
+  Value *result = nullptr;
+  if (expr->type->isScalar()) {
+    result = compute(expr);
+  } else {
+    const Draft parts = draft(expr);
+    result = parts.patches.empty() && parts.base.root ? pointerTo(parts.base) : build(parts, expr->type);
+  }
   Known facts = lookup(expr);
   facts.value = result;
   remember(expr, facts);
@@ -37,10 +43,6 @@ Value *Emitter::test(const Expr *condition) {
 Value *Emitter::real(const Expr *expr) {
   return isReal(expr) ? ir.CreateBitCast(value(expr), ir.getDoubleTy())
                       : ir.CreateSIToFP(value(expr), ir.getDoubleTy());
-}
-
-void Emitter::store(const Expr *expr, Value *place) {
-  copy(place, value(expr), expr->type);
 }
 
 Value *Emitter::read(Value *place, const Type *type, const llvm::Twine &name) {
@@ -107,47 +109,7 @@ Value *Emitter::compare(const Expr *expr) {
   return expr->op == Op::Lt ? ir.CreateICmpSLT(first, second) : ir.CreateICmpSLE(first, second);
 }
 
-Value *Emitter::call(const Expr *expr) {
-  std::vector<Value *> arguments{aptcContext()};
-  if (!expr->type->isScalar())
-    arguments.push_back(temporary(expr->type->width));
-  for (const Expr *operand : expr->operands)
-    arguments.push_back(value(operand));
-  Value *result = ir.CreateCall(unit.userFunction(expr->value), arguments);
-  return expr->type->isScalar() ? result : arguments[1];
-}
-
-Value *Emitter::fold(const Expr *expr) {
-  const Expr *accumulator = unit.kernel.expressions.use(expr->accumulator);
-  Value *place = temporary(expr->type->width);
-  store(expr->operands[0], place);
-  Value *low = value(expr->operands[1]);
-  loop(low, value(expr->operands[2]), [&](Value *index) {
-    // Inlining can put a fold inside itself; what was emitted for the outer one must not serve the inner.
-    if (lookup(accumulator).base != nullptr)
-      for (const auto &[emitted, facts] : decltype(known)(known))
-        if (emitted->op != Op::Var)
-          remember(emitted, {});
-    bind(expr->variable, index);
-    bindMemory(expr->accumulator, place, 0);
-    accumulate(expr->operands[3], accumulator, place);
-  });
-  return read(place, expr->type);
-}
-
-void Emitter::accumulate(const Expr *body, const Expr *accumulator, Value *place) {
-  if (body->op == Op::If && !body->type->isScalar()) {
-    branch(
-        test(body->operands[0]), [&] { accumulate(body->operands[1], accumulator, place); },
-        [&] { accumulate(body->operands[2], accumulator, place); });
-    return;
-  }
-  std::vector<Write> writes;
-  prepareAssignment(body, accumulator, place, writes);
-  for (const Write &write : writes)
-    write();
-}
-
+/// Of the aggregates, only a param comes here, or a variable that is not bound.
 Value *Emitter::compute(const Expr *expr) {
   switch (expr->op) {
   case Op::Var: {
@@ -195,16 +157,17 @@ Value *Emitter::compute(const Expr *expr) {
     return call(expr);
   case Op::Fold:
     return fold(expr);
+  case Op::Field:
+  case Op::Index:
+  case Op::Length:
+    return wordOf(expr->operands[0], accessedBy(expr));
   case Op::Construct:
   case Op::Fill:
-  case Op::Field:
   case Op::SetField:
-  case Op::Index:
   case Op::SetIndex:
-  case Op::Length:
   case Op::Append:
   case Op::Remove:
-    return aggregate(expr);
+    throw std::logic_error("an aggregate is taken for a scalar");
   case Op::Literal:
   case Op::Now:
   case Op::Sl:

@@ -3,6 +3,8 @@
 #include <llvm/ADT/STLExtras.h>
 #include <llvm/Support/ErrorHandling.h>
 
+#include <map>
+
 namespace aptc::codegen {
 namespace {
 
@@ -47,18 +49,17 @@ bool isLogged(const FramedQuestion &question) {
 
 void assignLogs(std::vector<FramedQuestion> &questions) {
   struct SharedLog {
-    const Pattern *pattern;
     rt::Index firsts; ///< The log that its entries refer to, or -1.
     rt::Index inbox;
   };
-  std::vector<SharedLog> logs;
+  std::map<std::tuple<ActionId, Exprs, const Expr *>, std::vector<SharedLog>> byPattern;
   // Without `firsts` any log of the pattern serves, so the questions that need a certain kind choose first.
   const auto logFor = [&](const Pattern &pattern, std::optional<rt::Index> firsts, size_t inbox) {
+    std::vector<SharedLog> &logs = byPattern[{pattern.action, pattern.arguments, pattern.condition}];
     for (const SharedLog &log : logs)
-      if (log.pattern->action == pattern.action && log.pattern->arguments == pattern.arguments &&
-          log.pattern->condition == pattern.condition && firsts.value_or(log.firsts) == log.firsts)
+      if (firsts.value_or(log.firsts) == log.firsts)
         return log.inbox;
-    return logs.emplace_back(SharedLog{&pattern, firsts.value_or(-1), static_cast<rt::Index>(inbox)}).inbox;
+    return logs.emplace_back(SharedLog{firsts.value_or(-1), static_cast<rt::Index>(inbox)}).inbox;
   };
   for (const bool twoPatterns : {true, false}) {
     for (size_t i = 0; i < questions.size(); ++i) {
@@ -144,14 +145,17 @@ void FramedQuestion::layOut(Expressions &expressions, const Variables &variables
   layout.second.action = second != nullptr ? static_cast<rt::Index>(second->action) : -1;
 }
 
-std::vector<FramedQuestion> framedQuestions(Expressions &expressions) {
-  std::vector<FramedQuestion> questions;
+FramedQuestions::FramedQuestions(Expressions &expressions) : inboxes(expressions.module.actions.size()) {
   for (const Measure &measure : expressions.module.measures)
-    questions.emplace_back(expressions, measure);
+    all.emplace_back(expressions, measure);
   for (const Property &property : expressions.module.properties)
-    questions.emplace_back(expressions, property);
-  assignLogs(questions);
-  return questions;
+    all.emplace_back(expressions, property);
+  assignLogs(all);
+  for (size_t inbox = 0; inbox < 2 * all.size(); ++inbox) {
+    const rt::Trigger &trigger = inbox % 2 == 0 ? all[inbox / 2].layout.first : all[inbox / 2].layout.second;
+    if (trigger.action >= 0 && (trigger.log < 0 || std::cmp_equal(trigger.log, inbox)))
+      inboxes[trigger.action].push_back(inbox);
+  }
 }
 
 } // namespace aptc::codegen

@@ -28,7 +28,13 @@ private:
   void layOut(Expressions &expressions, const Variables &variables);
 };
 
-/// In the order of rt::Questions::all, and with their logs assigned.
-std::vector<FramedQuestion> framedQuestions(Expressions &expressions);
+/// The measures and properties of a specification, with their logs assigned.
+struct FramedQuestions {
+  explicit FramedQuestions(Expressions &expressions);
+
+  std::vector<FramedQuestion> all; ///< In the order of rt::Questions::all.
+  /// For each action, the inboxes that a step with it reports to. Question i has the inboxes 2i and 2i + 1.
+  std::vector<std::vector<size_t>> inboxes;
+};
 
 } // namespace aptc::codegen

@@ -15,6 +15,7 @@ public:
   rt::Index type(const Type *source);
 
   rt::Model model;
+  std::vector<rt::Index> triggerFunctions; ///< Set by `emitQuestions`: that of the pattern of each rt::Inbox, or -1.
 
 private:
   void addDeclarations(const Module &module);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "FramedQuestion.h"
 #include "ModelBuilder.h"
 
 #include <llvm/IR/Module.h>
@@ -18,6 +19,12 @@ public:
   llvm::Function *declare(llvm::StringRef name, llvm::Type *result, llvm::ArrayRef<llvm::Type *> parameters);
   /// Takes the context, the place of its result if that is an aggregate, and the arguments.
   llvm::Function *userFunction(int64_t index);
+  /// Whether the function can come to call itself.
+  bool isRecursive(int64_t index);
+  /// About how many operations a call comes to if it is emitted in line. It stops counting once they are too many.
+  size_t openedSize(int64_t index);
+  /// One expression for all that are written alike. It serves as a key only, since its failures have no position.
+  const Expr *withoutPositions(const Expr *expr);
   /// A copy of the value in read-only memory.
   llvm::Constant *constant(llvm::Constant *value, const llvm::Twine &name);
   /// The words of a constant aggregate, in read-only memory.
@@ -33,9 +40,13 @@ public:
   llvm::IntegerType *const word;
   llvm::PointerType *const pointer;
   llvm::Type *const nothing;
+  const FramedQuestions questions;
 
 private:
   std::unordered_map<int64_t, llvm::Function *> userFunctions;
+  std::unordered_map<int64_t, bool> recursiveFunctions;
+  std::unordered_map<int64_t, size_t> openedSizes;
+  llvm::DenseMap<const Expr *, const Expr *> unplaced;
   std::unordered_map<const Expr *, llvm::Constant *> tables;
 };
 
