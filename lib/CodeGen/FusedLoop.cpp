@@ -15,6 +15,43 @@ namespace {
 constexpr size_t LocationsPerPart = 32;
 constexpr size_t MaxUnits = 4;
 
+/// In a location with more transitions than this, neighbours that differ only in their actions share their code.
+constexpr size_t MaxSeparateTransitions = 32;
+
+bool isSameOutcome(const sys::Outcome &one, const sys::Outcome &other) {
+  return std::visit(sys::Overloaded{[](const sys::End &, const sys::End &) { return true; },
+                                    [](const sys::Enter &a, const sys::Enter &b) {
+                                      return a.location == b.location && a.values == b.values;
+                                    },
+                                    [](const sys::Checked &a, const sys::Checked &b) {
+                                      return a.checks == b.checks && isSameOutcome(*a.rest, *b.rest);
+                                    },
+                                    [](const sys::Branch &a, const sys::Branch &b) {
+                                      return a.condition == b.condition && isSameOutcome(*a.yes, *b.yes) &&
+                                             isSameOutcome(*a.no, *b.no);
+                                    },
+                                    [](const auto &, const auto &) { return false; }},
+                    one, other);
+}
+
+/// Whether the two are possible at the same times.
+bool opensAlike(const sys::Condition &one, const sys::Condition &other) {
+  const auto parts = [](const sys::Condition &each) {
+    return std::tie(each.guards, each.window.from, each.window.until, each.window.period, each.window.phase);
+  };
+  return one.binders.empty() && other.binders.empty() && parts(one) == parts(other);
+}
+
+/// The end of the run of transitions from `first` on that share their window, or with `sameOutcome` their outcome too.
+size_t endOfRun(const std::vector<plan::Transition> &transitions, size_t first, bool sameOutcome = false) {
+  size_t end = first + 1;
+  while (transitions.size() > MaxSeparateTransitions && end < transitions.size() &&
+         opensAlike(transitions[first].step.condition, transitions[end].step.condition) &&
+         (!sameOutcome || isSameOutcome(*transitions[first].outcome, *transitions[end].outcome)))
+    ++end;
+  return end;
+}
+
 size_t partCount(const plan::Plan &plan) {
   return std::max<size_t>(llvm::divideCeil(plan.places.size(), LocationsPerPart), 1);
 }
@@ -167,7 +204,7 @@ private:
     Value *now = bindLocation(id);
     for (size_t i = 0; i < transitions.size(); ++i)
       choice.targets.push_back(block("step"));
-    if (choice.place.pacing != 0 && plan.paces())
+    if (choice.place.pacing != 0 && plan.paces() && std::ssize(transitions) <= rt::MaxMovesOfLocation)
       rarely(ir.CreateIsNotNull(ir.CreateAnd(get(offsetof(AptcLoop, pacing), "pacing"), choice.place.pacing)),
              [&] { emitPaced(choice); });
     {
@@ -175,9 +212,28 @@ private:
       const Scope choosing(*this);
       emitEarliest(location, choice, now);
     }
-    for (size_t i = 0; i < transitions.size(); ++i) {
-      ir.SetInsertPoint(choice.targets[i]);
-      take(transitions[i], location.timeless ? now : get(offsetof(AptcLoop, now), "now"));
+    const auto stepTime = [&] { return location.timeless ? now : get(offsetof(AptcLoop, now), "now"); };
+    for (size_t first = 0, end = 0; first < transitions.size(); first = end) {
+      end = endOfRun(transitions, first, true);
+      if (end == first + 1) {
+        ir.SetInsertPoint(choice.targets[first]);
+        take(transitions[first], stepTime());
+        continue;
+      }
+      BasicBlock *outcome = block("outcome");
+      for (size_t i = first; i < end; ++i) {
+        const Scope recording(*this);
+        ir.SetInsertPoint(choice.targets[i]);
+        locate(transitions[i].step.loc);
+        Value *time = stepTime();
+        bind(system.now, time);
+        record(transitions[i].step, time);
+        ir.CreateBr(outcome);
+      }
+      const Scope moving(*this);
+      ir.SetInsertPoint(outcome);
+      bind(system.now, stepTime());
+      emitOutcome(transitions[first].outcome);
     }
   }
 
@@ -185,15 +241,22 @@ private:
     const std::vector<plan::Transition> &transitions = choice.place.transitions;
     Value *windows = temporary(2 * std::ssize(transitions));
     std::vector<int32_t> table;
-    for (int64_t i = 0; i < std::ssize(transitions); ++i) {
-      const plan::Transition &each = transitions[i];
+    for (const plan::Transition &each : transitions) {
       const sys::Synchronisation &step = *each.step.synchronisation;
       table.insert(table.end(),
                    {each.edge->place, static_cast<int32_t>(each.edge->takers), step.level, step.urgent ? 1 : 0});
-      ir.CreateStore(word(rt::Never), at(windows, 2 * i));
-      withWindow(each.step.condition, [&](Value *first, Value *last) {
-        ir.CreateStore(first, at(windows, 2 * i));
-        ir.CreateStore(last, at(windows, 2 * i + 1));
+    }
+    for (int64_t run = 0, end = 0; run < std::ssize(transitions); run = end) {
+      end = static_cast<int64_t>(endOfRun(transitions, run));
+      const auto setWindows = [&](int64_t side, Value *time) {
+        forRange(run, end, [&](Value *i) {
+          ir.CreateStore(time, ir.CreateInBoundsGEP(unit.word, windows, ir.CreateAdd(ir.CreateShl(i, 1), word(side))));
+        });
+      };
+      setWindows(0, word(rt::Never));
+      withWindow(transitions[run].step.condition, [&](Value *first, Value *last) {
+        setWindows(0, first);
+        setWindows(1, last);
       });
     }
     static_assert(sizeof(rt::FusedMove) == 4 * sizeof(int32_t));
@@ -239,9 +302,11 @@ private:
     if (quietFirst)
       preferQuiet(choice);
 
+    // One for each run of transitions that share their window, with where that run ends.
     std::vector<Opening> openings;
-    for (const plan::Transition &transition : transitions)
-      openings.push_back(opening(transition.step.condition, transition.step.timing, now));
+    std::vector<size_t> ends;
+    for (size_t i = 0; i < transitions.size(); i = ends.emplace_back(endOfRun(transitions, i)))
+      openings.push_back(opening(transitions[i].step.condition, transitions[i].step.timing, now));
     const bool timePasses = !location.timeless && llvm::none_of(openings, [&](const Opening &each) {
       return each.possible == ir.getTrue() && each.time == now;
     });
@@ -255,7 +320,10 @@ private:
     }
     // Each step has its own time, so that what follows a predicted branch need not wait for the minimum.
     Choice timed = choice;
-    for (size_t i = 0; timePasses && i < openings.size(); ++i) {
+    const bool sharesCode = openings.size() < transitions.size();
+    if (timePasses && sharesCode)
+      moveTo(best, now);
+    for (size_t i = 0; timePasses && !sharesCode && i < openings.size(); ++i) {
       const llvm::IRBuilderBase::InsertPointGuard guard(ir);
       ir.SetInsertPoint(timed.targets[i] = block("due"));
       moveTo(openings[i].time, now);
@@ -271,7 +339,10 @@ private:
     if (!timePasses && isPeekedAt)
       rarely(ir.CreateICmpSGT(now, get(offsetof(AptcLoop, limit), "limit")),
              [&] { getStuck(now, lastAlive ? lastAlive : word(rt::Never)); });
-    dispatch(timed, enabled, !quietFirst);
+    std::vector<Value *> ofTransitions;
+    for (size_t run = 0; run < ends.size(); ++run)
+      ofTransitions.resize(ends[run], enabled[run]);
+    dispatch(timed, ofTransitions, !quietFirst);
   }
 
   Value *earliest(const std::vector<Opening> &openings) {

@@ -294,11 +294,10 @@ private:
     return static_cast<rt::Index>(functions.size() - 1);
   }
 
-  /// Lives and horizons are mostly alike, so one function serves all that read the same expressions from the same
-  /// words.
-  rt::Index shared(const linear::Location &location, Exprs exprs, int64_t tag,
+  /// Lives, horizons and the steps of a wide choice are mostly alike, so one function serves all that have the same
+  /// `key` and read the same expressions from the same words.
+  rt::Index shared(const linear::Location &location, Exprs exprs, std::vector<int64_t> key,
                    llvm::function_ref<llvm::Function *()> emit) {
-    std::vector<int64_t> key{tag};
     int64_t offset = 0;
     for (const Variable *variable : location.variables) {
       if (llvm::any_of(exprs, [&](const Expr *expr) { return unit.kernel.expressions.mentions(expr, variable); }))
@@ -315,13 +314,37 @@ private:
     for (size_t i = 0; i < location.summands.size(); ++i) {
       const Summand &summand = location.summands[i];
       auto emit = [&] { return SummandFunction(unit, location, summand, layout.summands[i]).function; };
-      layout.summands[i].function = summand.isLife() && summand.binders.empty()
-                                        ? shared(location, summand.conditions(), std::ssize(summand.guards), emit)
-                                        : add(emit());
+      rt::Index &function = layout.summands[i].function;
+      if (summand.isLife() && summand.binders.empty())
+        function = shared(location, summand.conditions(), {std::ssize(summand.guards)}, emit);
+      else if (summand.kind == rt::SummandKind::Step && summand.binders.empty() && unit.lines == nullptr)
+        function = sharedStep(location, summand, emit);
+      else
+        function = add(emit());
     }
     if (layout.start >= 0 || layout.origin >= 0)
-      layout.horizon = shared(location, {location.saturation[0], location.saturation[1]}, -1,
+      layout.horizon = shared(location, {location.saturation[0], location.saturation[1]}, {-1},
                               [&] { return emitHorizon(unit, location); });
+  }
+
+  /// The function of a step without binders does not depend on the names of its actions.
+  rt::Index sharedStep(const linear::Location &location, const Summand &step,
+                       llvm::function_ref<llvm::Function *()> emit) {
+    Exprs exprs;
+    std::vector<int64_t> key{-2};
+    const auto note = [&](const Exprs &more) {
+      key.push_back(std::ssize(more));
+      llvm::append_range(exprs, more);
+    };
+    for (const Exprs &each : {step.guards, step.earliest, step.latest, step.arguments()})
+      note(each);
+    forEachNode(step.next, [&](const Node *node) {
+      key.insert(key.end(), {static_cast<int64_t>(node->kind), node->operation(), std::ssize(node->operands),
+                             node->component.name, node->variable ? int64_t{node->variable->id} : -1});
+      note(node->kind == NodeKind::Call ? unit.form.storedValues(node) : node->exprs);
+      exprs.push_back(node->component.number);
+    });
+    return shared(location, std::move(exprs), std::move(key), emit);
   }
 
   Unit &unit;

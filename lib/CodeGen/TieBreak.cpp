@@ -45,8 +45,13 @@ Value *pickBit(LoopEmitter &emitter, ArrayRef<Value *> enabled) {
 Value *pickFlag(LoopEmitter &emitter, ArrayRef<Value *> enabled) {
   llvm::IRBuilder<> &ir = emitter.ir;
   Value *flags = emitter.temporary(std::ssize(enabled));
-  for (size_t i = 0; i < enabled.size(); ++i)
-    ir.CreateStore(ir.CreateZExt(enabled[i], emitter.unit.word), emitter.at(flags, static_cast<int64_t>(i)));
+  for (int64_t first = 0, end = 0; first < std::ssize(enabled); first = end) {
+    while (end < std::ssize(enabled) && enabled[end] == enabled[first])
+      ++end;
+    Value *flag = ir.CreateZExt(enabled[first], emitter.unit.word);
+    emitter.forRange(first, end,
+                     [&](Value *i) { ir.CreateStore(flag, ir.CreateInBoundsGEP(emitter.unit.word, flags, i)); });
+  }
   return emitter.callRuntime("aptc_loop_select", emitter.unit.word,
                              {emitter.state, flags, ir.getInt64(enabled.size())});
 }

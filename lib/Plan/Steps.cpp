@@ -1,7 +1,6 @@
 // Steps, their windows, and the deadlines that they leave to be watched.
 
 #include "Common.h"
-#include "aptc/Runtime/Loop.h"
 #include "aptc/System/Join.h"
 #include "aptc/System/Walk.h"
 
@@ -136,14 +135,17 @@ void findDeadlines(const sys::System &system, const sys::Location &location, con
 
 void requireDistinctMoves(const sys::System &system) {
   for (const sys::Location &location : system.locations) {
-    if (std::ssize(location.edges) > rt::MaxMovesOfLocation)
-      throw sys::Obstacle{location.loc, "this process has too many alternatives", "write them as a sum"};
-    for (auto one = location.edges.begin(); one != location.edges.end(); ++one)
-      for (auto other = location.edges.begin(); other != one; ++other)
-        if (one->place == other->place && one->port != sys::Lapse && other->port != sys::Lapse &&
-            !neverAtOnce(*system.expressions, *one, *other))
-          throw sys::Obstacle{one->loc, "the times of this step fall into cases that overlap",
+    std::unordered_map<int32_t, std::vector<const sys::Edge *>> byPlace;
+    for (const sys::Edge &edge : location.edges) {
+      if (edge.port == sys::Lapse)
+        continue;
+      std::vector<const sys::Edge *> &earlier = byPlace[edge.place];
+      for (const sys::Edge *other : earlier)
+        if (!neverAtOnce(*system.expressions, edge, *other))
+          throw sys::Obstacle{edge.loc, "the times of this step fall into cases that overlap",
                               "write its window with one lower and one upper bound"};
+      earlier.push_back(&edge);
+    }
   }
 }
 
