@@ -113,8 +113,6 @@ private:
 
   void addOffers(const sys::Synchronisation &synchronisation) {
     const std::vector<EdgeAt> &edges = edgesAt[synchronisation.parties[0].port];
-    if (!edges.empty() && showsInput(system, synchronisation))
-      throw sys::Obstacle{edges[0].edge->loc, "this input belongs to a system that is too large to fuse", ""};
     if (synchronisation.isHandshake())
       return;
     for (const EdgeAt at : edges) {
