@@ -31,8 +31,11 @@ Backend::Backend(llvm::Module &module, Effort effort, bool hostProcessor) : modu
   if (hostProcessor)
     for (const auto &[name, present] : llvm::sys::getHostCPUFeatures())
       features += (features.empty() ? "" : ",") + ((present ? "+" : "-") + name).str();
+  // A function that can never be called would otherwise have no bytes, and its unwind entry would hide the next one's.
+  llvm::TargetOptions options;
+  options.TrapUnreachable = options.NoTrapAfterNoreturn = true;
   machine.reset(target->createTargetMachine(
-      triple, hostProcessor ? llvm::sys::getHostCPUName() : "", features, {}, llvm::Reloc::PIC_, llvm::CodeModel::Small,
+      triple, hostProcessor ? llvm::sys::getHostCPUName() : "", features, options, llvm::Reloc::PIC_, llvm::CodeModel::Small,
       effort == Effort::None ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less));
   module.setTargetTriple(triple);
   module.setDataLayout(machine->createDataLayout());

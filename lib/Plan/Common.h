@@ -28,8 +28,12 @@ void requireDistinctMoves(const sys::System &system);
 /// Sets Plan::random, Plan::latest and Place::pacing.
 void followSchedules(Plan &plan);
 
-/// The part of that which concerns a network: it sets the gates, and Following::paced and whyPacer.
-void placeGates(Plan &plan);
+/// The part of that which concerns a network: it sets the gates, and Following::paced and whyPacer. It leaves no gate
+/// unless the loop `isFollowed` under the schedules that need them.
+void placeGates(Plan &plan, bool isFollowed);
+
+/// Whether both windows are sure to close, and the first no later than the second.
+bool closesNoLater(Expressions &expressions, const sys::Window &early, const sys::Window &late);
 
 bool isUrgent(const Step &step);
 

@@ -22,7 +22,7 @@ public:
         lowestLane = std::max(lowestLane, offer.lane);
   }
 
-  void run() {
+  void run(bool isFollowed) {
     for (Offer &offer : plan.offers) {
       if ((offer.kind != OfferKind::Alone && offer.kind != OfferKind::Share) || isUrgent(offer.step))
         continue;
@@ -35,7 +35,7 @@ public:
         planMeeting(meeting);
     for (Rendezvous &rendezvous : plan.rendezvous)
       rendezvous.lottery = lotteryOf(rendezvous);
-    dropUnusedGates();
+    dropUnusedGates(isFollowed ? EitherSchedule & ~plan.pacedWhole() : 0);
   }
 
 private:
@@ -88,11 +88,7 @@ private:
       return true;
     if (ours.until.empty() && other.kind == OfferKind::Alone && theirs.until.empty())
       return theirs.from == ours.from;
-    return !ours.until.empty() && std::ranges::all_of(ours.until, [&](const sys::Bound &end) {
-      return std::ranges::any_of(theirs.until, [&](const sys::Bound &each) {
-        return sys::isNotAfter(expressions, sys::lastTick(expressions, each), sys::lastTick(expressions, end));
-      });
-    });
+    return closesNoLater(expressions, theirs, ours);
   }
 
   /// The other offers of its location that can be part of a rival.
@@ -184,8 +180,7 @@ private:
     return hasNoOtherRivals ? EitherSchedule : rt::PacedAtRandom;
   }
 
-  void dropUnusedGates() {
-    const int64_t used = (plan.random.whyPacer ? 0 : rt::PacedAtRandom) | (plan.latest.whyPacer ? 0 : rt::PacedLate);
+  void dropUnusedGates(int64_t used) {
     const bool late = (used & rt::PacedLate) != 0;
     for (Rendezvous &rendezvous : plan.rendezvous) {
       plan.gatedUnder |= rendezvous.lottery &= used;
@@ -209,8 +204,8 @@ private:
 
 } // namespace
 
-void placeGates(Plan &plan) {
-  GatePlanner(plan).run();
+void placeGates(Plan &plan, bool isFollowed) {
+  GatePlanner(plan).run(isFollowed);
 }
 
 } // namespace aptc::plan

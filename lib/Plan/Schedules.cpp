@@ -9,6 +9,25 @@
 namespace aptc::plan {
 namespace {
 
+/// Past this many edges of a location, comparing each with each would take too long.
+constexpr size_t MaxEdgesCompared = 64;
+
+/// The first edge that is offered anew each time that a lapse of its location is taken, and is `urgent` or is not.
+const sys::Edge *besideLapse(const sys::System &system, const sys::Location &location, bool urgent,
+                             const std::vector<std::vector<const sys::Synchronisation *>> &byPort) {
+  for (const sys::Edge &lapse : location.edges)
+    for (const sys::Edge &edge : lapse.port == sys::Lapse ? std::span(location.edges) : std::span<const sys::Edge>())
+      if (edge.port != sys::Lapse && std::ranges::all_of(byPort[edge.port], &sys::Synchronisation::urgent) == urgent &&
+          !sys::guardsExclude(*system.expressions, edge.guards, lapse.guards))
+        return &edge;
+  return nullptr;
+}
+
+sys::Obstacle offeredAnew(const sys::Edge &edge) {
+  return {edge.loc, "this step is offered anew each time that its process recurs",
+          "offer it under 'wait', and keep an instant in place of a counter"};
+}
+
 /// A paced loop knows a move as one stretch of time that lasts until one of its components leaves its location.
 std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const sys::Location &location) {
   Expressions &expressions = *system.expressions;
@@ -16,17 +35,15 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
     return sys::Obstacle{location.edges.empty() ? location.loc : location.edges[0].loc,
                          "the operands of a '|||' around this step run inside one component",
                          "make them operands of the outermost '|||'"};
+  std::map<int32_t, std::vector<const sys::Edge *>> byPlace;
   for (const sys::Edge &edge : location.edges) {
     bool hasGaps = edge.window.period != 1;
     forEachExpr(sys::Condition{.window = edge.window},
                 [&](auto *bound) { hasGaps |= readsBinder(expressions, bound, edge); });
-    for (const sys::Edge &other : location.edges) {
-      if (&other == &edge || sys::guardsExclude(expressions, edge.guards, other.guards))
-        continue;
-      if (other.port == sys::Lapse && edge.port != sys::Lapse)
-        return sys::Obstacle{edge.loc, "this step is offered anew each time that its process recurs",
-                             "offer it under 'wait', and keep an instant in place of a counter"};
-      hasGaps |= other.place == edge.place && other.port != sys::Lapse && edge.port != sys::Lapse;
+    if (edge.port != sys::Lapse) {
+      for (const sys::Edge *other : byPlace[edge.place])
+        hasGaps |= !sys::guardsExclude(expressions, edge.guards, other->guards);
+      byPlace[edge.place].push_back(&edge);
     }
     if (hasGaps)
       return sys::Obstacle{edge.loc, "the times of this step are not one stretch", ""};
@@ -34,19 +51,35 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
   return std::nullopt;
 }
 
+/// Under `latest` a step with one time still has to wait if one of its components has a move that ends later.
 void paceFusedPlace(const sys::System &system, const sys::Location &location, Place &place) {
+  Expressions &expressions = *system.expressions;
+  const auto mayOutlast = [&](const sys::Edge &other, const sys::Edge &edge) {
+    return &other != &edge && (other.takers & edge.takers) != 0 && !closesNoLater(expressions, other.window, edge.window) &&
+           !sys::guardsExclude(expressions, decidableGuards(expressions, edge), other.guards);
+  };
+  const bool haveOneEnd = std::ranges::all_of(
+      place.transitions, [&](auto &each) { return each.edge->window.until == place.transitions[0].edge->window.until; });
   for (const Transition &transition : place.transitions) {
     if (isUrgent(transition.step))
       continue;
-    if (!isPoint(*system.expressions, location, *transition.edge, true))
+    if (!isPoint(expressions, location, *transition.edge, true))
       place.pacing = rt::PacedAtRandom | rt::PacedLate;
-    for (const Transition &other : place.transitions)
-      if (&other != &transition && (other.edge->takers & transition.edge->takers) != 0)
-        place.pacing |= rt::PacedLate;
+    if (!haveOneEnd && (place.transitions.size() > MaxEdgesCompared ||
+                        std::ranges::any_of(place.transitions, [&](auto &x) { return mayOutlast(*x.edge, *transition.edge); })))
+      place.pacing |= rt::PacedLate;
   }
 }
 
 } // namespace
+
+bool closesNoLater(Expressions &expressions, const sys::Window &early, const sys::Window &late) {
+  return !late.until.empty() && std::ranges::all_of(late.until, [&](const sys::Bound &end) {
+    return std::ranges::any_of(early.until, [&](const sys::Bound &each) {
+      return sys::isNotAfter(expressions, sys::lastTick(expressions, each), sys::lastTick(expressions, end));
+    });
+  });
+}
 
 bool isPoint(Expressions &expressions, const sys::Location &location, const sys::Edge &edge, bool fused) {
   if (location.timeless && !fused)
@@ -72,27 +105,34 @@ int64_t Plan::pacedWhole() const {
 
 void followSchedules(Plan &plan) {
   const sys::System &system = plan.system;
+  const auto byPort = synchronisationsByPort(system);
   std::optional<sys::Obstacle> obstacle;
+  const sys::Edge *urgentBesideLapse = nullptr;
   for (size_t id = 0; id < plan.places.size(); ++id) {
     const sys::Location &location = system.locations[id];
     if (!plan.isNetwork)
       paceFusedPlace(system, location, plan.places[id]);
     plan.random.paced |= (plan.places[id].pacing & rt::PacedAtRandom) != 0;
     plan.latest.paced |= (plan.places[id].pacing & rt::PacedLate) != 0;
+    const sys::Edge *renewed = besideLapse(system, location, false, byPort);
+    urgentBesideLapse = urgentBesideLapse ? urgentBesideLapse : besideLapse(system, location, true, byPort);
     if (!obstacle)
-      obstacle = obstacleToPacing(system, location);
+      obstacle = renewed ? offeredAnew(*renewed) : obstacleToPacing(system, location);
     // The windows of such a location do not show all that the schedules need to know.
     if (location.interleaves || (obstacle && std::ranges::count(location.edges, sys::Lapse, &sys::Edge::port) > 0))
       plan.random.paced = plan.latest.paced = true;
   }
-  if (plan.isNetwork)
-    placeGates(plan);
   const auto share = std::ranges::find(plan.offers, OfferKind::Share, &Offer::kind);
   if (share != plan.offers.end() && !obstacle)
     obstacle = {share->step.loc, "a lockstep runs beside steps whose time is left open", ""};
+  if (plan.isNetwork)
+    placeGates(plan, !obstacle);
   for (Following *following : {&plan.random, &plan.latest})
     if (following->paced)
       following->obstacle = obstacle;
+  // An urgent step has no choice of time, but where its window ends matters to its rivals.
+  if (urgentBesideLapse != nullptr && plan.latest.whyPacer && !obstacle)
+    plan.latest.obstacle = offeredAnew(*urgentBesideLapse);
 }
 
 } // namespace aptc::plan

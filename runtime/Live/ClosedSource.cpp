@@ -17,7 +17,8 @@ public:
   void start(uint64_t seed) override { runner.start(seed); }
 
   Pause run(int64_t steps, Ticks until) override {
-    const Pause pause = runner.run(steps, until);
+    Pause pause = runner.run(steps, until);
+    pause = pause == Pause::Until ? runner.conclude() : pause;
     if (pause == Pause::Until)
       return surroundings.pauseAt(until, pause);
     if (pause == Pause::Timelock)

@@ -30,7 +30,7 @@ inline int64_t endOfWindow(const AptcLoop &loop, int64_t first, int64_t last) {
 /// The time that a move keeps from the arrival of its last component on, unless it is urgent.
 inline int64_t drawDue(AptcLoop &loop, int64_t first, int64_t last) {
   const int64_t end = endOfWindow(loop, first, last);
-  return loop.pacing == PacedLate || first == end ? end : loop.random.between(first, end);
+  return loop.pacing == PacedLate || first == end ? end : loop.quick.between(first, end);
 }
 
 /// What the other moves of its components mean for a move under `latest`. A *rival* is such a move that ends later.

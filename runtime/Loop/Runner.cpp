@@ -127,8 +127,30 @@ Pause Runner::run(int64_t steps, Ticks until) {
   return machine().run(steps, until);
 }
 
+Pause Runner::conclude() {
+  if (!state->inLoop || !state->loop->plan.isNetwork)
+    return Pause::Until;
+  const Pause pause = state->loop->lookBeyondLimit();
+  if (!state->loop->gaveUp())
+    return pause;
+  // Only the tree engine can tell that recursion repeats itself. It may look as far again as the loop has.
+  Machine &machine = state->engine();
+  state->loop->handOver(machine);
+  machine.stopObserving();
+  bool isDeadlock = false;
+  try {
+    const Ticks span = std::min(machine.now() - state->loop->now(), LoopTimeLimit / 2);
+    isDeadlock = machine.run(1, machine.now() + span) == Pause::Deadlock;
+  } catch (const RunError &) { // NOLINT(bugprone-empty-catch): it lies beyond the limit, so it is not the run's
+  }
+  state->attach();
+  return isDeadlock ? Pause::Deadlock : Pause::Until;
+}
+
 Ticks Runner::now() const {
-  return state->inLoop ? state->loop->now() : state->machine->now();
+  // The tree engine takes over at the loop's last lapse, which is no step.
+  const bool loopSteppedLast = state->inLoop || (state->loop && state->loop->steps() == state->machine->steps());
+  return loopSteppedLast ? state->loop->now() : state->machine->now();
 }
 
 int64_t Runner::steps() const {

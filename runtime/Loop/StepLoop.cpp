@@ -18,6 +18,9 @@ constexpr int64_t FirstEvenPhase = 256;
 constexpr int64_t EvenPhase = 32;
 constexpr int64_t LongestQuietPhase = 16'384;
 
+/// How many lapses a loop takes past its limit, before it asks the tree engine whether they lead anywhere.
+constexpr int64_t IdleRoundsBeyondLimit = 1024;
+
 int64_t pacingOf(const LoopPlan &plan, const EngineOptions &options) {
   return plan.pacing[static_cast<size_t>(options.schedule)];
 }
@@ -142,6 +145,34 @@ Pause StepLoop::runSlice(int64_t steps, Ticks until) {
       return Pause::Observer;
   }
   return Pause::Terminated;
+}
+
+Pause StepLoop::lookBeyondLimit() {
+  const std::span counters(words + plan.counters, 2 * plan.records.size());
+  savedCounters.assign(counters.begin(), counters.end());
+  for (size_t record = 0; record < plan.records.size(); ++record)
+    cost(record) = 1;
+  const Ticks now = loop->now;
+  const int64_t taken = stepsAtThisInstant();
+  void *const monitors = std::exchange(loop->monitors, nullptr);
+  setBudget(1);
+  loop->limit = LoopTimeLimit;
+  networkOf(loop).budgetWhenIdle = loop->budget;
+  networkOf(loop).idleRounds = NetworkState::MaxIdleRounds - IdleRoundsBeyondLimit;
+  bool acts = true;
+  try {
+    program.code.stepLoop(loop);
+    acts = loop->budget == 0 || loop->location == Finished;
+  } catch (const RunError &) { // NOLINT(bugprone-empty-catch): it lies beyond the limit, so it is not the run's
+  }
+  std::ranges::copy(savedCounters, counters.begin());
+  owed.clear();
+  loop->monitors = monitors;
+  loop->now = now;
+  loop->mark = loop->budget + taken;
+  if (acts)
+    networkOf(loop).busy &= ~NetworkState::GaveUp;
+  return !acts && !gaveUp() && classify() == Pause::Deadlock ? Pause::Deadlock : Pause::Until;
 }
 
 Pause StepLoop::classify() const {

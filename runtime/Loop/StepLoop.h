@@ -35,6 +35,11 @@ public:
   /// tell whether one will ever come.
   [[nodiscard]] bool gaveUp() const { return (networkOf(loop).busy & NetworkState::GaveUp) != 0; }
 
+  /// After Pause::Until in a network, whose timers need not lead to a step: lets time go on past the limit to see whether
+  /// one comes. Nothing is counted or reported, and the run cannot go on. Gives Pause::Deadlock if none ever will, and
+  /// otherwise Pause::Until, after which `gaveUp` may hold.
+  Pause lookBeyondLimit();
+
   /// After `start` has thrown: the error lay in working out who can hear which broadcast, which tries values that no run
   /// may ever need. The tree engine computes only what it needs.
   [[nodiscard]] bool failedAhead() const { return networkOf(loop).directories == NetworkState::Directories::Filling; }
@@ -101,6 +106,7 @@ private:
   int64_t leftInPhase = 0;                        ///< Steps until AptcLoop::evenTies is set anew.
   std::vector<std::vector<Component>> components; ///< For each record.
   std::deque<OwedStep> owed;
+  std::vector<Word> savedCounters;
   // What the loop has added to the record of the step in hand.
   std::vector<Component> addedActors;
   Label addedActions;

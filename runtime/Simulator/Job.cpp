@@ -154,7 +154,9 @@ End Job<Engine>::drive() {
     const bool warmsUp = seesEveryStep && !trace && !IsLive<Engine>;
     const int64_t slice = std::min(
         {left, sliceSteps, batching ? batching->end() - taken : INT64_MAX, warmsUp ? 16 + taken / 4 : INT64_MAX});
-    const Pause pause = engine.run(slice, options.until);
+    Pause pause = engine.run(slice, options.until);
+    if constexpr (!IsLive<Engine>)
+      pause = pause == Pause::Until ? engine.conclude() : pause;
     if (pause != Pause::Steps || monitor.verdict())
       return endFor(pause);
     taken = engine.steps();

@@ -73,20 +73,43 @@ private:
     const auto *target = std::get_if<Enter>(outcome.get());
     if (target == nullptr || !visit(target->location))
       return outcome;
-    Enter enter = *target;
-    for (size_t i = 0; i < draws[enter.location].size(); ++i) {
-      EarlyDraw draw = nextDraw(enter);
-      draw.needed = expressions.compare(Op::And, path, draw.needed);
-      const auto isConditional = [](const EarlyDraw &each) { return !isLiteral(each.needed, 1); };
-      if (draws[id].size() == MaxDrawsAhead ||
-          (isConditional(draw) && std::ranges::count_if(draws[id], isConditional) == MaxConditionalDraws) ||
-          !isCheap(system.module(), draw.needed) ||
-          !std::ranges::all_of(draw.binder.arguments, [&](auto *each) { return isCheap(system.module(), each); }))
-        break;
-      enter.values.push_back(expressions.use(draw.binder.variable));
-      add(id, std::move(draw));
+    return takeOverDraws(id, *target, path);
+  }
+
+  /// An error must come no sooner than its step. So a draw whose arguments turn out to be invalid stays where it was.
+  OutcomeRef takeOverDraws(LocationId id, const Enter &enter, const Expr *path) {
+    if (enter.values.size() == system.locations[enter.location].variables.size())
+      return makeOutcome(enter);
+    EarlyDraw draw = nextDraw(enter);
+    const Expr *valid = validityOf(draw.binder);
+    draw.needed = expressions.compare(Op::And, expressions.compare(Op::And, path, draw.needed), valid);
+    const auto isConditional = [](const EarlyDraw &each) { return !isLiteral(each.needed, 1); };
+    const auto isHarmless = [&](const Expr *each) {
+      return isCheap(system.module(), each) && !expressions.ranges.mayFail(each);
+    };
+    if (isLiteral(valid, 0) || draws[id].size() == MaxDrawsAhead ||
+        (isConditional(draw) && std::ranges::count_if(draws[id], isConditional) == MaxConditionalDraws) ||
+        !isHarmless(draw.needed) || !std::ranges::all_of(draw.binder.arguments, isHarmless))
+      return makeOutcome(enter);
+    Enter longer = enter;
+    longer.values.push_back(expressions.use(draw.binder.variable));
+    add(id, std::move(draw));
+    return makeBranch(valid, takeOverDraws(id, longer, path), makeOutcome(enter));
+  }
+
+  /// A condition under which drawing cannot fail. It is false for the distributions that are seldom worth the trouble.
+  const Expr *validityOf(const Binder &binder) {
+    const Exprs &arguments = binder.arguments;
+    if (binder.kind == BinderKind::Drawn && binder.distribution != Distribution::Exponential)
+      return binder.distribution == Distribution::Uniform || binder.distribution == Distribution::UniformInt
+                 ? expressions.compare(Op::Le, arguments[0], arguments[1])
+                 : expressions.truth(false);
+    const Expr *valid = expressions.truth(true);
+    for (const Expr *argument : arguments) {
+      const Expr *zero = system.module().literal(isReal(argument) ? argument->type : system.module().intType, 0);
+      valid = expressions.compare(Op::And, valid, expressions.compare(Op::Le, zero, argument));
     }
-    return makeOutcome(std::move(enter));
+    return valid;
   }
 
   /// The draw for the first variable that `enter` has no value for, as the step that enters sees it.

@@ -5,6 +5,8 @@
 
 #include "Timers.h"
 
+#include <utility>
+
 using namespace aptc::rt;
 using namespace aptc::rt::inlined;
 
@@ -140,7 +142,10 @@ INLINED bool offerLastChance(AptcLoop *loop) {
   if (aptc_model_has_gates() == 0 || loop->pacing == Unpaced || network.isLastChance != 0)
     return false;
   network.isLastChance = 1;
+  // Only one of the moves is taken, so they are all rivals and none is quiet.
+  const int64_t evenTies = std::exchange(loop->evenTies, 1);
   renewAll(loop, Ticket::Woken);
+  loop->evenTies = evenTies;
   return true;
 }
 

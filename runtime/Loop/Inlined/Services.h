@@ -11,11 +11,10 @@ extern "C" {
 
 /// Counts work that is no step and could go on for ever: a lapse, or a periodic offer that opens again.
 INLINED void aptc_driver_idle(AptcLoop *loop) {
-  constexpr int64_t mostIdleRounds = 1 << 20;
   NetworkState &network = networkOf(loop);
   network.idleRounds = network.budgetWhenIdle == loop->budget ? network.idleRounds + 1 : 0;
   network.budgetWhenIdle = loop->budget;
-  if (network.idleRounds > mostIdleRounds) [[unlikely]]
+  if (network.idleRounds > NetworkState::MaxIdleRounds) [[unlikely]]
     network.busy |= NetworkState::GaveUp;
 }
 
@@ -80,7 +79,7 @@ INLINED const Ticket *aptc_driver_admit(AptcLoop *loop, uint64_t cell, uint64_t 
   } else {
     parking.admitted = parking.callers.size;
     parking.isCrowd = 1;
-    addCrowd(network, lane, {static_cast<Cell>(cell), Crowd::Kind::Callers});
+    addCrowd(network, lane, {static_cast<Cell>(cell), Crowd::Kind::Callers, 0, nullptr});
   }
   return nullptr;
 }

@@ -82,7 +82,7 @@ namespace aptc::rt {
 
 inline void seedLoop(AptcLoop &loop, uint64_t seed) {
   loop.random = Random(seed);
-  loop.quick = {loop.random.next()};
+  loop.quick.counter = loop.random.next();
 }
 
 } // namespace aptc::rt

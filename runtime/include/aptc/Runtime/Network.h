@@ -176,6 +176,7 @@ struct FewTimers {
 /// Lies just before the AptcLoop of a network.
 struct alignas(64) NetworkState {
   static constexpr int64_t WheelSize = 64;
+  static constexpr int64_t MaxIdleRounds = 1 << 20;
   // The bits of `busy`. The lowest that is set says what the driver does next.
   static constexpr uint64_t Over = 1;    ///< An instance has died before the present, or none is left.
   static constexpr uint64_t GaveUp = 2;  ///< Time has passed for very long with work and no step.

@@ -5,8 +5,31 @@
 
 namespace aptc::rt {
 
+/// Whole numbers from a generator of 64 bits.
+template <typename Generator>
+struct WholeNumbers {
+  /// A number below `count`, which is positive. No outcome's probability is off by more than 2^-64.
+  uint64_t below(uint64_t count) {
+    return static_cast<uint64_t>((static_cast<unsigned __int128>(bits()) * count) >> 64);
+  }
+
+  /// Exactly uniform from `low` to `high`, both included, however wide the range.
+  int64_t between(int64_t low, int64_t high) {
+    const uint64_t count = static_cast<uint64_t>(high) - static_cast<uint64_t>(low) + 1;
+    if (count == 0)
+      return static_cast<int64_t>(bits());
+    unsigned __int128 product = static_cast<unsigned __int128>(bits()) * count;
+    while (static_cast<uint64_t>(product) < count && static_cast<uint64_t>(product) < -count % count)
+      product = static_cast<unsigned __int128>(bits()) * count;
+    return static_cast<int64_t>(static_cast<uint64_t>(low) + static_cast<uint64_t>(product >> 64));
+  }
+
+private:
+  uint64_t bits() { return static_cast<Generator *>(this)->next(); }
+};
+
 /// Wang Yi's wyrand. Its state is one counter and its step one multiplication, so generated code holds a copy of `next`.
-struct QuickRandom {
+struct QuickRandom : WholeNumbers<QuickRandom> {
   static constexpr uint64_t Increment = 0xA0761D6478BD642FULL;
   static constexpr uint64_t Mask = 0xE7037ED1A0B428DBULL;
 
@@ -17,15 +40,10 @@ struct QuickRandom {
     const unsigned __int128 product = static_cast<unsigned __int128>(counter) * (counter ^ Mask);
     return static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
   }
-
-  /// As Random::below.
-  uint64_t below(uint64_t count) {
-    return static_cast<uint64_t>((static_cast<unsigned __int128>(next()) * count) >> 64);
-  }
 };
 
 /// Blackman and Vigna's xoshiro256++. Generated step loops inline it, so it must stay free of library calls.
-struct Random {
+struct Random : WholeNumbers<Random> {
   uint64_t state[4] = {};
 
   /// Seeds through SplitMix64, so that neighbouring seeds give unrelated streams.
@@ -48,22 +66,6 @@ struct Random {
     state[2] ^= shifted;
     state[3] = std::rotl(state[3], 45);
     return result;
-  }
-
-  /// A number below `count`, which is positive. No outcome's probability is off by more than 2^-64.
-  uint64_t below(uint64_t count) {
-    return static_cast<uint64_t>((static_cast<unsigned __int128>(next()) * count) >> 64);
-  }
-
-  /// Exactly uniform from `low` to `high`, both included, however wide the range.
-  int64_t between(int64_t low, int64_t high) {
-    const uint64_t count = static_cast<uint64_t>(high) - static_cast<uint64_t>(low) + 1;
-    if (count == 0)
-      return static_cast<int64_t>(next());
-    unsigned __int128 product = static_cast<unsigned __int128>(next()) * count;
-    while (static_cast<uint64_t>(product) < count && static_cast<uint64_t>(product) < -count % count)
-      product = static_cast<unsigned __int128>(next()) * count;
-    return static_cast<int64_t>(static_cast<uint64_t>(low) + static_cast<uint64_t>(product >> 64));
   }
 
   /// Uniform in [0, 1).
