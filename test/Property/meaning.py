@@ -9,8 +9,8 @@ from typing import Any, Optional, Union
 import states
 from states import DEAD, State, Unique, around, expiring, plus, sleep
 from steps import Action, Component, Step
-from terms import (Atom, Binary, Bind, Call, Deadline, Declarations, Fallback, IfEqual, Instant, Overdue, Receive,
-                   Relabel, Specification, StartsAfter, Term, Time, Timed, Unary, Unequal, Value)
+from terms import (Atom, Binary, Bind, Call, Datum, Deadline, Declarations, Fallback, IfEqual, Instant, Overdue,
+                   Receive, Relabel, Spawn, Specification, StartsAfter, Term, Time, Timed, Unary, Unequal, Value)
 
 PARALLEL = ("|||", "<>", "||", "|")
 # No generated term sends an instant that has passed, or one that is further ahead than this.
@@ -122,6 +122,9 @@ class Closure(metaclass=Unique):
                 return around(states.Relabelled, begin(left), "hide", silenced_by(right, declarations))
             case Binary(operator, left, right):
                 return self.side_by_side(operator, [self.but(term=left), self.but(term=right)])
+            case Spawn(child, parent):
+                spawned = self.but(term=child, component=(*self.component, 0)).begin()
+                return states.parallel("|||", spawned, begin(parent), declarations) or DEAD
             case Unary("wait", body):
                 return self.patiently(self.operand_at(base, body))
             case Unary("immediate", body):
@@ -160,7 +163,8 @@ class Closure(metaclass=Unique):
                     return plus(self.then(self.action((), 1 / len(instances)), instance) for instance in instances)
                 return plus(instance.begin() for instance in instances)
             case Unequal(datum, number, body):
-                return begin(body) if self.value(datum) != number else DEAD
+                other = self.value(number) if isinstance(number, Datum) else number
+                return begin(body) if self.value(datum) != other else DEAD
             case Overdue(variable, ticks, body):
                 return begin(body) if self.value(Deadline(variable, ticks)).ahead <= self.start else DEAD
             case IfEqual(datum, number, body, otherwise):

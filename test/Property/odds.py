@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from compare import Disagreement
 from meaning import initial_state
-from schedules import CHAINS, Branch
+from schedules import CHAINS, Branch, watching
 from states import Unsuitable
-from terms import Specification
+from terms import WAITED, Specification
 
 # A comparison of short runs raises a false alarm with at most this probability.
 FALSE_ALARM = 1e-9
@@ -34,9 +34,10 @@ class Moments(NamedTuple):
 
 class Odds:
     def __init__(self, specification: Specification, schedule: str) -> None:
-        self.chain = CHAINS[schedule]
+        watched = specification.declarations.watched
+        self.chain = watching(CHAINS[schedule], *watched) if watched else CHAINS[schedule]
         self.start = self.chain.start(initial_state(specification))
-        self.names = ["steps", *specification.declarations.sorts]
+        self.names = ["steps", *specification.declarations.sorts, *[WAITED] * bool(watched)]
         self.known_branches: dict[Any, list[Branch]] = {None: [Branch(1, None, ticks=True)]}
         self.known_moments: dict[tuple[Any, int], Moments | None] = {}
         self.known_instants: dict[Any, tuple[dict[str, float], dict[Any, float]] | None] = {}
@@ -144,6 +145,9 @@ def all_reach(rows: list[list[tuple[int, float]]], goal: int) -> bool:
 
 
 def count_of(report: dict[str, Any], name: str) -> int:
+    if name == WAITED:
+        latency, (units, ticks) = report["measures"][name], report["tick_fraction"]
+        return int(latency["count"] and round(latency["count"] * latency["mean"] * ticks / units))
     return int(report["steps"] if name == "steps" else report["actions"].get(name, {"count": 0})["count"])
 
 

@@ -5,7 +5,8 @@
   explore    the state space is the one that the rules give
   normalize  so is the state space of the normal form
 
-The cases are small `terms` that nest the paper's operators in any way, or live `networks` of communicating processes.
+The cases are small `terms` that nest the paper's operators in any way, live `networks` of communicating processes, or
+`races`, which are networks in the shapes for which a network loop has shortcuts.
 """
 
 from __future__ import annotations
@@ -20,9 +21,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from random import Random
-from typing import Callable, Iterator
+from typing import Callable, Iterator, Mapping
 
 import census
+import races
 from compare import Disagreement, check_run, check_state_space
 from networks import random_network
 from odds import LONG_RUNS, Moments, Odds, check_long_runs, check_short_runs
@@ -36,6 +38,7 @@ from tools import ENGINES, Compiler, Refusal, Simulator
 SHORT_RUNS = 10_000
 SHORT_HORIZONS = (2, 3, 5, 8)  # ticks; the longest whose odds are not too much work is used
 LONG_RUN_STEPS = {"fused": 40_000, "network": 40_000, "tree": 8_000}
+LEAST_CASES_OF_SHORTCUT = 2
 
 # It gets a simulator and the name of the engine that is in it.
 Check = Callable[[Simulator, str], None]
@@ -149,6 +152,9 @@ def generate(options: argparse.Namespace, seed: int) -> tuple[Specification, set
     if options.family == "terms":
         specification = random_specification(Random(seed), Theory(discrete=seed % 2 == 0, relative=seed % 4 < 2))
         return specification, census.constructs(specification)
+    if options.family == "races":
+        specification, shape = races.random_race(seed)
+        return specification, {f"shape: {shape}"}
     fusable = suits_fusion(options, seed)
     specification, shapes = random_network(Random(seed), extended=seed % 4 > 0 and not options.paper_style,
                                            small=fusable or options.property == "odds", broadcasts=not fusable)
@@ -158,13 +164,15 @@ def generate(options: argparse.Namespace, seed: int) -> tuple[Specification, set
 def make_case(options: argparse.Namespace, folder: Path, seed: int) -> Case:
     """Exact odds cost more than a build, so there the schedules take turns. Otherwise the engines do."""
     engines, schedules = list(ENGINES), list(CHAINS)
-    if options.property == "odds":
+    if options.family == "races":
+        engines = ["network"]
+    elif options.property == "odds":
         schedules = [schedules[seed % len(schedules)]]
         engines = [engine for engine in engines if engine != "fused" or suits_fusion(options, seed)]
     else:
         engines = [engines[seed % len(engines)]]
     # Optimising takes most of a build, so only some cases have it.
-    return Case(Compiler(options.aptc, folder), seed, options.family == "networks", options.engine or engines,
+    return Case(Compiler(options.aptc, folder), seed, options.family != "terms", options.engine or engines,
                 options.schedule or schedules, optimised=seed % 5 == 0)
 
 
@@ -187,8 +195,17 @@ def shrunk(check: Callable[[Case, Specification], None], case: Case, specificati
     return (specification if isinstance(fault, Refusal) else shrink(specification, fails)), faults[-1]
 
 
+def too_few(seen: Counter[str], least: Mapping[str, float]) -> list[str]:
+    return [f"{name}: {seen[name]}, of at least {count:g}" for name, count in least.items() if seen[name] < count]
+
+
 def shortfalls(options: argparse.Namespace, seen: Counter[str]) -> list[str]:
     """What the cases were meant to reach, and did not."""
+    if options.family == "races":
+        return too_few(seen, {f"shape: {name}": options.cases // len(races.SHAPES) or 1 for name in races.SHAPES}
+                       | {f"shortcut: {name}": LEAST_CASES_OF_SHORTCUT for name in races.SHORTCUTS}
+                       | {f"{length} runs of {schedule} on network": 0.75 * options.cases
+                          for length in ("short", "long") for schedule in CHAINS})
     networks = options.family == "networks"
     least: dict[str, float] = dict.fromkeys(census.IN_NETWORKS if networks else census.IN_TERMS, 1)
     least["cases that were checked"] = 0.8 * options.cases
@@ -204,13 +221,13 @@ def shortfalls(options: argparse.Namespace, seen: Counter[str]) -> list[str]:
                 least[f"long runs of {schedule} on {engine}"] = 1
     if networks and options.property in ("runs", "odds"):
         least.update({f"ran on {engine}": max(1, 0.5 * seen[f"asked for {engine}"]) for engine in ENGINES})
-    return [f"{name}: {seen[name]}, of at least {count:g}" for name, count in least.items() if seen[name] < count]
+    return too_few(seen, least)
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("property", choices=PROPERTIES)
-    parser.add_argument("family", choices=["terms", "networks"])
+    parser.add_argument("family", choices=["terms", "networks", "races"])
     parser.add_argument("--aptc", default="aptc", help="the compiler")
     parser.add_argument("--cases", type=int, default=30)
     parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
@@ -222,7 +239,7 @@ def parse_arguments() -> argparse.Namespace:
                         help="also fail unless the cases reach every construct, and mostly the engine asked for")
     parser.add_argument("--shrink", type=Path, metavar="FOLDER", help="make each failing case small, and save it here")
     options = parser.parse_args()
-    if (options.property, options.family) in (("odds", "terms"), ("normalize", "networks")):
+    if (options.property, options.family) in (("odds", "terms"), ("normalize", "networks"), ("normalize", "races")):
         parser.error(f"{options.property} does not apply to {options.family}")
     return options
 
@@ -241,6 +258,8 @@ def main() -> int:
                 check(case, specification)
                 seen.update([*constructs, "cases that were checked"])
                 seen.update(case.seen)
+                if options.family == "races":
+                    seen.update(races.shortcuts_tested(case.compiler.plan(specification, "network"), case.seen))
             except Unsuitable:
                 seen["cases that were too much work"] += 1
             except Disagreement as fault:

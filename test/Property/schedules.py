@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any, Callable, Iterable, NamedTuple
+from typing import Any, Callable, Iterable, NamedTuple, Optional
 
 from compare import wait_for_step
 from states import DEAD, Parallel, Relabelled, Sequence, State, Unsuitable, Whole
 from steps import Component, Move, Transition, shown
+from terms import WAITED
 
 MAX_WAIT = 2  # ticks
 # A generated window that is still open after so many ticks never closes.
@@ -147,6 +148,21 @@ def latest_now(node: Node) -> list[Branch]:
     due = due or {move for move, end in ending
                   if any(last[component] == end and component in hurried(state) for component, _ in move)}
     return go_on(node, due, end_of_window, lambda times: (times[0] - 1,))
+
+
+def watching(chain: Chain, begin: str, end: str) -> Chain:
+    """Adds to each node the age of the pending `begin`, and counts WAITED once for each tick of a latency."""
+    def follow(branch: Branch, age: Optional[int]) -> Branch:
+        counted = branch.counted
+        if begin in counted:
+            assert age is None
+            age = 0
+        elif age is not None:
+            counted, age = (counted + (WAITED,) * age, None) if end in counted else (counted, age + branch.ticks)
+        return branch._replace(node=branch.node and (branch.node, age), counted=counted)
+
+    return Chain(lambda state: (chain.start(state), None),
+                 lambda node: [follow(branch, node[1]) for branch in chain.branches(node[0])])
 
 
 CHAINS = {

@@ -9,25 +9,27 @@ from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
+import races
 import schedules
 import states
 import steps
 from compare import Disagreement, check_run, check_state_space
 from meaning import Closure
 from networks import random_network
-from odds import Odds, check_short_runs
+from odds import LONG_RUNS, Odds, check_long_runs, check_short_runs
 from states import Unsuitable
 from terms import Deadline
 from tools import Compiler
 
 CASES, STEPS, UNTIL, DEPTH, HORIZON, RUNS = 40, 25, 40, 5, 4, 10_000
+LONG_RUN_TICKS = 4_000
 
 
 class Evidence:
     """What the compiler made of one network. It is asked once, and only if it is needed."""
 
-    def __init__(self, aptc, folder, seed):
-        self.specification = random_network(Random(seed), extended=True, small=True, broadcasts=True)[0]
+    def __init__(self, aptc, folder, specification):
+        self.specification = specification
         folder.mkdir()
         self.compiler = Compiler(aptc, folder)
         self.simulator = None
@@ -52,6 +54,11 @@ def statistics(evidence, schedule):
     return evidence.simulator.statistics([*evidence.simulator.flags(schedule, 1, HORIZON), "--runs", RUNS])
 
 
+def long_runs(evidence):
+    simulator = evidence.simulator
+    return [simulator.statistics(simulator.flags("earliest", seed, LONG_RUN_TICKS)) for seed in range(LONG_RUNS)]
+
+
 def by_runs(evidence):
     check_run(evidence.specification, evidence.answer(trace), "earliest", STEPS, UNTIL)
 
@@ -67,6 +74,11 @@ def by_odds(schedule):
     return check
 
 
+def by_long_runs(evidence):
+    exact = Odds(evidence.specification, "earliest")
+    check_long_runs(exact.names, *exact.rates(), LONG_RUN_TICKS, evidence.answer(long_runs))
+
+
 def changed(owner, name, change):
     """Replaces a function by `change`, which gets the real one as its first argument."""
     real = getattr(owner, name)
@@ -80,6 +92,18 @@ def first_transition_of_each_move(real, transitions, after):
 def each_transition_is_a_move(real, transitions, after):
     return real([one._replace(move=index) for index, one in enumerate(transitions)], after)
 
+
+def private_steps_go_first(real, transitions, after):
+    """A loop that hurried all these would give a sender three steps deep the odds 1/2 for 3/16."""
+    private = [one for one in transitions if len(one.components()) == 1
+               and all(action.name.startswith("step") for action in one.step)]
+    return real(private or transitions, after)
+
+
+# Hurrying the wrong steps must show in the long runs of each of these shapes.
+RACES = ["unequal depths", "behind a handshake", "behind a broadcast", "behind a priority", "behind a measure",
+         "calls to an idle host", "calls to a busy host", "calls to a host with a step of its own",
+         "two broadcasts in an instant", "a flawed ring", "a flawed pipeline", "many to many", "spawned beside fixed"]
 
 BROKEN_RULES = {
     "no communication by comm": (by_runs, changed(
@@ -115,11 +139,24 @@ def refuses(check, evidence):
     return False
 
 
+def find_witness(rule, check, breakage, cases):
+    with breakage:
+        witness = next((case for case in cases if refuses(check, case)), None)
+    assert witness, f"nothing notices: {rule}"
+    assert not refuses(check, witness), f"this fails with the right rules too:\n{witness.specification.text()}"
+    print(f"case {cases.index(witness)} notices: {rule}")
+
+
 with tempfile.TemporaryDirectory() as folder:
-    cases = [Evidence(sys.argv[1], Path(folder, str(seed)), seed) for seed in range(CASES)]
+    networks = [Evidence(sys.argv[1], Path(folder, str(seed)),
+                         random_network(Random(seed), extended=True, small=True, broadcasts=True)[0])
+                for seed in range(CASES)]
     for rule, (check, breakage) in BROKEN_RULES.items():
-        with breakage:
-            witness = next((case for case in cases if refuses(check, case)), None)
-        assert witness, f"nothing notices: {rule}"
-        assert not refuses(check, witness), f"this fails with the right rules too:\n{witness.specification.text()}"
-        print(f"case {cases.index(witness)} notices: {rule}")
+        find_witness(rule, check, breakage, networks)
+
+    generated = [races.random_race(seed) for seed in range(2 * len(races.SHAPES))]
+    for shape in RACES:
+        find_witness(f"private steps go first, in {shape}", by_long_runs,
+                     changed(schedules, "evenly", private_steps_go_first),
+                     [Evidence(sys.argv[1], Path(folder, f"race-{seed}"), specification)
+                      for seed, (specification, name) in enumerate(generated) if name == shape])

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, Callable, Iterator, NamedTuple, Optional, Union
 
 VALUES = 3  # The type D is 0..2.
+WAITED = "waited"
 
 
 class Instant(NamedTuple):
@@ -139,6 +140,17 @@ class Binary(Term):
 
 
 @dataclass(frozen=True, eq=False)
+class Spawn(Term):
+    """`|||` in which the parent keeps its name, so that a process can spawn for ever and have finitely many states.
+
+    All its children have one name, so each must end before the next begins.
+    """
+
+    child: Term
+    parent: Term
+
+
+@dataclass(frozen=True, eq=False)
 class Unary(Term):
     """`wait`, `immediate`, `theta`, `tail` or `discretize`."""
 
@@ -186,10 +198,10 @@ class Bind(Term):
 
 @dataclass(frozen=True, eq=False)
 class Unequal(Term):
-    """A guard: the datum is not the number."""
+    """A guard: the datum is not the number, which may be another datum."""
 
     datum: Datum
-    number: int
+    number: Union[int, Datum]
     body: Term
 
 
@@ -229,6 +241,8 @@ class Declarations:
     priority: tuple[tuple[str, ...], ...] = ()  # The highest level comes first.
     conflict: tuple[str, ...] = ()
     order: tuple[str, ...] = ()
+    # Two actions. The measure WAITED is the latency between them, and only one of the first may be pending.
+    watched: tuple[str, ...] = ()
 
     def lines(self) -> list[str]:
         def signature(name: str) -> str:
@@ -242,6 +256,8 @@ class Declarations:
             "conflict": " # ".join(self.conflict),
             "order": " <= ".join(self.order),
         }
+        if self.watched:
+            lists["measure"] = f"{WAITED} = latency({', '.join(self.watched)})"
         return ([f"{keywords} {signature(name)};" for name, keywords in self.channels.items()]
                 + [f"{keyword} {text};" for keyword, text in lists.items() if text])
 
@@ -293,6 +309,8 @@ class Specification:
                 return f"choose {{ 1: {parts[0]}, 2: {parts[1]} }}"
             case Binary(operator):
                 return f"({parts[0]} {operator} {parts[1]})"
+            case Spawn():
+                return f"({parts[0]} ||| {parts[1]})"
             case Unary(operator):
                 return f"{operator}({parts[0]})"
             case Timed(operator, amount):
@@ -310,7 +328,8 @@ class Specification:
             case Bind(operator, variable, first, last):
                 return f"({operator} {variable}: {first}..{last} . {parts[0]})"
             case Unequal(datum, number):
-                return f"([{datum.text(theory)} != {number}] -> {parts[0]})"
+                other = number.text(theory) if isinstance(number, Datum) else number
+                return f"([{datum.text(theory)} != {other}] -> {parts[0]})"
             case Overdue(variable, ticks):
                 return f"([now - {variable} >= {theory.spell(ticks)}] -> {parts[0]})"
             case IfEqual(datum, number):

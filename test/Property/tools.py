@@ -62,9 +62,12 @@ class Compiler:
     def check(self, specification: Specification) -> None:
         output_of(self.aptc, "check", self.source(specification.text()))
 
+    def plan(self, specification: Specification, engine: str) -> str:
+        return output_of(self.aptc, "dump", self.source(specification.text()), "--stage", "plan", "--engine", engine)
+
     def engine_used(self, specification: Specification, engine: str) -> str:
         """A loop that cannot run the specification leaves it to the tree engine."""
-        plan = output_of(self.aptc, "dump", self.source(specification.text()), "--stage", "plan", "--engine", engine)
+        plan = self.plan(specification, engine)
         found = plan.removeprefix("step loop: ").split(maxsplit=1)[0].rstrip(",:")
         if found not in (engine, "none"):
             raise Disagreement(f"--engine {engine} gives the plan {plan.splitlines()[0]!r}")
