@@ -312,16 +312,17 @@ class Maker:
             Timed("within", Time(self.random.randint(1, 3)), send) if not forced and self.chance(0.5) else send, again))
         if not forced:
             return [sender, self.process(lambda again: sequence(Atom(f"{link}?"), self.chain(1, again)))]
-        return [sender, *self.forcing(link)]
+        # The last chance may as well go to a step that nobody waits for.
+        idler = self.process(lambda again: sequence(Unary("wait", self.action("idle")), pause(1, again)))
+        return [sender, idler, *self.forcing(link)]
 
     def forcing(self, link: str) -> list[Term]:
         """A host, and a component that cannot outlive its wait for that host, so that the host gets a last chance."""
         reply = self.channel()
         host = self.process(lambda again: sequence(Atom(f"{link}?"), Fallback(
             Time(1), sequence(Atom(f"{reply}!"), again), sequence(self.action("unasked"), again))))
-        patience = Time(self.random.randint(2, 3))
-        asking = Timed("within", patience, Atom(f"{reply}?"))
-        return [host, self.process(lambda again: sequence(asking, pause(1, again)))]
+        asking = Timed("within", Time(1), Atom(f"{reply}?"))
+        return [host, self.process(lambda again: sequence(asking, pause(2, again)))]
 
     def lottery(self, forced: bool) -> list[Term]:
         call = self.channel("lazy chan")
@@ -354,10 +355,10 @@ class Maker:
         host = self.process(lambda again: sequence(Atom(f"{call}?"), pause(self.random.randint(1, 2), again)))
 
         def caller(depth: int, again: Call) -> Term:
-            return delay(1, self.chain(depth, either(sequence(Atom(f"{call}!"), self.action("won"), again),
-                                                     sequence(self.action("balked"), again))))
+            return pause(1, self.chain(depth, either(sequence(Atom(f"{call}!"), self.action("won"), again),
+                                                     sequence(delay(1, self.action("balked")), again))))
 
-        return [host, *(self.process(partial(caller, depth)) for depth in (1, self.random.randint(1, 2)))]
+        return [host, *(self.process(partial(caller, depth)) for depth in (0, self.random.randint(0, 1)))]
 
 
 SHAPES: dict[str, Callable[[Maker], list[Term]]] = {
