@@ -137,7 +137,8 @@ class Maker:
 
     def behind_a_priority(self) -> list[Term]:
         """Some of the actions rank above or below the silent steps."""
-        components = self.random.choice([self.unequal_depths, self.behind_a_broadcast, self.calls_to_one_host])()
+        races: list[Callable[[], list[Term]]] = [self.unequal_depths, self.behind_a_broadcast, self.calls_to_one_host]
+        components = self.random.choice(races)()
         names = list(self.declarations.sorts)
         early = [name for name in names if not name.startswith("won")]
         first = self.random.choice(early)
@@ -161,7 +162,7 @@ class Maker:
         depth = 1 if members == 3 else self.random.randint(1, 2)
 
         def caller(again: Call) -> Term:
-            send = Fallback(Time(1), sequence(Atom(f"{call}!", OWN), delay(2, again)), delay(1, again))
+            send: Term = Fallback(Time(1), sequence(Atom(f"{call}!", OWN), delay(2, again)), delay(1, again))
             send = sequence(Atom(f"{call}!", OWN), delay(2, again)) if host != "busy" and self.chance(0.5) else send
             return self.chain(depth, IfEqual(OWN, 0, sequence(TAU, send), send) if self.chance(0.5) else send)
 
