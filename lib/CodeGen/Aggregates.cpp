@@ -192,6 +192,8 @@ void Emitter::accumulate(const Expr *body, const Expr *accumulator, Value *place
 }
 
 Value *Emitter::fold(const Expr *expr) {
+  if (Value *straight = foldWithoutBranches(expr))
+    return straight;
   Value *place = expr->type->isScalar() ? variable("folded") : newAggregate(expr->type);
   store(expr->operands[0], place);
   Value *low = value(expr->operands[1]);

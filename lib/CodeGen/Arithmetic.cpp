@@ -149,6 +149,13 @@ Value *Emitter::realArithmetic(const Expr *expr) {
 }
 
 Value *Emitter::realFunction(const Expr *expr) {
+  // A whole power of two, as in a back-off, is just an exponent.
+  if (const Expr *power = expr->operands.back();
+      expr->op == Op::Pow && power->op == Op::Convert && isLiteral(expr->operands[0], std::bit_cast<int64_t>(2.0))) {
+    const Expr *whole = power->operands[0];
+    if (whole->type->kind != TypeKind::Time && !isReal(whole) && ranges.bounds(whole).within({-1022, 1023}))
+      return ir.CreateShl(ir.CreateAdd(value(whole), word(1023)), 52);
+  }
   llvm::SmallVector<Value *> arguments;
   for (const Expr *operand : expr->operands)
     arguments.push_back(real(operand));
@@ -167,16 +174,22 @@ Value *Emitter::realFunction(const Expr *expr) {
 /// Rounds to the nearest for a time and for `round`, and otherwise down, without a call into the maths library.
 Value *Emitter::toWhole(const Expr *expr, Value *number) {
   auto constant = [&](double x) { return llvm::ConstantFP::get(ir.getDoubleTy(), x); };
-  failIf(ir.CreateFCmpUGE(ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, number), constant(0x1p63)), expr->loc,
-         overflowMessage(expr));
-  if (expr->type->kind == TypeKind::Time || expr->op == Op::Round) {
-    // Adding a whole half would round the greatest double below a half up to 1.
-    Value *almostHalf = ir.CreateCopySign(constant(std::nextafter(0.5, 0)), number);
-    return ir.CreateFPToSI(ir.CreateFAdd(number, almostHalf), unit.word);
-  }
-  Value *truncated = ir.CreateFPToSI(number, unit.word);
-  Value *roundedUp = ir.CreateFCmpOLT(number, ir.CreateSIToFP(truncated, ir.getDoubleTy()));
-  return ir.CreateSub(truncated, ir.CreateZExt(roundedUp, unit.word));
+  const bool rounds = expr->type->kind == TypeKind::Time || expr->op == Op::Round;
+  // Adding a whole half would round the greatest double below a half up to 1.
+  Value *almostHalf = constant(std::nextafter(0.5, 0));
+  Value *result = variable("whole");
+  const auto anyNumber = [&] {
+    failIf(ir.CreateFCmpUGE(ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, number), constant(0x1p63)), expr->loc,
+           overflowMessage(expr));
+    Value *truncated = ir.CreateFPToSI(rounds ? ir.CreateFSub(number, almostHalf) : number, unit.word);
+    Value *roundedUp = ir.CreateFCmpOLT(number, ir.CreateSIToFP(truncated, ir.getDoubleTy()));
+    ir.CreateStore(rounds ? truncated : ir.CreateSub(truncated, ir.CreateZExt(roundedUp, unit.word)), result);
+  };
+  // One comparison of the bits tells the usual number from those that are negative or too large.
+  rarely(ir.CreateICmpUGE(ir.CreateBitCast(number, unit.word), word(std::bit_cast<int64_t>(0x1p63))), anyNumber, [&] {
+    ir.CreateStore(ir.CreateFPToSI(rounds ? ir.CreateFAdd(number, almostHalf) : number, unit.word), result);
+  });
+  return load(result);
 }
 
 /// The two numbers are coprime, so dividing first is as exact, and overflows only if the result does.

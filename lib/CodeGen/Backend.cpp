@@ -35,8 +35,8 @@ Backend::Backend(llvm::Module &module, Effort effort, bool hostProcessor) : modu
   llvm::TargetOptions options;
   options.TrapUnreachable = options.NoTrapAfterNoreturn = true;
   machine.reset(target->createTargetMachine(
-      triple, hostProcessor ? llvm::sys::getHostCPUName() : "", features, options, llvm::Reloc::PIC_, llvm::CodeModel::Small,
-      effort == Effort::None ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less));
+      triple, hostProcessor ? llvm::sys::getHostCPUName() : "", features, options, llvm::Reloc::PIC_,
+      llvm::CodeModel::Small, effort == Effort::None ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less));
   module.setTargetTriple(triple);
   module.setDataLayout(machine->createDataLayout());
 }

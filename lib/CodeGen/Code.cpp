@@ -34,8 +34,7 @@ Effort effortForRequests(const Request &request) {
 
 Effort effortForLoop(const Request &request) {
   const plan::Plan &plan = *request.stepLoop;
-  size_t steps =
-      plan.meetings.size() + llvm::count_if(plan.offers, [](auto &x) { return !x.isHandshake(); });
+  size_t steps = plan.meetings.size() + llvm::count_if(plan.offers, [](auto &x) { return !x.isHandshake(); });
   for (const plan::Place &place : plan.places)
     steps += place.transitions.size() + place.inputs.size();
   if (!request.optimize || steps > (plan.isNetwork ? MaxOptimizedNetworkSteps : MaxOptimizedFusedSteps))

@@ -121,8 +121,7 @@ void LoopEmitter::choose(const plan::Step &step, Value *time) {
     Value *left = variable("left");
     ir.CreateStore(word(-1), left);
     forEachValue([&] { ir.CreateStore(ir.CreateAdd(load(left), word(1)), left); });
-    branch(ir.CreateIsNotNull(load(left)),
-           [&] { ir.CreateStore(between(word(0), load(left)), left); });
+    branch(ir.CreateIsNotNull(load(left)), [&] { ir.CreateStore(between(word(0), load(left)), left); });
     std::vector<std::pair<const Variable *, Value *>> chosen;
     for (const Binder &binder : condition.binders)
       if (!binder.isLate())
@@ -145,86 +144,6 @@ void LoopEmitter::choose(const plan::Step &step, Value *time) {
   for (const Binder &binder : condition.binders)
     if (binder.isLate())
       pick(binder);
-}
-
-Value *LoopEmitter::randomBits() {
-  using rt::QuickRandom;
-  Value *counter = ir.CreateAdd(get(offsetof(AptcLoop, quick), "counter"), ir.getInt64(QuickRandom::Increment));
-  set(offsetof(AptcLoop, quick), counter);
-  Value *product = ir.CreateMul(ir.CreateZExt(counter, ir.getInt128Ty()),
-                                ir.CreateZExt(ir.CreateXor(counter, QuickRandom::Mask), ir.getInt128Ty()));
-  return ir.CreateXor(ir.CreateTrunc(ir.CreateLShr(product, 64), unit.word), ir.CreateTrunc(product, unit.word));
-}
-
-/// Lemire's method: the high half of random bits times the count is uniform, unless the low half is below 2^64 modulo
-/// the count. Only a low half below the count can be, and then the runtime draws anew.
-Value *LoopEmitter::between(Value *low, Value *high) {
-  Value *count = ir.CreateAdd(ir.CreateSub(high, low), word(1));
-  if (const auto *known = llvm::dyn_cast<llvm::ConstantInt>(count); known && known->getValue().isPowerOf2())
-    return known->isOne() ? low : ir.CreateAdd(low, ir.CreateAnd(randomBits(), known->getZExtValue() - 1));
-  llvm::Type *wide = ir.getInt128Ty();
-  Value *product = ir.CreateMul(ir.CreateZExt(randomBits(), wide), ir.CreateZExt(count, wide));
-  Value *rest = ir.CreateTrunc(product, unit.word);
-  Value *result = variable("between");
-  ir.CreateStore(ir.CreateAdd(low, ir.CreateTrunc(ir.CreateLShr(product, 64), unit.word)), result);
-  rarely(ir.CreateICmpULE(rest, ir.CreateSub(high, low)), [&] {
-    ir.CreateStore(callRuntime("aptc_loop_redraw", unit.word, {state, low, high, rest, load(result)}), result);
-  });
-  return load(result);
-}
-
-/// The number of running totals that a uniform point lies at or past, but for those that are the grand total already.
-/// So a branch of weight 0 is never taken.
-Value *LoopEmitter::weighted(const Binder &binder) {
-  Value *bits = ir.CreateLShr(randomBits(), 11);
-  std::vector<Value *> totals;
-  for (const Expr *weight : binder.arguments)
-    totals.push_back(totals.empty() ? real(weight) : ir.CreateFAdd(totals.back(), real(weight)));
-  auto constant = [&](double x) { return llvm::ConstantFP::get(ir.getDoubleTy(), x); };
-  const auto *known = llvm::dyn_cast<llvm::ConstantFP>(totals.back());
-  const bool fixed = known != nullptr && known->getValueAPF().isNormal();
-  Value *point =
-      fixed ? nullptr
-            : ir.CreateFMul(ir.CreateFMul(ir.CreateSIToFP(bits, ir.getDoubleTy()), constant(0x1p-53)), totals.back());
-  Value *index = word(0);
-  for (Value *total : llvm::ArrayRef(totals).drop_back()) {
-    Value *past = nullptr;
-    if (fixed) {
-      Value *share = ir.CreateFDiv(total, totals.back());
-      past = ir.CreateICmpSGE(bits, ir.CreateFPToSI(ir.CreateFMul(share, constant(0x1p53)), unit.word));
-    } else {
-      past = ir.CreateAnd(ir.CreateFCmpOLT(total, totals.back()), ir.CreateFCmpUGE(point, total));
-    }
-    index = ir.CreateAdd(ir.CreateZExt(past, unit.word), index);
-  }
-  return index;
-}
-
-Value *LoopEmitter::exponential() {
-  Value *stocked = field(state, offsetof(AptcLoop, stocked));
-  rarely(ir.CreateIsNull(load(stocked)), [&] { callRuntime("aptc_loop_restock", unit.nothing, {state}); });
-  Value *last = ir.CreateSub(load(stocked), word(1));
-  ir.CreateStore(last, stocked);
-  llvm::Type *number = ir.getDoubleTy();
-  return ir.CreateLoad(number, ir.CreateInBoundsGEP(number, field(state, offsetof(AptcLoop, stock)), last));
-}
-
-void LoopEmitter::pick(const Binder &binder) {
-  if (!binder.isChance()) {
-    Value *low = value(binder.low);
-    return bind(binder.variable, between(low, value(binder.high)));
-  }
-  validate(binder);
-  if (binder.kind == BinderKind::Weighted)
-    return bind(binder.variable, weighted(binder));
-  if (binder.distribution == Distribution::Exponential)
-    return bind(binder.variable, ir.CreateBitCast(ir.CreateFMul(real(binder.arguments[0]), exponential()), unit.word));
-  Value *first = value(binder.arguments[0]);
-  Value *second = value(binder.arguments.back());
-  bind(binder.variable, binder.distribution == Distribution::UniformInt
-                            ? between(first, second)
-                            : callRuntime("aptc_loop_draw", unit.word,
-                                          {state, word(static_cast<int64_t>(binder.distribution)), first, second}));
 }
 
 } // namespace aptc::codegen

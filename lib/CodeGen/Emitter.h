@@ -183,6 +183,8 @@ private:
   Draft draftConstruct(const Expr *expr);
   Draft draftFold(const Expr *expr);
   Value *fold(const Expr *expr);
+  /// Null unless the fold is a search or an extreme that needs no branch on its data.
+  Value *foldWithoutBranches(const Expr *expr);
   void runFold(const Expr *expr, Value *place, Value *low, Value *high);
   void buildAhead(const Expr *body, llvm::DenseSet<const Expr *> &seen);
   void accumulate(const Expr *body, const Expr *accumulator, Value *place);

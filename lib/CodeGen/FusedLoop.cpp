@@ -277,7 +277,8 @@ private:
       cases->addCase(ir.getInt64(i), choice.targets[i]);
   }
 
-  /// Unless ties are even, takes a step that is quiet. `enabled` has a bit for each transition, or null to leave it out.
+  /// Unless ties are even, takes a step that is quiet. `enabled` has a bit for each transition, or null to leave it
+  /// out.
   void preferQuiet(const Choice &choice, const std::vector<Value *> &enabled) {
     const std::vector<plan::Transition> &transitions = choice.place.transitions;
     const auto canBeQuiet = [&](size_t i) { return enabled[i] != nullptr && transitions[i].edge->quiet != nullptr; };
@@ -304,8 +305,9 @@ private:
     const bool quietFirst = llvm::all_of(transitions, [](auto &each) { return each.step.synchronisation->level <= 0; });
     std::vector<Value *> sure;
     for (const plan::Transition &each : transitions)
-      sure.push_back(quietFirst && each.step.timing.from.empty() && isSure(*system.expressions, each.step) ? ir.getTrue()
-                                                                                                          : nullptr);
+      sure.push_back(quietFirst && each.step.timing.from.empty() && isSure(*system.expressions, each.step)
+                         ? ir.getTrue()
+                         : nullptr);
     preferQuiet(choice, sure);
 
     // One for each run of transitions that share their window, with where that run ends.

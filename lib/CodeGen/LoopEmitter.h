@@ -78,7 +78,10 @@ protected:
 
 private:
   Opening window(const plan::Timing &timing, Value *now);
-  Value *weighted(const Binder &binder);
+  // Chance.cpp.
+  /// Checks the arguments of a weighted or an exponential binder, and gives its thresholds or its mean.
+  std::vector<Value *> prepare(const Binder &binder);
+  std::vector<Value *> thresholds(const Binder &binder);
   Value *between(Value *low, Value *high);
   Value *exponential();
 

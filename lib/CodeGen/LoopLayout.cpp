@@ -82,12 +82,12 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
   runtime.lanes = plan.lanes;
   runtime.pacedWhole = plan.pacedWhole();
   // Under `latest`, a component that arrives anywhere can give the moves of a star or a pacer a new rival.
-  runtime.evenUnder = !plan.isNetwork ? rt::PacedAtRandom | rt::PacedLate
-                                      : runtime.pacedWhole | (plan.postpones ? rt::PacedLate : 0);
+  runtime.evenUnder =
+      !plan.isNetwork ? rt::PacedAtRandom | rt::PacedLate : runtime.pacedWhole | (plan.postpones ? rt::PacedLate : 0);
   runtime.data = unit.builder.model.paramWords;
   runtime.actors = runtime.data + dataWords;
   runtime.variables = runtime.actors + actorWords;
-  runtime.dues = runtime.variables + variableWords;
+  runtime.dues = keepArguments(runtime.variables + variableWords);
   runtime.counters = runtime.dues + (plan.paces() ? places : 0);
   constexpr int64_t cellsOfLine = 64 / sizeof(rt::Cell);
   const int64_t words = static_cast<int64_t>(sizeof(AptcLoop)) / 8 + runtime.counters + 2 * std::ssize(runtime.records);
@@ -131,6 +131,27 @@ void LoopLayout::assumeRanges() {
   }
   for (const auto &[variable, bounds] : known)
     ranges.assume(variable, bounds);
+}
+
+int32_t LoopLayout::keepArguments(int32_t offset) {
+  const auto keep = [&](const Binder &binder) {
+    const bool isWorthIt = binder.kind == BinderKind::Weighted ||
+                           (binder.kind == BinderKind::Drawn && binder.distribution == Distribution::Exponential &&
+                            binder.arguments[0]->op != Op::Param);
+    if (isWorthIt && !llvm::all_of(binder.arguments, isConstant) &&
+        llvm::all_of(binder.arguments, [&](auto *each) { return system.expressions->freeVariables(each).empty(); }) &&
+        keptArguments.try_emplace({binder.kind, binder.arguments}, offset).second)
+      offset += 1 + static_cast<int32_t>(binder.arguments.size());
+  };
+  for (const sys::Location &location : system.locations)
+    for (const sys::Edge &edge : location.edges) {
+      llvm::for_each(edge.binders, keep);
+      sys::forEachOutcome(edge.outcome, [&](const sys::Outcome &outcome) {
+        if (const auto *chance = std::get_if<sys::Chance>(&outcome))
+          keep(chance->binder);
+      });
+    }
+  return offset;
 }
 
 rt::Words LoopLayout::wordsOf(const Expr *value, const plan::Layout &layout) const {

@@ -26,6 +26,10 @@ public:
   /// The number of the record for a step. For a Share offer it is that of the share alone, unless `whole`.
   int64_t recordOf(const plan::Step &step, bool whole = false);
 
+  /// For the binders of chance whose arguments read params and nothing else: where the loop keeps what it works out
+  /// from them, among its words. The first word is 0 until it has done so, and one for each argument follows.
+  std::map<std::pair<BinderKind, Exprs>, int32_t> keptArguments;
+
   Unit &unit;
   const plan::Plan &plan;
   const sys::System &system;
@@ -39,6 +43,8 @@ public:
 
 private:
   void assumeRanges();
+  /// Returns the offset after them.
+  int32_t keepArguments(int32_t offset);
   void makeRoomFor(const plan::Step &step);
   void describeLocations();
   [[nodiscard]] rt::Words wordsOf(const Expr *value, const plan::Layout &layout) const;

@@ -38,7 +38,8 @@ void NetworkEmitter::enter(const sys::Enter &target, bool spawns) {
 void NetworkEmitter::terminate() {
   const int32_t role = plan.places[source].role;
   const plan::Layout &own = plan.layouts[role];
-  if (const plan::Place &place = plan.places[source]; place.keepsTimer || (place.hasTimer && !stepsAfterTimer(plan, place)))
+  if (const plan::Place &place = plan.places[source];
+      place.keepsTimer || (place.hasTimer && !stepsAfterTimer(plan, place)))
     service("aptc_driver_wake_at", {self, word(rt::Never), word(1)});
   for (int64_t posting = 0; posting < own.listenings; ++posting) {
     const int64_t bytes = InstanceOffsets(own).listenings + posting * int64_t{sizeof(rt::Posting)};
@@ -147,7 +148,7 @@ void NetworkEmitter::tryHurrying(sys::LocationId id) {
 
 void NetworkEmitter::emitSettle(sys::LocationId id) {
   tryHurrying(id);
-  ir.CreateCall(functions.locations[id].post, {state, function->getArg(1), word(0)});
+  postOnArrival(id, [&](const IssuedTicket &ticket) { issue(ticket); });
   ir.CreateRetVoid();
 }
 
@@ -215,13 +216,18 @@ void NetworkEmitter::tryStraightOn(sys::LocationId id, const std::vector<int32_t
 }
 
 void NetworkEmitter::emitGo(sys::LocationId id) {
-  tryHurrying(id);
   std::vector<int32_t> offers = plan.places[id].offers;
   std::erase_if(offers, [&](int32_t each) { return plan.offers[each].kind == OfferKind::Listen; });
   if (llvm::any_of(offers, [&](int32_t each) { return plan.offers[each].kind == OfferKind::Host; }))
     return postAndGoOn(id);
-  tryStraightOn(id, offers, false);
-  ir.CreateCall(functions.locations[id].post, {state, function->getArg(1), word(0)});
+  if (hurriedStep(id) != nullptr) {
+    tryHurrying(id);
+    tryStraightOn(id, offers, false);
+    ir.CreateCall(functions.locations[id].post, {state, function->getArg(1), word(0)});
+  } else {
+    tryStraightOn(id, offers, false);
+    ir.CreateCall(functions.locations[id].settle, {state, function->getArg(1)});
+  }
   ir.CreateRetVoid();
 }
 
@@ -230,8 +236,10 @@ void NetworkEmitter::emitWake(sys::LocationId id) {
   std::vector<int32_t> opening = plan.places[id].offers;
   std::erase_if(opening, [&](int32_t each) {
     const plan::Offer &offer = plan.offers[each];
-    const bool isDrawn = offer.gate >= 0 || (offer.kind == OfferKind::Host && plan.rendezvous[offer.rendezvous].lottery != 0);
-    return offer.kind == OfferKind::Listen || (offer.step.timing.from.empty() && offer.step.timing.period == 1 && !isDrawn);
+    const bool isDrawn =
+        offer.gate >= 0 || (offer.kind == OfferKind::Host && plan.rendezvous[offer.rendezvous].lottery != 0);
+    return offer.kind == OfferKind::Listen ||
+           (offer.step.timing.from.empty() && offer.step.timing.period == 1 && !isDrawn);
   });
   if (llvm::any_of(opening, [&](int32_t each) { return plan.offers[each].step.timing.period != 1; }))
     service("aptc_driver_idle", {});
@@ -240,7 +248,8 @@ void NetworkEmitter::emitWake(sys::LocationId id) {
   ir.CreateRetVoid();
 }
 
-/// A quiet step may have moved the instance to a timeless location since its timer came due, where it has posted already.
+/// A quiet step may have moved the instance to a timeless location since its timer came due, where it has posted
+/// already.
 void NetworkEmitter::emitWakeAny() {
   std::vector<int32_t> timed;
   for (sys::LocationId id = 0; id < std::ssize(plan.places); ++id)

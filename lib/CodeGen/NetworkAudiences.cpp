@@ -1,4 +1,5 @@
-// The steps of a network that have any number of parties: a broadcast with its listeners, and a lockstep with its members.
+// The steps of a network that have any number of parties: a broadcast with its listeners, and a lockstep with its
+// members.
 
 #include "NetworkEmitter.h"
 #include "TieBreak.h"
@@ -38,8 +39,39 @@ void NetworkEmitter::tellObserver(const plan::Offer &offer) {
   }
 }
 
+/// That is so if it comes back to its location, and changes no variable that an offer there or its life reads. A caller
+/// that was refused would then be refused again, and the timer would be set for the same time.
+bool NetworkEmitter::keepsPostings(const plan::Offer &offer) const {
+  const sys::Location &location = system.locations[offer.location];
+  const plan::Place &place = plan.places[offer.location];
+  const auto *back = std::get_if<sys::Enter>(offer.edge->outcome.get());
+  if (offer.kind != OfferKind::Listen || back == nullptr || back->location != offer.location || plan.paces() ||
+      !place.deadlines.empty())
+    return false;
+  bool keeps = true;
+  const auto read = [&](const Expr *expr) {
+    for (size_t i = 0; i < location.variables.size(); ++i)
+      keeps &= back->values[i] == system.expressions->use(location.variables[i]) ||
+               !system.expressions->mentions(expr, location.variables[i]);
+  };
+  for (const int32_t each : place.offers) {
+    const plan::Offer &other = plan.offers[each];
+    // A directory does not know what its listeners' guards say, so they matter only if they can fail.
+    if (other.kind == OfferKind::Listen && other.posting < 0 &&
+        llvm::none_of(other.edge->guards, [&](const Expr *guard) { return ranges.mayFail(guard); }))
+      continue;
+    forEachExpr(static_cast<const sys::Condition &>(*other.edge), read);
+    keeps &= !other.isHandshake() || plan.rendezvous[other.rendezvous].alwaysFits;
+    if (other.rendezvous >= 0)
+      for (const size_t key : plan.rendezvous[other.rendezvous].keys)
+        read(other.edge->data[key]);
+  }
+  return keeps;
+}
+
 /// Lets an instance take one of the offers that are enabled where it is, if there is any.
-void NetworkEmitter::respond(const std::vector<int32_t> &offers, Value *instance, Value *observed, Action notListening) {
+void NetworkEmitter::respond(const std::vector<int32_t> &offers, Value *instance, Value *observed,
+                             Action notListening) {
   std::map<sys::LocationId, std::vector<const plan::Offer *>> byLocation;
   for (const int32_t id : offers)
     if (plan.offers[id].kind != OfferKind::Lockstep)
@@ -55,6 +87,11 @@ void NetworkEmitter::respond(const std::vector<int32_t> &offers, Value *instance
     }
     rarely(observed, [&] { tellObserver(offer); });
     std::vector<Value *> values = valuesOf(offer.values);
+    if (keepsPostings(offer)) {
+      follow(*offer.edge, instance, std::move(values));
+      ir.CreateBr(done);
+      return;
+    }
     ir.CreateCall(functions.locations[offer.location].leave, {state, instance});
     atNext(*offer.edge, follow(*offer.edge, instance, std::move(values)), [&](int32_t id) { settle(id, instance); });
     ir.CreateBr(done);

@@ -22,7 +22,8 @@ void NetworkEmitter::enterInDirectories(const sys::Enter &spawn, Value *instance
     });
   };
   for (const plan::Rendezvous &rendezvous : plan.rendezvous)
-    for (const sys::Listing &listing : rendezvous.directory ? llvm::ArrayRef(rendezvous.directory->listings) : std::nullopt)
+    for (const sys::Listing &listing :
+         rendezvous.directory ? llvm::ArrayRef(rendezvous.directory->listings) : std::nullopt)
       if (llvm::is_contained(listing.population->spawns, &spawn))
         rarely(ir.CreateICmpNE(load(progress), stage(Directories::Full)), [&] {
           ir.CreateStore(stage(Directories::Filling), progress);
@@ -63,14 +64,15 @@ void NetworkEmitter::emitReady(const plan::Rendezvous &rendezvous) {
       branch(isOpen(offer.step.condition, offer.step.timing, now), [&] {
         Value *suits = ir.getTrue();
         for (unsigned i = 0; i < rendezvous.keys.size() && !rendezvous.keysImplied; ++i)
-          suits = ir.CreateAnd(ir.CreateICmpEQ(value(offer.edge->data[rendezvous.keys[i]]), function->getArg(2 + i)), suits);
+          suits = ir.CreateAnd(ir.CreateICmpEQ(value(offer.edge->data[rendezvous.keys[i]]), function->getArg(2 + i)),
+                               suits);
         ir.CreateRet(ir.CreateSelect(suits, word(id), word(-1)));
       });
     }
     ir.CreateRet(word(-1));
   };
-  dispatch(loadAt(function->getArg(1), offsetof(rt::Instance, location)), llvm::to_vector(llvm::make_first_range(byLocation)),
-           answer, [&] { ir.CreateRet(word(-1)); });
+  dispatch(loadAt(function->getArg(1), offsetof(rt::Instance, location)),
+           llvm::to_vector(llvm::make_first_range(byLocation)), answer, [&] { ir.CreateRet(word(-1)); });
 }
 
 void NetworkEmitter::refuse(int32_t id, Value *mark, Value *due) {

@@ -25,7 +25,7 @@ Value *NetworkEmitter::loadAt(Value *cell, size_t offset) {
 }
 
 void NetworkEmitter::under(int64_t schedules, Action body) {
-  if (schedules != 0)
+  if (schedules != 0 && !isUnpaced)
     rarely(hasBits(get(offsetof(AptcLoop, pacing), "pacing"), schedules), body);
 }
 

@@ -11,8 +11,8 @@ namespace aptc::codegen {
 /// The functions of a network that call one another. Each takes the AptcLoop first, and names an instance by its cell.
 ///
 /// A step lets each party *follow* its edge, which stores its next location and variables. All parties but one then
-/// *settle* there. The last one *goes* on: if it has exactly one move and nothing else is enabled, it jumps to that step
-/// and so spares the ticket. The functions that can jump all take two words and save no register.
+/// *settle* there. The last one *goes* on: if it has exactly one move and nothing else is enabled, it jumps to that
+/// step and so spares the ticket. The functions that can jump all take two words and save no register.
 struct NetworkFunctions {
   struct Location {
     llvm::Function *post = nullptr;   ///< Issues its tickets, posts its offers and sets its timer. It takes a mark.
@@ -125,7 +125,8 @@ private:
   // NetworkPosting.cpp.
   Value *postingCell(const plan::Offer &offer);
   void postListeners(sys::LocationId id);
-  void postAll(sys::LocationId id, Value *mark, TicketSink sink);
+  void postOnArrival(sys::LocationId id, TicketSink sink);
+  void postOffers(sys::LocationId id, const std::vector<int32_t> &offers, Value *wake, Value *mark, TicketSink sink);
   /// Ends the present block.
   void postAndGoOn(sys::LocationId id);
   void post(int32_t id, Value *mark, llvm::function_ref<void(Value *)> wakeAt, TicketSink sink);
@@ -181,6 +182,8 @@ private:
   // NetworkAudiences.cpp.
   void forEachListener(Value *list, bool changes, llvm::function_ref<void(Value *, Value *)> body);
   void respond(const std::vector<int32_t> &offers, Value *instance, Value *observed, Action notListening);
+  /// Whether an instance that takes the edge of a listener stays as it has posted, under `earliest`.
+  [[nodiscard]] bool keepsPostings(const plan::Offer &offer) const;
   void tellObserver(const plan::Offer &offer);
   /// How many steps `settle` can take from that location on without a call, or nothing if it may need one.
   [[nodiscard]] std::optional<int64_t> hurriedChain(sys::LocationId id, int64_t &room) const;
@@ -199,6 +202,7 @@ private:
   Value *self = nullptr;
   sys::LocationId source = 0; ///< Where `self` is.
   bool starting = false;
+  bool isUnpaced = false;        ///< The code in hand is known not to run under a schedule that bears on it.
   Value *nextLocation = nullptr; ///< Where `enter` leaves the location. If null, it settles the instance there at once.
   /// In a broadcast whose budget is known to suffice: one bit that says so, and the count of the steps not yet charged.
   Value *isSwift = nullptr;

@@ -1,5 +1,6 @@
-// The gates by which a network follows `random` and `latest`. A move that is enabled gets its ticket as under `earliest`,
-// and its gate refuses the step until the move is due. include/aptc/Plan/Plan.h describes lotteries and stars.
+// The gates by which a network follows `random` and `latest`. A move that is enabled gets its ticket as under
+// `earliest`, and its gate refuses the step until the move is due. include/aptc/Plan/Plan.h describes lotteries and
+// stars.
 
 #include "NetworkEmitter.h"
 
@@ -25,23 +26,26 @@ void NetworkEmitter::noteArrival(sys::LocationId id, Value *mark, Value *now) {
   // A caller that cannot wait ends no later than any other move, so it is no rival.
   const plan::Offer *caller = place.offers.empty() ? nullptr : &plan.offers[place.offers[0]];
   const bool announces = caller && isRayOfStar(plan, *caller, OfferKind::Call) && !system.locations[id].timeless;
-  under(place.notesArrival ? rt::PacedAtRandom | rt::PacedLate : announces ? rt::PacedLate : 0, [&] {
-    branch(ir.CreateNot(hasBits(mark, rt::Ticket::Woken)), [&] {
-      if (place.notesArrival) {
-        Value *arrivals = networkField(offsetof(NetworkState, arrivals));
-        addTo(arrivals, 1);
-        ir.CreateStore(load(arrivals), field(address(self), offsetsAt(id).arrival));
-        ir.CreateStore(now, field(address(self), offsetsAt(id).arrival + 8));
-      }
-      under(announces ? rt::PacedLate : 0, [&] {
-        const Opening next = opening(caller->step.condition, caller->step.timing, now);
-        when(next.possible, [&] {
-          service("aptc_driver_announce",
-                  {slotFor(caller->rendezvous, caller->edge->data), next.time, word(isAtPoint(plan, *caller) ? 1 : 0)});
+  under(place.notesArrival ? rt::PacedAtRandom | rt::PacedLate
+        : announces        ? rt::PacedLate
+                           : 0,
+        [&] {
+          branch(ir.CreateNot(hasBits(mark, rt::Ticket::Woken)), [&] {
+            if (place.notesArrival) {
+              Value *arrivals = networkField(offsetof(NetworkState, arrivals));
+              addTo(arrivals, 1);
+              ir.CreateStore(load(arrivals), field(address(self), offsetsAt(id).arrival));
+              ir.CreateStore(now, field(address(self), offsetsAt(id).arrival + 8));
+            }
+            under(announces ? rt::PacedLate : 0, [&] {
+              const Opening next = opening(caller->step.condition, caller->step.timing, now);
+              when(next.possible, [&] {
+                service("aptc_driver_announce", {slotFor(caller->rendezvous, caller->edge->data), next.time,
+                                                 word(isAtPoint(plan, *caller) ? 1 : 0)});
+              });
+            });
+          });
         });
-      });
-    });
-  });
 }
 
 void NetworkEmitter::postFirst(int32_t id, Value *mark) {
@@ -128,9 +132,9 @@ void NetworkEmitter::passGate(const plan::Meeting &meeting, int32_t caller, Valu
   under(rendezvous.lottery, [&] { unlessLastChance(offer, [] {}); });
   under(meeting.gated, [&] {
     unlessLastChance(offer, [&] {
-      Value *since = ir.CreateBinaryIntrinsic(llvm::Intrinsic::smax,
-                                              load(field(address(self), offsetsAt(offer.location).arrival)),
-                                              load(field(address(host), offsetsAt(hosting.location).arrival)));
+      Value *since =
+          ir.CreateBinaryIntrinsic(llvm::Intrinsic::smax, load(field(address(self), offsetsAt(offer.location).arrival)),
+                                   load(field(address(host), offsetsAt(hosting.location).arrival)));
       Value *due = keptTime(offer, since, meeting.until);
       branch(ir.CreateICmpSGT(due, now), [&] { wait(due); });
       under(asStar, [&] { branch(hasRival(due), [&] { wait(nullptr); }); });
@@ -153,7 +157,8 @@ void NetworkEmitter::passGate(const plan::Meeting &meeting, int32_t caller, Valu
   under(rendezvous.isStar && !isAtPoint(plan, offer) ? rt::PacedLate : 0, [&] {
     forget();
     begin(offer.location);
-    addTo(field(address(slotFor(offer.rendezvous, offer.edge->data)), sizeof(rt::Parking) + offsetof(rt::Horizon, patient)),
+    addTo(field(address(slotFor(offer.rendezvous, offer.edge->data)),
+                sizeof(rt::Parking) + offsetof(rt::Horizon, patient)),
           -1);
   });
 }
@@ -170,7 +175,8 @@ void NetworkEmitter::emitHorizon(const plan::Rendezvous &rendezvous) {
     for (const int32_t each : plan.places[id].offers)
       if (const plan::Offer &offer = plan.offers[each]; isRayOfStar(plan, offer, OfferKind::Host))
         when(isOpen(offer.step.condition, offer.step.timing, now), [&] {
-          Value *end = service("aptc_driver_horizon", {slotFor(offer.rendezvous, offer.edge->data), arrivedAt}, unit.word);
+          Value *end =
+              service("aptc_driver_horizon", {slotFor(offer.rendezvous, offer.edge->data), arrivedAt}, unit.word);
           ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smax, end, load(latest)), latest);
         });
     ir.CreateRet(load(latest));

@@ -27,8 +27,8 @@ void wrapRareServices(Unit &unit) {
     llvm::Function *service = unit.module.getFunction(name);
     if (service == nullptr)
       continue;
-    llvm::Function *wrapper = unit.define(llvm::Twine(name) + ".rarely", service->getReturnType(),
-                                          service->getFunctionType()->params());
+    llvm::Function *wrapper =
+        unit.define(llvm::Twine(name) + ".rarely", service->getReturnType(), service->getFunctionType()->params());
     wrapper->setCallingConv(llvm::CallingConv::PreserveMost);
     wrapper->addFnAttr(llvm::Attribute::NoInline);
     wrapper->addFnAttr(llvm::Attribute::Cold);
@@ -39,7 +39,8 @@ void wrapRareServices(Unit &unit) {
         call->setTailCall(false);
       }
     llvm::IRBuilder<> ir(llvm::BasicBlock::Create(unit.context, "", wrapper));
-    llvm::Value *result = ir.CreateCall(service, llvm::to_vector_of<llvm::Value *>(llvm::make_pointer_range(wrapper->args())));
+    llvm::Value *result =
+        ir.CreateCall(service, llvm::to_vector_of<llvm::Value *>(llvm::make_pointer_range(wrapper->args())));
     ir.CreateRet(result->getType()->isVoidTy() ? nullptr : result);
   }
 }
@@ -63,8 +64,7 @@ void linkDriver(Unit &unit) {
 
 class NetworkBuilder {
 public:
-  NetworkBuilder(Unit &unit, const plan::Plan &plan)
-      : unit(unit), plan(plan), system(plan.system), layout(unit, plan) {
+  NetworkBuilder(Unit &unit, const plan::Plan &plan) : unit(unit), plan(plan), system(plan.system), layout(unit, plan) {
     size_t edges = 0;
     for (const sys::Location &location : system.locations)
       edges += location.edges.size();
@@ -86,9 +86,9 @@ public:
     defineConstant("aptc_model_quiet_lane", plan.quietLane);
     defineConstant("aptc_model_default_lane", plan.defaultLane);
     defineConstant("aptc_model_is_discrete", system.module().timing.discrete ? 1 : 0);
-    defineConstant("aptc_model_is_large", llvm::any_of(plan.populations->initial, [](auto &each) {
-                                            return each.size() > CachedInstances;
-                                          }) ? 1 : 0);
+    defineConstant(
+        "aptc_model_is_large",
+        llvm::any_of(plan.populations->initial, [](auto &each) { return each.size() > CachedInstances; }) ? 1 : 0);
     defineConstant("aptc_model_few_timers", plan.fewTimers);
     defineConstant("aptc_model_has_pacer", plan.pacedWhole() != 0 ? 1 : 0);
     defineConstant("aptc_model_has_gates", plan.hasGates() ? 1 : 0);
@@ -139,7 +139,7 @@ private:
       own.post = define(name + ".post", 2);
       own.leave = inlined(define(name + ".leave", 1));
       (own.renew = define(name + ".renew", 2))->addFnAttr(llvm::Attribute::NoInline);
-      own.settle = define(name + ".settle", 1);
+      (own.settle = define(name + ".settle", 1))->addFnAttr(llvm::Attribute::InlineHint);
       own.go = defineJumping(name + ".go");
       own.wake = plan.places[id].hasTimer ? defineJumping(name + ".wake") : nullptr;
       if (plan.pacedWhole() != 0)

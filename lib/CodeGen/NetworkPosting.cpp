@@ -1,4 +1,5 @@
-// An instance of a network that has to wait: it issues tickets, posts offers and sets its timer, and later takes them back.
+// An instance of a network that has to wait: it issues tickets, posts offers and sets its timer, and later takes them
+// back.
 
 #include "NetworkEmitter.h"
 
@@ -10,8 +11,8 @@ using rt::NetworkState;
 Value *NetworkEmitter::postingCell(const plan::Offer &offer) {
   const InstanceOffsets offsets = offsetsAt(offer.location);
   const int64_t first = offer.kind == OfferKind::Listen ? offsets.listenings : offsets.postings;
-  return ir.CreateAdd(self, word((first + std::max(offer.posting, 0) * int64_t{sizeof(rt::Posting)}) /
-                                 int64_t{sizeof(rt::Cell)}));
+  return ir.CreateAdd(
+      self, word((first + std::max(offer.posting, 0) * int64_t{sizeof(rt::Posting)}) / int64_t{sizeof(rt::Cell)}));
 }
 
 /// Whether an instance can leave the location by one step while a ticket for another, or for the same, is still about.
@@ -47,8 +48,8 @@ Value *NetworkEmitter::isQuiet(const plan::Offer &offer) {
   return ir.CreateAnd(quiet, ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties")));
 }
 
-/// No other move is enabled, or the move is quiet and no other has a higher priority. A timer that is still to be woken may
-/// bring one that has.
+/// No other move is enabled, or the move is quiet and no other has a higher priority. A timer that is still to be woken
+/// may bring one that has.
 Value *NetworkEmitter::comesNext(Value *quiet) {
   Value *busy = load(networkField(offsetof(NetworkState, busy)), "busy");
   if (quiet == ir.getFalse())
@@ -74,8 +75,9 @@ void NetworkEmitter::park(int32_t id, Value *slot) {
 
 Value *NetworkEmitter::hasCallers(const plan::Offer &host) {
   Value *slot = slotFor(host.rendezvous, host.edge->data);
-  return ir.CreateIsNotNull(plan.rendezvous[host.rendezvous].parksOne ? ir.CreateLoad(unit.pointer, address(slot))
-                                                                      : loadAt(slot, offsetof(rt::Parking, callers.size)));
+  return ir.CreateIsNotNull(plan.rendezvous[host.rendezvous].parksOne
+                                ? ir.CreateLoad(unit.pointer, address(slot))
+                                : loadAt(slot, offsetof(rt::Parking, callers.size)));
 }
 
 void NetworkEmitter::admit(const plan::Offer &host, Value *slot, TicketSink sink) {
@@ -124,14 +126,16 @@ void NetworkEmitter::post(int32_t id, Value *mark, llvm::function_ref<void(Value
     admit(offer, slot, sink);
   } else {
     Value *host = hostOf(offer);
-    branch(ir.CreateIsNeg(askHost(offer, host)), [&] { park(id, slot); }, [&] {
-      under(lottery, [&] {
-        park(id, slot);
-        service("aptc_driver_wake_by", {host, askLottery("aptc_lottery_join")});
-        ir.CreateBr(posted);
-      });
-      ticket();
-    });
+    branch(
+        ir.CreateIsNeg(askHost(offer, host)), [&] { park(id, slot); },
+        [&] {
+          under(lottery, [&] {
+            park(id, slot);
+            service("aptc_driver_wake_by", {host, askLottery("aptc_lottery_join")});
+            ir.CreateBr(posted);
+          });
+          ticket();
+        });
   }
   ir.CreateBr(posted);
   ir.SetInsertPoint(posted);
@@ -165,8 +169,8 @@ Value *NetworkEmitter::expiry(const plan::Offer &offer, Value *now) {
   return ir.CreateBinaryIntrinsic(llvm::Intrinsic::sadd_sat, last, word(1));
 }
 
-/// A timeless location leaves the timer as it is. The instance will have left before that is due, and often goes back to
-/// where it needs the same time again.
+/// A timeless location leaves the timer as it is. The instance will have left before that is due, and often goes back
+/// to where it needs the same time again.
 void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *mark, Value *now) {
   const plan::Place &place = plan.places[id];
   const auto wakeAt = [&](Value *time) {
@@ -174,10 +178,13 @@ void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *mark, Valu
       return;
     // A last chance renews an instance whose timer runs, and a caller can set that of a lottery's host at any time.
     const bool mayRun = place.keepsTimer || llvm::any_of(place.offers, [&](int32_t each) {
-                          return plan.offers[each].kind == OfferKind::Host && plan.rendezvous[plan.offers[each].rendezvous].lottery != 0;
+                          return plan.offers[each].kind == OfferKind::Host &&
+                                 plan.rendezvous[plan.offers[each].rendezvous].lottery != 0;
                         });
-    service("aptc_driver_wake_at",
-            {self, time, mayRun ? word(1) : plan.hasGates() ? ir.CreateAnd(mark, rt::Ticket::Woken) : word(0)});
+    service("aptc_driver_wake_at", {self, time,
+                                    mayRun            ? word(1)
+                                    : plan.hasGates() ? ir.CreateAnd(mark, rt::Ticket::Woken)
+                                                      : word(0)});
   };
   if (!mayHoldClock(id))
     return wakeAt(wake);
@@ -187,27 +194,72 @@ void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *mark, Valu
     return;
   }
   // An instance is woken at the last instant of its life, and from then on holds the clock.
-  branch(
-      ir.CreateICmpSGT(lastAlive, now), [&] { wakeAt(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, lastAlive, wake)); },
-      [&] {
-        wakeAt(word(rt::Never));
-        service("aptc_driver_hold", {self, lastAlive});
-      });
+  Value *holds = ir.CreateICmpSLE(lastAlive, now);
+  rarely(holds, [&] { service("aptc_driver_hold", {self, lastAlive}); });
+  wakeAt(ir.CreateSelect(holds, word(rt::Never), ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, lastAlive, wake)));
 }
 
 void NetworkEmitter::emitPost(sys::LocationId id) {
-  postAll(id, function->getArg(2), [&](const IssuedTicket &ticket) { issue(ticket); });
+  Value *now = begin(id);
+  Value *mark = function->getArg(2);
+  under(plan.pacedWhole(), [&] {
+    postListeners(id);
+    ir.CreateCall(functions.locations[id].paced, {state, self});
+    ir.CreateRetVoid();
+  });
+  noteArrival(id, mark, now);
+  Value *wake = variable("wake");
+  ir.CreateStore(word(rt::Never), wake);
+  postOffers(id, plan.places[id].offers, wake, mark, [&](const IssuedTicket &ticket) { issue(ticket); });
   ir.CreateRetVoid();
 }
 
-/// The first ticket is held back until all is posted. If it would be drawn next, the instance jumps to its step instead.
+/// The usual arrival has no pacing to see to, is alive, and finds no window open that begins at some time. It is
+/// written out in place, and all others call the location's `post`.
+void NetworkEmitter::postOnArrival(sys::LocationId id, TicketSink sink) {
+  const plan::Place &place = plan.places[id];
+  Value *now = begin(id);
+  const auto postAnyhow = [&] {
+    ir.CreateCall(functions.locations[id].post, {state, self, word(0)})->addFnAttr(llvm::Attribute::NoInline);
+    ir.CreateRetVoid();
+  };
+  int64_t paced = plan.pacedWhole() | (place.notesArrival ? rt::PacedAtRandom | rt::PacedLate : 0);
+  for (const int32_t each : place.offers)
+    if (const plan::Offer &offer = plan.offers[each]; offer.isHandshake())
+      paced |=
+          plan.rendezvous[offer.rendezvous].lottery | (plan.rendezvous[offer.rendezvous].isStar ? rt::PacedLate : 0);
+  under(paced, postAnyhow);
+
+  Value *wake = variable("wake");
+  ir.CreateStore(word(rt::Never), wake);
+  std::vector<int32_t> atOnce;
+  for (const int32_t each : place.offers) {
+    const plan::Offer &offer = plan.offers[each];
+    if (offer.kind == OfferKind::Listen || offer.kind == OfferKind::Share || offer.step.timing.from.empty()) {
+      atOnce.push_back(each);
+      continue;
+    }
+    locate(offer.step.loc);
+    const Opening next = opening(offer.step.condition, offer.step.timing, now);
+    when(next.possible, [&] {
+      rarely(ir.CreateICmpEQ(next.time, now), postAnyhow);
+      ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, load(wake), next.time), wake);
+    });
+  }
+  isUnpaced = true;
+  postOffers(id, atOnce, wake, word(0), sink);
+  isUnpaced = false;
+}
+
+/// The first ticket is held back until all is posted. If it would be drawn next, the instance jumps to its step
+/// instead.
 void NetworkEmitter::postAndGoOn(sys::LocationId id) {
   const std::array held{variable("take"), variable("owner"), variable("stamp"), variable("quiet"), variable("lane")};
   for (Value *each : held)
     ir.CreateStore(word(0), each);
   llvm::SetVector<int32_t> lanes;
   bool anyQuiet = false;
-  postAll(id, word(0), [&](const IssuedTicket &ticket) {
+  postOnArrival(id, [&](const IssuedTicket &ticket) {
     lanes.insert(ticket.lane);
     anyQuiet |= ticket.quiet != ir.getFalse();
     const auto hold = [&] {
@@ -232,24 +284,18 @@ void NetworkEmitter::postAndGoOn(sys::LocationId id) {
   ir.CreateRetVoid();
 }
 
-void NetworkEmitter::postAll(sys::LocationId id, Value *mark, TicketSink sink) {
+/// `wake` holds when the timer is needed for the location's other offers.
+void NetworkEmitter::postOffers(sys::LocationId id, const std::vector<int32_t> &offers, Value *wake, Value *mark,
+                                TicketSink sink) {
   const plan::Place &place = plan.places[id];
-  Value *now = begin(id);
+  Value *now = value(system.expressions->use(system.now));
   postListeners(id);
-  under(plan.pacedWhole(), [&] {
-    ir.CreateCall(functions.locations[id].paced, {state, self});
-    ir.CreateRetVoid();
-  });
-  noteArrival(id, mark, now);
-
-  Value *wake = variable("wake");
   Value *shares = variable("shares");
-  ir.CreateStore(word(rt::Never), wake);
   ir.CreateStore(word(0), shares);
   const auto wakeAt = [&](Value *time) {
     ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, load(wake), time), wake);
   };
-  for (const int32_t each : place.offers) {
+  for (const int32_t each : offers) {
     const plan::Offer &offer = plan.offers[each];
     if (offer.kind == OfferKind::Listen)
       continue;
@@ -273,8 +319,9 @@ void NetworkEmitter::postAll(sys::LocationId id, Value *mark, TicketSink sink) {
   if (place.lockstep >= 0) {
     const auto whole = llvm::find_if(
         plan.offers, [&](auto &x) { return x.kind == OfferKind::Lockstep && x.audience == place.lockstep; });
-    service("aptc_driver_join_lockstep", {self, load(shares), postingCell({.location = id}), slotFor(whole->rendezvous, {}),
-                                          word(whole->lane), functions.take[whole - plan.offers.begin()]});
+    service("aptc_driver_join_lockstep",
+            {self, load(shares), postingCell({.location = id}), slotFor(whole->rendezvous, {}), word(whole->lane),
+             functions.take[whole - plan.offers.begin()]});
   }
   setTimer(id, load(wake), mark, now);
 }

@@ -82,7 +82,8 @@ void NetworkEmitter::emitMeeting(const plan::Meeting &meeting) {
   // Both leave and follow first, so that neither finds the other's old offers.
   for (size_t side = 0; side < 2; ++side)
     ir.CreateCall(functions.locations[offers[side]->location].leave, {state, parties[side]});
-  const std::array next{follow(*offers[0]->edge, parties[0], values[0]), follow(*offers[1]->edge, parties[1], values[1])};
+  const std::array next{follow(*offers[0]->edge, parties[0], values[0]),
+                        follow(*offers[1]->edge, parties[1], values[1])};
 
   // Only the last party can go straight on, so that is the one which seems more likely to have a step at once.
   const auto haste = [&](size_t side) {
@@ -125,7 +126,8 @@ void NetworkEmitter::dispatchMeetings(std::array<Value *, 2> offers, llvm::funct
 
 void NetworkEmitter::emitTakeChosen() {
   const auto chosen = [&](size_t offset) {
-    return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), networkField(offsetof(NetworkState, chosen) + offset)), unit.word);
+    return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), networkField(offsetof(NetworkState, chosen) + offset)),
+                         unit.word);
   };
   const std::array owners{chosen(offsetof(rt::Parties, owner[0])), chosen(offsetof(rt::Parties, owner[1]))};
   const std::array offers{chosen(offsetof(rt::Parties, offer[0])), chosen(offsetof(rt::Parties, offer[1]))};
@@ -136,13 +138,15 @@ void NetworkEmitter::emitTakeChosen() {
       for (int32_t id = 0; id < std::ssize(plan.offers); ++id)
         if (plan.offers[id].kind == OfferKind::Alone)
           alone.push_back(id);
-      dispatch(offers[0], alone,
-               [&](int32_t id) { jump(functions.take[id], owners[0], loadAt(owners[0], offsetof(rt::Instance, stamp))); });
+      dispatch(offers[0], alone, [&](int32_t id) {
+        jump(functions.take[id], owners[0], loadAt(owners[0], offsetof(rt::Instance, stamp)));
+      });
     });
   dispatchMeetings(
       offers,
       [&](size_t meeting) {
-        branch(bindMeeting(plan.meetings[meeting], owners, now), [&] { jump(functions.meet[meeting], owners[0], owners[1]); });
+        branch(bindMeeting(plan.meetings[meeting], owners, now),
+               [&] { jump(functions.meet[meeting], owners[0], owners[1]); });
         ir.CreateRetVoid();
       },
       [&] { ir.CreateRetVoid(); });

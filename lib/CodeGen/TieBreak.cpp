@@ -17,8 +17,7 @@ void betweenTwo(LoopEmitter &emitter, ArrayRef<Value *> enabled, ArrayRef<BasicB
     ir.CreateCondBr(enabled[i], next, targets[1 - i]);
     ir.SetInsertPoint(next);
   }
-  ir.CreateCondBr(ir.CreateIsNeg(emitter.randomBits()), targets[0],
-                  targets[1]);
+  ir.CreateCondBr(ir.CreateIsNeg(emitter.randomBits()), targets[0], targets[1]);
 }
 
 Value *pickBit(LoopEmitter &emitter, ArrayRef<Value *> enabled) {

@@ -75,7 +75,8 @@ std::unique_ptr<plan::Plan> LoopPlanner::planFor(sys::System system, Engine engi
   };
   verifyAndPrint("system", system, passes, sources);
   run(system, {"prune", "propagate", "draw-ahead", "find-quiet"});
-  const std::vector<std::string> findings = explains ? plan::describeAnalyses(system, sources) : std::vector<std::string>();
+  const std::vector<std::string> findings =
+      explains ? plan::describeAnalyses(system, sources) : std::vector<std::string>();
   const auto withFindings = [&](std::unique_ptr<plan::Plan> plan) {
     plan->findings = findings;
     return plan;

@@ -103,8 +103,8 @@ private:
     return rivals;
   }
 
-  /// An urgent rival that can only be enabled now or not exist at all is taken or gone before time passes. So a step with
-  /// one time need only wait for that within its instant.
+  /// An urgent rival that can only be enabled now or not exist at all is taken or gone before time passes. So a step
+  /// with one time need only wait for that within its instant.
   void findRivals(Offer &offer) {
     const auto isNowOrNever = [&](const Offer &rival) {
       return (rival.kind == OfferKind::Call || rival.kind == OfferKind::Posted) && isUrgent(rival.step) &&
@@ -147,8 +147,8 @@ private:
       plan.rendezvous[plan.offers[id].rendezvous].isStar = true;
   }
 
-  /// Whether the offer can be one of the host of a star. Its callers then leave only by a step with that host, so a move
-  /// that has a rival keeps it until the host arrives anew.
+  /// Whether the offer can be one of the host of a star. Its callers then leave only by a step with that host, so a
+  /// move that has a rival keeps it until the host arrives anew.
   [[nodiscard]] bool isRay(const Offer &offer) const {
     if (offer.kind != OfferKind::Host)
       return false;

@@ -18,15 +18,14 @@ constexpr size_t MaxMeetings = 3'000;
 constexpr size_t MaxLayers = 4;
 constexpr int32_t LapseLevel = INT32_MAX;
 
-/// A caller has one ticket for its host, which must stand for one move. So the edges of hosts are dealt into *layers*, in
-/// each of which a location has at most one that is open, and the caller has a ticket for each layer.
+/// A caller has one ticket for its host, which must stand for one move. So the edges of hosts are dealt into *layers*,
+/// in each of which a location has at most one that is open, and the caller has a ticket for each layer.
 std::vector<std::vector<EdgeAt>> layersOf(Expressions &expressions, const std::vector<EdgeAt> &edges) {
   std::vector<std::vector<EdgeAt>> layers;
   for (const EdgeAt at : edges) {
     const auto isBeside = [&](const EdgeAt other) {
-      return other.location == at.location &&
-             !sys::guardsExclude(expressions, decidableGuards(expressions, *at.edge),
-                                 decidableGuards(expressions, *other.edge));
+      return other.location == at.location && !sys::guardsExclude(expressions, decidableGuards(expressions, *at.edge),
+                                                                  decidableGuards(expressions, *other.edge));
     };
     const auto layer = std::ranges::find_if(layers, [&](auto &each) { return std::ranges::none_of(each, isBeside); });
     (layer == layers.end() ? layers.emplace_back() : *layer).push_back(at);
@@ -207,7 +206,8 @@ private:
   int32_t membersOf(const sys::Synchronisation &share) {
     const auto [entry, added] = locksteps.try_emplace(*share.together, plan.audiences.size());
     if (added) {
-      const int32_t rendezvous = addRendezvous(Rendezvous::Kind::Posted, "lockstep " + std::to_string(entry->first), share.parties[0].port, {});
+      const int32_t rendezvous = addRendezvous(Rendezvous::Kind::Posted, "lockstep " + std::to_string(entry->first),
+                                               share.parties[0].port, {});
       plan.audiences.push_back({{rendezvous}});
       add({.kind = OfferKind::Lockstep,
            .step = {.synchronisation = &share},
@@ -217,7 +217,8 @@ private:
     return entry->second;
   }
 
-  void addHandshakeOffer(OfferKind kind, EdgeAt at, const sys::Synchronisation &handshake, int32_t rendezvous, int32_t side) {
+  void addHandshakeOffer(OfferKind kind, EdgeAt at, const sys::Synchronisation &handshake, int32_t rendezvous,
+                         int32_t side) {
     const sys::Edge &edge = *at.edge;
     forEachExpr(sys::Condition{.window = edge.window}, [&](const Expr *bound) {
       if (readsBinder(expressions, bound, edge))
@@ -228,12 +229,7 @@ private:
                      {{}, decidableGuards(expressions, edge), edge.window},
                      earliestTiming(expressions, system.locations[at.location], edge.window),
                      &handshake};
-    add({.kind = kind,
-                .location = at.location,
-                .edge = &edge,
-                .step = known,
-                .rendezvous = rendezvous,
-                .side = side});
+    add({.kind = kind, .location = at.location, .edge = &edge, .step = known, .rendezvous = rendezvous, .side = side});
   }
 
   /// The side that waits to be called, if a side has one component for each key. A caller goes straight on and a host
@@ -245,8 +241,8 @@ private:
         return system.locations[at.location].timeless || !at.edge->window.from.empty();
       };
       const auto isAlone = [&](const EdgeAt at) { return system.locations[at.location].edges.size() == 1; };
-      return std::tuple(!pairing.owners[side], layersOf(expressions, edges).size(), std::ranges::any_of(edges, isActive),
-                        std::ranges::all_of(edges, isAlone));
+      return std::tuple(!pairing.owners[side], layersOf(expressions, edges).size(),
+                        std::ranges::any_of(edges, isActive), std::ranges::all_of(edges, isAlone));
     };
     const int32_t side = costAsHost(0) < costAsHost(1) ? 0 : 1;
     const bool fits = pairing.owners[side] && layersOf(expressions, pairing.sides[side]).size() <= MaxLayers;
@@ -257,10 +253,10 @@ private:
     const std::optional<int32_t> host = hostSideOf(pairing);
     if (!host) {
       const int32_t id = addSides(pairing, Rendezvous::Kind::Posted, pairing.sides, 0);
-      plan.rendezvous[id].whyNoDirectory = pairing.owners[0] || pairing.owners[1]
-                                               ? "one component has too many of its edges at once"
-                                               : "on one side " + pairing.whyNoOwners[0] + ", and on the other " +
-                                                     pairing.whyNoOwners[1];
+      plan.rendezvous[id].whyNoDirectory =
+          pairing.owners[0] || pairing.owners[1]
+              ? "one component has too many of its edges at once"
+              : "on one side " + pairing.whyNoOwners[0] + ", and on the other " + pairing.whyNoOwners[1];
       return;
     }
     for (const std::vector<EdgeAt> &layer : layersOf(expressions, pairing.sides[*host])) {
@@ -364,8 +360,8 @@ private:
   const sys::System &system;
   Expressions &expressions;
   const std::vector<std::vector<EdgeAt>> edgesAt; ///< For each port.
-  std::map<int32_t, int32_t> lanes;         ///< By level.
-  std::map<sys::PortId, int32_t> listeners; ///< Audiences, by the first port that hears the broadcast.
+  std::map<int32_t, int32_t> lanes;               ///< By level.
+  std::map<sys::PortId, int32_t> listeners;       ///< Audiences, by the first port that hears the broadcast.
   std::map<sys::ScopeId, int32_t> locksteps;
   size_t pairs = 0;
 };

@@ -87,8 +87,8 @@ void findTimers(Plan &plan) {
   plan.fewTimers = isFew && count <= rt::FewTimers::Count ? static_cast<int32_t>(count) : 0;
 }
 
-/// A timer is not stopped when its location is left, but when the instance next waits somewhere. This finds the locations
-/// at which it has to look.
+/// A timer is not stopped when its location is left, but when the instance next waits somewhere. This finds the
+/// locations at which it has to look.
 void findLingeringTimers(Plan &plan) {
   std::vector<sys::LocationId> pending;
   const auto passOn = [&](sys::LocationId id) {
@@ -105,9 +105,10 @@ void findLingeringTimers(Plan &plan) {
     const sys::LocationId id = pending.back();
     pending.pop_back();
     // An instance need not wait where it can go straight on.
-    const bool waits = !plan.system.locations[id].timeless && std::ranges::none_of(plan.places[id].offers, [&](int32_t each) {
-      return plan.offers[each].hasTicket() && plan.offers[each].step.timing.from.empty();
-    });
+    const bool waits =
+        !plan.system.locations[id].timeless && std::ranges::none_of(plan.places[id].offers, [&](int32_t each) {
+          return plan.offers[each].hasTicket() && plan.offers[each].step.timing.from.empty();
+        });
     if (!waits)
       passOn(id);
   }
@@ -115,8 +116,8 @@ void findLingeringTimers(Plan &plan) {
 
 /// Each slot is cleared for each run, so there must not be many more of them than hosts.
 bool parksOne(const Plan &plan, const Rendezvous &rendezvous) {
-  if (rendezvous.kind != Rendezvous::Kind::Hosted || !rendezvous.hasOneCaller || rendezvous.hashed || rendezvous.isStar ||
-      rendezvous.slotCount > 16 + 2 * rendezvous.directory->size())
+  if (rendezvous.kind != Rendezvous::Kind::Hosted || !rendezvous.hasOneCaller || rendezvous.hashed ||
+      rendezvous.isStar || rendezvous.slotCount > 16 + 2 * rendezvous.directory->size())
     return false;
   std::set<sys::LocationId> seen;
   return std::ranges::all_of(rendezvous.offers[1 - rendezvous.hostSide],

@@ -34,14 +34,16 @@ std::string describeSchedule(const Plan &plan, int64_t schedule, const SourceMan
   const bool late = schedule == rt::PacedLate;
   count("locations", std::ranges::count_if(plan.places, [&](auto &each) { return (each.pacing & schedule) != 0; }));
   count("gates", std::ranges::count_if(plan.offers, isGated) + std::ranges::count_if(plan.meetings, isGated));
-  count("lotteries", std::ranges::count_if(plan.rendezvous, [&](auto &each) { return (each.lottery & schedule) != 0; }));
+  count("lotteries",
+        std::ranges::count_if(plan.rendezvous, [&](auto &each) { return (each.lottery & schedule) != 0; }));
   count("stars", late ? std::ranges::count_if(plan.rendezvous, &Rendezvous::isStar) : 0);
   count("steps that yield", std::ranges::count_if(plan.offers, [&](auto &x) { return late && !x.yieldsTo.empty(); }));
   return text + "\n";
 }
 
 std::string describeRendezvous(const Plan &plan, const Rendezvous &each) {
-  const std::string head = fmt::format("rendezvous {}: {} {}slots", each.name, each.slotCount, each.hashed ? "hashed " : "");
+  const std::string head =
+      fmt::format("rendezvous {}: {} {}slots", each.name, each.slotCount, each.hashed ? "hashed " : "");
   if (each.kind == Rendezvous::Kind::Hosted)
     return fmt::format("{}, direct, with the host at {}\n", head,
                        plan.system.ports[plan.offers[each.offers[each.hostSide][0]].edge->port].name);
@@ -86,11 +88,12 @@ std::vector<std::string> describeAnalyses(const sys::System &system, const Sourc
   for (const sys::Location &location : system.locations)
     for (const sys::Edge &edge : location.edges) {
       const sys::Independence &found = dependence.at(&edge);
-      const char *const how = found.quiet == nullptr       ? "raced, because "
+      const char *const how = found.quiet == nullptr      ? "raced, because "
                               : isLiteral(found.quiet, 1) ? "quiet"
                                                           : "quiet for some data";
-      lines.push_back(fmt::format("edge {} of {}: {}{}{}", edge.port == sys::Lapse ? "lapse" : system.ports[edge.port].name,
-                                  location.name, how, found.whyNot, at(edge.loc, sources)));
+      lines.push_back(fmt::format("edge {} of {}: {}{}{}",
+                                  edge.port == sys::Lapse ? "lapse" : system.ports[edge.port].name, location.name, how,
+                                  found.whyNot, at(edge.loc, sources)));
     }
   return lines;
 }

@@ -55,18 +55,21 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
 void paceFusedPlace(const sys::System &system, const sys::Location &location, Place &place) {
   Expressions &expressions = *system.expressions;
   const auto mayOutlast = [&](const sys::Edge &other, const sys::Edge &edge) {
-    return &other != &edge && (other.takers & edge.takers) != 0 && !closesNoLater(expressions, other.window, edge.window) &&
+    return &other != &edge && (other.takers & edge.takers) != 0 &&
+           !closesNoLater(expressions, other.window, edge.window) &&
            !sys::guardsExclude(expressions, decidableGuards(expressions, edge), other.guards);
   };
-  const bool haveOneEnd = std::ranges::all_of(
-      place.transitions, [&](auto &each) { return each.edge->window.until == place.transitions[0].edge->window.until; });
+  const bool haveOneEnd = std::ranges::all_of(place.transitions, [&](auto &each) {
+    return each.edge->window.until == place.transitions[0].edge->window.until;
+  });
   for (const Transition &transition : place.transitions) {
     if (isUrgent(transition.step))
       continue;
     if (!isPoint(expressions, location, *transition.edge, true))
       place.pacing = rt::PacedAtRandom | rt::PacedLate;
-    if (!haveOneEnd && (place.transitions.size() > MaxEdgesCompared ||
-                        std::ranges::any_of(place.transitions, [&](auto &x) { return mayOutlast(*x.edge, *transition.edge); })))
+    if (!haveOneEnd &&
+        (place.transitions.size() > MaxEdgesCompared ||
+         std::ranges::any_of(place.transitions, [&](auto &x) { return mayOutlast(*x.edge, *transition.edge); })))
       place.pacing |= rt::PacedLate;
   }
 }

@@ -131,11 +131,13 @@ void findDeadlines(const sys::System &system, const sys::Location &location, con
     };
     // A step that is sure to be possible at the end of a life keeps time from passing it.
     const auto endsInStep = [&](const sys::Condition &alternative) {
-      return alternative.window.until.empty() ||
-             std::ranges::any_of(ownSteps, [&](auto *step) { return isPossibleAtEnd(expressions, *step, alternative); });
+      return alternative.window.until.empty() || std::ranges::any_of(ownSteps, [&](auto *step) {
+               return isPossibleAtEnd(expressions, *step, alternative);
+             });
     };
-    const bool accounted = location.aliveOnEntry && (location.timeless ? std::ranges::none_of(life.alternatives, mayFail)
-                                                                       : std::ranges::all_of(life.alternatives, endsInStep));
+    const bool accounted =
+        location.aliveOnEntry && (location.timeless ? std::ranges::none_of(life.alternatives, mayFail)
+                                                    : std::ranges::all_of(life.alternatives, endsInStep));
     if (!accounted)
       place.deadlines.push_back(life);
   }

@@ -71,8 +71,8 @@ Ranges::Facts Ranges::ofOperation(const Expr *expr) {
   case Op::SetIndex: {
     const Type *collection = expr->operands[0]->type;
     Bounds found = any;
-    if (const Expr *table = expr->operands[0]; expr->op == Op::Index && table->op == Op::Construct &&
-                                               expr->type->isScalar() && !table->operands.empty()) {
+    if (const Expr *table = expr->operands[0];
+        expr->op == Op::Index && table->op == Op::Construct && expr->type->isScalar() && !table->operands.empty()) {
       found = bounds(table->operands[0]);
       for (const Expr *element : table->operands)
         found = hull({found.low, found.high, bounds(element).low, bounds(element).high});

@@ -283,7 +283,8 @@ bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late) {
 }
 
 bool guardsExclude(Expressions &expressions, const Exprs &one, const Exprs &other) {
-  return std::ranges::any_of(one, [&](auto *guard) { return std::ranges::count(other, expressions.negate(guard)) > 0; });
+  return std::ranges::any_of(one,
+                             [&](auto *guard) { return std::ranges::count(other, expressions.negate(guard)) > 0; });
 }
 
 bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases) {

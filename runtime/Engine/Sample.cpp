@@ -97,12 +97,6 @@ double normal(Random &random) {
   }
 }
 
-double uniform(Random &random, double low, double high) {
-  // Unlike `high - low`, neither term can overflow.
-  const double share = random.unit();
-  return std::clamp(low * (1 - share) + high * share, low, high);
-}
-
 Word geometric(Random &random, double success) {
   const double failures = success >= 1 ? 0 : std::floor(exponential(random) / -aptc_log_one_plus(-success));
   return failures < 0x1p63 ? static_cast<Word>(failures) : INT64_MAX;
@@ -136,7 +130,7 @@ Word sample(Random &random, Distribution distribution, Word first, Word second) 
   case Distribution::Exponential:
     return wordOf(a * exponential(random));
   case Distribution::Uniform:
-    return wordOf(uniform(random, a, b));
+    return uniformAt(random.unit(), first, second);
   case Distribution::UniformInt:
     return random.between(first, second);
   case Distribution::Normal:

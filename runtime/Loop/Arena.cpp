@@ -100,7 +100,7 @@ void Arena::reset() {
   std::ranges::fill(freeInstances, 0);
   for (uint64_t &bits = network->wheelOccupied; bits != 0; bits &= bits - 1)
     network->wheel[std::countr_zero(bits)].size = 0;
-  std::ranges::fill(network->few.keys, FewTimers::keyOf(FewTimers::Far, 0));
+  std::ranges::fill(network->few.keys, network->few.least = FewTimers::keyOf(FewTimers::Far, 0));
   network->resumed = {};
   network->busy = (loop->pacing & plan.pacedWhole) != 0 ? NetworkState::HasPacer : 0;
   network->few.epoch = network->clock = network->holding = network->live = network->arrivals = 0;

@@ -44,7 +44,8 @@ size_t pickFirstDue(AptcLoop &loop, const LiveMove *moves, size_t count, int64_t
       return count;
     if (move.claim == Claim::None || move.due > move.last)
       continue;
-    const uint64_t rank = 2 * static_cast<uint64_t>(std::max(move.due, move.first)) + (move.claim == Claim::Full ? 0 : 1);
+    const uint64_t rank =
+        2 * static_cast<uint64_t>(std::max(move.due, move.first)) + (move.claim == Claim::Full ? 0 : 1);
     ties = (rank < best ? 0 : ties) | uint64_t{rank <= best} << i;
     best = std::min(best, rank);
   }

@@ -1,5 +1,5 @@
-// The runtime's part of the gates by which a network follows `random` and `latest`: the time of one move, lotteries among
-// the callers of one host, and the moves that only a deadline needs. include/aptc/Plan/Plan.h defines these.
+// The runtime's part of the gates by which a network follows `random` and `latest`: the time of one move, lotteries
+// among the callers of one host, and the moves that only a deadline needs. include/aptc/Plan/Plan.h defines these.
 
 #include "Pacing.h"
 #include "aptc/Runtime/Math.h"

@@ -22,7 +22,8 @@ void aptc_network_widen(AptcLoop *loop, uint64_t cell) {
   const uint32_t admitted = std::exchange(parking.admitted, 0);
   const uint32_t size = std::exchange(parking.callers.size, 0);
   for (uint32_t place = 0; place < size; ++place)
-    if (const Ticket caller = parking.callers.items[place]; atCell<Instance>(loop, caller.where).stamp == caller.stamp) {
+    if (const Ticket caller = parking.callers.items[place];
+        atCell<Instance>(loop, caller.where).stamp == caller.stamp) {
       parking.callers.items[parking.callers.size++] = caller;
       parking.admitted += place < admitted ? 1 : 0;
     }
@@ -104,6 +105,7 @@ int64_t aptc_timers_rebase(AptcLoop *loop) {
   few.epoch = first;
   for (int seat = 0; seat < FewTimers::Count; ++seat)
     few.keys[seat] = FewTimers::keyOf(atCell<Instance>(loop, few.owners[seat]).wake - first, seat);
+  few.least = std::ranges::min(few.keys);
   return first;
 }
 

@@ -31,6 +31,10 @@ int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int6
   return aptc::rt::sample(loop->random, static_cast<aptc::rt::Distribution>(distribution), first, second);
 }
 
+int64_t aptc_loop_uniform(AptcLoop *loop, int64_t low, int64_t high) {
+  return aptc::rt::uniformAt(loop->quick.unit(), low, high);
+}
+
 void aptc_loop_restock(AptcLoop *loop) {
   aptc::rt::fillExponential(loop->quick, loop->random, loop->stock);
   loop->stocked = std::ssize(loop->stock);

@@ -67,10 +67,10 @@ private:
   Ticks firstOnWheel();
   bool takeLastChance(Ticks life);
 
-  uint64_t arrivals = 1;      ///< The number of the arrival in hand. It goes on from run to run.
-  Ticks soonestAlone = Never; ///< When the first move that the arriving instance has on its own is due.
+  uint64_t arrivals = 1;              ///< The number of the arrival in hand. It goes on from run to run.
+  Ticks soonestAlone = Never;         ///< When the first move that the arriving instance has on its own is due.
   std::vector<uint64_t> lastArrivals; ///< By the seat of the instance.
-  std::vector<Firsts> firsts; ///< By the number of the slot.
+  std::vector<Firsts> firsts;         ///< By the number of the slot.
   std::vector<std::vector<Waiting>> crowds;
   std::array<std::vector<Move>, WheelSize> wheel; ///< The moves that are due at each of the next ticks.
   uint64_t occupied = 0;

@@ -35,13 +35,13 @@ public:
   /// tell whether one will ever come.
   [[nodiscard]] bool gaveUp() const { return (networkOf(loop).busy & NetworkState::GaveUp) != 0; }
 
-  /// After Pause::Until in a network, whose timers need not lead to a step: lets time go on past the limit to see whether
-  /// one comes. Nothing is counted or reported, and the run cannot go on. Gives Pause::Deadlock if none ever will, and
-  /// otherwise Pause::Until, after which `gaveUp` may hold.
+  /// After Pause::Until in a network, whose timers need not lead to a step: lets time go on past the limit to see
+  /// whether one comes. Nothing is counted or reported, and the run cannot go on. Gives Pause::Deadlock if none ever
+  /// will, and otherwise Pause::Until, after which `gaveUp` may hold.
   Pause lookBeyondLimit();
 
-  /// After `start` has thrown: the error lay in working out who can hear which broadcast, which tries values that no run
-  /// may ever need. The tree engine computes only what it needs.
+  /// After `start` has thrown: the error lay in working out who can hear which broadcast, which tries values that no
+  /// run may ever need. The tree engine computes only what it needs.
   [[nodiscard]] bool failedAhead() const { return networkOf(loop).directories == NetworkState::Directories::Filling; }
 
   /// After a pause for want of a step: a lower bound on the time of the next one, and an upper bound on the time until
@@ -76,8 +76,8 @@ public:
   std::unique_ptr<NetworkPacer> paced;    ///< Of a network whose run is paced.
 
 private:
-  /// A silent and quiet step that a network has taken after its budget was spent, in the middle of another's work. It is
-  /// counted and reported when the budget allows, so that the run is the same wherever it is cut.
+  /// A silent and quiet step that a network has taken after its budget was spent, in the middle of another's work. It
+  /// is counted and reported when the budget allows, so that the run is the same wherever it is cut.
   struct OwedStep {
     int64_t record;
     Component actor;

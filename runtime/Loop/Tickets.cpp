@@ -173,8 +173,9 @@ void aptc_network_issue(AptcLoop *loop, uint64_t cell, uint64_t lane) {
   }
   const uint32_t all = (1U << pairs) - 1;
   for (uint32_t missing = all & ~slot.issued; missing != 0; missing &= missing - 1)
-    addTicket(network, lane,
-              {network.takePair, static_cast<Cell>(cell), static_cast<uint32_t>(256 * lane + std::countr_zero(missing))});
+    addTicket(
+        network, lane,
+        {network.takePair, static_cast<Cell>(cell), static_cast<uint32_t>(256 * lane + std::countr_zero(missing))});
   slot.issued |= all;
 }
 

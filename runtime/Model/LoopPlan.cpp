@@ -34,7 +34,8 @@ void fields(auto &archive, LoopOffer &x) {
 
 void fields(auto &archive, LoopPlan &x) {
   archive(x.data, x.actors, x.variables, x.dues, x.counters, x.records, x.locations, x.hurried, x.pacing, x.isNetwork,
-          x.roles, x.scopes, x.offers, x.lanes, x.evenUnder, x.pacedWhole, x.firstLoneSlot, x.firstPlainSlot, x.firstInstance);
+          x.roles, x.scopes, x.offers, x.lanes, x.evenUnder, x.pacedWhole, x.firstLoneSlot, x.firstPlainSlot,
+          x.firstInstance);
 }
 
 std::vector<uint8_t> serialize(const LoopPlan &plan) {

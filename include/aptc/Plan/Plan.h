@@ -54,9 +54,9 @@ struct Layout {
   std::unordered_map<const Variable *, int32_t> offsets; ///< In words.
   int32_t words = 0;
   // In a network, an instance has these after its variables.
-  int32_t postings = 0;   ///< In slots: the most that one of its locations needs.
-  int32_t listenings = 0; ///< Postings among listeners, which outlast a location and so belong to the whole role.
-  int32_t gates = 0;      ///< For each, the time of a move and the arrival since which that holds.
+  int32_t postings = 0;      ///< In slots: the most that one of its locations needs.
+  int32_t listenings = 0;    ///< Postings among listeners, which outlast a location and so belong to the whole role.
+  int32_t gates = 0;         ///< For each, the time of a move and the arrival since which that holds.
   bool notesArrival = false; ///< It keeps the number and the time of its last arrival.
   bool hasTimer = false;
 
@@ -87,17 +87,17 @@ struct Rendezvous {
   bool hashed = false; ///< The keys have too many values for a slot each.
   int64_t firstSlot = 0;
   int64_t slotCount = 1;
-  bool alwaysFits = true; ///< Any two offers of different instances in one slot make a step.
-  bool symmetric = false; ///< Both sides hold the same offers, so a pair counts in one order only.
+  bool alwaysFits = true;                     ///< Any two offers of different instances in one slot make a step.
+  bool symmetric = false;                     ///< Both sides hold the same offers, so a pair counts in one order only.
   std::array<std::vector<int32_t>, 2> offers; ///< By side.
 
   const sys::Directory *directory = nullptr;
   std::string whyNoDirectory;
   int32_t hostSide = 0;
-  int64_t firstHost = 0;      ///< Of its table of hosts, among those of the whole network.
-  bool hasOneCaller = false;  ///< For each key.
-  bool keysImplied = false;   ///< A host that the directory names for some keys has no offer here with others.
-  int64_t lottery = 0;        ///< The values of AptcLoop::pacing under which it is one, as bits.
+  int64_t firstHost = 0;     ///< Of its table of hosts, among those of the whole network.
+  bool hasOneCaller = false; ///< For each key.
+  bool keysImplied = false;  ///< A host that the directory names for some keys has no offer here with others.
+  int64_t lottery = 0;       ///< The values of AptcLoop::pacing under which it is one, as bits.
   bool isStar = false;
   bool parksOne = false; ///< Its slots are rt::LoneParking.
 };
@@ -150,7 +150,7 @@ struct Meeting {
 /// The instances that one step reaches besides its own: the listeners to a broadcast, or the members of a lockstep.
 struct Audience {
   std::vector<int32_t> rendezvous;
-  Variables message;        ///< The steps of its Listen offers read the data of the broadcast from these.
+  Variables message;       ///< The steps of its Listen offers read the data of the broadcast from these.
   bool findsTwice = false; ///< Its posted listeners have to be gathered first, since one may be in several slots.
 };
 
@@ -171,7 +171,7 @@ struct Place {
   int32_t lockstep = -1;   ///< The audience that an instance here is a member of.
   bool holdsClock = false; ///< It is timeless, and has no step that is sure to be taken before time could pass.
   bool hasTimer = false;
-  bool keepsTimer = false; ///< The timer that an earlier location set may still run when an instance comes here.
+  bool keepsTimer = false;   ///< The timer that an earlier location set may still run when an instance comes here.
   bool notesArrival = false; ///< A gate or a star reads when an instance came here.
 };
 
@@ -218,8 +218,8 @@ struct Plan {
   int64_t firstLoneSlot = 0;
   int64_t firstPlainSlot = 0;
   int64_t slots = 0;
-  int64_t hosts = 0;      ///< The size of all tables of hosts.
-  int32_t fewTimers = 0;  ///< How many instances can have a timer, if they all fit in rt::FewTimers; otherwise 0.
+  int64_t hosts = 0;     ///< The size of all tables of hosts.
+  int32_t fewTimers = 0; ///< How many instances can have a timer, if they all fit in rt::FewTimers; otherwise 0.
 };
 
 /// The first binders of an edge in a network, which its step chooses: up to the last that is early or that the data

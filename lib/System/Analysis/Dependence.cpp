@@ -1,7 +1,7 @@
 // Finds the quiet steps in two ways. An edge is *free* if the structure of the system shows that it is always quiet: it
 // has no rival, and neither have its partners nor the edges that can be open right after any of them. An edge that is
-// not free may still be quiet for some data: it is its component's only step, and the values that it passes on show that
-// the component then rests until time has passed.
+// not free may still be quiet for some data: it is its component's only step, and the values that it passes on show
+// that the component then rests until time has passed.
 
 #include "aptc/System/Analysis/Dependence.h"
 
@@ -223,8 +223,9 @@ private:
       if (from.edge == nullptr || from.edge->port == Lapse || byPort[from.edge->port].empty())
         return std::nullopt;
       const PortId port = from.edge->port;
-      const bool listens = std::ranges::all_of(
-          byPort[port], [&](const Synchronisation *step) { return step->isBroadcast() && step->parties[0].port != port; });
+      const bool listens = std::ranges::all_of(byPort[port], [&](const Synchronisation *step) {
+        return step->isBroadcast() && step->parties[0].port != port;
+      });
       const std::optional<PortId> each = listens ? port : broadcastBefore(from.location, stepsBack - 1);
       if (!each || (heard && heard != each))
         return std::nullopt;
@@ -280,7 +281,8 @@ private:
   void keepWhatIsKnown(Enter &enter, const Substitution &before) {
     substitute(expressions, enter.values, before);
     for (size_t i = 0; i < enter.values.size(); ++i)
-      if (const Variables &read = expressions.freeVariables(enter.values[i]); !read.empty() && read != Variables{system.now})
+      if (const Variables &read = expressions.freeVariables(enter.values[i]);
+          !read.empty() && read != Variables{system.now})
         enter.values[i] = expressions.use(system.locations[enter.location].variables[i]);
   }
 
@@ -303,8 +305,8 @@ private:
   const bool someoneMayDie = !std::ranges::all_of(system.locations, &Location::aliveOnEntry);
   std::set<ActionId> related;
   std::vector<EdgeAt> edges;
-  std::unordered_map<const Edge *, uint32_t> numbers;      ///< In `edges`.
-  std::map<LocationId, std::vector<EdgeAt>> entries; ///< The edges into each location. That of the start is null.
+  std::unordered_map<const Edge *, uint32_t> numbers; ///< In `edges`.
+  std::map<LocationId, std::vector<EdgeAt>> entries;  ///< The edges into each location. That of the start is null.
   std::vector<bool> free;
   std::map<LocationId, const Expr *> known;
   std::map<PortId, const Expr *> once;

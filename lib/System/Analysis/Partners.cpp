@@ -1,5 +1,5 @@
-// Groups the edges of each handshake and broadcast by what they know of its data, and finds the components that can hear
-// a broadcast from their indices.
+// Groups the edges of each handshake and broadcast by what they know of its data, and finds the components that can
+// hear a broadcast from their indices.
 
 #include "aptc/System/Analysis/Partners.h"
 

@@ -1,5 +1,6 @@
-// The pass `draw-ahead`. Whether a step may go first in a tie depends on where it leads, which often depends on a random
-// value: a drawn delay may be 0. Drawing the value earlier changes no odds, since nobody can read it before its step.
+// The pass `draw-ahead`. Whether a step may go first in a tie depends on where it leads, which often depends on a
+// random value: a drawn delay may be 0. Drawing the value earlier changes no odds, since nobody can read it before its
+// step.
 
 #include "aptc/System/Passes.h"
 #include "aptc/System/Walk.h"
@@ -65,7 +66,8 @@ private:
 
   /// Moves the draws of the locations that the outcome enters to the location `id`, from which it starts.
   OutcomeRef takeOverDraws(LocationId id, const OutcomeRef &outcome, const Expr *path) {
-    if (const auto *branch = std::get_if<Branch>(outcome.get()); branch && isCheap(system.module(), branch->condition)) {
+    if (const auto *branch = std::get_if<Branch>(outcome.get());
+        branch && isCheap(system.module(), branch->condition)) {
       OutcomeRef yes = takeOverDraws(id, branch->yes, expressions.compare(Op::And, path, branch->condition));
       const Expr *otherwise = expressions.compare(Op::And, path, expressions.negate(branch->condition));
       return makeBranch(branch->condition, std::move(yes), takeOverDraws(id, branch->no, otherwise));

@@ -116,8 +116,8 @@ bool findTimeless(System &system) {
   return true;
 }
 
-/// Finds the variables that are constant or equal to another, by value numbering: all are first taken to be so, and each
-/// way into a location splits the classes that it contradicts.
+/// Finds the variables that are constant or equal to another, by value numbering: all are first taken to be so, and
+/// each way into a location splits the classes that it contradicts.
 class EqualityFinder {
 public:
   explicit EqualityFinder(const System &system)
@@ -145,7 +145,9 @@ private:
   };
 
   [[nodiscard]] bool canStandFor(const Variable *one, const Variable *other) const {
-    const auto isInteger = [](const Type *type) { return type->kind == TypeKind::Int || type->kind == TypeKind::Range; };
+    const auto isInteger = [](const Type *type) {
+      return type->kind == TypeKind::Int || type->kind == TypeKind::Range;
+    };
     return (one->type == other->type || (isInteger(one->type) && isInteger(other->type))) &&
            expressions.isTemporal(one) == expressions.isTemporal(other);
   }

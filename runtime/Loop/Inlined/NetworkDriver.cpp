@@ -81,7 +81,8 @@ INLINED void drawAmongCrowds(AptcLoop *loop, uint64_t number, bool isPostponed) 
   Lane &lane = network.lanes[number];
   Ticket drawn;
   // Fast path: the callers of one host, perhaps beside some tickets.
-  if (const Crowd &crowd = lane.crowds.items[0]; !isPostponed && lane.crowds.size == 1 && crowd.kind == Crowd::Kind::Callers) {
+  if (const Crowd &crowd = lane.crowds.items[0];
+      !isPostponed && lane.crowds.size == 1 && crowd.kind == Crowd::Kind::Callers) {
     if (const uint64_t callers = atCell<Parking>(loop, crowd.slot).admitted; callers != 0) [[likely]] {
       const uint64_t move = loop->quick.below(callers + lane.tickets.size);
       if (move >= callers)
@@ -93,7 +94,8 @@ INLINED void drawAmongCrowds(AptcLoop *loop, uint64_t number, bool isPostponed) 
     }
   }
   Ticket slow;
-  if (const int64_t flags = (isPostponed ? aptc_gate_draw_postponed : aptc_network_draw)(loop, number, &slow); flags >= 0)
+  if (const int64_t flags = (isPostponed ? aptc_gate_draw_postponed : aptc_network_draw)(loop, number, &slow);
+      flags >= 0)
     take(loop, slow, flags);
 }
 
@@ -124,6 +126,11 @@ INLINED void wake(AptcLoop *loop, uint64_t cell) {
 /// Wakes the next of the instances that are due, unless its timer has been set anew since.
 INLINED void wakeNext(AptcLoop *loop) {
   NetworkState &network = networkOf(loop);
+  if (aptc_model_few_timers() != 0) {
+    if (const Cell cell = popLeast(network); cell != 0)
+      wake(loop, cell);
+    return;
+  }
   const uint64_t left = --network.dueCount;
   if (left == 0)
     network.busy &= ~NetworkState::Waking;

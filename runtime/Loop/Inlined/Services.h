@@ -1,5 +1,5 @@
-// What the generated functions of a network loop call, and have inlined: posting and withdrawing offers, timers, and the
-// life of an instance. The driver includes this once, so that all its bitcode is one module.
+// What the generated functions of a network loop call, and have inlined: posting and withdrawing offers, timers, and
+// the life of an instance. The driver includes this once, so that all its bitcode is one module.
 #pragma once
 
 #include "../Pacing.h"

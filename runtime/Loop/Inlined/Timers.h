@@ -35,7 +35,8 @@ INLINED inline void setTimer(AptcLoop *loop, uint64_t cell, int64_t wake, bool m
     return;
   instance.wake = wake;
   if (aptc_model_few_timers() != 0) {
-    network.few.keys[instance.seat] = FewTimers::keyOf(wake - network.few.epoch, instance.seat);
+    const uint64_t key = network.few.keys[instance.seat] = FewTimers::keyOf(wake - network.few.epoch, instance.seat);
+    network.few.least = std::min(network.few.least, key);
     return;
   }
   if (mayRun && instance.previous != 0)
@@ -67,38 +68,38 @@ INLINED inline double leastKey(const FewTimers &few) {
   }
 }
 
-/// Appends the owners of the keys up to `last`, from that seat on, and stops their timers. It takes no branch.
-template <uint64_t Seat>
-INLINED inline void collectDue(FewTimers &few, uint64_t last, Cell *&end) {
-  if constexpr (Seat < FewTimers::Count) {
-    if (aptc_model_few_timers() <= Seat)
-      return;
-    const uint64_t isDue = few.keys[Seat] <= last ? 1 : 0;
-    *end = few.owners[Seat];
-    end += isDue;
-    few.keys[Seat] |= -isDue & FewTimers::keyOf(FewTimers::Far, 0);
-    collectDue<Seat + 1>(few, last, end);
-  }
+INLINED inline void findLeastKey(FewTimers &few) {
+  few.least = std::bit_cast<uint64_t>(leastKey<0, FewTimers::Count>(few));
+}
+
+/// Stops the timer with the least key, which must be for the clock, and says whether more may be. Returns its owner, or
+/// 0 if that has set it anew since.
+INLINED inline Cell popLeast(NetworkState &network) {
+  FewTimers &few = network.few;
+  const uint64_t key = few.least;
+  const uint64_t seat = key % FewTimers::Count;
+  const bool isSet = few.keys[seat] == key;
+  if (isSet) [[likely]]
+    few.keys[seat] = FewTimers::keyOf(FewTimers::Far, 0);
+  findLeastKey(few);
+  network.busy = few.least <= (key | (FewTimers::Count - 1)) ? network.busy | NetworkState::Waking
+                                                             : network.busy & ~NetworkState::Waking;
+  return isSet ? few.owners[seat] : 0;
 }
 
 /// What moving the clock has led to.
 struct Advance {
   bool moved = true; ///< Otherwise the loop has to stop, and has been told why.
-  Cell lone = 0;     ///< The instance to wake, if it is the only one. Several are left in NetworkState::due.
+  Cell lone = 0;     ///< An instance to wake. If there are more, the network is Waking.
 };
-
-INLINED inline Advance wakeSeveral(NetworkState &network, const Cell *due, uint64_t count) {
-  network.due = due;
-  network.dueCount = count;
-  network.busy |= count != 0 ? NetworkState::Waking : 0;
-  return {};
-}
 
 INLINED inline Advance advanceAmongFew(AptcLoop *loop) {
   NetworkState &network = networkOf(loop);
   FewTimers &few = network.few;
   constexpr uint64_t far = FewTimers::keyOf(FewTimers::Far, 0);
-  const auto key = std::bit_cast<uint64_t>(leastKey<0, FewTimers::Count>(few));
+  if (few.keys[few.least % FewTimers::Count] != few.least) [[unlikely]]
+    findLeastKey(few);
+  const uint64_t key = few.least;
   int64_t next = few.epoch + static_cast<int64_t>((key - FewTimers::keyOf(0, 0)) >> FewTimers::SeatBits);
   if (key >= far || next > loop->limit) [[unlikely]] {
     next = key >= far ? aptc_timers_rebase(loop) : next;
@@ -106,15 +107,7 @@ INLINED inline Advance advanceAmongFew(AptcLoop *loop) {
     return {next <= loop->limit};
   }
   moveClock(loop, next);
-  const uint64_t seat = key % FewTimers::Count;
-  const uint64_t lastOfInstant = key | (FewTimers::Count - 1);
-  few.keys[seat] = far;
-  if (std::bit_cast<uint64_t>(leastKey<0, FewTimers::Count>(few)) > lastOfInstant)
-    return {true, few.owners[seat]};
-  Cell *end = few.due;
-  *end++ = few.owners[seat];
-  collectDue<0>(few, lastOfInstant, end);
-  return wakeSeveral(network, few.due, end - few.due);
+  return {true, popLeast(network)};
 }
 
 /// Fast path: pops the calendar's earliest timer if it lies in the next 64 days, is alone in its day, and is due before
@@ -169,7 +162,10 @@ INLINED inline Advance advance(AptcLoop *loop) {
   network.wheel[tick].size = 0;
   if (count == 1)
     return {true, atCell<Instance>(loop, due[0]).wake == next ? due[0] : 0};
-  return wakeSeveral(network, due, count);
+  network.due = due;
+  network.dueCount = count;
+  network.busy |= count != 0 ? NetworkState::Waking : 0;
+  return {};
 }
 
 } // namespace aptc::rt::inlined

@@ -5,9 +5,9 @@
 
 namespace aptc::sys {
 
-/// The components that one place in the system's start begins: a single one, or a *member* for each value of the indices
-/// of the `par`s around it. An expression is *fixed* for a population if it reads nothing but those indices and params,
-/// so that each member has one value for it throughout a run.
+/// The components that one place in the system's start begins: a single one, or a *member* for each value of the
+/// indices of the `par`s around it. An expression is *fixed* for a population if it reads nothing but those indices and
+/// params, so that each member has one value for it throughout a run.
 struct Population {
   /// There are several only where chance picks between them, and then they enter the same location.
   std::vector<const Enter *> spawns;

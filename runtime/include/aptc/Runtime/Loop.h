@@ -63,14 +63,15 @@ struct AptcLoop {
   int64_t location;
   int64_t nextStep;
   int64_t deadline;
-  int64_t evenTies; ///< While this is 0, a quiet step goes first in a tie. It must be 1 while a pacer chooses the steps.
+  int64_t
+      evenTies; ///< While this is 0, a quiet step goes first in a tie. It must be 1 while a pacer chooses the steps.
   int64_t pacing;
   int64_t maxWait; ///< As EngineOptions::maxWait.
   aptc::rt::LoopRequest request;
   int64_t input;
   int64_t inputTime;
   aptc::rt::Random random{0};
-  aptc::rt::QuickRandom quick; ///< For ties, weights, ranges and exponentials. All else uses `random`.
+  aptc::rt::QuickRandom quick; ///< For ties, weights, and uniform and exponential values. All else uses `random`.
   int64_t stocked;
   double stock[32]; ///< Exponential variates of mean 1, used from the last.
   AptcContext *context;
@@ -98,6 +99,7 @@ int64_t aptc_loop_spent(AptcLoop *loop);
 /// would favour some values; then it returns a fresh one.
 int64_t aptc_loop_redraw(AptcLoop *loop, int64_t low, int64_t high, uint64_t rest, int64_t drawn);
 int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);
+int64_t aptc_loop_uniform(AptcLoop *loop, int64_t low, int64_t high);
 void aptc_loop_restock(AptcLoop *loop);
 /// The position of one of the bits of `mask`, at random.
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask);

@@ -107,7 +107,7 @@ struct LoopPlan {
   std::vector<LoopScope> scopes;
   std::vector<LoopOffer> offers;
   int32_t lanes = 0;
-  int64_t evenUnder = 0; ///< The values of AptcLoop::pacing under which no step is quiet, as bits.
+  int64_t evenUnder = 0;  ///< The values of AptcLoop::pacing under which no step is quiet, as bits.
   int64_t pacedWhole = 0; ///< The values of AptcLoop::pacing under which a NetworkPacer chooses the steps, as bits.
   // In cells. The slots are those with a Horizon, then each LoneParking, and then the rest.
   int64_t firstLoneSlot = 0;

@@ -10,10 +10,10 @@
 /// one *ticket*, and the next step is the move of a ticket that is drawn evenly. A ticket is not taken back when its
 /// move goes. It is thrown away when it is drawn, which keeps the draw even among the rest (rejection sampling).
 ///
-/// The parties to a handshake find each other in one of two ways. Where each key has one *host*, a component that exists
-/// from the start, the other party *calls* it: the caller has the ticket, looks at the host's location, and is *parked*
-/// if it is refused. The host does nothing but *admit* the parked callers when it arrives somewhere. Otherwise both
-/// parties *post* their offers in a slot.
+/// The parties to a handshake find each other in one of two ways. Where each key has one *host*, a component that
+/// exists from the start, the other party *calls* it: the caller has the ticket, looks at the host's location, and is
+/// *parked* if it is refused. The host does nothing but *admit* the parked callers when it arrives somewhere. Otherwise
+/// both parties *post* their offers in a slot.
 namespace aptc::rt {
 
 /// The slots and the instances follow the AptcLoop in memory. They are named by their distance from it, in 32-bit
@@ -58,22 +58,23 @@ struct Ticket {
   static constexpr uint64_t FromCrowd = uint64_t{1} << 34; ///< It was drawn from NetworkState::suspended.
   static constexpr uint64_t Needed = uint64_t{1} << 35;    ///< It was postponed, and only such moves are left.
 
-  void *take; ///< A generated function of the loop and the next two. It takes the step if that is enabled.
-  Cell where;       ///< The instance, or the Slot of a pair.
-  uint32_t stamp;   ///< That of the instance. For a pair, its number and 256 times its lane.
+  void *take;     ///< A generated function of the loop and the next two. It takes the step if that is enabled.
+  Cell where;     ///< The instance, or the Slot of a pair.
+  uint32_t stamp; ///< That of the instance. For a pair, its number and 256 times its lane.
 };
 
 /// The callers with one key that their host has refused.
 struct alignas(32) Parking {
   List<Ticket> callers;
-  uint32_t admitted; ///< The first so many have not been refused since the host last arrived.
+  uint32_t admitted;    ///< The first so many have not been refused since the host last arrived.
   uint32_t isCrowd : 1; ///< While it is among the crowds of a lane.
   // In a lottery (see plan::Rendezvous), the first so many callers are due at this time, and no other will be taken.
   uint32_t winners : 31;
   int64_t due;
 };
 
-/// Follows each Parking of a star (see plan::Rendezvous). It sums up the callers, whether or not their windows are open.
+/// Follows each Parking of a star (see plan::Rendezvous). It sums up the callers, whether or not their windows are
+/// open.
 struct alignas(32) Horizon {
   int64_t lastPoint;   ///< The latest time of those that have only one.
   int64_t lastOpening; ///< The latest beginning of the other windows, which never close.
@@ -126,8 +127,8 @@ struct Crowd {
 
   Cell slot;
   Kind kind;
-  uint64_t misses;  ///< Of Pairs: how often one that was drawn did not fit.
-  void *take; ///< Of a Lockstep.
+  uint64_t misses; ///< Of Pairs: how often one that was drawn did not fit.
+  void *take;      ///< Of a Lockstep.
 };
 
 /// The moves of one priority.
@@ -155,8 +156,8 @@ struct Calendar {
   [[nodiscard]] uint64_t laterYears() const { return lastDay + 65; }
 };
 
-/// The timers of a network in which only a few instances ever have one. The next is found by a minimum over all of them,
-/// which takes no branch.
+/// The timers of a network in which only a few instances ever have one. The next is found by a minimum over all of
+/// them, which takes no branch.
 struct FewTimers {
   static constexpr int SeatBits = 5;
   static constexpr int Count = 1 << SeatBits;
@@ -169,8 +170,8 @@ struct FewTimers {
 
   uint64_t keys[Count];
   Cell owners[Count];
-  Cell due[Count + 1];
   int64_t epoch;
+  uint64_t least; ///< No key is less. If a seat still has this key, its timer is the next.
 };
 
 /// Lies just before the AptcLoop of a network.
@@ -243,7 +244,8 @@ void aptc_network_widen(AptcLoop *loop, uint64_t parking);
 /// Lets the first `count` callers be drawn, as a crowd.
 void aptc_network_admit(AptcLoop *loop, uint64_t parking, uint64_t count, uint64_t lane);
 
-/// These return when the host must be woken for a lottery, or APTC_NEVER. Hold one among all callers as the host arrives.
+/// These return when the host must be woken for a lottery, or APTC_NEVER. Hold one among all callers as the host
+/// arrives.
 int64_t aptc_lottery_hold(AptcLoop *loop, uint64_t parking, uint64_t lane);
 /// Lets the last caller, which has just come, take part in the one that was held.
 int64_t aptc_lottery_join(AptcLoop *loop, uint64_t parking, uint64_t lane);
@@ -253,8 +255,8 @@ int64_t aptc_lottery_check(AptcLoop *loop, uint64_t parking, uint64_t lane);
 int64_t aptc_gate_due(AptcLoop *loop, int64_t last);
 /// A move that was not due has been taken for want of any other, so the rest wait for their times again.
 void aptc_gate_end_last_chance(AptcLoop *loop, uint64_t lane);
-/// Draws among the postponed tickets of the last lane, as aptc_network_draw does. If a step has been taken since one was
-/// postponed, it puts them all back in the lane before instead.
+/// Draws among the postponed tickets of the last lane, as aptc_network_draw does. If a step has been taken since one
+/// was postponed, it puts them all back in the lane before instead.
 int64_t aptc_gate_draw_postponed(AptcLoop *loop, uint64_t lane, aptc::rt::Ticket *drawn);
 
 /// Adds a waiter behind the first of its side.
@@ -343,7 +345,8 @@ inline void addCrowd(NetworkState &network, uint64_t lane, Crowd crowd) {
 
 /// Takes a caller out of its parking, and closes that: whether the step is taken or the host is away, the others must
 /// wait for the host to arrive again. A caller that is refused for a reason of its own opens it once more.
-[[gnu::always_inline]] inline bool drawCaller(AptcLoop *loop, uint64_t laneNumber, uint32_t index, uint64_t move, Ticket &drawn) {
+[[gnu::always_inline]] inline bool drawCaller(AptcLoop *loop, uint64_t laneNumber, uint32_t index, uint64_t move,
+                                              Ticket &drawn) {
   NetworkState &network = networkOf(loop);
   const Cell cell = network.lanes[laneNumber].crowds.items[index].slot;
   Parking &parking = atCell<Parking>(loop, cell);

@@ -5,9 +5,9 @@
 
 namespace aptc::rt {
 
-/// Whole numbers from a generator of 64 bits.
+/// Uniform numbers from a generator of 64 bits.
 template <typename Generator>
-struct WholeNumbers {
+struct Uniforms {
   /// A number below `count`, which is positive. No outcome's probability is off by more than 2^-64.
   uint64_t below(uint64_t count) {
     return static_cast<uint64_t>((static_cast<unsigned __int128>(bits()) * count) >> 64);
@@ -24,12 +24,16 @@ struct WholeNumbers {
     return static_cast<int64_t>(static_cast<uint64_t>(low) + static_cast<uint64_t>(product >> 64));
   }
 
+  /// Uniform in [0, 1).
+  double unit() { return static_cast<double>(static_cast<int64_t>(bits() >> 11)) * 0x1p-53; }
+
 private:
   uint64_t bits() { return static_cast<Generator *>(this)->next(); }
 };
 
-/// Wang Yi's wyrand. Its state is one counter and its step one multiplication, so generated code holds a copy of `next`.
-struct QuickRandom : WholeNumbers<QuickRandom> {
+/// Wang Yi's wyrand. Its state is one counter and its step one multiplication, so generated code holds a copy of
+/// `next`.
+struct QuickRandom : Uniforms<QuickRandom> {
   static constexpr uint64_t Increment = 0xA0761D6478BD642FULL;
   static constexpr uint64_t Mask = 0xE7037ED1A0B428DBULL;
 
@@ -43,7 +47,7 @@ struct QuickRandom : WholeNumbers<QuickRandom> {
 };
 
 /// Blackman and Vigna's xoshiro256++. Generated step loops inline it, so it must stay free of library calls.
-struct Random : WholeNumbers<Random> {
+struct Random : Uniforms<Random> {
   uint64_t state[4] = {};
 
   /// Seeds through SplitMix64, so that neighbouring seeds give unrelated streams.
@@ -67,9 +71,6 @@ struct Random : WholeNumbers<Random> {
     state[3] = std::rotl(state[3], 45);
     return result;
   }
-
-  /// Uniform in [0, 1).
-  double unit() { return static_cast<double>(static_cast<int64_t>(next() >> 11)) * 0x1p-53; }
 };
 
 } // namespace aptc::rt

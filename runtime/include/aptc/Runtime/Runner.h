@@ -39,8 +39,8 @@ public:
   /// Takes up to `steps` steps, none after `until` (Never for no limit). A run that paused with Until is over. Throws
   /// RunError, after which the accessors still describe the steps taken.
   Pause run(int64_t steps, Ticks until);
-  /// After Pause::Until: gives Pause::Deadlock if no step would have come after the limit either, and else Pause::Until.
-  /// Only the accessors and, after a deadlock, `machine` can be used afterwards.
+  /// After Pause::Until: gives Pause::Deadlock if no step would have come after the limit either, and else
+  /// Pause::Until. Only the accessors and, after a deadlock, `machine` can be used afterwards.
   Pause conclude();
 
   [[nodiscard]] Ticks now() const; ///< The time of the last step.
