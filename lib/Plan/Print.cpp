@@ -42,8 +42,8 @@ std::string describeSchedule(const Plan &plan, int64_t schedule, const SourceMan
 }
 
 std::string describeRendezvous(const Plan &plan, const Rendezvous &each) {
-  const std::string head =
-      fmt::format("rendezvous {}: {} {}slots", each.name, each.slotCount, each.hashed ? "hashed " : "");
+  const std::string head = fmt::format("rendezvous {}: {} {}slot{}", each.name, each.slotCount,
+                                       each.hashed ? "hashed " : "", each.slotCount == 1 ? "" : "s");
   if (each.kind == Rendezvous::Kind::Hosted)
     return fmt::format("{}, direct, with the host at {}\n", head,
                        plan.system.ports[plan.offers[each.offers[each.hostSide][0]].edge->port].name);

@@ -124,6 +124,8 @@ void addExperiment(JsonList &record, const Experiment &experiment) {
   record.string("model", experiment.model).string("digest", experiment.digest);
   record.json("seed", experiment.seed ? std::to_string(*experiment.seed) : "null");
   record.truth("fresh_seed", experiment.freshSeed);
+  if (experiment.seeding != experiment.version)
+    record.integer("seeding", experiment.seeding);
   record.json("tick_fraction", toJson(std::vector{experiment.tick.numerator, experiment.tick.denominator}));
   record.integer("unit_ns", experiment.unitNanoseconds);
   record.json("flags", toJson(experiment.flags)).json("params", toJson(experiment.params));

@@ -74,10 +74,13 @@ void checkAgreement(const StoredStatistics &first, const StoredStatistics &secon
   const std::string both = first.source + " and " + second.source;
   const Experiment &one = first.statistics.experiment;
   const Experiment &other = second.statistics.experiment;
-  if (one.version != other.version)
+  const auto release = [](const Experiment &experiment) {
+    return "version " + std::to_string(experiment.version) + " with seeding " + std::to_string(experiment.seeding);
+  };
+  if (one.seeding != other.seeding || one.version != other.version)
     throw ParseError(both + " come from different releases of aptc, in which a seed gives different runs: the " +
-                     "statistics have version " + std::to_string(one.version) + " in the first and " +
-                     std::to_string(other.version) + " in the second; take all shards with one release");
+                     "statistics have " + release(one) + " in the first and " + release(other) +
+                     " in the second; take all shards with one release");
   const auto specification = [](const Experiment &experiment) {
     return inQuotes(experiment.model) + " with digest " + inQuotes(experiment.digest);
   };

@@ -50,6 +50,8 @@ void readQuestions(const Json &record, Statistics &statistics) {
 Experiment readExperiment(const Json &record) {
   Experiment experiment;
   experiment.version = record.at("version").asInteger();
+  const Json *seeding = record.find("seeding");
+  experiment.seeding = seeding ? readBetween(*seeding, 1) : experiment.version;
   experiment.model = record.at("model").asString();
   experiment.digest = record.at("digest").asString();
   if (record.at("seed").kind != Json::Kind::Null)

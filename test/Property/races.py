@@ -402,7 +402,7 @@ SHORTCUTS = {
     "edges that a measure makes raced": (r"raced, because a measure", LONG_RUNS),
     "direct hosts": (r"direct, with the host", LONG_RUNS),
     "direct listeners": (r"direct listeners", LONG_RUNS),
-    "posted rendezvous": (r"slots, posted", LONG_RUNS),
+    "posted rendezvous": (r"slots?, posted", LONG_RUNS),
     "few timers": (r"^timers: a minimum", LONG_RUNS),
     "a calendar": (r"^timers: .*calendar", LONG_RUNS),
     **{f"{name} under {schedule}": (rf"^schedule {schedule}: {words}", f"short runs of {schedule}")

@@ -38,7 +38,7 @@ void requireRoundTrip(const Module &module) {
 void planLoop(sys::System system, bool fused) {
   const WorkAllowance allowance(system.expressions->work, WorkBudget::Default / 8);
   try {
-    for (const char *pass : {"prune", "draw-ahead", "find-quiet", fused ? "fuse" : "share-variables"}) {
+    for (const char *pass : {"prune", "propagate", "draw-ahead", "find-quiet", fused ? "fuse" : "share-variables"}) {
       sys::findPass(pass)->run(system);
       for (const sys::Fault &fault : sys::verify(system)) {
         std::fprintf(stderr, "after %s, %s\n", pass, fault.message.c_str());

@@ -29,8 +29,9 @@ inline constexpr int64_t PacedLate = 2;
 /// caller must not go past the `nextStep` and the `deadline` with which the last Run stopped.
 enum class LoopRequest : int64_t {
   Run,
-  /// Sets `nextStep` to the first time from `inputTime` on at which the input can be taken, or to APTC_NEVER. For
-  /// AnyInput the answer is only a lower bound.
+  /// Sets `nextStep` to the first time from `inputTime` on at which the input can be taken, or to APTC_NEVER. An
+  /// input cannot be taken while a step of a higher priority can. For AnyInput the answer is only a lower bound, and
+  /// LoopQuestions.h has one more kind of question.
   AskInput,
   /// Takes the input at `inputTime` and sets `nextStep` to that, or else sets it to APTC_NEVER.
   TakeInput,

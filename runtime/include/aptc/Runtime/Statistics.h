@@ -13,8 +13,10 @@
 /// same however the runs were divided among jobs and shards.
 namespace aptc::rt {
 
-/// It rises when the format changes, and also when a seed comes to give other runs, since shards must not mix those.
+/// It rises when the format changes by more than a new field.
 inline constexpr int64_t StatisticsVersion = 2;
+/// It rises when a seed comes to give other runs, since shards must not mix those.
+inline constexpr int64_t Seeding = 3;
 
 struct ActionStatistics {
   std::string name;
@@ -44,6 +46,7 @@ using NamedValues = std::vector<std::pair<std::string, std::string>>;
 /// What was run.
 struct Experiment {
   int64_t version = StatisticsVersion;
+  int64_t seeding = Seeding; ///< A file leaves it out if it equals the version.
   std::string model;
   std::string digest;
   Tick tick;
