@@ -1,3 +1,4 @@
+#include "FusedPacing.h"
 #include "TieBreak.h"
 #include "aptc/Runtime/LoopQuestions.h"
 #include "aptc/System/Walk.h"
@@ -17,6 +18,7 @@ constexpr size_t MaxUnits = 4;
 
 /// In a location with more transitions than this, neighbours that differ only in their actions share their code.
 constexpr size_t MaxSeparateTransitions = 32;
+static_assert(plan::MaxMovesPacedInLine <= MaxSeparateTransitions);
 
 bool isSameOutcome(const sys::Outcome &one, const sys::Outcome &other) {
   return std::visit(sys::Overloaded{[](const sys::End &, const sys::End &) { return true; },
@@ -90,13 +92,6 @@ protected:
     bindVariables(id, variables(), system.locations[id].variables);
     bind(system.now, now);
     return now;
-  }
-
-  void moveTo(Value *time, Value *now) {
-    Value *mark = get(offsetof(AptcLoop, mark), "mark");
-    Value *budget = get(offsetof(AptcLoop, budget), "budget");
-    set(offsetof(AptcLoop, mark), ir.CreateSelect(ir.CreateICmpEQ(time, now), mark, budget));
-    set(offsetof(AptcLoop, now), time);
   }
 
   void take(const plan::Transition &transition, Value *time) {
@@ -206,7 +201,7 @@ private:
       choice.targets.push_back(block("step"));
     if (choice.place.pacing != 0 && plan.paces() && std::ssize(transitions) <= rt::MaxMovesOfLocation)
       rarely(ir.CreateIsNotNull(ir.CreateAnd(get(offsetof(AptcLoop, pacing), "pacing"), choice.place.pacing)),
-             [&] { emitPaced(choice); });
+             [&] { emitPaced(choice, now); });
     {
       // A step may be reached from the paced choice, so it can use nothing that is computed here.
       const Scope choosing(*this);
@@ -237,41 +232,47 @@ private:
     }
   }
 
-  void emitPaced(const Choice &choice) {
+  void emitPaced(const Choice &choice, Value *now) {
     const std::vector<plan::Transition> &transitions = choice.place.transitions;
+    PacedLocation location{choice.place, now, word(rt::Never), word(0)};
+    std::vector<int64_t> ends;
+    for (size_t run = 0; run < transitions.size(); run = ends.emplace_back(endOfRun(transitions, run))) {
+      const std::array bounds{variable("first"), variable("last")};
+      ir.CreateStore(word(rt::Never), bounds[0]);
+      ir.CreateStore(word(rt::Never), bounds[1]);
+      withWindow(transitions[run].step.condition, [&](Value *first, Value *last) {
+        ir.CreateStore(first, bounds[0]);
+        ir.CreateStore(last, bounds[1]);
+      });
+      location.windows.emplace_back(load(bounds[0]), load(bounds[1]));
+    }
+    for (const sys::Invariant &invariant : choice.place.lives) {
+      Value *last = life(invariant);
+      location.life = ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, last, location.life);
+      Value *isMortal = ir.CreateZExt(ir.CreateICmpNE(last, word(rt::Never)), unit.word);
+      location.mortal = ir.CreateOr(ir.CreateShl(isMortal, invariant.owner), location.mortal);
+    }
+    if (choice.place.pacedInLine)
+      emitFirstDue(*this, location, choice.targets);
+
     Value *windows = temporary(2 * std::ssize(transitions));
+    for (size_t run = 0; run < ends.size(); ++run)
+      forRange(run == 0 ? 0 : ends[run - 1], ends[run], [&](Value *i) {
+        Value *window = ir.CreateInBoundsGEP(unit.word, windows, ir.CreateShl(i, 1));
+        ir.CreateStore(location.windows[run].first, window);
+        ir.CreateStore(location.windows[run].second, at(window, 1));
+      });
     std::vector<int32_t> table;
     for (const plan::Transition &each : transitions) {
       const sys::Synchronisation &step = *each.step.synchronisation;
       table.insert(table.end(),
                    {each.edge->place, static_cast<int32_t>(each.edge->takers), step.level, step.urgent ? 1 : 0});
     }
-    for (int64_t run = 0, end = 0; run < std::ssize(transitions); run = end) {
-      end = static_cast<int64_t>(endOfRun(transitions, run));
-      const auto setWindows = [&](int64_t side, Value *time) {
-        forRange(run, end, [&](Value *i) {
-          ir.CreateStore(time, ir.CreateInBoundsGEP(unit.word, windows, ir.CreateAdd(ir.CreateShl(i, 1), word(side))));
-        });
-      };
-      setWindows(0, word(rt::Never));
-      withWindow(transitions[run].step.condition, [&](Value *first, Value *last) {
-        setWindows(0, first);
-        setWindows(1, last);
-      });
-    }
     static_assert(sizeof(rt::FusedMove) == 4 * sizeof(int32_t));
-    Value *lastAlive = word(rt::Never);
-    Value *mortal = word(0);
-    for (const sys::Invariant &invariant : choice.place.lives) {
-      Value *last = life(invariant);
-      lastAlive = ir.CreateBinaryIntrinsic(llvm::Intrinsic::smin, last, lastAlive);
-      Value *ends = ir.CreateZExt(ir.CreateICmpNE(last, word(rt::Never)), unit.word);
-      mortal = ir.CreateOr(ir.CreateShl(ends, invariant.owner), mortal);
-    }
-    Value *index =
-        callRuntime("aptc_loop_pace", unit.word,
-                    {state, unit.constant(llvm::ConstantDataArray::get(unit.context, table), "moves"),
-                     word(std::ssize(transitions)), windows, loopWord(layout.runtime.dues), lastAlive, mortal});
+    Value *index = callRuntime("aptc_loop_pace", unit.word,
+                               {state, unit.constant(llvm::ConstantDataArray::get(unit.context, table), "moves"),
+                                word(std::ssize(transitions)), windows, loopWord(layout.runtime.dues), location.life,
+                                location.mortal});
     llvm::SwitchInst *cases = ir.CreateSwitch(index, stop);
     for (size_t i = 0; i < transitions.size(); ++i)
       cases->addCase(ir.getInt64(i), choice.targets[i]);

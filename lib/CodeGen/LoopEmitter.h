@@ -24,6 +24,14 @@ public:
   /// The words after the AptcLoop.
   Value *loopWord(int64_t offset) { return field(state, static_cast<int64_t>(sizeof(AptcLoop)) + offset * 8); }
 
+  /// In a fused loop, makes `time` the present in place of `now`.
+  void moveTo(Value *time, Value *now) {
+    Value *mark = get(offsetof(AptcLoop, mark), "mark");
+    Value *budget = get(offsetof(AptcLoop, budget), "budget");
+    set(offsetof(AptcLoop, mark), ir.CreateSelect(ir.CreateICmpEQ(time, now), mark, budget));
+    set(offsetof(AptcLoop, now), time);
+  }
+
   /// 64 random bits, from AptcLoop::quick.
   Value *randomBits();
 

@@ -81,9 +81,7 @@ LoopLayout::LoopLayout(Unit &unit, const plan::Plan &plan)
   runtime.isNetwork = plan.isNetwork;
   runtime.lanes = plan.lanes;
   runtime.pacedWhole = plan.pacedWhole();
-  // Under `latest`, a component that arrives anywhere can give the moves of a star or a pacer a new rival.
-  runtime.evenUnder =
-      !plan.isNetwork ? rt::PacedAtRandom | rt::PacedLate : runtime.pacedWhole | (plan.postpones ? rt::PacedLate : 0);
+  runtime.evenUnder = runtime.pacedWhole | (plan.arrivalsMatter ? rt::PacedLate : 0);
   runtime.data = unit.builder.model.paramWords;
   runtime.actors = runtime.data + dataWords;
   runtime.variables = runtime.actors + actorWords;

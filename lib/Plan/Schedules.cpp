@@ -51,8 +51,9 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
   return std::nullopt;
 }
 
-/// Under `latest` a step with one time still has to wait if one of its components has a move that ends later.
-void paceFusedPlace(const sys::System &system, const sys::Location &location, Place &place) {
+/// Under `latest` a step with one time still has to wait if one of its components has a move that ends later. Returns
+/// whether that can happen here.
+bool paceFusedPlace(const sys::System &system, const sys::Location &location, Place &place) {
   Expressions &expressions = *system.expressions;
   const auto mayOutlast = [&](const sys::Edge &other, const sys::Edge &edge) {
     return &other != &edge && (other.takers & edge.takers) != 0 &&
@@ -62,16 +63,25 @@ void paceFusedPlace(const sys::System &system, const sys::Location &location, Pl
   const bool haveOneEnd = std::ranges::all_of(place.transitions, [&](auto &each) {
     return each.edge->window.until == place.transitions[0].edge->window.until;
   });
-  for (const Transition &transition : place.transitions) {
+  const std::vector<Transition> &all = place.transitions;
+  bool hasRivals = false;
+  place.pacedInLine = all.size() <= MaxMovesPacedInLine && std::ranges::all_of(all, [&](auto &each) {
+                        return each.step.synchronisation->level == all[0].step.synchronisation->level;
+                      });
+  for (Transition &transition : place.transitions) {
     if (isUrgent(transition.step))
       continue;
-    if (!isPoint(expressions, location, *transition.edge, true))
-      place.pacing = rt::PacedAtRandom | rt::PacedLate;
-    if (!haveOneEnd &&
-        (place.transitions.size() > MaxEdgesCompared ||
-         std::ranges::any_of(place.transitions, [&](auto &x) { return mayOutlast(*x.edge, *transition.edge); })))
-      place.pacing |= rt::PacedLate;
+    transition.hasChoice = !isPoint(expressions, location, *transition.edge, true);
+    place.pacing |= transition.hasChoice ? rt::PacedAtRandom | rt::PacedLate : 0;
+    if (haveOneEnd && !transition.edge->window.until.empty())
+      continue;
+    for (int32_t other = 0; all.size() <= MaxEdgesCompared && other < std::ssize(all); ++other)
+      if (mayOutlast(*all[other].edge, *transition.edge))
+        transition.rivals.push_back(other);
+    hasRivals |= all.size() > MaxEdgesCompared || !transition.rivals.empty();
   }
+  place.pacing |= hasRivals ? rt::PacedLate : 0;
+  return hasRivals;
 }
 
 } // namespace
@@ -114,7 +124,7 @@ void followSchedules(Plan &plan) {
   for (size_t id = 0; id < plan.places.size(); ++id) {
     const sys::Location &location = system.locations[id];
     if (!plan.isNetwork)
-      paceFusedPlace(system, location, plan.places[id]);
+      plan.arrivalsMatter |= paceFusedPlace(system, location, plan.places[id]);
     plan.random.paced |= (plan.places[id].pacing & rt::PacedAtRandom) != 0;
     plan.latest.paced |= (plan.places[id].pacing & rt::PacedLate) != 0;
     const sys::Edge *renewed = besideLapse(system, location, false, byPort);
@@ -130,6 +140,7 @@ void followSchedules(Plan &plan) {
     obstacle = {share->step.loc, "a lockstep runs beside steps whose time is left open", ""};
   if (plan.isNetwork)
     placeGates(plan, !obstacle);
+  plan.arrivalsMatter |= plan.postpones;
   for (Following *following : {&plan.random, &plan.latest})
     if (following->paced)
       following->obstacle = obstacle;

@@ -126,8 +126,12 @@ void findDeadlines(const sys::System &system, const sys::Location &location, con
     if (edge.port == sys::Lapse)
       place.lives[0].alternatives.push_back({.guards = edge.guards, .window = {.until = edge.window.until}});
   for (const sys::Invariant &life : place.lives) {
-    const auto mayFail = [&](const sys::Condition &alternative) {
-      return std::ranges::any_of(alternative.guards, [&](auto *guard) { return expressions.ranges.mayFail(guard); });
+    // A guard that can fail has to be tested somewhere.
+    const auto hidesError = [&](const sys::Condition &alternative) {
+      return std::ranges::any_of(alternative.guards, [&](auto *guard) {
+        const auto tests = [&](const sys::Edge &edge) { return std::ranges::count(edge.guards, guard) != 0; };
+        return expressions.ranges.mayFail(guard) && (location.timeless || std::ranges::none_of(location.edges, tests));
+      });
     };
     // A step that is sure to be possible at the end of a life keeps time from passing it.
     const auto endsInStep = [&](const sys::Condition &alternative) {
@@ -135,9 +139,8 @@ void findDeadlines(const sys::System &system, const sys::Location &location, con
                return isPossibleAtEnd(expressions, *step, alternative);
              });
     };
-    const bool accounted =
-        location.aliveOnEntry && (location.timeless ? std::ranges::none_of(life.alternatives, mayFail)
-                                                    : std::ranges::all_of(life.alternatives, endsInStep));
+    const bool accounted = location.aliveOnEntry && std::ranges::none_of(life.alternatives, hidesError) &&
+                           (location.timeless || std::ranges::all_of(life.alternatives, endsInStep));
     if (!accounted)
       place.deadlines.push_back(life);
   }

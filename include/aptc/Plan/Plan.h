@@ -40,7 +40,12 @@ struct Transition {
   Step step;
   const sys::Edge *edge = nullptr;
   sys::OutcomeRef outcome;
+  bool hasChoice = false; ///< It is not urgent, and may be possible at more than one time.
+  /// Under `latest` it may have to wait for these transitions of its location. Unknown unless that is `pacedInLine`.
+  std::vector<int32_t> rivals;
 };
+
+inline constexpr size_t MaxMovesPacedInLine = 8;
 
 /// A transition that the environment has to offer. Its step reads the data that is offered from `offered`.
 struct Input : Transition {
@@ -165,6 +170,7 @@ struct Place {
   std::vector<Transition> transitions;
   std::vector<Input> inputs;
   int64_t pacing = 0; ///< The values of AptcLoop::pacing under which a step may come later than it can, as bits.
+  bool pacedInLine = false; ///< It has few transitions, all of one level, so its code picks the one that is due first.
 
   // In a network.
   std::vector<int32_t> offers;
@@ -201,6 +207,9 @@ struct Plan {
   Following random;
   Following latest;
 
+  /// Under `latest`, a component that arrives somewhere can give the move of another a rival. So no step is quiet there.
+  bool arrivalsMatter = false;
+
   std::vector<std::string> findings; ///< What the analyses of the system found and missed, a line each.
 
   std::optional<sys::Populations> populations; ///< Of a network, as is all that follows.
@@ -231,6 +240,9 @@ std::vector<ActionUse> shownActions(const sys::System &system, const Step &step)
 
 /// A window as it is, for a paced loop.
 Timing wholeTiming(Expressions &expressions, const sys::Window &window);
+
+/// Whether it is due as soon as it is possible, under every schedule.
+bool isUrgent(const Step &step);
 
 /// Whether a step that needs nobody else can always be taken once its window has opened.
 bool isSure(Expressions &expressions, const Step &step);

@@ -105,10 +105,10 @@ private:
         for (const EdgeAt at : side)
           needers[std::exchange(previous, numbers[at.edge])].push_back(numbers[at.edge]);
     }
-    const Components cycles = stronglyConnectedComponents(successors);
+    const std::vector<bool> recurs = findRecurring(successors);
     std::vector<uint32_t> pending;
     for (uint32_t number = 0; number < edges.size(); ++number)
-      if (!(free[number] = free[number] && !cycles.onCycle(number)))
+      if (!(free[number] = free[number] && !recurs[number]))
         pending.push_back(number);
     while (!pending.empty()) {
       const uint32_t number = pending.back();
@@ -119,6 +119,32 @@ private:
           pending.push_back(needer);
         }
     }
+  }
+
+  /// The edges that may be taken again and again within one instant. A side of a handshake needs the other side to come
+  /// again too.
+  [[nodiscard]] std::vector<bool> findRecurring(const Graph &successors) const {
+    const Components cycles = stronglyConnectedComponents(successors);
+    std::vector<bool> recurs(edges.size());
+    std::vector<bool> isFed(edges.size()); // It lies on a cycle, or after one.
+    std::vector<uint32_t> pending;
+    for (uint32_t number = 0; number < edges.size(); ++number)
+      if (cycles.onCycle(number)) {
+        recurs[number] = isFed[number] = true;
+        pending.push_back(number);
+      }
+    for (size_t i = 0; i < pending.size(); ++i)
+      for (const uint32_t next : successors[pending[i]])
+        if (!isFed[next]) {
+          isFed[next] = true;
+          pending.push_back(next);
+        }
+    for (const Pairing &pairing : partners.pairings)
+      for (size_t side = 0; side < 2; ++side)
+        if (std::ranges::none_of(pairing.sides[1 - side], [&](EdgeAt at) { return isFed[numbers.at(at.edge)]; }))
+          for (const EdgeAt at : pairing.sides[side])
+            recurs[numbers.at(at.edge)] = false;
+    return recurs;
   }
 
   /// The condition under which the only edge of a location is quiet.

@@ -64,8 +64,7 @@ struct AptcLoop {
   int64_t location;
   int64_t nextStep;
   int64_t deadline;
-  int64_t
-      evenTies; ///< While this is 0, a quiet step goes first in a tie. It must be 1 while a pacer chooses the steps.
+  int64_t evenTies; ///< While this is 0, a quiet step goes first in a tie.
   int64_t pacing;
   int64_t maxWait; ///< As EngineOptions::maxWait.
   aptc::rt::LoopRequest request;
@@ -106,6 +105,9 @@ void aptc_loop_restock(AptcLoop *loop);
 uint64_t aptc_loop_tie(AptcLoop *loop, uint64_t mask);
 /// The index of one of the `count` flags that are 1, at random.
 int64_t aptc_loop_select(AptcLoop *loop, const int64_t *flags, int64_t count);
+
+/// The word at LoopPlan::dues for a move that has just been seen, and has a choice of time.
+int64_t aptc_loop_keep_time(AptcLoop *loop, int64_t first, int64_t last);
 
 /// Chooses the next step of a paced fused loop, makes its time the present and returns its index; or sets `nextStep`
 /// and `deadline` and returns -1. `windows` has the first and the last time of each move, `dues` is at LoopPlan::dues,
