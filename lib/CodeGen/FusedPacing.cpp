@@ -56,7 +56,8 @@ private:
     Value *kept = keptBy(i);
     emitter.branch(ir.CreateIsNull(emitter.load(kept)), [&, last = last] {
       emitter.branch(ir.CreateICmpSLT(first, last), [&] {
-        ir.CreateStore(emitter.callRuntime("aptc_loop_keep_time", emitter.unit.word, {emitter.state, first, last}), kept);
+        ir.CreateStore(emitter.callRuntime("aptc_loop_keep_time", emitter.unit.word, {emitter.state, first, last}),
+                       kept);
       });
     });
     return {isLive, first, last, greatest(ir.CreateSub(emitter.load(kept), emitter.word(1)), first)};

@@ -35,7 +35,6 @@ void placeGates(Plan &plan, bool isFollowed);
 /// Whether both windows are sure to close, and the first no later than the second.
 bool closesNoLater(Expressions &expressions, const sys::Window &early, const sys::Window &late);
 
-
 /// Completes the plan of a network that has its offers and gates: timers, postings and the places of slots.
 void layOutNetwork(Plan &plan);
 

@@ -169,7 +169,7 @@ struct Place {
   // In a fused loop.
   std::vector<Transition> transitions;
   std::vector<Input> inputs;
-  int64_t pacing = 0; ///< The values of AptcLoop::pacing under which a step may come later than it can, as bits.
+  int64_t pacing = 0;       ///< The values of AptcLoop::pacing under which a step may come later than it can, as bits.
   bool pacedInLine = false; ///< It has few transitions, all of one level, so its code picks the one that is due first.
 
   // In a network.
@@ -207,7 +207,8 @@ struct Plan {
   Following random;
   Following latest;
 
-  /// Under `latest`, a component that arrives somewhere can give the move of another a rival. So no step is quiet there.
+  /// Under `latest`, a component that arrives somewhere can give the move of another a rival. So no step is quiet
+  /// there.
   bool arrivalsMatter = false;
 
   std::vector<std::string> findings; ///< What the analyses of the system found and missed, a line each.
