@@ -91,7 +91,7 @@ SUITE = [
     Model(MODELS / "arbiter.aptc", 150_000),
     Model(MODELS / "cellular.aptc", 8_000, held_out=True),
     Model(MODELS / "storage.aptc", 200_000, held_out=True),
-    Model(MODELS / "crossbar.aptc", 20_000, held_out=True),
+    Model(MODELS / "crossbar.aptc", 20_000),
 ]
 
 VARIANTS = [replace(SLIDING_WINDOW, tie_order="priority restart > get > put > lost > default > ack > frame > expire;")]

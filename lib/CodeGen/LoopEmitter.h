@@ -71,7 +71,7 @@ protected:
   void record(const plan::Step &step, Value *time);
   /// The parts of `record`, which a lockstep needs apart.
   void show(const plan::Step &step, Value *time);
-  void count(int64_t record);
+  void count(int64_t record, Value *steps);
   /// Returns the cost, which is 1 unless the step is observed.
   Value *charge(int64_t record);
 

@@ -106,8 +106,7 @@ void NetworkEmitter::hurry(const plan::Offer &offer, Value *now) {
     if (ranges.mayFail(argument))
       value(argument);
   if (isSwift != nullptr) {
-    count(layout.recordOf(offer.step));
-    addTo(uncharged, 1);
+    addTo(uncharged.at(layout.recordOf(offer.step)), 1);
   } else {
     branch(
         ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), word(0)), [&] { record(offer.step, now); },

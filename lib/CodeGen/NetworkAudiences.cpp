@@ -83,7 +83,7 @@ void NetworkEmitter::respond(const std::vector<int32_t> &offers, Value *instance
     choose(offer.step, now);
     if (offer.kind == OfferKind::Share) {
       show(offer.step, now);
-      count(layout.recordOf(offer.step));
+      count(layout.recordOf(offer.step), word(1));
     }
     rarely(observed, [&] { tellObserver(offer); });
     std::vector<Value *> values = valuesOf(offer.values);
@@ -123,10 +123,11 @@ void NetworkEmitter::respond(const std::vector<int32_t> &offers, Value *instance
   ir.SetInsertPoint(done);
 }
 
-std::optional<int64_t> NetworkEmitter::hurriedChain(sys::LocationId id, int64_t &room) const {
+std::optional<int64_t> NetworkEmitter::hurriedChain(sys::LocationId id, int64_t &room) {
   const plan::Offer *offer = hurriedStep(id);
   if (offer == nullptr)
     return 0;
+  uncharged.try_emplace(layout.recordOf(offer->step));
   std::optional<int64_t> longest = --room >= 0 ? std::optional<int64_t>(1) : std::nullopt;
   forEachEnter(offer->edge->outcome, [&](const sys::Enter &next, bool spawns) {
     const std::optional<int64_t> rest = longest && !spawns ? hurriedChain(next.location, room) : std::nullopt;
@@ -163,6 +164,7 @@ void NetworkEmitter::emitDeliver(int32_t id) {
   Value *observed = ir.CreateIsNeg(get(offsetof(AptcLoop, budget), "budget"));
   const auto reach = [&](Value *list, const std::vector<int32_t> &offers, Kind kind) {
     int64_t room = MaxStepsWrittenOut;
+    uncharged.clear();
     std::optional<int64_t> longest = 0;
     for (const int32_t each : offers)
       if (const sys::Edge *edge = plan.offers[each].edge)
@@ -176,7 +178,8 @@ void NetworkEmitter::emitDeliver(int32_t id) {
       Value *most = ir.CreateMul(ir.CreateZExt(size, unit.word), word(*longest));
       isSwift = ir.CreateAnd(ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), most),
                              ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties")));
-      ir.CreateStore(word(0), uncharged = variable("uncharged"));
+      for (auto &[record, steps] : uncharged)
+        ir.CreateStore(word(0), steps = variable("uncharged"));
     }
     // A sender is not among its own listeners, but it can only be found there if its location listens too.
     const bool mayHearItself = llvm::any_of(plan.offers, [&](const plan::Offer &send) {
@@ -188,8 +191,12 @@ void NetworkEmitter::emitDeliver(int32_t id) {
       when(mayHearItself ? ir.CreateICmpNE(owner, sender) : ir.getTrue(),
            [&] { respond(offers, owner, observed, kind == Kind::Listeners ? Action(forgetIt) : Action()); });
     });
-    if (isSwift != nullptr)
-      set(offsetof(AptcLoop, budget), ir.CreateSub(get(offsetof(AptcLoop, budget)), load(uncharged)));
+    if (isSwift == nullptr)
+      return;
+    for (const auto &[record, steps] : uncharged) {
+      count(record, load(steps));
+      set(offsetof(AptcLoop, budget), ir.CreateSub(get(offsetof(AptcLoop, budget)), load(steps)));
+    }
   };
 
   Exprs message;

@@ -186,7 +186,8 @@ private:
   [[nodiscard]] bool keepsPostings(const plan::Offer &offer) const;
   void tellObserver(const plan::Offer &offer);
   /// How many steps `settle` can take from that location on without a call, or nothing if it may need one.
-  [[nodiscard]] std::optional<int64_t> hurriedChain(sys::LocationId id, int64_t &room) const;
+  /// Makes an entry in `uncharged` for each.
+  [[nodiscard]] std::optional<int64_t> hurriedChain(sys::LocationId id, int64_t &room);
 
   // NetworkGates.cpp.
   void noteArrival(sys::LocationId id, Value *mark, Value *now);
@@ -204,9 +205,10 @@ private:
   bool starting = false;
   bool isUnpaced = false;        ///< The code in hand is known not to run under a schedule that bears on it.
   Value *nextLocation = nullptr; ///< Where `enter` leaves the location. If null, it settles the instance there at once.
-  /// In a broadcast whose budget is known to suffice: one bit that says so, and the count of the steps not yet charged.
+  /// In a broadcast whose budget is known to suffice: one bit that says so.
   Value *isSwift = nullptr;
-  Value *uncharged = nullptr;
+  /// By record, the steps of such a broadcast that are counted and charged only at its end.
+  std::map<int64_t, Value *> uncharged;
 };
 
 } // namespace aptc::codegen

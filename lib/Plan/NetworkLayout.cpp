@@ -2,6 +2,7 @@
 
 #include "Common.h"
 #include "aptc/Runtime/Network.h"
+#include "aptc/Symbolic/Affine.h"
 
 #include <algorithm>
 #include <set>
@@ -65,6 +66,31 @@ void placePostings(Plan &plan) {
                            }) > 1;
 }
 
+/// Whether the offer opens so soon after some instant of its component that its timer will lie on the wheel.
+bool opensSoon(Expressions &expressions, const Offer &offer) {
+  return std::ranges::all_of(offer.step.timing.from, [&](const Expr *from) {
+    Affine wait = toAffine(expressions, from);
+    std::erase_if(wait.terms, [](const Affine::Term &term) { return term.atom->type->isInstant; });
+    return neverNegative(expressions, wait.times(-1).shifted(rt::NetworkState::WheelSize - 1));
+  });
+}
+
+/// Short delays in discrete time bring many ties. The wheel hands those over at once, while a minimum is taken anew for
+/// each.
+bool suitsWheel(const Plan &plan, Wide timers) {
+  constexpr int fewestTimers = 9;
+  std::vector<bool> isSoon(plan.layouts.size(), true);
+  for (const Offer &offer : plan.offers)
+    if (offer.kind != OfferKind::Lockstep && !opensSoon(*plan.system.expressions, offer))
+      isSoon[plan.places[offer.location].role] = false;
+  Wide soon = 0;
+  for (const sys::Population &population : plan.populations->initial)
+    if (const int32_t role = plan.places[population.spawns[0]->location].role;
+        plan.layouts[role].hasTimer && isSoon[role])
+      soon += population.size();
+  return plan.system.module().timing.discrete && timers >= fewestTimers && 2 * soon >= timers;
+}
+
 void findTimers(Plan &plan) {
   bool isFew = true;
   for (sys::LocationId id = 0; id < std::ssize(plan.places); ++id) {
@@ -84,7 +110,7 @@ void findTimers(Plan &plan) {
   Wide count = 0;
   for (const sys::Population &population : plan.populations->initial)
     count += plan.layouts[plan.places[population.spawns[0]->location].role].hasTimer ? population.size() : 0;
-  plan.fewTimers = isFew && count <= rt::FewTimers::Count ? static_cast<int32_t>(count) : 0;
+  plan.fewTimers = isFew && count <= rt::FewTimers::Count && !suitsWheel(plan, count) ? static_cast<int32_t>(count) : 0;
 }
 
 /// A timer is not stopped when its location is left, but when the instance next waits somewhere. This finds the

@@ -42,7 +42,7 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
                 [&](auto *bound) { hasGaps |= readsBinder(expressions, bound, edge); });
     if (edge.port != sys::Lapse) {
       for (const sys::Edge *other : byPlace[edge.place])
-        hasGaps |= !sys::guardsExclude(expressions, edge.guards, other->guards);
+        hasGaps |= !sys::guardsExclude(expressions, decidableGuards(expressions, edge), other->guards);
       byPlace[edge.place].push_back(&edge);
     }
     if (hasGaps)

@@ -31,7 +31,8 @@ bool neverAtOnce(Expressions &expressions, const sys::Edge &one, const sys::Edge
           return true;
     return false;
   };
-  return sys::guardsExclude(expressions, one.guards, other.guards) || endsBefore(one, other) || endsBefore(other, one);
+  return sys::guardsExclude(expressions, decidableGuards(expressions, one), other.guards) || endsBefore(one, other) ||
+         endsBefore(other, one);
 }
 
 bool hasValue(Expressions &expressions, const Binder &binder) {

@@ -282,9 +282,41 @@ bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late) {
                               MaxOpenedTerms);
 }
 
+namespace {
+
+/// A guard that holds just where a whole number lies in an interval.
+struct Interval {
+  const Expr *subject = nullptr;
+  Wide low = INT64_MIN;
+  Wide high = INT64_MAX;
+};
+
+std::optional<Interval> asInterval(const Expr *guard) {
+  if (guard->op != Op::Eq && guard->op != Op::Lt && guard->op != Op::Le)
+    return std::nullopt;
+  const bool isBelow = guard->operands[1]->op == Op::Literal;
+  const Expr *subject = guard->operands[isBelow ? 0 : 1];
+  const Expr *limit = guard->operands[isBelow ? 1 : 0];
+  if (limit->op != Op::Literal || !subject->type->isScalar() || isReal(subject) || isReal(limit))
+    return std::nullopt;
+  if (guard->op == Op::Eq)
+    return Interval{subject, limit->value, limit->value};
+  const Wide gap = guard->op == Op::Lt ? 1 : 0;
+  return isBelow ? Interval{.subject = subject, .high = limit->value - gap}
+                 : Interval{.subject = subject, .low = limit->value + gap};
+}
+
+} // namespace
+
 bool guardsExclude(Expressions &expressions, const Exprs &one, const Exprs &other) {
-  return std::ranges::any_of(one,
-                             [&](auto *guard) { return std::ranges::count(other, expressions.negate(guard)) > 0; });
+  return std::ranges::any_of(one, [&](const Expr *guard) {
+    const std::optional<Interval> ours = asInterval(guard);
+    const auto liesApart = [&](const Expr *each) {
+      const std::optional<Interval> theirs = asInterval(each);
+      return theirs && theirs->subject == ours->subject && (theirs->high < ours->low || ours->high < theirs->low);
+    };
+    return std::ranges::count(other, expressions.negate(guard)) > 0 || (ours && std::ranges::any_of(other, liesApart));
+  });
 }
 
 bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases) {
@@ -297,9 +329,11 @@ bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases) {
     std::vector<Exprs> rest;
     for (const Exprs &guards : cases)
       if (!guardsExclude(expressions, {guard}, guards))
-        std::erase(rest.emplace_back(guards), guard);
-    // Splitting only on a guard that rules a case out either way keeps the work small.
-    return rest.size() < cases.size() && coverAllCases(expressions, rest);
+        std::erase_if(rest.emplace_back(guards), [&](const Expr *each) {
+          return each == guard || guardsExclude(expressions, {guard}, {expressions.negate(each)});
+        });
+    // Splitting only on a guard that settles the question or rules a case out keeps the work small.
+    return (rest.size() < cases.size() || std::ranges::any_of(rest, &Exprs::empty)) && coverAllCases(expressions, rest);
   };
   return coverWhen(cases[0][0]) && coverWhen(expressions.negate(cases[0][0]));
 }

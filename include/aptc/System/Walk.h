@@ -78,7 +78,8 @@ const Expr *lastTick(Expressions &expressions, const Bound &until);
 /// Whether the ranges of their parts prove that one instant is at or before another.
 bool isNotAfter(Expressions &expressions, const Expr *early, const Expr *late);
 
-/// Whether one list of guards holds the negation of a guard of the other, so that they cannot pass at once.
+/// Whether a guard of one list plainly contradicts a guard of the other, so that they cannot pass at once. A binder
+/// that both read is taken to have one value.
 bool guardsExclude(Expressions &expressions, const Exprs &one, const Exprs &other);
 
 /// Whether one of the lists of guards is sure to pass, as the arms of nested `if`s are.

@@ -123,7 +123,8 @@ INLINED void wake(AptcLoop *loop, uint64_t cell) {
   aptc_model_wake(loop, cell, 0);
 }
 
-/// Wakes the next of the instances that are due, unless its timer has been set anew since.
+/// Wakes the next of the instances that are due, unless its timer has been set anew since. It may go on to others while
+/// there is nothing else to do.
 INLINED void wakeNext(AptcLoop *loop) {
   NetworkState &network = networkOf(loop);
   if (aptc_model_few_timers() != 0) {
@@ -131,16 +132,20 @@ INLINED void wakeNext(AptcLoop *loop) {
       wake(loop, cell);
     return;
   }
-  const uint64_t left = --network.dueCount;
-  if (left == 0)
-    network.busy &= ~NetworkState::Waking;
-  if (aptc_model_is_large() != 0) {
-    const Cell *const later = &atCell<Cell>(loop, network.due[left - std::min(left, LookAhead)]);
-    __builtin_prefetch(later);
-    __builtin_prefetch(later + 16);
-  }
-  if (const Cell cell = network.due[left]; atCell<Instance>(loop, cell).wake == network.clock) [[likely]]
-    wake(loop, cell);
+  const Cell *const due = network.due;
+  uint64_t left = network.dueCount;
+  do {
+    network.dueCount = --left;
+    if (left == 0)
+      network.busy &= ~NetworkState::Waking;
+    if (aptc_model_is_large() != 0) {
+      const Cell *const later = &atCell<Cell>(loop, due[left - std::min(left, LookAhead)]);
+      __builtin_prefetch(later);
+      __builtin_prefetch(later + 16);
+    }
+    if (const Cell cell = due[left]; atCell<Instance>(loop, cell).wake == network.clock) [[likely]]
+      wake(loop, cell);
+  } while (network.busy == NetworkState::Waking && loop->budget > 0);
 }
 
 /// Time cannot go on, and no ticket is left. Returns whether a move that is not due may still be enabled.
