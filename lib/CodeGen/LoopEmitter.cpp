@@ -55,13 +55,13 @@ void LoopEmitter::show(const plan::Step &step, Value *time) {
                ir.CreateLoad(unit.pointer, field(state, offsetof(AptcLoop, monitors))));
 }
 
-void LoopEmitter::count(int64_t record, Value *steps) {
-  Value *counter = loopWord(layout.runtime.counters + 2 * record);
-  ir.CreateStore(ir.CreateAdd(load(counter), steps), counter);
+void LoopEmitter::count(int64_t record) {
+  Value *counter = counterOf(record);
+  ir.CreateStore(ir.CreateAdd(load(counter), word(1)), counter);
 }
 
 Value *LoopEmitter::charge(int64_t record) {
-  count(record, word(1));
+  count(record);
   Value *cost = load(loopWord(layout.runtime.counters + 2 * record + 1), "cost");
   set(offsetof(AptcLoop, budget), ir.CreateSub(get(offsetof(AptcLoop, budget), "budget"), cost));
   return cost;

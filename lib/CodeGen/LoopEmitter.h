@@ -71,7 +71,8 @@ protected:
   void record(const plan::Step &step, Value *time);
   /// The parts of `record`, which a lockstep needs apart.
   void show(const plan::Step &step, Value *time);
-  void count(int64_t record, Value *steps);
+  void count(int64_t record);
+  Value *counterOf(int64_t record) { return loopWord(layout.runtime.counters + 2 * record); }
   /// Returns the cost, which is 1 unless the step is observed.
   Value *charge(int64_t record);
 

@@ -106,7 +106,10 @@ void NetworkEmitter::hurry(const plan::Offer &offer, Value *now) {
     if (ranges.mayFail(argument))
       value(argument);
   if (isSwift != nullptr) {
-    addTo(uncharged.at(layout.recordOf(offer.step)), 1);
+    const int64_t record = layout.recordOf(offer.step);
+    addTo(counted.at(record), 1);
+    ir.CreateStore(load(counted.at(record)), counterOf(record));
+    addTo(uncharged, 1);
   } else {
     branch(
         ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), word(0)), [&] { record(offer.step, now); },
@@ -122,7 +125,11 @@ void NetworkEmitter::hurry(const plan::Offer &offer, Value *now) {
 
 /// In a swift broadcast the hurried steps are written out in place, where they need no test of the budget.
 void NetworkEmitter::settle(sys::LocationId id, Value *instance) {
-  const auto call = [&] { ir.CreateCall(functions.locations[id].settle, {state, instance}); };
+  const auto call = [&] {
+    ir.CreateCall(functions.locations[id].settle, {state, instance});
+    if (isSwift != nullptr)
+      copyCounters();
+  };
   const plan::Offer *offer = hurriedStep(id);
   if (isSwift == nullptr || offer == nullptr)
     return call();

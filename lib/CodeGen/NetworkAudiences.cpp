@@ -83,7 +83,7 @@ void NetworkEmitter::respond(const std::vector<int32_t> &offers, Value *instance
     choose(offer.step, now);
     if (offer.kind == OfferKind::Share) {
       show(offer.step, now);
-      count(layout.recordOf(offer.step), word(1));
+      count(layout.recordOf(offer.step));
     }
     rarely(observed, [&] { tellObserver(offer); });
     std::vector<Value *> values = valuesOf(offer.values);
@@ -127,13 +127,18 @@ std::optional<int64_t> NetworkEmitter::hurriedChain(sys::LocationId id, int64_t 
   const plan::Offer *offer = hurriedStep(id);
   if (offer == nullptr)
     return 0;
-  uncharged.try_emplace(layout.recordOf(offer->step));
+  counted.try_emplace(layout.recordOf(offer->step));
   std::optional<int64_t> longest = --room >= 0 ? std::optional<int64_t>(1) : std::nullopt;
   forEachEnter(offer->edge->outcome, [&](const sys::Enter &next, bool spawns) {
     const std::optional<int64_t> rest = longest && !spawns ? hurriedChain(next.location, room) : std::nullopt;
     longest = rest ? std::optional(std::max(*longest, 1 + *rest)) : std::nullopt;
   });
   return longest;
+}
+
+void NetworkEmitter::copyCounters() {
+  for (const auto &[record, copy] : counted)
+    ir.CreateStore(load(counterOf(record)), copy);
 }
 
 /// Goes through a List<Listener> from its last entry, and gives the body each owner and posting. The body may take its
@@ -164,7 +169,7 @@ void NetworkEmitter::emitDeliver(int32_t id) {
   Value *observed = ir.CreateIsNeg(get(offsetof(AptcLoop, budget), "budget"));
   const auto reach = [&](Value *list, const std::vector<int32_t> &offers, Kind kind) {
     int64_t room = MaxStepsWrittenOut;
-    uncharged.clear();
+    counted.clear();
     std::optional<int64_t> longest = 0;
     for (const int32_t each : offers)
       if (const sys::Edge *edge = plan.offers[each].edge)
@@ -178,8 +183,10 @@ void NetworkEmitter::emitDeliver(int32_t id) {
       Value *most = ir.CreateMul(ir.CreateZExt(size, unit.word), word(*longest));
       isSwift = ir.CreateAnd(ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), most),
                              ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties")));
-      for (auto &[record, steps] : uncharged)
-        ir.CreateStore(word(0), steps = variable("uncharged"));
+      ir.CreateStore(word(0), uncharged = variable("uncharged"));
+      for (auto &[record, copy] : counted)
+        copy = variable("counted");
+      copyCounters();
     }
     // A sender is not among its own listeners, but it can only be found there if its location listens too.
     const bool mayHearItself = llvm::any_of(plan.offers, [&](const plan::Offer &send) {
@@ -191,12 +198,8 @@ void NetworkEmitter::emitDeliver(int32_t id) {
       when(mayHearItself ? ir.CreateICmpNE(owner, sender) : ir.getTrue(),
            [&] { respond(offers, owner, observed, kind == Kind::Listeners ? Action(forgetIt) : Action()); });
     });
-    if (isSwift == nullptr)
-      return;
-    for (const auto &[record, steps] : uncharged) {
-      count(record, load(steps));
-      set(offsetof(AptcLoop, budget), ir.CreateSub(get(offsetof(AptcLoop, budget)), load(steps)));
-    }
+    if (isSwift != nullptr)
+      set(offsetof(AptcLoop, budget), ir.CreateSub(get(offsetof(AptcLoop, budget)), load(uncharged)));
   };
 
   Exprs message;

@@ -186,8 +186,9 @@ private:
   [[nodiscard]] bool keepsPostings(const plan::Offer &offer) const;
   void tellObserver(const plan::Offer &offer);
   /// How many steps `settle` can take from that location on without a call, or nothing if it may need one.
-  /// Makes an entry in `uncharged` for each.
+  /// Makes an entry in `counted` for each.
   [[nodiscard]] std::optional<int64_t> hurriedChain(sys::LocationId id, int64_t &room);
+  void copyCounters();
 
   // NetworkGates.cpp.
   void noteArrival(sys::LocationId id, Value *mark, Value *now);
@@ -205,10 +206,12 @@ private:
   bool starting = false;
   bool isUnpaced = false;        ///< The code in hand is known not to run under a schedule that bears on it.
   Value *nextLocation = nullptr; ///< Where `enter` leaves the location. If null, it settles the instance there at once.
-  /// In a broadcast whose budget is known to suffice: one bit that says so.
+  /// In a broadcast whose budget is known to suffice: one bit that says so, and the count of the steps not yet charged.
   Value *isSwift = nullptr;
-  /// By record, the steps of such a broadcast that are counted and charged only at its end.
-  std::map<int64_t, Value *> uncharged;
+  Value *uncharged = nullptr;
+  /// By record, a copy of the counter of each step that it hurries, so that one listener need not wait for another's
+  /// store.
+  std::map<int64_t, Value *> counted;
 };
 
 } // namespace aptc::codegen

@@ -28,6 +28,9 @@ struct Uniforms {
   double unit() { return static_cast<double>(static_cast<int64_t>(bits() >> 11)) * 0x1p-53; }
 
 private:
+  friend Generator;
+  Uniforms() = default;
+
   uint64_t bits() { return static_cast<Generator *>(this)->next(); }
 };
 
@@ -36,6 +39,8 @@ private:
 struct QuickRandom : Uniforms<QuickRandom> {
   static constexpr uint64_t Increment = 0xA0761D6478BD642FULL;
   static constexpr uint64_t Mask = 0xE7037ED1A0B428DBULL;
+
+  QuickRandom() = default;
 
   uint64_t counter = 0;
 
