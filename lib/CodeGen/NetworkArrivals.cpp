@@ -125,11 +125,7 @@ void NetworkEmitter::hurry(const plan::Offer &offer, Value *now) {
 
 /// In a swift broadcast the hurried steps are written out in place, where they need no test of the budget.
 void NetworkEmitter::settle(sys::LocationId id, Value *instance) {
-  const auto call = [&] {
-    ir.CreateCall(functions.locations[id].settle, {state, instance});
-    if (isSwift != nullptr)
-      copyCounters();
-  };
+  const auto call = [&] { ir.CreateCall(functions.locations[id].settle, {state, instance}); };
   const plan::Offer *offer = hurriedStep(id);
   if (isSwift == nullptr || offer == nullptr)
     return call();
@@ -137,7 +133,11 @@ void NetworkEmitter::settle(sys::LocationId id, Value *instance) {
   forget();
   Value *now = begin(id, instance);
   Value *quiet = test(offer->edge->quiet);
-  rarely(ir.CreateNot(ir.CreateAnd(isSwift, quiet)), call, [&] { hurry(*offer, now); });
+  const auto callAndCopy = [&] {
+    call();
+    copyCounters();
+  };
+  rarely(ir.CreateNot(ir.CreateAnd(isSwift, quiet)), callAndCopy, [&] { hurry(*offer, now); });
 }
 
 void NetworkEmitter::tryHurrying(sys::LocationId id) {

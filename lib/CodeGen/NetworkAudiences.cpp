@@ -136,10 +136,9 @@ std::optional<int64_t> NetworkEmitter::hurriedChain(sys::LocationId id, int64_t 
   return longest;
 }
 
-/// The loads are volatile, or LLVM would merge them into one that every listener runs.
 void NetworkEmitter::copyCounters() {
   for (const auto &[record, copy] : counted)
-    ir.CreateStore(ir.CreateLoad(unit.word, counterOf(record), /*isVolatile=*/true), copy);
+    ir.CreateStore(load(counterOf(record)), copy);
 }
 
 /// Goes through a List<Listener> from its last entry, and gives the body each owner and posting. The body may take its
