@@ -14,8 +14,7 @@ namespace {
 constexpr const char *LightPipeline = "always-inline,function(sroa,early-cse,simplifycfg),globaldce";
 constexpr const char *FullPipeline =
     "always-inline,globaldce,cgscc(inline,function(sroa,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg))"
-    ","
-    "globaldce,function(jump-threading,gvn,dse,instcombine<no-verify-fixpoint>,simplifycfg)";
+    ",globaldce,function(jump-threading,gvn,instcombine<no-verify-fixpoint>,simplifycfg,early-cse<memssa>,dse)";
 
 } // namespace
 
