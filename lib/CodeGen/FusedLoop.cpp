@@ -440,13 +440,6 @@ private:
     return isOpen(step.condition, plan::wholeTiming(*system.expressions, step.condition.window), time);
   }
 
-  [[nodiscard]] bool hasGaps(const sys::Condition &condition) const {
-    bool gaps = condition.window.period != 1;
-    forEachExpr(sys::Condition{.window = condition.window},
-                [&](const Expr *bound) { gaps |= readsBinder(*system.expressions, bound, condition); });
-    return gaps;
-  }
-
   /// Stores in `time` the first time from `from` on at which the input is possible and no step of a higher level is.
   void findEnabledTime(const plan::Place &place, const plan::Input &input, Value *from, Value *time) {
     ir.CreateStore(from, time);
@@ -464,7 +457,7 @@ private:
         branch(isPossible(higher.step, next.time), [&] {
           ir.CreateStore(word(rt::Never), time);
           // A loop takes a step whose window has gaps as soon as it can, so no later time can matter.
-          if (!hasGaps(higher.step.condition))
+          if (!plan::hasGaps(*system.expressions, higher.step.condition))
             withWindow(higher.step.condition, [&](Value * /*first*/, Value *last) {
               branch(ir.CreateICmpNE(last, word(rt::Never)), [&] {
                 ir.CreateStore(ir.CreateAdd(last, word(1)), time);

@@ -242,8 +242,7 @@ void NetworkEmitter::emitWake(sys::LocationId id) {
   std::vector<int32_t> opening = plan.places[id].offers;
   std::erase_if(opening, [&](int32_t each) {
     const plan::Offer &offer = plan.offers[each];
-    const bool isDrawn =
-        offer.gate >= 0 || (offer.kind == OfferKind::Host && plan.rendezvous[offer.rendezvous].lottery != 0);
+    const bool isDrawn = offer.gate >= 0 || hostsLottery(plan, offer);
     return offer.kind == OfferKind::Listen ||
            (offer.step.timing.from.empty() && offer.step.timing.period == 1 && !isDrawn);
   });

@@ -146,10 +146,9 @@ void NetworkEmitter::copyCounters() {
 void NetworkEmitter::forEachListener(Value *list, bool changes, llvm::function_ref<void(Value *, Value *)> body) {
   using List = rt::List<rt::Listener>;
   const auto items = [&] { return ir.CreateLoad(unit.pointer, field(list, offsetof(List, items))); };
-  const auto narrow = [&](Value *place) { return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), place), unit.word); };
   Value *fixed = items();
   Value *left = variable("left");
-  ir.CreateStore(narrow(field(list, offsetof(List, size))), left);
+  ir.CreateStore(loadNarrow(list, offsetof(List, size)), left);
   llvm::BasicBlock *head = block("listener");
   llvm::BasicBlock *after = block("heard");
   ir.CreateCondBr(ir.CreateIsNull(load(left)), after, head);
@@ -157,7 +156,7 @@ void NetworkEmitter::forEachListener(Value *list, bool changes, llvm::function_r
   addTo(left, -1);
   Value *entry = ir.CreateInBoundsGEP(unit.word, changes ? items() : fixed, load(left));
   static_assert(sizeof(rt::Listener) == sizeof(int64_t));
-  body(narrow(field(entry, offsetof(rt::Listener, owner))), narrow(field(entry, offsetof(rt::Listener, posting))));
+  body(loadNarrow(entry, offsetof(rt::Listener, owner)), loadNarrow(entry, offsetof(rt::Listener, posting)));
   ir.CreateCondBr(ir.CreateIsNull(load(left)), after, head);
   ir.SetInsertPoint(after);
 }
@@ -179,8 +178,8 @@ void NetworkEmitter::emitDeliver(int32_t id) {
         });
     isSwift = nullptr;
     if (longest > 0) {
-      Value *size = ir.CreateLoad(ir.getInt32Ty(), field(list, offsetof(rt::List<rt::Listener>, size)));
-      Value *most = ir.CreateMul(ir.CreateZExt(size, unit.word), word(*longest));
+      Value *size = loadNarrow(list, offsetof(rt::List<rt::Listener>, size));
+      Value *most = ir.CreateMul(size, word(*longest));
       isSwift = ir.CreateAnd(ir.CreateICmpSGT(get(offsetof(AptcLoop, budget), "budget"), most),
                              ir.CreateIsNull(get(offsetof(AptcLoop, evenTies), "even_ties")));
       ir.CreateStore(word(0), uncharged = variable("uncharged"));

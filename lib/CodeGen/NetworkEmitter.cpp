@@ -20,8 +20,8 @@ void NetworkEmitter::jump(Value *target, Value *first, Value *second) {
   ir.CreateRetVoid();
 }
 
-Value *NetworkEmitter::loadAt(Value *cell, size_t offset) {
-  return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), field(address(cell), static_cast<int64_t>(offset))), unit.word);
+Value *NetworkEmitter::loadNarrow(Value *object, size_t offset) {
+  return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), field(object, static_cast<int64_t>(offset))), unit.word);
 }
 
 void NetworkEmitter::under(int64_t schedules, Action body) {

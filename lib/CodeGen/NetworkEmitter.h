@@ -101,8 +101,9 @@ private:
   void addTo(Value *place, int64_t amount);
   Value *address(Value *cell) { return ir.CreateInBoundsGEP(ir.getInt32Ty(), state, cell); }
   Value *variablesOf(Value *cell) { return field(address(cell), sizeof(rt::Instance)); }
-  /// Reads a field of 32 bits from the object at a cell.
-  Value *loadAt(Value *cell, size_t offset);
+  /// These read a field of 32 bits as a word: from an object, and from the one at a cell.
+  Value *loadNarrow(Value *object, size_t offset);
+  Value *loadAt(Value *cell, size_t offset) { return loadNarrow(address(cell), offset); }
   Value *hasBits(Value *bits, uint64_t wanted) { return ir.CreateIsNotNull(ir.CreateAnd(bits, wanted)); }
   /// Runs the body if the schedule is one of these values of AptcLoop::pacing.
   void under(int64_t schedules, Action body);

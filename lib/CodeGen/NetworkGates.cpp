@@ -15,10 +15,6 @@ bool isRayOfStar(const plan::Plan &plan, const plan::Offer &offer, OfferKind kin
   return offer.kind == kind && plan.rendezvous[offer.rendezvous].isStar;
 }
 
-bool isAtPoint(const plan::Plan &plan, const plan::Offer &offer) {
-  return plan::isPoint(*plan.system.expressions, plan.system.locations[offer.location], *offer.edge, false);
-}
-
 } // namespace
 
 void NetworkEmitter::noteArrival(sys::LocationId id, Value *mark, Value *now) {

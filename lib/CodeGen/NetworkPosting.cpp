@@ -82,11 +82,8 @@ Value *NetworkEmitter::hasCallers(const plan::Offer &host) {
 
 void NetworkEmitter::admit(const plan::Offer &host, Value *slot, TicketSink sink) {
   const auto pass = [&](Value *ticket) {
-    const auto narrow = [&](size_t offset) {
-      return ir.CreateZExt(ir.CreateLoad(ir.getInt32Ty(), field(ticket, static_cast<int64_t>(offset))), unit.word);
-    };
-    const IssuedTicket issued{ir.CreateLoad(unit.pointer, ticket), narrow(offsetof(rt::Ticket, where)),
-                              narrow(offsetof(rt::Ticket, stamp)), isQuiet(host), host.lane};
+    const IssuedTicket issued{ir.CreateLoad(unit.pointer, ticket), loadNarrow(ticket, offsetof(rt::Ticket, where)),
+                              loadNarrow(ticket, offsetof(rt::Ticket, stamp)), isQuiet(host), host.lane};
     if (plan.rendezvous[host.rendezvous].parksOne)
       ir.CreateStore(llvm::ConstantPointerNull::get(unit.pointer), ticket);
     sink(issued);
@@ -177,10 +174,8 @@ void NetworkEmitter::setTimer(sys::LocationId id, Value *wake, Value *mark, Valu
     if (system.locations[id].timeless || !(place.hasTimer || place.keepsTimer))
       return;
     // A last chance renews an instance whose timer runs, and a caller can set that of a lottery's host at any time.
-    const bool mayRun = place.keepsTimer || llvm::any_of(place.offers, [&](int32_t each) {
-                          return plan.offers[each].kind == OfferKind::Host &&
-                                 plan.rendezvous[plan.offers[each].rendezvous].lottery != 0;
-                        });
+    const bool mayRun = place.keepsTimer ||
+                        llvm::any_of(place.offers, [&](int32_t each) { return hostsLottery(plan, plan.offers[each]); });
     service("aptc_driver_wake_at", {self, time,
                                     mayRun            ? word(1)
                                     : plan.hasGates() ? ir.CreateAnd(mark, rt::Ticket::Woken)

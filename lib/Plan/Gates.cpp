@@ -26,7 +26,7 @@ public:
     for (Offer &offer : plan.offers) {
       if ((offer.kind != OfferKind::Alone && offer.kind != OfferKind::Share) || isUrgent(offer.step))
         continue;
-      if (!isAtPoint(offer))
+      if (!isAtPoint(plan, offer))
         offer.gated = gate(offer);
       findRivals(offer);
     }
@@ -40,9 +40,6 @@ public:
 
 private:
   [[nodiscard]] const sys::Location &locationOf(const Offer &offer) const { return system.locations[offer.location]; }
-  [[nodiscard]] bool isAtPoint(const Offer &offer) const {
-    return isPoint(expressions, locationOf(offer), *offer.edge, false);
-  }
   /// Whether its window never closes.
   [[nodiscard]] bool isPatient(const Offer &offer) const {
     return !locationOf(offer).timeless && offer.edge->window.until.empty() && offer.edge->window.period == 1;
@@ -93,7 +90,7 @@ private:
 
   /// The other offers of its location that can be part of a rival.
   [[nodiscard]] std::vector<int32_t> rivalsOf(const Offer &offer) const {
-    const bool setsEnd = !offer.isHandshake() || isAtPoint(offer);
+    const bool setsEnd = !offer.isHandshake() || isAtPoint(plan, offer);
     std::vector<int32_t> rivals;
     for (const int32_t id : plan.places[offer.location].offers)
       if (const Offer &other = plan.offers[id];
@@ -116,7 +113,7 @@ private:
     if (offer.yieldsTo.empty())
       return;
     plan.latest.paced = true;
-    if (offer.kind != OfferKind::Alone || !isAtPoint(offer) || !allOf(offer.yieldsTo, isNowOrNever))
+    if (offer.kind != OfferKind::Alone || !isAtPoint(plan, offer) || !allOf(offer.yieldsTo, isNowOrNever))
       needPacer(rt::PacedLate, offer, "this step waits for whether its component can act later in another way");
   }
 
@@ -127,14 +124,14 @@ private:
         offer.kind == OfferKind::Call ||
         (offer.kind == OfferKind::Host && rendezvous.hasOneCaller &&
          allOf(rendezvous.offers[1 - offer.side], [&](const Offer &caller) { return isOnlyOffer(caller); }));
-    return !rivalsOf(offer).empty() || !(hasOnePartner || isAtPoint(offer));
+    return !rivalsOf(offer).empty() || !(hasOnePartner || isAtPoint(plan, offer));
   }
 
   void planMeeting(Meeting &meeting) {
     const int32_t hostSide = plan.rendezvous[plan.offers[meeting.offers[0]].rendezvous].hostSide;
     const Offer &host = plan.offers[meeting.offers[hostSide]];
     const Offer &caller = plan.offers[meeting.offers[1 - hostSide]];
-    if (!isAtPoint(host) && !isAtPoint(caller))
+    if (!isAtPoint(plan, host) && !isAtPoint(plan, caller))
       meeting.gated = gate(caller);
     if (!hasRivals(caller) && !hasRivals(host))
       return;
@@ -161,7 +158,7 @@ private:
     return alwaysMeets(offer.rendezvous) &&
            allOf(rendezvous.offers[offer.side], [&](const Offer &each) { return isAlwaysOpen(each); }) &&
            allOf(rendezvous.offers[1 - offer.side], [&](const Offer &caller) {
-             return isOnlyOffer(caller) && (isPatient(caller) || (isAtPoint(caller) && diesWithIt(caller)));
+             return isOnlyOffer(caller) && (isPatient(caller) || (isAtPoint(plan, caller) && diesWithIt(caller)));
            });
   }
 
@@ -203,6 +200,10 @@ private:
 };
 
 } // namespace
+
+bool hostsLottery(const Plan &plan, const Offer &offer) {
+  return offer.kind == OfferKind::Host && plan.rendezvous[offer.rendezvous].lottery != 0;
+}
 
 void placeGates(Plan &plan, bool isFollowed) {
   GatePlanner(plan).run(isFollowed);

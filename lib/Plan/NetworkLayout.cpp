@@ -97,9 +97,8 @@ void findTimers(Plan &plan) {
     Place &place = plan.places[id];
     const auto needsTimer = [&](int32_t each) {
       const Offer &offer = plan.offers[each];
-      return offer.kind != OfferKind::Listen &&
-             (!offer.step.timing.from.empty() || offer.step.timing.period != 1 || expires(offer) || offer.gate >= 0 ||
-              (offer.kind == OfferKind::Host && plan.rendezvous[offer.rendezvous].lottery != 0));
+      return offer.kind != OfferKind::Listen && (!offer.step.timing.from.empty() || offer.step.timing.period != 1 ||
+                                                 expires(offer) || offer.gate >= 0 || hostsLottery(plan, offer));
     };
     place.hasTimer = !plan.system.locations[id].timeless &&
                      (!place.deadlines.empty() || std::ranges::any_of(place.offers, needsTimer));

@@ -37,15 +37,13 @@ std::optional<sys::Obstacle> obstacleToPacing(const sys::System &system, const s
                          "make them operands of the outermost '|||'"};
   std::map<int32_t, std::vector<const sys::Edge *>> byPlace;
   for (const sys::Edge &edge : location.edges) {
-    bool hasGaps = edge.window.period != 1;
-    forEachExpr(sys::Condition{.window = edge.window},
-                [&](auto *bound) { hasGaps |= readsBinder(expressions, bound, edge); });
+    bool isBroken = hasGaps(expressions, edge);
     if (edge.port != sys::Lapse) {
       for (const sys::Edge *other : byPlace[edge.place])
-        hasGaps |= !sys::guardsExclude(expressions, decidableGuards(expressions, edge), other->guards);
+        isBroken |= !sys::guardsExclude(expressions, decidableGuards(expressions, edge), other->guards);
       byPlace[edge.place].push_back(&edge);
     }
-    if (hasGaps)
+    if (isBroken)
       return sys::Obstacle{edge.loc, "the times of this step are not one stretch", ""};
   }
   return std::nullopt;
@@ -109,6 +107,17 @@ bool isPoint(Expressions &expressions, const sys::Location &location, const sys:
         return true;
   }
   return false;
+}
+
+bool isAtPoint(const Plan &plan, const Offer &offer) {
+  return isPoint(*plan.system.expressions, plan.system.locations[offer.location], *offer.edge, false);
+}
+
+bool hasGaps(Expressions &expressions, const sys::Condition &condition) {
+  bool gaps = condition.window.period != 1;
+  forEachExpr(sys::Condition{.window = condition.window},
+              [&](const Expr *bound) { gaps |= readsBinder(expressions, bound, condition); });
+  return gaps;
 }
 
 int64_t Plan::pacedWhole() const {

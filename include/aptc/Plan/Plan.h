@@ -259,6 +259,13 @@ bool stepsAfterTimer(const Plan &plan, const Place &place);
 
 /// Whether the edge can only be taken at one instant.
 bool isPoint(Expressions &expressions, const sys::Location &location, const sys::Edge &edge, bool fused);
+bool isAtPoint(const Plan &plan, const Offer &offer);
+
+/// Whether the times of a window may be more than one stretch: it is periodic, or depends on a binder.
+bool hasGaps(Expressions &expressions, const sys::Condition &condition);
+
+/// Whether the offer is that of a lottery's host, whose timer its callers set.
+bool hostsLottery(const Plan &plan, const Offer &offer);
 
 /// These throw sys::Obstacle. The system must have passed `share-variables`, or for a fused loop `fuse`.
 std::unique_ptr<Plan> planFusedLoop(sys::System system);

@@ -126,19 +126,13 @@ private:
   [[nodiscard]] std::vector<bool> findRecurring(const Graph &successors) const {
     const Components cycles = stronglyConnectedComponents(successors);
     std::vector<bool> recurs(edges.size());
-    std::vector<bool> isFed(edges.size()); // It lies on a cycle, or after one.
-    std::vector<uint32_t> pending;
+    std::vector<uint32_t> onCycles;
     for (uint32_t number = 0; number < edges.size(); ++number)
       if (cycles.onCycle(number)) {
-        recurs[number] = isFed[number] = true;
-        pending.push_back(number);
+        recurs[number] = true;
+        onCycles.push_back(number);
       }
-    for (size_t i = 0; i < pending.size(); ++i)
-      for (const uint32_t next : successors[pending[i]])
-        if (!isFed[next]) {
-          isFed[next] = true;
-          pending.push_back(next);
-        }
+    const std::vector<bool> isFed = reachableFrom(successors, std::move(onCycles));
     for (const Pairing &pairing : partners.pairings)
       for (size_t side = 0; side < 2; ++side)
         if (std::ranges::none_of(pairing.sides[1 - side], [&](EdgeAt at) { return isFed[numbers.at(at.edge)]; }))
