@@ -6,8 +6,8 @@ include(AptcBuild)
 
 # Each layer uses only those before it.
 set(runtime_layers Model Text Host Trace Options Statistics Engine Fitting Loop Live Simulator CApi Main)
-set(compiler_layers Support IR Frontend Passes Symbolic Kernel Linear System Plan Algebra CodeGen CLibrary Verify
-  Probability View Format Server Driver)
+set(compiler_layers Support IR Frontend Passes Symbolic Kernel Linear System Plan Algebra CodeGen CLibrary
+  Semantics Verify Probability View Format Server Driver)
 list(TRANSFORM runtime_layers PREPEND runtime/)
 list(TRANSFORM compiler_layers PREPEND lib/)
 foreach(layer ${runtime_layers} ${compiler_layers} tools test bench)

@@ -175,14 +175,16 @@ private:
     std::vector<std::vector<rt::Index>> locations;
     for (const rt::LoopLocation &location : plan.locations) {
       std::vector<rt::Index> &parts = locations.emplace_back();
-      for (size_t i = 0; i < location.calls.size(); ++i) {
-        if (location.calls[i].kind != rt::BuildCall::Kind::Leaf)
-          continue;
-        const NamedLeaf leaf{&location.calls[i], &location.calls.at(i + 1)};
-        const auto [entry, added] = known.try_emplace(leaf.key(), leaves.size());
-        if (added)
-          leaves.push_back(leaf);
-        parts.push_back(entry->second);
+      for (const rt::LoopTerm &term : location.terms) {
+        for (size_t i = 0; i < term.calls.size(); ++i) {
+          if (term.calls[i].kind != rt::BuildCall::Kind::Leaf)
+            continue;
+          const NamedLeaf leaf{&term.calls[i], &term.calls.at(i + 1)};
+          const auto [entry, added] = known.try_emplace(leaf.key(), leaves.size());
+          if (added)
+            leaves.push_back(leaf);
+          parts.push_back(entry->second);
+        }
       }
     }
     block.fill(facts.locations, locations);

@@ -63,7 +63,7 @@ Value *Emitter::divide(const Expr *expr, Value *left, Value *right) {
   Value *remainder = ir.CreateSRem(left, right);
   Value *inexact = ir.CreateIsNotNull(remainder);
   if (expr->op == Op::Div) {
-    failIf(inexact, expr->loc, "the quotient is not a whole number of ticks");
+    failIf(inexact, expr->loc, InexactQuotient);
     return ir.CreateSDiv(left, right);
   }
   Value *roundedUp = ir.CreateAnd(inexact, ir.CreateIsNeg(ir.CreateXor(remainder, right)));

@@ -1,5 +1,7 @@
 #include "FramedQuestion.h"
 
+#include "aptc/IR/Matcher.h"
+
 #include <llvm/ADT/STLExtras.h>
 #include <llvm/Support/ErrorHandling.h>
 
@@ -93,12 +95,6 @@ FramedQuestion::FramedQuestion(Expressions &expressions, const Property &propert
   layout.name = property.name;
   layout.kind = questionKindOf(property.kind);
   layOut(expressions, property.variables);
-}
-
-bool FramedQuestion::binds(const Pattern &pattern, const Variable *variable) {
-  return llvm::any_of(pattern.arguments, [&](const Expr *argument) {
-    return argument != nullptr && argument->op == Op::Var && argument->variable == variable;
-  });
 }
 
 void FramedQuestion::layOut(Expressions &expressions, const Variables &variables) {

@@ -11,8 +11,6 @@ public:
   FramedQuestion(Expressions &expressions, const Measure &measure);
   FramedQuestion(Expressions &expressions, const Property &property);
 
-  static bool binds(const Pattern &pattern, const Variable *variable);
-
   const Pattern &first;
   const Pattern *second;
   const Expr *value = nullptr;

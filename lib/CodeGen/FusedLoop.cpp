@@ -199,6 +199,8 @@ private:
     Value *now = bindLocation(id);
     for (size_t i = 0; i < transitions.size(); ++i)
       choice.targets.push_back(block("step"));
+    if (llvm::any_of(transitions, [&](const plan::Transition &each) { return comparesWhatMayFail(each); }))
+      markComparing(choice);
     if (choice.place.pacing != 0 && plan.paces() && std::ssize(transitions) <= rt::MaxMovesOfLocation)
       rarely(ir.CreateIsNotNull(ir.CreateAnd(get(offsetof(AptcLoop, pacing), "pacing"), choice.place.pacing)),
              [&] { emitPaced(choice, now); });
@@ -229,6 +231,21 @@ private:
       ir.SetInsertPoint(outcome);
       bind(system.now, stepTime());
       emitOutcome(transitions[first].outcome);
+    }
+  }
+
+  bool comparesWhatMayFail(const plan::Transition &transition) {
+    return !std::has_single_bit(transition.edge->takers) &&
+           llvm::any_of(transition.step.condition.guards, [&](const Expr *guard) { return ranges.mayFail(guard); });
+  }
+
+  /// Sets AptcLoop::compares from here until one of the steps begins.
+  void markComparing(const Choice &choice) {
+    set(offsetof(AptcLoop, compares), word(1));
+    const llvm::IRBuilderBase::InsertPointGuard back(ir);
+    for (BasicBlock *target : choice.targets) {
+      ir.SetInsertPoint(target);
+      set(offsetof(AptcLoop, compares), word(0));
     }
   }
 

@@ -167,33 +167,33 @@ void LoopLayout::describeLocations() {
     runtime.roles.push_back({layout.words, layout.postings,
                              static_cast<int32_t>(InstanceOffsets(layout).end / sizeof(rt::Cell)),
                              layout.hasTimer && plan.fewTimers > 0});
-  for (const sys::Scope &scope : system.scopes)
-    runtime.scopes.push_back({scope.parent, scope.relabeling, scope.lockstep});
+  runtime.scopes = unit.form.scopes;
   for (size_t id = 0; id < plan.places.size(); ++id) {
-    const plan::Layout &layout = plan.layouts[plan.places[id].role];
-    std::vector<BuildCall> calls;
-    for (const sys::Piece &piece : system.locations[id].term) {
-      std::vector<rt::Words> arguments{constantWord(piece.operation)};
-      for (const Expr *value : piece.values)
-        arguments.push_back(wordsOf(value, layout));
-      switch (piece.kind) {
-      case sys::Piece::Kind::Leaf:
-      case sys::Piece::Kind::Then:
-        calls.push_back(
-            {piece.kind == sys::Piece::Kind::Leaf ? BuildCall::Kind::Leaf : BuildCall::Kind::Then, arguments});
-        calls.push_back(
-            {BuildCall::Kind::Component, {wordsOf(piece.actor.name, layout), wordsOf(piece.actor.number, layout)}});
-        break;
-      case sys::Piece::Kind::Relabel:
-        calls.push_back({BuildCall::Kind::Relabel, arguments});
-        break;
-      case sys::Piece::Kind::Parallel:
-        calls.push_back({BuildCall::Kind::Parallel, {arguments[0], constantWord(piece.operands)}});
-        break;
-      }
-    }
-    runtime.locations.push_back({plan.places[id].role, system.locations[id].scope, std::move(calls)});
+    rt::LoopLocation &location = runtime.locations.emplace_back(rt::LoopLocation{plan.places[id].role});
+    for (const sys::Origin &origin : system.locations[id].origins)
+      location.terms.push_back(termOf(origin, plan.layouts[location.role]));
   }
+}
+
+rt::LoopTerm LoopLayout::termOf(const sys::Origin &origin, const plan::Layout &layout) const {
+  const linear::StateTerm &source = unit.form.stateTerms[origin.term];
+  rt::LoopTerm term{source.scope};
+  auto next = origin.values.begin();
+  const auto addValues = [&](size_t count) {
+    for (; count > 0; --count)
+      term.calls.back().arguments.push_back(wordsOf(*next++, layout));
+  };
+  for (const linear::Piece &piece : source.pieces) {
+    term.calls.push_back({piece.kind, {constantWord(piece.operation)}});
+    if (piece.kind == BuildCall::Kind::Parallel) {
+      term.calls.back().arguments.push_back(constantWord(piece.operands));
+    } else if (piece.kind != BuildCall::Kind::Relabel) {
+      addValues(unit.form.locations[piece.operation].variables.size());
+      term.calls.push_back({BuildCall::Kind::Component});
+      addValues(2);
+    }
+  }
+  return term;
 }
 
 void LoopLayout::makeRoomFor(const plan::Step &step) {

@@ -47,6 +47,7 @@ private:
   int32_t keepArguments(int32_t offset);
   void makeRoomFor(const plan::Step &step);
   void describeLocations();
+  [[nodiscard]] rt::LoopTerm termOf(const sys::Origin &origin, const plan::Layout &layout) const;
   [[nodiscard]] rt::Words wordsOf(const Expr *value, const plan::Layout &layout) const;
 
   std::map<rt::StepRecord, int64_t> recordIds;

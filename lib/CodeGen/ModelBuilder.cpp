@@ -18,13 +18,17 @@ ModelBuilder::ModelBuilder(const Request &request) : sources(request.sources), k
            .unitNanoseconds = timing.unitNanoseconds};
   for (FileId file = 0; file < sources.fileCount(); ++file)
     model.files.push_back(sources.name(file));
-  addDeclarations(kernel.module);
+  addDeclarations(request.form);
   model.relabelings = kernel.relabelings;
   model.components = kernel.components;
   for (const linear::Location &source : request.form.locations)
     model.locations.push_back(location(source));
   for (const linear::Root &root : request.form.roots)
     model.roots.push_back({root.name, -1, {root.processes.begin(), root.processes.end()}});
+}
+
+rt::Model describeModel(const Request &request) {
+  return ModelBuilder(request).model;
 }
 
 rt::Position ModelBuilder::position(SourceLoc loc) const {
@@ -56,24 +60,43 @@ rt::Index ModelBuilder::failure(SourceLoc loc, const std::string &message, const
   return entry->second;
 }
 
-void ModelBuilder::addDeclarations(const Module &module) {
-  for (const Action &action : module.actions) {
-    rt::Action result{action.name, {}, 0, static_cast<rt::Direction>(action.direction), position(action.loc)};
-    result.role = static_cast<rt::ActionRole>(action.role);
-    result.urgent = action.urgent;
-    result.level = action.level;
-    if ((action.role == ActionRole::Send || action.role == ActionRole::HiddenSend) &&
-        module.channels[action.channel].kind == ChannelKind::Broadcast)
-      result.heardBy = static_cast<rt::Index>(module.channels[action.channel].receive);
-    for (const Type *parameter : action.parameters) {
-      result.parameters.push_back(type(parameter));
-      result.width += static_cast<int32_t>(parameter->width);
-    }
-    model.actions.push_back(std::move(result));
+void ModelBuilder::addAction(const Action &action, rt::Index heardBy) {
+  rt::Action result{action.name,
+                    {},
+                    0,
+                    static_cast<rt::Direction>(action.direction),
+                    position(action.loc),
+                    static_cast<rt::ActionRole>(action.role),
+                    heardBy,
+                    action.urgent,
+                    action.level};
+  for (const Type *parameter : action.parameters) {
+    result.parameters.push_back(type(parameter));
+    result.width += static_cast<int32_t>(parameter->width);
   }
-  for (const Communication &pair : module.communications)
-    model.communications.push_back(
-        {static_cast<rt::Index>(pair.left), static_cast<rt::Index>(pair.right), static_cast<rt::Index>(pair.result)});
+  model.actions.push_back(std::move(result));
+}
+
+void ModelBuilder::addDeclarations(const linear::LinearForm &form) {
+  const Module &module = kernel.module;
+  for (const Action &action : module.actions) {
+    const bool sends = action.role == ActionRole::Send || action.role == ActionRole::HiddenSend;
+    const bool broadcasts =
+        sends && action.channel >= 0 && module.channels[action.channel].kind == ChannelKind::Broadcast;
+    addAction(action, broadcasts ? static_cast<rt::Index>(module.channels[action.channel].receive) : -1);
+  }
+  for (const auto &[action, heardBy] : form.auxiliaryActions)
+    addAction(action, heardBy);
+  for (const auto *pairs : {&module.communications, &form.auxiliaryCommunications})
+    for (const Communication &pair : *pairs)
+      model.communications.push_back(
+          {static_cast<rt::Index>(pair.left), static_cast<rt::Index>(pair.right), static_cast<rt::Index>(pair.result)});
+  needsPartner.resize(model.actions.size());
+  for (const rt::Communication &pair : model.communications)
+    needsPartner[pair.left] = needsPartner[pair.right] = true;
+  for (const rt::Action &action : model.actions)
+    if (action.heardBy >= 0)
+      needsPartner[action.heardBy] = true;
   for (const Param &param : module.params) {
     model.params.push_back({param.name, type(param.type), model.paramWords, -1, position(param.loc)});
     model.paramWords += static_cast<int32_t>(param.type->width);
@@ -88,10 +111,11 @@ rt::Location ModelBuilder::location(const linear::Location &source) {
   const linear::Definition &definition = kernel.definitions[source.definition];
   rt::Location result{definition.name, position(definition.loc)};
   for (const Variable *variable : source.variables) {
-    if (kernel.expressions.isTemporal(variable))
+    if (variable == kernel.start || variable == kernel.origin)
       (variable == kernel.start ? result.start : result.origin) = result.width;
     else
-      result.variables.push_back({variable->name, type(variable->type), result.width});
+      result.variables.push_back(
+          {variable->name, type(variable->type), result.width, std::ranges::count(source.steering, variable) != 0});
     result.width += static_cast<int32_t>(variable->type->width);
   }
   result.period = source.period;
@@ -104,7 +128,7 @@ rt::Location ModelBuilder::location(const linear::Location &source) {
   return result;
 }
 
-rt::Argument ModelBuilder::argument(const Expr *value, const linear::Summand &source) {
+rt::Argument ModelBuilder::argument(const Expr *value, int32_t action, const linear::Summand &source) {
   if (linear::isLate(kernel, value, source))
     return {rt::ArgumentKind::Late};
   auto isPattern = [](const Binder &binder) { return binder.kind == BinderKind::Pattern; };
@@ -112,10 +136,12 @@ rt::Argument ModelBuilder::argument(const Expr *value, const linear::Summand &so
     if (isPattern(source.binders[i]) && value == kernel.expressions.use(source.binders[i].variable))
       return {rt::ArgumentKind::Pattern, static_cast<rt::Index>(i)};
   // What may fail has to wait for the guards, and they may have to wait for a pattern.
-  const bool waits = kernel.expressions.ranges.mayFail(value) &&
-                     linear::decidableGuards(kernel.expressions, source, isPattern).size() < source.guards.size();
-  return {waits || linear::mentionsBinder(kernel.expressions, value, source, isPattern) ? rt::ArgumentKind::Dependent
-                                                                                        : rt::ArgumentKind::Known};
+  const bool mayFail = kernel.expressions.ranges.mayFail(value);
+  const bool waits =
+      mayFail && linear::decidableGuards(kernel.expressions, source, isPattern).size() < source.guards.size();
+  if (!waits && !linear::mentionsBinder(kernel.expressions, value, source, isPattern))
+    return {.kind = rt::ArgumentKind::Known, .mayFail = mayFail};
+  return {mayFail && !needsPartner[action] ? rt::ArgumentKind::Late : rt::ArgumentKind::Dependent};
 }
 
 rt::Summand ModelBuilder::summand(const linear::Summand &source) {
@@ -132,7 +158,7 @@ rt::Summand ModelBuilder::summand(const linear::Summand &source) {
   for (const ActionUse &use : source.actions) {
     rt::ActionUse &action = result.actions.emplace_back(rt::ActionUse{use.action, result.dataWords});
     for (const Expr *value : use.arguments)
-      action.arguments.push_back(argument(value, source));
+      action.arguments.push_back(argument(value, use.action, source));
     result.dataWords += model.actions[use.action].width;
   }
   for (const Constraint &constraint : source.constraints) {

@@ -18,13 +18,15 @@ public:
   std::vector<rt::Index> triggerFunctions; ///< Set by `emitQuestions`: that of the pattern of each rt::Inbox, or -1.
 
 private:
-  void addDeclarations(const Module &module);
+  void addAction(const Action &action, rt::Index heardBy);
+  void addDeclarations(const linear::LinearForm &form);
   rt::Location location(const linear::Location &source);
   rt::Summand summand(const linear::Summand &source);
-  rt::Argument argument(const Expr *value, const linear::Summand &source);
+  rt::Argument argument(const Expr *value, int32_t action, const linear::Summand &source);
 
   const SourceManager &sources;
   linear::Kernel &kernel;
+  std::vector<bool> needsPartner; ///< By action: whether its data can decide with whom it communicates.
   std::unordered_map<const Type *, rt::Index> typeIds;
   std::map<std::pair<SourceLoc, std::string>, rt::Index> failureIds;
 };

@@ -2,6 +2,7 @@
 
 #include "Monitors.h"
 
+#include "aptc/IR/Matcher.h"
 #include "aptc/IR/ShownActions.h"
 
 namespace aptc::codegen {
@@ -39,22 +40,13 @@ public:
       ir.CreateCondBr(holds, next, mismatch);
       ir.SetInsertPoint(next);
     };
-    Variables bound;
-    for (size_t i = 0; i < pattern.arguments.size(); ++i) {
-      const Expr *wanted = pattern.arguments[i];
-      if (wanted == nullptr)
-        continue;
-      Value *given = argument(i);
-      if (wanted->op != Op::Var || llvm::is_contained(bound, wanted->variable)) {
-        require(equal(given, emitter.value(wanted), types[i]));
-        continue;
-      }
-      // The variable may have the narrower type of the other pattern's argument, and its uses rely on that.
-      if (const Type *type = wanted->type; type->kind == TypeKind::Range && type != types[i])
-        require(ir.CreateAnd(ir.CreateICmpSGE(given, emitter.word(type->low)),
-                             ir.CreateICmpSLE(given, emitter.word(type->high))));
-      emitter.bind(wanted->variable, given);
-      bound.push_back(wanted->variable);
+    for (const ArgumentMatch &match : matchArguments(expressions.module, pattern)) {
+      Value *given = argument(match.index);
+      emitter.bind(match.given, given);
+      if (match.test != nullptr)
+        require(emitter.test(match.test));
+      if (match.binds != nullptr)
+        emitter.bind(match.binds, given);
     }
     if (pattern.condition != nullptr && (&pattern == &question.first || question.pairCondition == nullptr))
       require(emitter.test(pattern.condition));
@@ -62,7 +54,7 @@ public:
 
   void writeFrame(Value *frame, Value *time) {
     for (const auto &[variable, offset] : question.offsets)
-      if (FramedQuestion::binds(pattern, variable))
+      if (binds(pattern, variable))
         emitter.store(expressions.use(variable), emitter.at(frame, offset));
     if (&pattern != &question.first)
       return;
@@ -80,13 +72,6 @@ public:
   }
 
 private:
-  Value *equal(Value *left, Value *right, const Type *type) {
-    if (type->isScalar())
-      return ir.CreateICmpEQ(left, right);
-    return ir.CreateIsNull(
-        emitter.callRuntime("memcmp", ir.getInt32Ty(), {left, right, emitter.word(int64_t{type->width} * 8)}));
-  }
-
   Emitter &emitter;
   llvm::IRBuilder<> &ir;
   const FramedQuestion &question;

@@ -61,6 +61,8 @@ public:
     case NodeKind::Checked:
       llvm::for_each(tree->exprs, [&](const Expr *check) { value(check); });
       return build(tree->operands[0]);
+    case NodeKind::Draw:
+      return failIf(ir.getTrue(), tree->loc, "only a step loop can take a draw that was moved ahead");
     default:
       throw std::logic_error("a state holds a term that is no location");
     }
@@ -151,11 +153,16 @@ private:
   }
 
   void writeData(int64_t offset, rt::ArgumentKind lastKind) {
+    size_t number = 0;
     for (size_t action = 0; action < summand.actions.size(); ++action) {
       const Exprs &arguments = summand.actions[action].arguments;
-      for (size_t i = 0; i < arguments.size(); ++i) {
-        if (layout.actions[action].arguments[i].kind <= lastKind)
-          store(arguments[i], at(out, offset));
+      for (size_t i = 0; i < arguments.size(); ++i, ++number) {
+        const rt::Argument &argument = layout.actions[action].arguments[i];
+        const auto write = [&] { store(arguments[i], at(out, offset)); };
+        if (argument.mayFail && lastKind != rt::ArgumentKind::Late)
+          branch(ir.CreateIsNull(ir.CreateAnd(function->getArg(4), rt::bitOfArgument(number))), write);
+        else if (argument.kind <= lastKind)
+          write();
         offset += arguments[i]->type->width;
       }
     }

@@ -3,7 +3,7 @@ find_package(CLI11 REQUIRED)
 aptc_add_library(aptcDriver aptcFrontend)
 target_link_libraries(aptcDriver PRIVATE CLI11::CLI11)
 target_compile_definitions(aptcDriver PRIVATE APTC_VERSION="${PROJECT_VERSION}")
-foreach(layer Passes Linear System Plan Algebra CodeGen CLibrary Verify Probability View Format Server
+foreach(layer Passes Linear System Plan Algebra CodeGen CLibrary Semantics Verify Probability View Format Server
     RuntimeEngine RuntimeLoop RuntimeLive RuntimeSimulator RuntimeCApi)
   if(TARGET aptc${layer})
     target_link_libraries(aptcDriver PUBLIC aptc${layer})

@@ -51,6 +51,8 @@ ExitCode runGuarded(Command &command) {
     return command.run();
   } catch (const std::bad_alloc &) {
     return fail(ExitCode::Failure, "out of memory");
+  } catch (const std::logic_error &error) {
+    return fail(ExitCode::Failure, std::string("internal error: ") + error.what());
   } catch (const std::exception &error) {
     return fail(ExitCode::Failure, error.what());
   }

@@ -45,15 +45,15 @@ CompileOptions CompileFlags::options() const {
   return result;
 }
 
-std::optional<ObjectFile> compileToObject(Session &session, Module &module, const CompileOptions &options) {
-  return Pipeline(session, module, options).object();
+std::unique_ptr<LoadedProgram> loadObject(const ObjectFile &object, const CompileOptions &options) {
+  return std::make_unique<ProgramInMemory>(object.files, options.symbol);
 }
 
-std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Module &module, const CompileOptions &options) {
+std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Input &input, const CompileOptions &options) {
   CompileOptions here = options;
   here.hostProcessor = true;
-  const std::optional<ObjectFile> object = compileToObject(session, module, here);
-  return object ? std::make_unique<ProgramInMemory>(object->files, options.symbol) : nullptr;
+  const std::optional<ObjectFile> object = Pipeline(session, input, here).object();
+  return object ? loadObject(*object, options) : nullptr;
 }
 
 std::string runtimeFile(std::string_view name) {

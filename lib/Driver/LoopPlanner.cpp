@@ -13,6 +13,10 @@ namespace {
 /// A lockstep with more combinations of choices than this runs faster if each member chooses for itself.
 constexpr size_t MaxCombinations = 64;
 
+sys::Obstacle noLoop() {
+  return {{}, "none was asked for", ""};
+}
+
 void verifyAndPrint(std::string_view stage, const sys::System &system, PassManager &passes,
                     const SourceManager &sources) {
   {
@@ -74,6 +78,12 @@ std::unique_ptr<plan::Plan> LoopPlanner::planFor(sys::System system, Engine engi
       runSystemPass(name, subject, passes, sources);
   };
   verifyAndPrint("system", system, passes, sources);
+  // The passes before `fuse` take a component's steps to restart all of its windows.
+  if (sys::isFused(system)) {
+    if (engine == Engine::Network)
+      throw sys::Obstacle{{}, "it has been fused", ""};
+    return plan::planFusedLoop(std::move(system));
+  }
   run(system, {"prune", "propagate", "draw-ahead", "find-quiet"});
   const std::vector<std::string> findings =
       explains ? plan::describeAnalyses(system, sources) : std::vector<std::string>();
@@ -100,22 +110,31 @@ std::unique_ptr<plan::Plan> LoopPlanner::planFor(sys::System system, Engine engi
   return withFindings(plan::planNetworkLoop(std::move(system)));
 }
 
+std::variant<std::unique_ptr<plan::Plan>, sys::Obstacle> LoopPlanner::plan(sys::System system, Engine engine) {
+  if (engine == Engine::Tree)
+    return noLoop();
+  try {
+    return planFor(std::move(system), engine);
+  } catch (const sys::Obstacle &obstacle) {
+    return obstacle;
+  } catch (const Refusal &refusal) {
+    return sys::Obstacle{refusal.loc, "its communications take too much work to solve", ""};
+  }
+}
+
 std::variant<std::unique_ptr<plan::Plan>, sys::Obstacle> LoopPlanner::plan(Engine engine) {
   if (engine == Engine::Tree)
-    return sys::Obstacle{{}, "none was asked for", ""};
+    return noLoop();
   std::optional<sys::Obstacle> first;
   // Expanding the whole term can solve at compile time what its components cannot settle between them.
   for (const bool whole : {false, true}) {
     std::variant<sys::System, sys::Obstacle> built = whole ? build({.splitMerges = false}) : system();
     if (const auto *obstacle = std::get_if<sys::Obstacle>(&built))
       return first.value_or(*obstacle);
-    try {
-      return planFor(std::get<sys::System>(std::move(built)), engine);
-    } catch (const sys::Obstacle &obstacle) {
-      first = first.value_or(obstacle);
-    } catch (const Refusal &refusal) {
-      first = first.value_or(sys::Obstacle{refusal.loc, "its communications take too much work to solve", ""});
-    }
+    auto planned = plan(std::get<sys::System>(std::move(built)), engine);
+    if (!std::holds_alternative<sys::Obstacle>(planned))
+      return planned;
+    first = first.value_or(std::get<sys::Obstacle>(planned));
   }
   return *first;
 }

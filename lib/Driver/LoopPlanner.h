@@ -21,6 +21,8 @@ public:
   /// The system before any pass.
   std::variant<sys::System, sys::Obstacle> system();
   std::variant<std::unique_ptr<plan::Plan>, sys::Obstacle> plan(Engine engine);
+  /// The same for a system that is given, and that the form was lifted from.
+  std::variant<std::unique_ptr<plan::Plan>, sys::Obstacle> plan(sys::System system, Engine engine);
 
   bool explains = false; ///< Whether a plan gets its findings, which only a reader needs.
 

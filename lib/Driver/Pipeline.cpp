@@ -4,6 +4,8 @@
 #include "aptc/Driver/Session.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Linear/Print.h"
+#include "aptc/Symbolic/Refusal.h"
+#include "aptc/System/Lift.h"
 #include "aptc/System/Text.h"
 
 namespace aptc {
@@ -20,6 +22,7 @@ APTC_REMARK(OnTreeEngine, "this runs on the tree engine, many times slower than 
 APTC_REMARK(ScheduleOnTreeEngine,
             "under {1} this runs on the tree engine, many times slower than a generated loop, because {0}")
 APTC_LIMIT(NoSystem, "this specification is no network of timed automata, because {}")
+APTC_LIMIT(SystemCannotRun, "this system cannot be run, because {}")
 
 Engine engineOf(const CompileOptions &options) {
   if (!options.stepLoop || options.engine == "tree")
@@ -33,12 +36,28 @@ std::string causeAndRemedy(const sys::Obstacle &obstacle) {
 
 } // namespace
 
-Pipeline::Pipeline(Session &session, Module &module, const CompileOptions &options)
-    : passes(options.passes), session(session), module(module), options(options) {}
+Pipeline::Pipeline(Session &session, Input &input, const CompileOptions &options)
+    : passes(options.passes), session(session), input(input), module(*input.module), options(options) {}
+
+bool Pipeline::liftSystem() {
+  digest = codegen::digestOf(sys::print(*input.system, session.sources));
+  try {
+    sys::lift(*input.system, *input.form);
+    input.form->kernel.expressions.work = {WorkBudget::Unlimited};
+    form = std::move(input.form);
+  } catch (const sys::Obstacle &obstacle) {
+    session.diagnostics.report(SystemCannotRun, obstacle.loc, obstacle.cause);
+  } catch (const Refusal &refusal) {
+    session.diagnostics.report(refusal.kind, refusal.loc, refusal.argument);
+  }
+  return form != nullptr;
+}
 
 linear::LinearForm *Pipeline::linearForm() {
   if (form)
     return form.get();
+  if (input.system)
+    return liftSystem() ? form.get() : nullptr;
   digest = codegen::digestOf(printModule(module));
   if (!passes.runStandardPipeline(module, session.diagnostics))
     return nullptr;
@@ -52,6 +71,8 @@ linear::LinearForm *Pipeline::linearForm() {
 }
 
 std::optional<std::string> Pipeline::describeSystem() {
+  if (input.system)
+    return sys::print(*input.system, session.sources);
   const std::variant<sys::System, sys::Obstacle> built = LoopPlanner(*form, passes, session.sources).system();
   if (const auto *system = std::get_if<sys::System>(&built))
     return sys::print(*system, session.sources);
@@ -65,7 +86,7 @@ void Pipeline::planLoop(bool explains) {
     return;
   LoopPlanner planner(*form, passes, session.sources);
   planner.explains = explains;
-  auto planned = planner.plan(engineOf(options));
+  auto planned = input.system ? planner.plan(*input.system, engineOf(options)) : planner.plan(engineOf(options));
   if (auto *found = std::get_if<std::unique_ptr<plan::Plan>>(&planned))
     loopPlan = std::move(*found);
   else
@@ -73,8 +94,8 @@ void Pipeline::planLoop(bool explains) {
 }
 
 void Pipeline::remark(const DiagnosticKind &kind, const sys::Obstacle &obstacle, std::string_view schedules) {
-  session.diagnostics.report(kind, obstacle.loc.valid() ? obstacle.loc : module.init->loc, causeAndRemedy(obstacle),
-                             schedules);
+  session.diagnostics.report(kind, obstacle.loc.valid() || !module.init ? obstacle.loc : module.init->loc,
+                             causeAndRemedy(obstacle), schedules);
 }
 
 void Pipeline::remarkOnEngine() {
@@ -93,6 +114,16 @@ std::string Pipeline::describePlan() {
   return loopPlan ? plan::print(*loopPlan, session.sources) : "step loop: none, because " + whyNoLoop->cause + "\n";
 }
 
+codegen::Request Pipeline::request(bool keepNames) {
+  return {*form,          loopPlan.get(),   session.sources, stemOf(session.file), digest,
+          options.symbol, options.optimize, keepNames,       options.lineTables,   options.hostProcessor,
+          options.library};
+}
+
+rt::Model Pipeline::model() {
+  return codegen::describeModel(request(false));
+}
+
 codegen::Code *Pipeline::code(bool keepNames) {
   if (linearForm() == nullptr)
     return nullptr;
@@ -103,9 +134,7 @@ codegen::Code *Pipeline::code(bool keepNames) {
   keepNames |= passes.printsAfter("codegen") || passes.printsAfter("optimize");
   {
     const auto timer = passes.timings.measure("codegen");
-    generated = std::make_unique<codegen::Code>(
-        codegen::Request{*form, loopPlan.get(), session.sources, stemOf(session.file), digest, options.symbol,
-                         options.optimize, keepNames, options.lineTables, options.hostProcessor, options.library});
+    generated = std::make_unique<codegen::Code>(request(keepNames));
   }
   if (passes.printsAfter("codegen"))
     PassManager::printDump("codegen", generated->llvmText());

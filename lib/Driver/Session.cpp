@@ -1,6 +1,7 @@
 #include "aptc/Driver/Session.h"
 
 #include "aptc/Runtime/OutputFile.h"
+#include "aptc/System/Text.h"
 
 #include <unistd.h>
 
@@ -61,15 +62,36 @@ std::optional<FileId> Session::read() {
   return mainFile;
 }
 
-std::unique_ptr<Module> Session::load() {
+FrontendOptions Session::optionsWithSettings() {
   FrontendOptions all = options;
-  addOverrides("-D", defines, all.defines, diagnostics);
   addOverrides("--set", settings, all.settings, diagnostics);
-  std::unique_ptr<Module> module;
-  if (read() && !diagnostics.has(Severity::Usage))
-    module = analyze(*mainFile, all, sources, diagnostics);
+  return all;
+}
+
+Input Session::loadWith(FrontendOptions wanted, Diagnostics &found) {
+  addOverrides("-D", defines, wanted.defines, diagnostics);
+  if (!read() || diagnostics.has(Severity::Usage))
+    return {};
+  if (sys::looksLikeSystem(sources.text(*mainFile)))
+    return readSystem(*mainFile, wanted, sources, found);
+  return {analyze(*mainFile, wanted, sources, found)};
+}
+
+Input Session::tryToLoad(FrontendOptions wanted) {
+  Diagnostics unseen(sources);
+  return loadWith(std::move(wanted), unseen);
+}
+
+Input Session::loadInput() {
+  Input input = loadWith(optionsWithSettings(), diagnostics);
   diagnostics.flush();
-  return module;
+  return input;
+}
+
+std::unique_ptr<Module> Session::load() {
+  if (read() && sys::looksLikeSystem(sources.text(*mainFile)))
+    diagnostics.report(diag::NeedsSpecification, {});
+  return loadInput().module;
 }
 
 ExitCode Session::finish() {

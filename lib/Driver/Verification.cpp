@@ -4,8 +4,7 @@
 #include "aptc/Runtime/Values.h"
 #include "aptc/Support/NearMiss.h"
 #include "aptc/System/Build.h"
-
-#include <numeric>
+#include "aptc/System/Walk.h"
 
 #include <link.h>
 #include <malloc.h>
@@ -17,18 +16,9 @@ namespace {
 
 constexpr int64_t MostJobs = 256;
 constexpr size_t MostSearchesInSweep = 100'000;
-/// In dense time. It leaves room for the few ticks that stand for strictness, and for the times of a counterexample.
-constexpr int64_t TicksInGrain = 1000;
-/// A specification whose constants need a finer grid than this is searched on that grid, and not in dense time.
-constexpr int64_t FinestGrainsInUnit = 1'000'000'000;
 
-std::string spellTick(const Timing &timing) {
-  return rt::spellTime(rt::Tick{timing.tickNumerator, timing.tickDenominator}, 1);
-}
-
-/// The greatest whole number of units that the grid may count from, and at least 1.
-int64_t commonUnits(const verify::Survey &survey, const Timing &timing) {
-  return std::max<int64_t>(survey.commonTicks / std::gcd(survey.commonTicks, timing.tickDenominator), 1);
+rt::Fraction tickIn(const Input &input) {
+  return {input.module->timing.tickNumerator, input.module->timing.tickDenominator};
 }
 
 /// The compiler has done its work, and is most of the process: give back its heap, and unmap the pages of LLVM's code
@@ -52,15 +42,44 @@ void releaseCompilerMemory() {
 
 } // namespace
 
+/// The specification on one grid. Each stage is made when it is first needed.
 struct Verification::Compiled {
-  Compiled(Session &session, Module &module, const std::vector<ProcessId> &roots)
-      : options{.roots = roots, .stepLoop = false}, pipeline(session, module, options) {}
+  Compiled(Session &session, Input loaded, const std::vector<ProcessId> &roots)
+      : input(std::move(loaded)), options{.roots = roots, .stepLoop = false}, pipeline(session, input, options) {}
 
+  /// Returns false after reporting an error.
+  bool makeSystems() {
+    if (!systems.empty())
+      return true;
+    linear::LinearForm *const form = pipeline.linearForm();
+    if (form == nullptr)
+      return false;
+    systems.reserve(options.roots.size());
+    for (size_t root = 0; root < form->roots.size(); ++root)
+      systems.push_back(input.system ? *input.system : sys::buildSystem(*form, {.root = root}));
+    model = pipeline.model();
+    return true;
+  }
+
+  /// Optimising pays for a search, but not for following one run.
+  const rt::Program &program(bool optimized) {
+    if (!loaded) {
+      options.optimize = optimized;
+      const std::optional<ObjectFile> object = pipeline.object();
+      if (!object)
+        throw semantics::Inconclusive("the tree engine cannot be compiled");
+      loaded = loadObject(*object, options);
+      releaseCompilerMemory();
+    }
+    return loaded->program();
+  }
+
+  Input input;
   CompileOptions options;
   Pipeline pipeline; ///< It owns the linear form, which the systems refer to.
   std::vector<std::variant<sys::System, sys::Obstacle>> systems;
-  std::unique_ptr<codegen::LoadedObject> object;
-  std::unique_ptr<rt::Program> program;
+  rt::Model model;
+  std::unique_ptr<LoadedProgram> loaded;
 };
 
 Verification::Verification() = default;
@@ -89,7 +108,20 @@ void Verification::declareLimits(CommandLine &line) {
       .oneOf({"auto", "always", "never"});
 }
 
+void Verification::declareWholeStates(CommandLine &line, bool &wholeStates) {
+  line.flag("--whole-states", wholeStates, "Run the tree engine on every state, not tables for each component");
+}
+
 size_t Verification::planSweep() {
+  try {
+    return countPoints();
+  } catch (const rt::ParseError &error) {
+    session.diagnostics.report(diag::BadSweep, {}, error.what());
+    return 0;
+  }
+}
+
+size_t Verification::countPoints() {
   for (const std::string &setting : session.settings) {
     const size_t equals = setting.find('=');
     // Loading reports this.
@@ -128,63 +160,46 @@ verify::SweepPoint Verification::selectPoint(size_t index) {
 }
 
 bool Verification::load(const std::vector<std::string> &processes) {
-  if (!maxMemory.empty() && !verify::parseBytes(maxMemory)) {
+  if (!maxMemory.empty() && !semantics::parseBytes(maxMemory)) {
     session.diagnostics.report(diag::BadMemoryLimit, {}, maxMemory);
     return false;
   }
   session.options.requireInit = processes.empty();
-  session.options.coarsestGrid = true;
-  session.options.gridSpan = session.options.gridSubdivision = 1;
-  grain.reset();
-  if (!loadOnce(processes))
-    return false;
-  if (module->timing.discrete || module->timing.resolutionDeclared)
-    return true;
-  FrontendOptions &options = session.options;
-  if (!survey.integrates)
-    options.gridSpan = commonUnits(survey, module->timing);
-  // A point between any two at which something changes tells "before 1" from "until 0", and lies in (0, 1).
-  if (survey.openBounds || survey.integrates)
-    options.gridSubdivision = 2;
-  return (options.gridSpan == 1 && options.gridSubdivision == 1) || loadOnce(processes);
-}
-
-bool Verification::refineForDenseTime(const std::vector<std::string> &processes) {
-  const Timing halved = module->timing;
-  if (halved.discrete || halved.resolutionDeclared || !survey.integrates || halved.tickDenominator > FinestGrainsInUnit)
-    return true;
-  FrontendOptions &options = session.options;
-  options.gridSpan = commonUnits(survey, halved);
-  options.gridSubdivision = TicksInGrain;
-  if (!loadOnce(processes))
-    return false;
-  // Where a time is rounded at run time, the front end keeps the simulator's grid whatever it is asked.
-  const Timing &fine = module->timing;
-  if (Wide{fine.tickNumerator} * halved.tickDenominator != Wide{halved.tickNumerator} * fine.tickDenominator ||
-      options.gridSpan * 2 == TicksInGrain)
-    grain = TicksInGrain;
-  return true;
-}
-
-bool Verification::loadOnce(const std::vector<std::string> &processes) {
-  compiled.reset();
-  module = session.load();
-  if (!module)
+  coarse.reset();
+  fine.reset();
+  Input input = loadAsSimulator();
+  if (!input)
     return false;
   roots.clear();
   for (const std::string &name : processes)
-    if (const auto process = findProcess(name))
+    if (const auto process = findProcess(*input.module, name))
       roots.push_back(*process);
-  if (roots.size() != processes.size())
+  if (const SourceLoc draw = input.system ? sys::findDrawAhead(*input.system) : SourceLoc(); draw.valid())
+    session.diagnostics.report(diag::DrawnAhead, draw);
+  if (session.diagnostics.hasErrors())
     return false;
-  survey = verify::survey(*module, roots);
+  survey = input.system ? semantics::survey(*input.system) : semantics::survey(*input.module, roots);
+  grid.emplace(*input.module, survey, !session.options.resolution.empty());
+  fine = std::make_unique<Compiled>(session, std::move(input), roots);
   return true;
 }
 
-std::optional<ProcessId> Verification::findProcess(const std::string &name) {
+/// Params become constants here, and so may call for another tick than the simulator has, for which they are not.
+Input Verification::loadAsSimulator() {
+  Input input = session.loadInput();
+  loadOptions = session.optionsWithSettings();
+  if (!input || input.system || input.module->timing.discrete || input.module->timing.resolutionDeclared)
+    return input;
+  const Input unfixed = session.tryToLoad({.requireInit = false});
+  loadOptions.tick = loadOptions.roundingTick = tickIn(unfixed ? unfixed : input);
+  Input again = session.tryToLoad(loadOptions);
+  return again ? std::move(again) : std::move(input);
+}
+
+std::optional<ProcessId> Verification::findProcess(const Module &module, const std::string &name) {
   NearMissFinder corrector(name);
-  for (ProcessId id = 0; id < module->processes.size(); ++id) {
-    const Process &process = module->processes[id];
+  for (ProcessId id = 0; id < module.processes.size(); ++id) {
+    const Process &process = module.processes[id];
     corrector.consider(process.name);
     if (process.name != name)
       continue;
@@ -198,74 +213,73 @@ std::optional<ProcessId> Verification::findProcess(const std::string &name) {
   return std::nullopt;
 }
 
-bool Verification::compile() {
-  compiled = std::make_unique<Compiled>(session, *module, roots);
-  // Building a system may compose relabelings, which the compiled model must know if it is to explain a state.
-  linear::LinearForm *const form = compiled->pipeline.linearForm();
-  compiled->systems.reserve(roots.size());
-  for (size_t root = 0; form && root < std::max<size_t>(roots.size(), 1); ++root)
-    compiled->systems.push_back(sys::buildSystem(*form, {.root = root, .lapses = allowsLapses}));
-  const std::optional<ObjectFile> object = form ? compiled->pipeline.object() : std::nullopt;
+bool Verification::prepare(semantics::TimeDomain domain) {
+  coarse.reset();
+  for (grid->choose(domain); !coarse && !grid->isSimulatorGrid(); grid->choose(domain)) {
+    loadOptions.tick = grid->tick();
+    // A constant may be a quotient that this grid does not hold, or too large for it.
+    if (Input input = session.tryToLoad(loadOptions); input && tickIn(input) == grid->tick())
+      coarse = std::make_unique<Compiled>(session, std::move(input), roots);
+    else if (!grid->refine())
+      grid->takeSimulatorGrid();
+  }
+  const bool made = current().makeSystems();
   session.diagnostics.flush();
-  if (!object)
+  if (!made)
     return false;
-  compiled->object = std::make_unique<codegen::LoadedObject>(object->files, compiled->options.symbol);
-  compiled->program = std::make_unique<rt::Program>(compiled->object->program());
+  simulatorModel = current().model;
+  simulatorModel.tickNumerator = fine->input.module->timing.tickNumerator;
+  simulatorModel.tickDenominator = fine->input.module->timing.tickDenominator;
   releaseCompilerMemory();
   if (!interrupts)
     interrupts.emplace();
-  budget.emplace(verify::Limits{static_cast<uint64_t>(maxStates), verify::parseBytes(maxMemory).value_or(0),
-                                static_cast<unsigned>(std::min(jobs, MostJobs)), static_cast<uint64_t>(maxStateWords)});
+  budget.emplace(semantics::Limits{static_cast<uint64_t>(maxStates), semantics::parseBytes(maxMemory).value_or(0),
+                                   static_cast<unsigned>(std::min(jobs, MostJobs)),
+                                   static_cast<uint64_t>(maxStateWords)});
   if (progressMode == "auto" ? isatty(STDERR_FILENO) != 0 : progressMode == "always")
-    budget->onProgress = [this](const verify::Progress &progress) { showProgress(progress); };
+    budget->onProgress = [this](const semantics::Progress &progress) { showProgress(progress); };
   return true;
 }
 
-const rt::Program &Verification::program() const {
-  return *compiled->program;
+bool Verification::refinesAfter(const rt::RunError &error) {
+  return error.what() == std::string_view(InexactQuotient) && grid->refine();
 }
 
-verify::Subject Verification::subject(rt::Index root) const {
-  return {*module, session.sources, program(), root, std::get_if<sys::System>(&compiled->systems[root])};
+const Module &Verification::specification() const {
+  return *current().input.module;
+}
+
+semantics::Subject Verification::subject(rt::Index root) {
+  Compiled &compiled = current();
+  return {*compiled.input.module,
+          session.sources,
+          compiled.model,
+          [&compiled]() -> const rt::Program & { return compiled.program(true); },
+          root,
+          std::get_if<sys::System>(&compiled.systems[root]),
+          grid->grain};
+}
+
+const rt::Program &Verification::simulator() {
+  return fine->program(false);
 }
 
 const sys::Obstacle *Verification::obstacle(rt::Index root) const {
-  return std::get_if<sys::Obstacle>(&compiled->systems[root]);
+  return std::get_if<sys::Obstacle>(&current().systems[root]);
 }
 
 const Term *Verification::termOf(rt::Index root) const {
-  return roots.empty() ? module->init : module->processes[roots[root]].body;
+  return roots.empty() ? specification().init : specification().processes[roots[root]].body;
 }
 
-bool Verification::isExact() const {
-  const bool declared = module->timing.resolutionDeclared && session.options.resolution.empty();
-  return module->timing.discrete || declared || !survey.integrates;
-}
-
-std::string Verification::gridLine() const {
-  if (module->timing.discrete)
-    return "";
-  const char *origin = "exact for this specification";
-  if (module->timing.resolutionDeclared)
-    origin = "as declared";
-  else if (survey.integrates)
-    origin = "times between its points are not searched; --resolution sets another";
-  return fmt::format("grid: {} ({})\n", spellTick(module->timing), origin);
-}
-
-std::string Verification::gridCaveat() const {
-  const bool matters = !module->timing.discrete && survey.integrates;
-  return matters ? fmt::format(" on the grid of {}", spellTick(module->timing)) : "";
-}
-
-void Verification::showProgress(const verify::Progress &progress) {
+void Verification::showProgress(const semantics::Progress &progress) {
   std::string stage = fmt::format("{} to expand, depth {}", progress.pending, progress.depth);
   if (progress.blocks != 0)
     stage = fmt::format("{} classes", progress.blocks);
   if (progress.solved)
     stage = fmt::format("solving, {:.0f}%", 100 * *progress.solved);
   std::fputs(fmt::format("\r{} states, {} transitions, {}, {}\033[K", progress.states, progress.transitions, stage,
-                         verify::spellBytes(budget->peakBytes()))
+                         semantics::spellBytes(budget->peakBytes()))
                  .c_str(),
              stderr);
   progressShown = true;

@@ -153,8 +153,6 @@ Operand Builder::quotient(const Operand &left, const Operand &right, const Site 
   }
   if (hint != module.timeType && (!left.isTime() || module.timing.discrete))
     return inReals(Op::Div, left, right, site);
-  if (!mode.unreachable)
-    grid.requireFine();
   const Expr *dividend = scaled(toTime(left), right.denominator, site);
   return operand(make(Op::Div, module.timeType, {dividend, asNumber(right).expr}, site), site.range);
 }

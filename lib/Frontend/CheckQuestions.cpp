@@ -1,6 +1,7 @@
 // Measures and properties. After an error a question is left incomplete, and its module is never used.
 
 #include "Checker.h"
+#include "aptc/IR/Matcher.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/IR/Verifier.h"
 
@@ -13,11 +14,6 @@ bool readsAny(const Expr *expr, const std::vector<const Variable *> &variables) 
   if (expr->op == Op::Var)
     return std::ranges::count(variables, expr->variable) > 0;
   return std::ranges::any_of(expr->operands, [&](const Expr *operand) { return readsAny(operand, variables); });
-}
-
-bool patternBinds(const Pattern &pattern, const Variable *variable) {
-  return std::ranges::any_of(pattern.arguments,
-                             [&](const Expr *argument) { return argument && argument->variable == variable; });
 }
 
 } // namespace
@@ -73,8 +69,7 @@ const Variable *Checker::checkGrouping(const Name &name, const Measure &measure)
     log->use(name, (*found)->loc);
   // A level goes down again in the group in which it went up.
   const Pattern *down = measure.kind == MeasureKind::Level && measure.second ? &*measure.second : nullptr;
-  if (found != measure.variables.end() &&
-      (!down || (patternBinds(measure.first, *found) && patternBinds(*down, *found))))
+  if (found != measure.variables.end() && (!down || (binds(measure.first, *found) && binds(*down, *found))))
     return *found;
   error(diag::InvalidGrouping, name.range, down ? "both patterns bind" : "a pattern binds", name.text);
   return nullptr;

@@ -86,12 +86,13 @@ const Expr *Builder::toTime(const Operand &operand) {
   if (const std::optional<Fraction> value = operand.exact())
     return timeLiteral(*value, operand.range);
   if (operand.is(TypeKind::Real) && !module.timing.discrete && !mode.unreachable) {
-    // A coarse grid must hold the time that the default grid would round a constant to.
-    const double ticks =
-        std::round(std::bit_cast<double>(expr->value) * static_cast<double>(Grid::DefaultTick.denominator));
-    if (grid.isCoarse() && expr->op == Op::Literal && std::abs(ticks) < 0x1p62)
-      return timeLiteral(*multiply({static_cast<int64_t>(ticks)}, Grid::DefaultTick), operand.range);
-    grid.requireFine();
+    if (const std::optional<Fraction> &tick = grid.roundingTick; tick && expr->op == Op::Literal) {
+      const double ticks = std::round(std::bit_cast<double>(expr->value) * static_cast<double>(tick->denominator) /
+                                      static_cast<double>(tick->numerator));
+      if (std::abs(ticks) < 0x1p62)
+        return timeLiteral(*multiply({static_cast<int64_t>(ticks)}, *tick), operand.range);
+    }
+    module.timing.roundsReals = true;
   }
 
   const Fraction part{1, operand.denominator};

@@ -7,12 +7,10 @@
 namespace aptc {
 
 std::optional<Fraction> Grid::computeTick() const {
-  if (declared)
-    return commonMeasure(*declared, constants);
-  std::optional<Fraction> tick = commonMeasure(isCoarse() ? Fraction{span} : DefaultTick, constants);
-  if (tick)
-    tick = isCoarse() ? multiply(*tick, fractions) : commonMeasure(*tick, fractions);
-  return tick && isCoarse() ? divide(*tick, {subdivision}) : tick;
+  if (declared || given)
+    return commonMeasure(declared ? *declared : *given, constants);
+  const std::optional<Fraction> tick = commonMeasure(DefaultTick, constants);
+  return tick ? commonMeasure(*tick, fractions) : tick;
 }
 
 template <typename Field>
@@ -40,7 +38,7 @@ bool Grid::requireConstant(Fraction time) {
 }
 
 bool Grid::requireDivisor(int64_t divisor) {
-  return declared || tryChange(fractions, commonMeasure(fractions, {1, divisor}));
+  return declared || given || tryChange(fractions, commonMeasure(fractions, {1, divisor}));
 }
 
 bool Grid::refine() {

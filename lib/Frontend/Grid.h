@@ -15,13 +15,11 @@ public:
   static inline const Fraction DefaultTick{1, 1'000'000};
 
   explicit Grid(const FrontendOptions &options)
-      : coarsest(options.coarsestGrid), span(options.gridSpan), subdivision(options.gridSubdivision) {}
+      : roundingTick(options.roundingTick), given(options.tick), guess(given.value_or(DefaultTick)) {}
 
   /// The guess that the present check works with.
   [[nodiscard]] Fraction tick() const { return guess; }
   [[nodiscard]] const std::optional<Fraction> &resolution() const { return declared; }
-  /// Whether the tick is to be made as long as the constants allow.
-  [[nodiscard]] bool isCoarse() const { return coarsest && !declared && !hasRounding; }
   /// Whether the guess is on course: every constant so far has a whole number of ticks.
   [[nodiscard]] bool isExact() const { return exact; }
 
@@ -30,28 +28,25 @@ public:
   bool requireConstant(Fraction time);
   /// Some time that is not constant gets divided by this.
   bool requireDivisor(int64_t divisor);
-  /// Some time is rounded to the grid at run time, or divided by an unknown amount, so no coarse grid is exact.
-  void requireFine() { hasRounding = true; }
 
   /// The tick that the requirements so far call for.
   [[nodiscard]] Fraction wanted() const { return computeTick().value_or(guess); }
   /// Starts the next check. Returns false if the last one had the right tick.
   bool refine();
 
+  const std::optional<Fraction> roundingTick; ///< As in FrontendOptions.
+
 private:
   [[nodiscard]] std::optional<Fraction> computeTick() const;
   template <typename Field>
   bool tryChange(Field &field, std::optional<Fraction> value);
 
-  bool coarsest;
-  int64_t span;
-  int64_t subdivision;
-  bool hasRounding = false;
+  std::optional<Fraction> given;
   bool exact = true;
   std::optional<Fraction> declared;
   Fraction constants{0}; ///< Divides every time constant.
   Fraction fractions{1}; ///< Divides 1/d for every divisor d.
-  Fraction guess = DefaultTick;
+  Fraction guess;
 };
 
 } // namespace aptc

@@ -72,7 +72,7 @@ int64_t divide(const Expr &expr, __int128 left, __int128 right) {
   if (right == 0)
     failAt(expr, DivisionByZero);
   if (expr.op == Op::Div)
-    return divideExactly(expr, left, right, "the quotient is not a whole number of ticks");
+    return divideExactly(expr, left, right, InexactQuotient);
   const bool roundsUp = left % right != 0 && (left < 0) != (right < 0);
   const __int128 quotient = left / right - (roundsUp ? 1 : 0);
   return narrow(expr, expr.op == Op::FloorDiv ? quotient : left - quotient * right);

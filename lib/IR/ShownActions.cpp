@@ -89,7 +89,9 @@ private:
 } // namespace
 
 std::vector<bool> shownActions(const Module &module, const Term *root) {
-  std::vector<bool> shown(module.actions.size());
+  std::vector<bool> shown(module.actions.size(), root == nullptr);
+  if (root == nullptr)
+    return shown;
   for (const ActionId id : ShownActionSearch(module).reachingTheTopOf(root)) {
     const Action &action = module.actions[id];
     if (action.role == ActionRole::Whole)

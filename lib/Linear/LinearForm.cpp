@@ -22,6 +22,18 @@ Exprs LinearForm::storedValues(const Node *call) const {
   return values;
 }
 
+int32_t LinearForm::addStateTerm(StateTerm term) {
+  const auto [entry, added] = stateTermIds.try_emplace(term, stateTerms.size());
+  if (added)
+    stateTerms.push_back(std::move(term));
+  return entry->second;
+}
+
+int32_t LinearForm::addScope(rt::LoopScope scope) {
+  scopes.push_back(scope);
+  return static_cast<int32_t>(scopes.size() - 1);
+}
+
 const Node *LinearForm::prune(const Node *tree) {
   if (tree->kind == NodeKind::Sequence) {
     // What a waiting call is given has been evaluated already.

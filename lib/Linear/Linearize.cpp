@@ -38,6 +38,7 @@ public:
                       std::to_string(MaxSummands)};
     }
     dropDeadVariables(form);
+    findSteeringVariables(form);
     for (Location &location : form.locations)
       if (location.stores(kernel.start) || location.stores(kernel.origin))
         setHorizon(location);

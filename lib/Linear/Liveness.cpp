@@ -69,7 +69,47 @@ bool updateVariables(LinearForm &form, Location &location) {
   return std::exchange(location.variables, variables).size() != variables.size();
 }
 
+/// True if the location now has more.
+bool updateSteering(LinearForm &form, Location &location) {
+  Reads reads(form);
+  for (const Summand &summand : location.summands) {
+    for (const Exprs &exprs : {summand.conditions(), summand.arguments(), summand.actsFrom, summand.actsUntil})
+      reads.add(exprs);
+    for (const Binder &binder : summand.binders)
+      reads.add(binder.inputs());
+    if (summand.kind != SummandKind::Unfold)
+      continue;
+    forEachNode(summand.next, [&](const Node *node) {
+      if (node->kind != NodeKind::Call)
+        return reads.add(node->exprs);
+      reads.add(Exprs{node->time, node->origin});
+      const Variables &parameters = form.kernel.definitions[node->definition].parameters;
+      for (size_t i = 0; i < parameters.size(); ++i)
+        if (const Expr *argument = node->exprs[i];
+            argument && (std::ranges::count(form.locationOf(node).steering, parameters[i]) != 0 ||
+                         form.kernel.expressions.ranges.mayFail(argument)))
+          reads.add(argument);
+    });
+  }
+  Variables steering = location.variables;
+  std::erase_if(steering, [&](const Variable *variable) { return !reads.has(variable); });
+  return std::exchange(location.steering, steering).size() != steering.size();
+}
+
 } // namespace
+
+void findSteeringVariables(LinearForm &form) {
+  // Only what unfolds passes values on without a step.
+  std::vector<Location *> unfolding;
+  for (Location &location : form.locations) {
+    updateSteering(form, location);
+    if (std::ranges::count(location.summands, SummandKind::Unfold, &Summand::kind) != 0)
+      unfolding.push_back(&location);
+  }
+  for (bool grew = true; std::exchange(grew, false);)
+    for (auto location = unfolding.rbegin(); location != unfolding.rend(); ++location)
+      grew |= updateSteering(form, **location);
+}
 
 void pruneSummand(LinearForm &form, Summand &summand) {
   if (summand.next == nullptr)

@@ -65,7 +65,8 @@ bool relabelStep(const rt::Relabeling &relabeling, Summand &step) {
 
 Summand conjoin(const Summand &left, const Summand &right) {
   Summand joined = left;
-  append(joined.binders, right.binders);
+  for (const Binder &binder : right.binders)
+    joined.binders.emplace_back(binder).part += static_cast<int32_t>(left.components.size());
   append(joined.guards, right.guards);
   append(joined.constraints, right.constraints);
   append(joined.actions, right.actions);

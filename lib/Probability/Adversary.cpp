@@ -67,12 +67,12 @@ private:
   void addRule(StateId state, ChoiceId choice, rt::Ticks until) {
     budget.pollRarely();
     const auto [fingerprint, label] = unfolding.choiceNames[choice];
-    if (label == verify::Done)
+    if (label == Done)
       return;
     const rt::Ticks wait = mdp.waitOf(choice);
-    adversary.rules.push_back(
-        {unfolding.stateNames[state], until, wait, fingerprint, mdp.outcomesOf(choice)[0].target == Hit,
-         wait == 0 ? rt::spellStep(model, verify::TimedStep{0, goal.labels.stepOf(label)}.view()) : ""});
+    adversary.rules.push_back({unfolding.stateNames[state], until, wait, fingerprint,
+                               mdp.outcomesOf(choice)[0].target == Hit,
+                               wait == 0 ? rt::spellStep(model, TimedStep{0, goal.labels.stepOf(label)}.view()) : ""});
   }
 
   const Analysis &analysis;
@@ -90,20 +90,20 @@ private:
 
 void checkAgreement(Bounds found, Bounds expected, Real tolerance) {
   if (found.low > expected.high * (1 + tolerance) || expected.low > found.high * (1 + tolerance))
-    throw verify::Inconclusive(fmt::format("on the simulator's grid it reaches {}, and not {}; declare a resolution",
-                                           spell(found, 9), spell(expected, 9)));
+    throw Inconclusive(fmt::format("on the simulator's grid it reaches {}, and not {}; declare a resolution",
+                                   spell(found, 9), spell(expected, 9)));
 }
 
 } // namespace
 
-rt::Adversary findAdversary(const verify::Subject &subject, const Simulated &simulated, const Answer &answer, Aim aim,
+rt::Adversary findAdversary(const Subject &subject, const Simulated &simulated, const Answer &answer, Aim aim,
                             const SolveOptions &options, Budget &budget) {
   const Property &property = *answer.property;
   Unfolding unfolding{.keepsNames = true};
   if (const std::optional<rt::Ticks> deadline = verify::deadlineOf(subject, property))
     unfolding.deadline = static_cast<rt::Ticks>(std::min<Wide>(Wide{*deadline} * simulated.stride, rt::Never - 1));
   Goal goal(subject, property);
-  unfold(*makeTreeSpace(subject, simulated, goal, budget), unfolding, budget);
+  unfold(*makeTreeSpace({subject, goal.labels, budget}, simulated), goal, unfolding, budget);
 
   const Solution &solution = answer.solution.value();
   const bool worst = aim == Aim::Worst;
@@ -118,14 +118,13 @@ rt::Adversary findAdversary(const verify::Subject &subject, const Simulated &sim
   rt::Adversary adversary{
       .params = simulated.params, .property = property.name, .start = unfolding.stateNames[FirstState]};
   if (solution.expectedTime && fails.high == 0) {
-    const Bounds time =
-        inUnits(subject.model(), worst ? solution.expectedTime->greatest : solution.expectedTime->least);
+    const Bounds time = inUnits(subject.model, worst ? solution.expectedTime->greatest : solution.expectedTime->least);
     checkAgreement(inUnits(simulated.program.model, analysis.expectedTime(worst)), time, options.tolerance);
     adversary.aim = fmt::format("the {} expected time, {}", worst ? "greatest" : "least", spell(time, 9));
   } else {
     adversary.aim = fmt::format("the {} probability of failing, {}", worst ? "greatest" : "least", spell(fails, 9));
   }
-  RuleWriter(analysis, goal, subject.model(), adversary, budget).run();
+  RuleWriter(analysis, goal, subject.model, adversary, budget).run();
   return adversary;
 }
 

@@ -23,6 +23,7 @@ Analysis::Analysis(const Unfolding &unfolding, Real tolerance, Budget &budget)
     return leader < FirstState || groups->endlessWaitOf(leader) != NoChoice;
   };
   mustFreeze = avoid(mdp, predecessors, *groups, letsTimePass, permitted, budget)[groups->leaderOf(FirstState)];
+  barsChoices = std::ranges::count(permitted, false) != 0;
   if (unfolding.deadline)
     groupWithinInstants();
   quotient.emplace(mdp, *groups, permitted, unfolding.deadline.has_value(), budget);
@@ -38,6 +39,7 @@ void Analysis::groupWithinInstants() {
 
 Bounds Analysis::valueOf(Objective objective) {
   Optimum optimum = optimize(unfolding, *quotient, objective, tolerance, budget);
+  ensure(0 <= optimum.value.low && optimum.value.low <= optimum.value.high, "the bounds on a value have crossed");
   decisions = std::move(optimum.decisions);
   return optimum.value;
 }

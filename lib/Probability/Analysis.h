@@ -26,7 +26,9 @@ public:
 
   const Unfolding &unfolding;
   const Predecessors predecessors;
-  bool mustFreeze = false; ///< As in Solution.
+  // As in Solution.
+  bool mustFreeze = false;
+  bool barsChoices = false;
 
   // Of the last question.
   std::optional<EndComponents> groups;

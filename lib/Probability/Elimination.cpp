@@ -17,7 +17,7 @@ void Elimination::addWeight(uint32_t row, uint32_t column, Quad weight) {
 }
 
 // Markowitz's rule: the cheapest row goes first. A row's cost is looked at again only when its turn comes.
-bool Elimination::factor(int64_t &work, verify::Budget &budget) {
+bool Elimination::factor(int64_t &work, Budget &budget) {
   constexpr uint64_t BytesOfWeight = 128;
   const uint64_t mostWeights = budget.limits().memory / 4 / BytesOfWeight;
   using Candidate = std::pair<int64_t, uint32_t>;
@@ -39,7 +39,7 @@ bool Elimination::factor(int64_t &work, verify::Budget &budget) {
   return true;
 }
 
-void Elimination::eliminate(uint32_t pivot, verify::Budget &budget) {
+void Elimination::eliminate(uint32_t pivot, Budget &budget) {
   Row &source = rows[pivot];
   source.eliminated = true;
   source.total = source.exit;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "aptc/Verify/Budget.h"
+#include "aptc/Semantics/Budget.h"
 
 #include <llvm/ADT/DenseMap.h>
 
@@ -30,7 +30,7 @@ public:
   void addExit(uint32_t row, Quad weight) { rows[row].exit += weight; }
 
   /// Takes from `work` a unit for each operation, and returns false if that or the room for new weights runs out.
-  bool factor(int64_t &work, verify::Budget &budget);
+  bool factor(int64_t &work, Budget &budget);
   /// Replaces b by x, after `factor`. Every row must have had some path to a way out.
   void solve(std::span<Quad> numbers) const;
 
@@ -52,7 +52,7 @@ private:
 
   /// The most new weights that taking out a row can make.
   [[nodiscard]] int64_t costOf(uint32_t row) const { return int64_t{rows[row].liveReaders} * rows[row].weights.size(); }
-  void eliminate(uint32_t pivot, verify::Budget &budget);
+  void eliminate(uint32_t pivot, Budget &budget);
 
   std::vector<Row> rows;
   std::vector<uint32_t> order;

@@ -1,6 +1,6 @@
 #include "EndComponents.h"
 
-#include "aptc/Verify/StrongComponents.h"
+#include "aptc/Semantics/StrongComponents.h"
 
 #include <numeric>
 
@@ -38,7 +38,7 @@ public:
 
 private:
   void regroup(std::span<const StateId> states) {
-    verify::StrongComponents components(mdp.size(), [&](StateId state, std::vector<StateId> &out) {
+    StrongComponents components(mdp.size(), [&](StateId state, std::vector<StateId> &out) {
       budget.pollRarely();
       for (const ChoiceId choice : mdp.choicesOf(state))
         if (groups.inner[choice])

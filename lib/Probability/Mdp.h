@@ -1,19 +1,13 @@
 #pragma once
 
 #include "aptc/Probability/Solve.h"
-#include "aptc/Verify/Lts.h"
-
-#include <llvm/ADT/DenseMap.h>
 
 #include <bit>
 #include <ranges>
+#include <unordered_map>
 
 namespace aptc::probability {
 
-using verify::Budget;
-using verify::NoState;
-using verify::PagedArray;
-using verify::StateId;
 using ChoiceId = uint32_t;
 
 inline constexpr ChoiceId NoChoice = UINT32_MAX;
@@ -32,7 +26,6 @@ struct Outcome {
 /// A choice is a step, which takes no time, or a wait, which has one outcome.
 class Mdp {
 public:
-  static constexpr rt::Ticks LongestWait = UINT32_MAX;
   static constexpr uint32_t Certain = 0; ///< The odds of probability 1.
 
   Mdp() { choices.push({}); }
@@ -42,7 +35,8 @@ public:
   void addOutcome(Outcome outcome) { outcomes.push(outcome); }
   void endChoice(rt::Ticks wait = 0) {
     if (outcomes.size() >= UINT32_MAX)
-      throw verify::Inconclusive("there are more than 4 billion transitions");
+      throw Inconclusive("there are more than 4 billion transitions");
+    ensure(wait >= 0 && wait <= LongestWait, "a wait does not fit its field");
     choices[choiceCount()].wait = static_cast<uint32_t>(wait);
     choices.push({static_cast<uint32_t>(outcomes.size()), 0});
   }
@@ -52,10 +46,10 @@ public:
   }
   [[nodiscard]] bool stateIsEmpty() const { return written == choiceCount(); }
 
-  uint32_t oddsOf(double probability) {
+  uint32_t oddsOf(Real probability) {
     if (probability == 1)
       return Certain;
-    const auto [entry, added] = odds.try_emplace(std::bit_cast<uint64_t>(probability), probabilities.size());
+    const auto [entry, added] = odds.try_emplace(probability, probabilities.size());
     if (added)
       probabilities.push_back(probability);
     return entry->second;
@@ -72,7 +66,7 @@ public:
   }
   [[nodiscard]] rt::Ticks waitOf(ChoiceId choice) const { return choices[choice].wait; }
 
-  std::vector<double> probabilities{1};
+  std::vector<Real> probabilities{1};
   /// A bound on the relative error of each of those, and of a sum over the outcomes of one choice.
   Real roundoff = 0;
 
@@ -90,7 +84,7 @@ private:
   PagedArray<Choice> choices; ///< The last is the one being written.
   PagedArray<Outcome> outcomes;
   ChoiceId written = 0;
-  llvm::DenseMap<uint64_t, uint32_t> odds; ///< By the bits of the probability.
+  std::unordered_map<Real, uint32_t> odds; ///< By probability.
 };
 
 } // namespace aptc::probability

@@ -1,6 +1,6 @@
 #include "Quotient.h"
 
-#include "aptc/Verify/StrongComponents.h"
+#include "aptc/Semantics/StrongComponents.h"
 
 namespace aptc::probability {
 namespace {
@@ -42,7 +42,7 @@ private:
       out.leaders.push(end);
     }
     std::vector<StateId> roots{groups.leaderOf(FirstState)};
-    verify::StrongComponents components(original.size(), [&](StateId leader, std::vector<StateId> &successors) {
+    StrongComponents components(original.size(), [&](StateId leader, std::vector<StateId> &successors) {
       forEachExit(leader, [&](ChoiceId choice) {
         for (const Outcome outcome : original.outcomesOf(choice))
           if (outcome.target >= FirstState)

@@ -30,7 +30,7 @@ std::string spellError(std::initializer_list<Extremes> figures) {
 
 Extremes timeOf(const Report &report, const Solution &solution) {
   const Extremes ticks = solution.expectedTime.value_or(Extremes{});
-  return {inUnits(report.subject.model(), ticks.least), inUnits(report.subject.model(), ticks.greatest)};
+  return {inUnits(report.subject.model, ticks.least), inUnits(report.subject.model, ticks.greatest)};
 }
 
 uint64_t mostStates(const Report &report) {
@@ -89,6 +89,10 @@ std::string describeAnswer(const Report &report, const Answer &answer) {
     text += "  note: a run can timelock, which ends it; aptc explore shows how\n";
   if (solution.mustFreeze)
     text += "  note: no adversary can avoid runs that take steps for ever at one instant, so those count as ended\n";
+  if (solution.barsChoices)
+    text +=
+        "  note: choices that risk steps for ever at one instant were barred; a simulator can take them, so its odds "
+        "may lie outside these\n";
   return answer.reason.empty() ? text : text + fmt::format("  inconclusive: {}\n", answer.reason);
 }
 
@@ -104,8 +108,9 @@ std::string answerAsJson(const Report &report, const Answer &answer) {
     text = fmt::format(R"({},"error":{},)", rangeAsJson(solution->holds), spellError({solution->holds, time}));
     if (solution->expectedTime)
       text += fmt::format(R"("expected_time":{{{}}},)", rangeAsJson(time));
-    text += fmt::format(R"("fails":{{{},"error":{}}},"timelocks":{},"zeno":{},)", rangeAsJson(solution->fails),
-                        spellError({solution->fails}), solution->timelocks, solution->mustFreeze);
+    text +=
+        fmt::format(R"("fails":{{{},"error":{}}},"timelocks":{},"zeno":{},)", rangeAsJson(solution->fails),
+                    spellError({solution->fails}), solution->timelocks, solution->mustFreeze || solution->barsChoices);
   }
   if (!answer.reason.empty())
     text += fmt::format(R"("inconclusive":true,"reason":{},)", rt::jsonString(answer.reason));
@@ -169,8 +174,9 @@ std::string describeInOneLine(const Report &report, const verify::SweepPoint &po
             range(figures.probability(own.least, rest.greatest), figures.probability(own.greatest, rest.least));
     if (const Extremes time = timeOf(report, solution); solution.expectedTime)
       text += ", expected time " + range(figures.number(time.least), figures.number(time.greatest));
+    text += solution.barsChoices ? " (with zeno choices barred)" : "";
   }
-  return text + (report.exact ? "\n" : fmt::format(" (on the grid of {})\n", rt::spellTime(report.subject.model(), 1)));
+  return text + (report.exact ? "\n" : fmt::format(" (on the grid of {})\n", rt::spellTime(report.subject.model, 1)));
 }
 
 std::string describeAsJson(const Report &report, const verify::SweepPoint &point) {
@@ -181,7 +187,7 @@ std::string describeAsJson(const Report &report, const verify::SweepPoint &point
   std::string text = fmt::format(R"({{"states":{},"properties":{{{}}},"verdict":"{}","exact":{})", mostStates(report),
                                  properties, isConclusive(report.answers) ? "solved" : "inconclusive", report.exact);
   if (!report.gridLine.empty())
-    text += ",\"grid\":" + rt::spellTimeAsNumber(rt::tickOf(report.subject.model()), 1);
+    text += ",\"grid\":" + rt::spellTimeAsNumber(rt::tickOf(report.subject.model), 1);
   std::string params;
   std::string swept;
   for (const auto &[name, value] : point.settings) {

@@ -5,13 +5,24 @@
 namespace aptc::probability {
 namespace {
 
-/// Returns false if some local state cannot be put in tables.
-bool unfoldByTables(const verify::Subject &subject, Goal &goal, std::optional<rt::Ticks> deadline, Unfolding &unfolding,
-                    Budget &budget) {
-  return verify::searchByTables(subject, goal.labels, goal.question(), [&](verify::Tables &tables) {
-    unfolding = {.deadline = deadline};
-    unfold(*makeTableSpace(tables, goal, budget), unfolding, budget);
-  });
+SourceLoc locationOf(const SourceManager &sources, rt::Position position) {
+  const auto file = static_cast<FileId>(position.file);
+  const auto offsets = std::views::iota(size_t{0}, sources.text(file).size());
+  return sources.location(file, *std::ranges::partition_point(offsets, [&](size_t offset) {
+                            const SourcePosition at = sources.position(sources.location(file, offset));
+                            return std::pair<int64_t, int64_t>(at.line, at.column) <
+                                   std::pair<int64_t, int64_t>(position.line, position.column);
+                          }));
+}
+
+bool isDrawnAt(const rt::Model &model, rt::Position at) {
+  for (const rt::Location &location : model.locations)
+    for (const rt::Summand &summand : location.summands)
+      for (const rt::Binder &binder : summand.binders)
+        if (binder.kind == rt::BinderKind::Drawn && binder.position.file == at.file &&
+            binder.position.line == at.line && binder.position.column == at.column)
+          return true;
+  return false;
 }
 
 Solution analyze(const Property &property, const Unfolding &unfolding, Real tolerance, Budget &budget) {
@@ -19,8 +30,9 @@ Solution analyze(const Property &property, const Unfolding &unfolding, Real tole
   const bool alternatives = analysis.hasAlternatives();
   const Analysis::Split fewest = analysis.split(false);
   const Analysis::Split most = alternatives ? analysis.split(true) : fewest;
-  Solution solution{
-      {fewest.hits, most.hits}, {most.misses, fewest.misses}, {}, unfolding.timelocks, analysis.mustFreeze};
+  Solution solution{{fewest.hits, most.hits}, {most.misses, fewest.misses}, {},
+                    unfolding.timelocks,      analysis.mustFreeze,          analysis.barsChoices};
+  ensure(fewest.hits.low <= most.hits.high, "the least probability is above the greatest");
   if (property.kind == PropertyKind::Never) {
     std::swap(solution.holds, solution.fails);
   } else if (!unfolding.deadline) {
@@ -47,18 +59,23 @@ std::string findImprecision(const Solution &solution, Real tolerance) {
 
 } // namespace
 
-Answer solve(const verify::Subject &subject, const Property &property, const SolveOptions &options, Budget &budget) {
-  assert(property.kind != PropertyKind::LeadsTo);
+Answer solve(const Subject &subject, const Property &property, const SolveOptions &options, Budget &budget) {
+  ensure(property.kind != PropertyKind::LeadsTo, "a 'leads to' has come to the solver");
   Answer answer{&property};
   Unfolding unfolding;
-  const std::optional<std::string> limit = verify::reasonToGiveUp([&] {
+  const std::optional<std::string> limit = reasonToGiveUp([&] {
     Goal goal(subject, property);
     const std::optional<rt::Ticks> deadline = verify::deadlineOf(subject, property);
-    if (subject.system == nullptr || options.wholeStates ||
-        !unfoldByTables(subject, goal, deadline, unfolding, budget)) {
-      unfolding = {.deadline = deadline};
-      const Simulated same{subject.program};
-      unfold(*makeTreeSpace(subject, same, goal, budget), unfolding, budget);
+    try {
+      searchOnGrid({subject, goal.labels, budget}, {options.wholeStates, !goal.readsInstants},
+                   [&](StateSpace &space, const Tables *) {
+                     unfolding = {.deadline = deadline};
+                     unfold(space, goal, unfolding, budget);
+                   });
+    } catch (const Unlisted &unlisted) {
+      if (const rt::Coverage &binder = unlisted.coverage; isDrawnAt(subject.model, binder.position))
+        throw UnlistedDraw{locationOf(subject.sources, binder.position), binder.binder};
+      throw;
     }
     answer.solution = analyze(property, unfolding, options.tolerance, budget);
   });

@@ -1,80 +1,19 @@
 #include "Unfold.h"
 
-#include "aptc/Verify/BitField.h"
-
 #include <map>
 
 namespace aptc::probability {
 namespace {
 
-using verify::KeyWord;
-
-/// Numbers states from FirstState on. Each is stored with just the bits that its numbers have needed so far.
-class PackedStates {
-public:
-  explicit PackedStates(Budget &budget) : store(1, budget) {}
-
-  [[nodiscard]] StateId end() const { return FirstState + store.size(); }
-
-  /// Replaces `ids` with the states of the results. Looking all up at once lets their cache misses overlap.
-  void intern(const Expansion &expansion, std::vector<StateId> &ids) {
-    for (const Expansion::Result &result : expansion.results)
-      makeRoom(expansion.stateOf(result));
-    const size_t width = store.width();
-    keys.assign(expansion.results.size() * width, 0);
-    hashes.clear();
-    for (const Expansion::Result &result : expansion.results) {
-      KeyWord *const key = &keys[hashes.size() * width];
-      const verify::BitField *field = fields.data();
-      for (const uint32_t number : expansion.stateOf(result))
-        (field++)->flip(key, number);
-      store.prefetch(hashes.emplace_back(verify::hashKey(key, width)));
-    }
-    ids.clear();
-    for (size_t index = 0; index < hashes.size(); ++index)
-      ids.push_back(FirstState + store.insert(&keys[index * width], hashes[index]));
-  }
-
-  /// The result lasts until the next call.
-  Numbers operator[](StateId state) {
-    numbers.clear();
-    for (const verify::BitField &field : fields)
-      numbers.push_back(field.read(store.keyOf(state - FirstState)));
-    while (!numbers.empty() && numbers.back() == 0)
-      numbers.pop_back();
-    return numbers;
-  }
-
-private:
-  void makeRoom(Numbers state) {
-    constexpr unsigned FirstBits = 8;
-    constexpr unsigned MoreBits = 4;
-    while (fields.size() < state.size())
-      fields.emplace_back().widen(FirstBits, usedBits);
-    for (size_t index = 0; index < state.size(); ++index)
-      while (fields[index].capacity() <= state[index])
-        fields[index].widen(MoreBits, usedBits);
-    if (usedBits > 64 * store.width())
-      store.widen((usedBits + 63) / 64);
-  }
-
-  verify::StateStore store;
-  std::vector<verify::BitField> fields;
-  size_t usedBits = 0;
-  std::vector<KeyWord> keys;
-  std::vector<uint64_t> hashes;
-  std::vector<uint32_t> numbers;
-};
-
 class Unfolder {
 public:
-  Unfolder(Space &space, Unfolding &out, Budget &budget)
-      : space(space), out(out), mdp(out.mdp), budget(budget), states(budget) {}
+  Unfolder(StateSpace &space, Goal &goal, Unfolding &out, Budget &budget)
+      : space(space), goal(goal), out(out), mdp(out.mdp), budget(budget), store(space.width(), budget) {}
 
   void run() {
-    expansion.addChoice({});
-    expansion.addResult(1, space.initial());
-    internResults();
+    const std::vector<KeyWord> initial = space.initial();
+    store.insert(initial.data(), hashKey(initial.data(), initial.size()));
+    grow();
     if (out.deadline)
       expandInOrderOfTime();
     else
@@ -85,11 +24,13 @@ public:
   }
 
 private:
+  [[nodiscard]] StateId end() const { return FirstState + store.size(); }
+
   void expandAll() {
-    for (StateId state = FirstState, endOfLayer = state + 1; state < states.end(); ++state) {
+    for (StateId state = FirstState, endOfLayer = state + 1; state < end(); ++state) {
       if (state == endOfLayer) {
         ++depth;
-        endOfLayer = states.end();
+        endOfLayer = end();
       }
       expand(state);
     }
@@ -99,7 +40,7 @@ private:
   void expandInOrderOfTime() {
     std::map<rt::Ticks, std::vector<StateId>> agenda;
     const auto reach = [&](StateId state, rt::Ticks time) {
-      while (out.earliest.size() < states.end())
+      while (out.earliest.size() < end())
         out.earliest.push(rt::Never);
       if (state >= FirstState && time < out.earliest[state] && time <= *out.deadline) {
         out.earliest[state] = time;
@@ -119,93 +60,119 @@ private:
             reach(outcome.target, time + std::min(mdp.waitOf(choice), rt::Never - time));
       }
     }
-    for (StateId state = FirstState; state < states.end(); ++state)
-      if (mdp.choicesOf(state).empty())
-        endState(state);
+    for (StateId state = FirstState; state < end(); ++state) {
+      if (mdp.choicesOf(state).empty()) {
+        addEnd();
+        mdp.endState(state);
+      }
+    }
   }
 
-  void internResults() {
-    states.intern(expansion, targets);
-    mdp.growTo(states.end());
+  void grow() {
+    mdp.growTo(end());
     if (out.keepsNames)
-      out.stateNames.growTo(states.end());
+      out.stateNames.growTo(end());
+  }
+
+  void findSuccessors(StateId state) {
+    for (steps.reset(store.width()); !space.expand(0, store.keyOf(state - FirstState), steps);
+         steps.reset(store.width())) {
+      space.prepare(store.size());
+      if (space.width() != store.width())
+        store.widen(space.width());
+    }
+    // Looking all of them up at once lets their cache misses overlap.
+    hashes.clear();
+    for (size_t index = 0; index < steps.size(); ++index)
+      store.prefetch(hashes.emplace_back(hashKey(steps.target(index), store.width())));
   }
 
   void expand(StateId state) {
     if (++expanded % 256 == 0) {
       budget.poll();
-      budget.report({states.end() - FirstState, mdp.outcomeCount(), states.end() - FirstState - expanded, depth});
+      budget.report({store.size(), mdp.outcomeCount(), store.size() - expanded, depth});
     }
-    expansion.clear();
-    space.expand(states[state], expansion);
-    internResults();
-    out.timelocks |= expansion.timelocks;
+    findSuccessors(state);
+    out.timelocks |= steps.timelocks;
     if (out.keepsNames)
-      out.stateNames[state] = expansion.fingerprint;
+      out.stateNames[state] = steps.fingerprint;
     bool hit = false;
-    for (const Expansion::Choice &choice : expansion.choices) {
-      if (!choice.hits)
-        addOutcomes(choice);
-      else if (std::exchange(hit, true))
+    for (size_t first = 0, last = 0; first < steps.size(); first = last) {
+      for (++last; last < steps.size() && !steps.derivations[last].beginsChoice;)
+        ++last;
+      const LabelId label = steps.label(first);
+      const bool hits = goal.isHitBy(label);
+      if (label == Done || label == Dead || (hits && std::exchange(hit, true)))
         continue;
-      else
+      if (hits)
         mdp.addOutcome({Hit, Mdp::Certain});
-      endChoice(choice);
+      else
+        addOutcomes(first, last);
+      endChoice(steps.derivations[first].wait, {steps.derivations[first].fingerprint, label});
     }
-    endState(state);
+    // The environment may withhold every input that could avert a timelock.
+    if (mdp.stateIsEmpty() || steps.timelocks)
+      addEnd();
+    grow();
+    mdp.endState(state);
   }
 
-  /// Joins the results that are the same state.
-  void addOutcomes(const Expansion::Choice &choice) {
-    if (choice.endOfResults - choice.firstResult == 1)
-      return mdp.addOutcome({targets[choice.firstResult], Mdp::Certain});
-    mostResults = std::max(mostResults, choice.endOfResults - choice.firstResult);
+  /// Joins the successors that are the same state.
+  void addOutcomes(size_t first, size_t last) {
     weights.clear();
     Real total = 0;
-    for (size_t index = choice.firstResult; index < choice.endOfResults; ++index) {
-      weights.emplace_back(targets[index], expansion.results[index].probability);
-      total += weights.back().second;
+    for (size_t index = first; index < last; ++index) {
+      const Derivation &derivation = steps.derivations[index];
+      if (derivation.error != nullptr)
+        throw rt::RunError(*derivation.error);
+      if (derivation.probability < Negligible)
+        throw Inconclusive("one step has an outcome whose probability is below 1e-4900");
+      weights.emplace_back(FirstState + store.insert(steps.target(index), hashes[index]), derivation.probability);
+      total += derivation.probability;
     }
+    ensure(std::abs(total - 1) < 1e-9L, "the probabilities of a choice do not add up to 1");
+    if (weights.size() == 1)
+      return mdp.addOutcome({weights[0].first, Mdp::Certain});
+    mostResults = std::max(mostResults, weights.size());
     std::ranges::sort(weights);
     Real sum = 0;
     for (size_t index = 0; index < weights.size(); ++index) {
       sum += weights[index].second;
       if (index + 1 == weights.size() || weights[index + 1].first != weights[index].first)
-        mdp.addOutcome({weights[index].first, mdp.oddsOf(static_cast<double>(std::exchange(sum, 0) / total))});
+        mdp.addOutcome({weights[index].first, mdp.oddsOf(std::exchange(sum, 0) / total)});
     }
   }
 
-  void endChoice(const Expansion::Choice &choice) {
-    mdp.endChoice(choice.wait);
+  void endChoice(rt::Ticks wait, Unfolding::ChoiceName name) {
+    mdp.endChoice(wait);
     if (out.keepsNames)
-      out.choiceNames.push({choice.fingerprint, choice.label});
+      out.choiceNames.push(name);
   }
 
-  void endState(StateId state) {
-    if (mdp.stateIsEmpty()) {
-      mdp.addOutcome({Miss, Mdp::Certain});
-      endChoice({.label = verify::Done});
-    }
-    mdp.endState(state);
+  /// Adds the choice with which the run ends.
+  void addEnd() {
+    mdp.addOutcome({Miss, Mdp::Certain});
+    endChoice(0, {0, Done});
   }
 
-  Space &space;
+  StateSpace &space;
+  Goal &goal;
   Unfolding &out;
   Mdp &mdp;
   Budget &budget;
-  PackedStates states;
+  StateStore store; ///< Its state 0 is FirstState.
   uint64_t expanded = 0;
   uint64_t depth = 0;
   size_t mostResults = 1;
-  Expansion expansion;
-  std::vector<StateId> targets; ///< Of the expansion's results.
-  std::vector<std::pair<StateId, double>> weights;
+  Successors steps{Successors::Detail::LongWaits};
+  std::vector<uint64_t> hashes; ///< Of their targets.
+  std::vector<std::pair<StateId, Real>> weights;
 };
 
 } // namespace
 
-void unfold(Space &space, Unfolding &unfolding, Budget &budget) {
-  Unfolder(space, unfolding, budget).run();
+void unfold(StateSpace &space, Goal &goal, Unfolding &unfolding, Budget &budget) {
+  Unfolder(space, goal, unfolding, budget).run();
 }
 
 } // namespace aptc::probability

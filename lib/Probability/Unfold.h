@@ -1,9 +1,32 @@
 #pragma once
 
 #include "Mdp.h"
-#include "Space.h"
+#include "aptc/Semantics/StateSpace.h"
+#include "aptc/Verify/Monitor.h"
 
 namespace aptc::probability {
+
+/// Tells the steps that hold a property's action.
+class Goal {
+public:
+  Goal(const Subject &subject, const Property &property)
+      : labels(subject.model), watched{.variables = property.variables, .first = property.first},
+        options{.properties = {&watched}}, watches(subject, options, labels),
+        readsInstants(verify::readsInstantsOfLabels(subject, options)) {}
+
+  /// Throws rt::RunError.
+  bool isHitBy(LabelId label) { return !watches.setOffBy(label).empty(); }
+
+  LabelTable labels;
+
+private:
+  Property watched; ///< A `never`.
+  verify::ExploreOptions options;
+  verify::Watches watches;
+
+public:
+  const bool readsInstants; ///< Whether the values of instants in labels matter.
+};
 
 /// The states that a run can reach before a property is decided. Runs begin in FirstState, and every state but Hit and
 /// Miss has a choice.
@@ -11,7 +34,7 @@ struct Unfolding {
   /// What an adversary's file says of a choice.
   struct ChoiceName {
     uint64_t fingerprint;
-    verify::LabelId label; ///< verify::Done for the choice of a state that has no other.
+    LabelId label; ///< Done for the choice with which a run ends.
   };
 
   Mdp mdp;
@@ -26,6 +49,6 @@ struct Unfolding {
 };
 
 /// Fills in an unfolding of which only `deadline` and `keepsNames` are set. Throws as the space does.
-void unfold(Space &space, Unfolding &unfolding, Budget &budget);
+void unfold(StateSpace &space, Goal &goal, Unfolding &unfolding, Budget &budget);
 
 } // namespace aptc::probability

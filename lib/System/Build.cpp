@@ -2,6 +2,7 @@
 
 #include "Edges.h"
 #include "aptc/Symbolic/Refusal.h"
+#include "aptc/System/Walk.h"
 
 #include <algorithm>
 
@@ -12,19 +13,6 @@ namespace {
 /// component multiply their edges, and this bounds the time that they cost.
 constexpr size_t SpareEdges = 1'200;
 
-std::vector<std::vector<ActionId>> relatedActions(const Module &module) {
-  std::vector<std::vector<ActionId>> related;
-  for (const Measure &measure : module.measures)
-    if (measure.second)
-      related.push_back({measure.first.action, measure.second->action});
-    else if (measure.kind == MeasureKind::Held)
-      related.push_back({measure.first.action});
-  for (const Property &property : module.properties)
-    if (property.second)
-      related.push_back({property.first.action, property.second->action});
-  return related;
-}
-
 System buildSplit(linear::LinearForm &form, const BuildOptions &options, Splitting splitting) {
   size_t budget = SpareEdges;
   for (const linear::Location &location : form.locations)
@@ -34,10 +22,9 @@ System buildSplit(linear::LinearForm &form, const BuildOptions &options, Splitti
   system.componentNames = form.kernel.components;
   system.related = relatedActions(form.kernel.module);
   LocationTable table(form, system, splitting);
-  Wiring wiring(form.kernel, system);
-  EdgeBuilder builder(form, system, table, wiring, options.lapses);
+  Wiring wiring(form.kernel, system, table);
+  EdgeBuilder builder(form, system, table, wiring);
   system.start = table.start(form.roots[options.root].tree);
-  system.startProcesses = form.roots[options.root].processes;
   size_t edges = 0;
   for (LocationId id = 0; id < std::ssize(system.locations); ++id) {
     builder.build(id);

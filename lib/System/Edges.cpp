@@ -52,9 +52,9 @@ bool excludeEachOther(Expressions &expressions, const Summand &one, const Summan
 
 } // namespace
 
-EdgeBuilder::EdgeBuilder(linear::LinearForm &form, System &system, LocationTable &table, Wiring &wiring, bool lapses)
+EdgeBuilder::EdgeBuilder(linear::LinearForm &form, System &system, LocationTable &table, Wiring &wiring)
     : form(form), kernel(form.kernel), expressions(kernel.expressions), system(system), table(table), wiring(wiring),
-      lapses(lapses), toNow{{kernel.time, expressions.use(system.now)}, {kernel.now, expressions.use(system.now)}},
+      toNow{{kernel.time, expressions.use(system.now)}, {kernel.now, expressions.use(system.now)}},
       grain(grainOf(kernel.module)) {}
 
 void EdgeBuilder::build(LocationId id) {
@@ -70,7 +70,7 @@ void EdgeBuilder::build(LocationId id) {
       step.constraints.push_back({toAffine(expressions, expressions.use(kernel.now))
                                       .minus(toAffine(expressions, expressions.use(kernel.time)))});
   for (const Summand &summand : summands)
-    if (summand.kind == SummandKind::Unfold && (location.parts > 1 || !lapses))
+    if (summand.kind == SummandKind::Unfold && location.parts > 1)
       throw Obstacle{summand.loc.valid() ? summand.loc : location.loc, "this term has to be unfolded while it runs",
                      "put an action before it, or make it an operand of the outermost '|||'"};
   summands = linear::solve(kernel, std::move(summands));

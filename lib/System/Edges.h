@@ -8,7 +8,7 @@ namespace aptc::sys {
 /// Gives locations their edges and invariants, from the summands of their trees.
 class EdgeBuilder {
 public:
-  EdgeBuilder(linear::LinearForm &form, System &system, LocationTable &table, Wiring &wiring, bool lapses);
+  EdgeBuilder(linear::LinearForm &form, System &system, LocationTable &table, Wiring &wiring);
 
   /// Throws Obstacle.
   void build(LocationId id);
@@ -29,7 +29,6 @@ private:
   System &system;
   LocationTable &table;
   Wiring &wiring;
-  const bool lapses;
   const Substitution toNow; ///< From the kernel's two presents to the system's one.
   const int64_t grain;      ///< Every time that the specification writes is a multiple of so many ticks.
 };

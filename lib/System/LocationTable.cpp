@@ -9,6 +9,7 @@ namespace aptc::sys {
 
 using linear::Node;
 using linear::NodeKind;
+using linear::Piece;
 
 namespace {
 
@@ -52,6 +53,8 @@ public:
   Location location;
   LocationSource source;
   Exprs values;
+  linear::StateTerm term;
+  Exprs termValues;
 
 private:
   const Node *abstract(const Node *node, bool waiting) {
@@ -64,9 +67,9 @@ private:
     for (size_t i = 0; i < node->operands.size(); ++i)
       copy.operands[i] = abstract(node->operands[i], node->kind == NodeKind::Sequence && i > 0);
     if (node->kind == NodeKind::Relabel)
-      location.term.push_back({Piece::Kind::Relabel, node->relabeling});
+      term.pieces.push_back({Piece::Kind::Relabel, node->relabeling});
     if (node->kind == NodeKind::Parallel)
-      location.term.push_back({Piece::Kind::Parallel, node->operation(), static_cast<int32_t>(node->operands.size())});
+      term.pieces.push_back({Piece::Kind::Parallel, node->operation(), static_cast<int32_t>(node->operands.size())});
     return kernel.add(std::move(copy));
   }
 
@@ -150,12 +153,13 @@ private:
       else if (*instant != nullptr)
         *instant = variable(instant == &node.time ? "start" : "origin", kernel.module.instantType, *instant, true);
     }
-    Piece piece{waiting ? Piece::Kind::Then : Piece::Kind::Leaf, table.form.locationIds.at(node.definition)};
-    piece.actor = abstractName(node.component);
+    term.pieces.push_back(
+        {waiting ? Piece::Kind::Then : Piece::Kind::Leaf, table.form.locationIds.at(node.definition)});
+    const Actor actor = abstractName(node.component);
     const Node *abstracted = kernel.add(std::move(node));
     for (const Expr *stored : table.form.storedValues(abstracted))
-      piece.values.push_back(stored == nullptr || stored->variable == kernel.now ? now : stored);
-    location.term.push_back(std::move(piece));
+      termValues.push_back(stored == nullptr || stored->variable == kernel.now ? now : stored);
+    termValues.insert(termValues.end(), {actor.name, actor.number ? actor.number : expressions.integer(rt::Never)});
     if (!waiting && definition.process >= 0)
       location.processes.push_back(definition.process);
     return abstracted;
@@ -246,9 +250,14 @@ bool LocationTable::canSplit(const Node *tree) const {
   return isLockstep(tree) ? splitting.locksteps : splitting.merges && (isMerge(tree) || tree->kind == NodeKind::Family);
 }
 
+ScopeId LocationTable::openScope(ScopeId parent, int32_t relabeling, bool lockstep) {
+  formScopes.push_back(form.addScope({formScopes[parent], relabeling, lockstep}));
+  system.scopes.push_back({parent, lockstep});
+  return static_cast<ScopeId>(system.scopes.size() - 1);
+}
+
 OutcomeRef LocationTable::splitLockstep(const Node *tree, Site site) {
-  system.scopes.push_back({.parent = site.scope, .lockstep = true});
-  const auto scope = static_cast<ScopeId>(system.scopes.size() - 1);
+  const ScopeId scope = openScope(site.scope, -1, true);
   Fork fork;
   // `<>` is associative, so a nest of them is one scope.
   for (std::vector<const Node *> pending{tree}; !pending.empty();) {
@@ -272,10 +281,8 @@ OutcomeRef LocationTable::split(const Node *tree, Site site) {
     return enter(tree, site);
   if (isLockstep(tree))
     return splitLockstep(tree, site);
-  if (tree->kind == NodeKind::Relabel) {
-    system.scopes.push_back({site.scope, tree->relabeling});
-    return split(tree->operands[0], {static_cast<ScopeId>(system.scopes.size() - 1), site.spawns, site.lineage});
-  }
+  if (tree->kind == NodeKind::Relabel)
+    return split(tree->operands[0], {openScope(site.scope, tree->relabeling, false), site.spawns, site.lineage});
   if (isMerge(tree))
     return splitMerge(tree, site);
   OutcomeRef members = makeOutcome(
@@ -370,6 +377,8 @@ OutcomeRef LocationTable::enter(const Node *tree, Site site) {
     location.name = uniqueName(tree);
     location.loc = kernel.definitions[runningCalls(tree)[0]->definition].loc;
     location.scope = site.scope;
+    abstraction.term.scope = formScopes[site.scope];
+    location.origins = {{form.addStateTerm(std::move(abstraction.term)), std::move(abstraction.termValues)}};
     sources.emplace_back(std::move(abstraction.source)).lineage = site.lineage;
   }
   return enterOrSpawn({entry->second, std::move(abstraction.values)}, site.spawns);

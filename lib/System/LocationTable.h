@@ -43,6 +43,9 @@ public:
   /// A part's name as the tree of `source`, or a successor of that tree, has it.
   Actor actorOf(const ComponentName &component, LocationId source);
 
+  /// An index into Kernel::relabelings, or -1 for none.
+  [[nodiscard]] int32_t relabelingOf(ScopeId scope) const { return form.scopes[formScopes[scope]].relabeling; }
+
   std::deque<LocationSource> sources; ///< For each location.
 
 private:
@@ -58,6 +61,7 @@ private:
   void findRecursion();
   [[nodiscard]] int claimToStay(const linear::Node *operand) const;
   OutcomeRef split(const linear::Node *tree, Site site);
+  ScopeId openScope(ScopeId parent, int32_t relabeling, bool lockstep);
   OutcomeRef splitMerge(const linear::Node *tree, Site site);
   OutcomeRef splitLockstep(const linear::Node *tree, Site site);
   [[nodiscard]] bool canSplit(const linear::Node *tree) const;
@@ -73,9 +77,10 @@ private:
   const Splitting splitting;
   linear::Horizons horizons;
   linear::Settler settler;
-  bool opensScopesLater = false; ///< Some successor holds a relabeling or a `<>`.
-  Components cycles;             ///< Of the calls among definitions.
-  std::vector<bool> endless;     ///< For each definition: whether it can reach one that recurs.
+  bool opensScopesLater = false;      ///< Some successor holds a relabeling or a `<>`.
+  Components cycles;                  ///< Of the calls among definitions.
+  std::vector<bool> endless;          ///< For each definition: whether it can reach one that recurs.
+  std::vector<int32_t> formScopes{0}; ///< By ScopeId: the index into LinearForm::scopes.
   int32_t lineages = 0;
   std::map<std::vector<int64_t>, LocationId> locationIds;
   std::map<std::vector<int64_t>, std::vector<int32_t>> constantNames; ///< By the key of a location of one part.

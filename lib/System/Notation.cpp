@@ -42,6 +42,11 @@ std::string Notation::declare(const Variable *variable) {
   return name + ": " + type(variable->type);
 }
 
+std::string Notation::nameOf(const Variable *variable) const {
+  const auto found = std::ranges::find(declared.rbegin(), declared.rend(), variable, [](auto &x) { return x.first; });
+  return found == declared.rend() ? "?" + variable->name : found->second;
+}
+
 std::string Notation::definitionOf(const Type *source) {
   switch (source->kind) {
   case TypeKind::Enum:
@@ -128,11 +133,10 @@ std::string Notation::expr(const Expr *source, int leastBinding) {
   switch (source->op) {
   case Op::Literal:
     return literal(source);
-  case Op::Var: {
-    const auto found =
-        std::ranges::find(declared.rbegin(), declared.rend(), source->variable, [](auto &x) { return x.first; });
-    return found == declared.rend() ? "?" + source->variable->name : found->second;
-  }
+  case Op::Var:
+    return nameOf(source->variable);
+  case Op::Now:
+    return "now";
   case Op::Param:
     return "$" + module.params[source->value].name;
   case Op::Call:

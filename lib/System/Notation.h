@@ -26,6 +26,7 @@ public:
 
   /// `name: type`, with a name that hides no other.
   std::string declare(const Variable *variable);
+  [[nodiscard]] std::string nameOf(const Variable *variable) const;
   std::string type(const Type *type);
   std::string expr(const Expr *expr, int leastBinding = 0);
   std::string list(const Exprs &exprs);

@@ -215,13 +215,23 @@ const Expr *NotationReader::checked(Expr expr) {
   return module.expr(std::move(expr));
 }
 
+int64_t NotationReader::converted(int64_t ticks, SourceLoc loc) {
+  if (ticks == INT64_MIN || ticks == INT64_MAX)
+    return ticks;
+  const Wide scaled = Wide{ticks} * ticksPerWrittenTick.numerator;
+  const Wide result = scaled / ticksPerWrittenTick.denominator;
+  if (scaled % ticksPerWrittenTick.denominator != 0 || result <= INT64_MIN || result >= INT64_MAX)
+    throw SyntaxError{loc, "this time does not fit the grid that was asked for"};
+  return static_cast<int64_t>(result);
+}
+
 const Expr *NotationReader::number() {
   const SourceLoc loc = in.here();
   const std::string_view digits = in.numeral();
   if (digits.find_first_of(".e") == std::string_view::npos) {
     in.returnTo(loc);
     const int64_t value = in.integer();
-    return in.acceptAttached('t') ? expressions.ticks(value) : expressions.integer(value);
+    return in.acceptAttached('t') ? expressions.ticks(converted(value, loc)) : expressions.integer(value);
   }
   double value = 0;
   if (std::from_chars(digits.begin(), digits.end(), value).ec != std::errc())
@@ -296,7 +306,9 @@ const Expr *NotationReader::operand() {
     result = number();
   } else if (in.accept("$")) {
     const int32_t param = indexOf(module.params, in.word(), loc, "param", &Param::name);
-    result = module.expr({.op = Op::Param, .type = module.params[param].type, .value = param});
+    result = param < std::ssize(fixedParams)
+                 ? fixedParams[param]
+                 : module.expr({.op = Op::Param, .type = module.params[param].type, .value = param});
   } else if (in.accept("@")) {
     const int32_t callee = indexOf(module.functions, in.word(), loc, "function", &Function::name);
     result = checked({.op = Op::Call, .operands = list(), .value = callee, .loc = loc});

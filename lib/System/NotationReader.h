@@ -1,6 +1,7 @@
 #pragma once
 
 #include "Scanner.h"
+#include "aptc/Runtime/Fraction.h"
 #include "aptc/System/System.h"
 
 #include <algorithm>
@@ -37,6 +38,12 @@ public:
   const Expr *expr(const Type *wanted);
   /// Expressions in parentheses.
   Exprs list();
+
+  /// So many ticks of the text, which were read at `loc`, in the ticks of the module.
+  int64_t converted(int64_t ticks, SourceLoc loc);
+
+  rt::Fraction ticksPerWrittenTick{1};
+  Exprs fixedParams; ///< The constants that stand for the first so many params.
 
   /// The index of the item with the name that was read at `loc`. `what` says what the items are.
   template <typename Items, typename NameOf = std::identity>

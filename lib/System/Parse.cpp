@@ -1,8 +1,10 @@
-#include "NotationReader.h"
+#include "QuestionText.h"
 #include "Syntax.h"
+#include "aptc/IR/Instants.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/System/Passes.h"
 #include "aptc/System/Text.h"
+#include "aptc/System/Walk.h"
 
 namespace aptc {
 namespace diag {
@@ -14,19 +16,11 @@ namespace {
 
 class SystemParser {
 public:
-  SystemParser(Scanner &in, System &system) : in(in), system(system), module(system.module()), notation(in, system) {}
+  SystemParser(Scanner &in, System &system, const Reading &reading)
+      : in(in), system(system), module(system.module()), reading(reading), notation(in, system) {}
 
   void run() {
-    in.expect("system");
-    in.expect("version");
-    if (!in.accept(std::to_string(syntax::Version)))
-      in.fail(fmt::format("this release reads only version {} of a system", syntax::Version));
-    in.expect(";");
-    in.expect("tick");
-    module.timing.tickNumerator = in.integer(1);
-    in.expect("/");
-    module.timing.tickDenominator = in.integer(1);
-    in.expect(";");
+    heading();
     declarations();
     wiring();
     // An edge may lead to a later location, so a first reading serves only to learn the names.
@@ -37,6 +31,8 @@ public:
       locationIds->emplace(each.name, locationIds->size());
     in.returnTo(start);
     locations();
+    if (reading.params)
+      module.params.clear();
   }
 
 private:
@@ -81,6 +77,53 @@ private:
     return all;
   }
 
+  void heading() {
+    in.expect("system");
+    in.expect("version");
+    const SourceLoc loc = in.here();
+    if (const int64_t version = in.integer(); version < 1 || version > syntax::Version)
+      throw SyntaxError{loc, fmt::format("this release reads only versions 1 to {} of a system", syntax::Version)};
+    else
+      system.textVersion = version;
+    in.expect(";");
+    in.expect("tick");
+    const int64_t numerator = in.integer(1);
+    in.expect("/");
+    const rt::Fraction written = rt::Fraction(numerator, in.integer(1));
+    in.expect(";");
+    const rt::Fraction tick = reading.tick.value_or(written);
+    notation.ticksPerWrittenTick =
+        rt::Fraction(written.numerator * tick.denominator, written.denominator * tick.numerator);
+    Timing &timing = module.timing;
+    timing.tickNumerator = static_cast<int64_t>(tick.numerator);
+    timing.tickDenominator = static_cast<int64_t>(tick.denominator);
+    timing.discrete = written == rt::Fraction{1};
+    timing.resolutionDeclared = !timing.discrete;
+    if (system.textVersion == 1)
+      return;
+    in.expect("timing");
+    if (timing.discrete = timing.discrete && in.accept("discrete"); !timing.discrete)
+      in.expect("continuous");
+    if (timing.relative = in.accept("relative"); !timing.relative)
+      in.expect("absolute");
+    timing.resolutionDeclared = in.accept("resolution");
+    for (const char *token : {";", "unit"})
+      in.expect(token);
+    timing.unitNanoseconds = in.integer(1);
+    for (const char *token : {"ns", ";"})
+      in.expect(token);
+  }
+
+  /// What stands for the last param from here on.
+  const Expr *fixed(const Param &param) {
+    Value value = (*reading.params)[module.params.size()];
+    if (value.empty())
+      return param.initial;
+    forEachTime(*param.type, value, 0,
+                [&](size_t word, const Type &) { value[word] = notation.converted(value[word], param.loc); });
+    return constant(module, param.type, value);
+  }
+
   void declarations() {
     statements("type", [&] { notation.typeDeclaration(); });
     statements("func", [&] {
@@ -91,11 +134,14 @@ private:
       module.functions.push_back(std::move(made));
     });
     statements("param", [&] {
-      Param made{.name = newName(module.params, &Scanner::word, &Param::name)};
+      const SourceLoc loc = in.here();
+      Param made{.name = newName(module.params, &Scanner::word, &Param::name), .loc = loc};
       in.expect(":");
       made.type = notation.type();
       in.expect("=");
       made.initial = notation.expr(made.type);
+      if (reading.params)
+        notation.fixedParams.push_back(fixed(made));
       module.params.push_back(std::move(made));
     });
     for (Function &function : module.functions) {
@@ -113,9 +159,17 @@ private:
       made.direction = in.accept("input")    ? Direction::Input
                        : in.accept("output") ? Direction::Output
                                              : Direction::Internal;
+      made.role = made.name.ends_with('?')                   ? ActionRole::Receive
+                  : made.name.find('!') != std::string::npos ? ActionRole::Send
+                                                             : ActionRole::Whole;
       module.actions.push_back(std::move(made));
     });
+    if (system.textVersion > 1)
+      readQuestions(in, notation, system);
     statements("related", [&] { system.related.push_back(actions()); });
+    for (std::vector<ActionId> &needed : relatedActions(module))
+      if (std::ranges::count(system.related, needed) == 0)
+        system.related.push_back(std::move(needed));
     in.expect("components");
     in.list("(", ")", [&] { system.componentNames.push_back(newName(system.componentNames, &Scanner::label)); });
     in.expect(";");
@@ -172,6 +226,7 @@ private:
       made.arguments = notation.list();
     made.low = in.accept("from") ? notation.expr() : nullptr;
     made.high = in.accept("to") ? notation.expr() : nullptr;
+    made.part = made.isChance() && in.accept("for") ? small(0) : 0;
     if (const Type *type = made.variable->type;
         !made.low && !made.high && type->isScalar() && made.kind != BinderKind::Drawn) {
       made.low = module.literal(type, type->low);
@@ -200,7 +255,8 @@ private:
     for (bool strict = false; (strict = in.accept("before")) || in.accept("until");)
       window.until.push_back({notation.expr(), strict});
     if (in.accept("every")) {
-      window.period = in.integer(2);
+      // As an expression it counts among the times of the module.
+      window.period = system.expressions->ticks(notation.converted(in.integer(2), in.here()))->value;
       in.expect("through");
       window.phase = notation.expr();
     }
@@ -342,6 +398,7 @@ private:
   Scanner &in;
   System &system;
   Module &module;
+  const Reading &reading;
   NotationReader notation;
   std::optional<std::map<std::string, LocationId>> locationIds;
 };
@@ -354,12 +411,12 @@ bool looksLikeSystem(std::string_view text) {
 }
 
 std::optional<System> parseSystem(FileId file, const SourceManager &sources, Expressions &expressions,
-                                  Diagnostics &diagnostics) {
+                                  Diagnostics &diagnostics, const Reading &reading) {
   const SourceLoc beginning = sources.location(file, 0);
   Scanner in(sources.text(file), beginning);
   System system(expressions);
   try {
-    SystemParser(in, system).run();
+    SystemParser(in, system, reading).run();
   } catch (const SyntaxError &error) {
     diagnostics.report(diag::MalformedSystem, error.loc, error.message);
     return std::nullopt;

@@ -1,4 +1,4 @@
-#include "Notation.h"
+#include "QuestionText.h"
 #include "Syntax.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/System/Text.h"
@@ -21,15 +21,21 @@ std::string bitsAsSet(uint64_t bits) {
 class SystemPrinter {
 public:
   SystemPrinter(const System &system, const SourceManager &sources)
-      : system(system), module(system.module()), sources(sources), notation(system) {}
+      : system(system), module(system.module()), sources(sources), notation(system),
+        version(system.textVersion.value_or(syntax::Version)) {}
 
   std::string whole() {
     std::string text = declarations();
     text += wiring();
     text += locations();
     const Timing &timing = module.timing;
-    return fmt::format("system version {};\ntick {} / {};\n{}{}", syntax::Version, timing.tickNumerator,
-                       timing.tickDenominator, notation.typeDeclarations, text);
+    std::string head =
+        fmt::format("system version {};\ntick {} / {};\n", version, timing.tickNumerator, timing.tickDenominator);
+    if (version > 1)
+      head += fmt::format("timing {} {}{};\nunit {} ns;\n", timing.discrete ? "discrete" : "continuous",
+                          timing.relative ? "relative" : "absolute", timing.resolutionDeclared ? " resolution" : "",
+                          timing.unitNanoseconds);
+    return head + notation.typeDeclarations + text;
   }
 
   std::string locations() {
@@ -80,6 +86,7 @@ private:
                           : action.direction == Direction::Output ? " output"
                                                                   : "");
     }
+    text += printQuestions(module, notation);
     for (const std::vector<ActionId> &actions : system.related)
       text += "related " + actionNames(actions) + ";\n";
     return text + fmt::format("components ({});\n", fmt::join(system.componentNames, ", "));
@@ -134,6 +141,8 @@ private:
       domain += " from " + notation.expr(source.low);
     if (source.high != nullptr && !whole)
       domain += " to " + notation.expr(source.high);
+    if (source.isChance() && source.part != 0 && version > 1)
+      domain += fmt::format(" for {}", source.part);
     const std::string_view verb = std::ranges::find(syntax::BinderWords, source.kind, &syntax::BinderWord::kind)->text;
     return fmt::format("{} {}{}", verb, notation.declare(source.variable), domain);
   }
@@ -244,6 +253,7 @@ private:
   const Module &module;
   const SourceManager &sources;
   Notation notation;
+  const int version;
 };
 
 } // namespace

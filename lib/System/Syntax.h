@@ -7,7 +7,8 @@
 /// The words that the printer and the parser of a system share.
 namespace aptc::sys::syntax {
 
-inline constexpr int Version = 1;
+/// Version 1 has no timing, unit, measures or properties, and does not say whose a draw is.
+inline constexpr int Version = 2;
 
 /// How tightly an operator binds. An operand must bind at least as tightly as its operator, and a right one tighter.
 namespace binding {

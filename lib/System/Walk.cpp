@@ -227,6 +227,39 @@ std::vector<std::vector<const Synchronisation *>> synchronisationsByPort(const S
   return byPort;
 }
 
+std::vector<std::vector<ActionId>> relatedActions(const Module &module) {
+  std::vector<std::vector<ActionId>> related;
+  for (const Measure &measure : module.measures)
+    if (measure.second)
+      related.push_back({measure.first.action, measure.second->action});
+    else if (measure.kind == MeasureKind::Held)
+      related.push_back({measure.first.action});
+  for (const Property &property : module.properties)
+    if (property.second)
+      related.push_back({property.first.action, property.second->action});
+  return related;
+}
+
+bool isFused(const System &system) {
+  return std::ranges::any_of(system.locations, [](const Location &location) {
+    return std::ranges::any_of(location.edges, [](const Edge &edge) { return edge.takers != 1; }) ||
+           std::ranges::any_of(location.invariants, &Invariant::owner);
+  });
+}
+
+SourceLoc findDrawAhead(const System &system) {
+  SourceLoc loc;
+  const auto look = [&](const Outcome &outcome) {
+    if (const auto *chance = std::get_if<Chance>(&outcome))
+      loc = chance->binder.variable->loc;
+  };
+  forEachOutcome(system.start, look);
+  for (const Location &location : system.locations)
+    for (const Edge &edge : location.edges)
+      forEachOutcome(edge.outcome, look);
+  return loc;
+}
+
 bool showsInput(const System &system, const Synchronisation &synchronisation) {
   return std::ranges::any_of(synchronisation.shown, [&](const ShownAction &shown) {
     return system.module().actions[shown.action].direction == Direction::Input;
@@ -249,10 +282,8 @@ void substitute(Expressions &expressions, Location &location, const Substitution
   for (Edge &edge : location.edges)
     substitute(expressions, edge, substitution);
   std::erase_if(location.edges, isImpossible);
-  for (Piece &piece : location.term) {
-    substitute(expressions, piece.values, substitution);
-    substitute(expressions, piece.actor, substitution);
-  }
+  for (Origin &origin : location.origins)
+    substitute(expressions, origin.values, substitution);
 }
 
 bool fitsInto(const Type *value, const Type *wanted) {

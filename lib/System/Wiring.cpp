@@ -37,12 +37,12 @@ PortId Wiring::portOf(ScopeId scope, const linear::Summand &step) {
 
 /// Nothing if the scope's relabeling blocks the step.
 std::optional<Wiring::Signal> Wiring::leaveScope(Signal signal) const {
-  const Scope &scope = system.scopes[signal.scope];
-  signal.scope = scope.parent;
-  if (scope.relabeling < 0)
+  const int32_t relabeling = table.relabelingOf(signal.scope);
+  signal.scope = system.scopes[signal.scope].parent;
+  if (relabeling < 0)
     return signal;
   for (const ShownAction inner : std::exchange(signal.actions, {})) {
-    const rt::Index outer = kernel.relabelings[scope.relabeling].image[inner.action];
+    const rt::Index outer = kernel.relabelings[relabeling].image[inner.action];
     if (outer == rt::Relabeling::Blocked)
       return std::nullopt;
     if (outer != static_cast<rt::Index>(inner.action))

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "LocationTable.h"
 #include "aptc/Linear/Summand.h"
 #include "aptc/System/System.h"
 
@@ -16,7 +17,8 @@ struct ManyParties {
 /// Works out who can meet whom through `comm`, `rename`, `hide` and `encap`.
 class Wiring {
 public:
-  Wiring(const linear::Kernel &kernel, System &system) : kernel(kernel), module(kernel.module), system(system) {}
+  Wiring(const linear::Kernel &kernel, System &system, const LocationTable &table)
+      : kernel(kernel), module(kernel.module), system(system), table(table) {}
 
   /// The port for a step of a component in `scope`.
   PortId portOf(ScopeId scope, const linear::Summand &step);
@@ -48,6 +50,7 @@ private:
   const linear::Kernel &kernel;
   const Module &module;
   System &system;
+  const LocationTable &table;
   std::vector<Signal> signals; ///< For each port.
   std::vector<SourceLoc> places;
   std::map<std::vector<int32_t>, PortId> portIds;

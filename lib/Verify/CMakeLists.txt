@@ -1,3 +1,3 @@
-aptc_add_library(aptcVerify aptcSystem aptcRuntimeEngine aptcRuntimeTrace aptcLLVM fmt::fmt Threads::Threads)
+aptc_add_library(aptcVerify aptcSemantics aptcRuntimeLive aptcRuntimeTrace)
 file(GLOB parts CONFIGURE_DEPENDS */*.cpp)
 target_sources(aptcVerify PRIVATE ${parts})

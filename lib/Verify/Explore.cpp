@@ -4,7 +4,6 @@
 
 #include "aptc/IR/Instants.h"
 #include "aptc/Runtime/Outcome.h"
-#include "aptc/Verify/Meetings.h"
 
 namespace aptc::verify {
 
@@ -31,13 +30,18 @@ Exploration undecided(const ExploreOptions &options) {
   return exploration;
 }
 
+Finding failureAfter(Run run, const rt::RunError &error) {
+  run.explanation = rt::describe(error);
+  return {FindingKind::Error, std::move(run), error};
+}
+
 Exploration exploreSafely(const ExploreOptions &options, const std::function<Exploration()> &search) {
   Exploration result = undecided(options);
   try {
     withinLimits(result, [&] { result = search(); });
   } catch (const rt::RunError &error) {
     result.extent = Exploration::Extent::Stopped;
-    result.findings = {{FindingKind::Error, {.explanation = rt::describe(error)}}};
+    result.findings = {failureAfter({}, error)};
   }
   return result;
 }
@@ -54,9 +58,8 @@ void decideWithinLimits(Exploration &result, const std::function<void()> &work) 
 }
 
 Reached reachedAtStart(const Subject &subject) {
-  Reached reached{std::vector<bool>(subject.model().processes.size()),
-                  std::vector<bool>(subject.model().actions.size())};
-  for (const rt::Index equation : subject.model().roots[subject.root].processes)
+  Reached reached{std::vector<bool>(subject.model.processes.size()), std::vector<bool>(subject.model.actions.size())};
+  for (const rt::Index equation : subject.model.roots[subject.root].processes)
     reached.equations[equation] = true;
   return reached;
 }
@@ -77,12 +80,6 @@ bool readsInstantsOfLabels(const Subject &subject, const ExploreOptions &options
   std::ranges::for_each(options.properties, considerQuestion);
   std::ranges::for_each(options.bounds, considerQuestion);
   return reads;
-}
-
-TimedStep stepAt(const Subject &subject, rt::Label label, rt::Ticks time) {
-  forEachInstant(subject.module, label.actions, label.data,
-                 [&](size_t offset) { label.data[offset] += label.data[offset] == SentInstant ? 0 : time; });
-  return {time, std::move(label)};
 }
 
 } // namespace aptc::verify

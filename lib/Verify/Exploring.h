@@ -6,6 +6,7 @@ namespace aptc::verify {
 
 /// A result in which no property and no bound has an answer yet.
 Exploration undecided(const ExploreOptions &options);
+Finding failureAfter(Run run, const rt::RunError &error);
 /// Runs a whole search, and makes a result of a limit or a run-time error that escapes from it.
 Exploration exploreSafely(const ExploreOptions &options, const std::function<Exploration()> &search);
 /// Runs a part of the search for findings, whose extent becomes Limited if a limit ends it.
@@ -14,11 +15,5 @@ void withinLimits(Exploration &result, const std::function<void()> &work);
 void decideWithinLimits(Exploration &result, const std::function<void()> &work);
 
 Reached reachedAtStart(const Subject &subject);
-
-/// Whether the value of an instant in a label can matter to the results.
-bool readsInstantsOfLabels(const Subject &subject, const ExploreOptions &options);
-
-/// A search counts the instants in a label from the time of the step. This gives them their place on the clock.
-TimedStep stepAt(const Subject &subject, rt::Label label, rt::Ticks time);
 
 } // namespace aptc::verify

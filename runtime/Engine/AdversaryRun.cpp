@@ -67,7 +67,7 @@ bool AdversaryRun::takeStep(uint64_t fingerprint, Observer *observer) {
     return false;
   // If rounding leaves something over, it goes to the last result.
   auto result = choice->results.begin();
-  for (double left = machine.random().unit();
+  for (long double left = machine.random().unit();
        (left -= result->probability) >= 0 && result + 1 != choice->results.end();)
     ++result;
   std::optional<Machine> next;

@@ -70,7 +70,7 @@ void Alphabet::findKeyWords(const Model &model) {
     for (const Summand &summand : location.summands)
       for (const ActionUse &use : summand.actions)
         for (size_t argument = 0; argument < use.arguments.size(); ++argument)
-          if (use.arguments[argument].kind != ArgumentKind::Known)
+          if (use.arguments[argument].kind != ArgumentKind::Known || use.arguments[argument].mayFail)
             open.emplace(find(use.action), argument);
 
   keys.resize(count);

@@ -225,11 +225,12 @@ bool Chooser::overWeights(const Binder &binder, Word *value, Visit visit) {
         return false;
     return true;
   }
-  double total = 0;
+  // The sum of the weights may be beyond the range of a double.
+  long double total = 0;
   for (const Word weight : weights)
     total += real(weight);
   // If rounding leaves something over, it goes to the last branch that has a weight.
-  double remaining = random.unit() * total;
+  long double remaining = random.unit() * total;
   for (int32_t branch = 0; branch < binder.count && remaining >= 0; ++branch)
     if (real(weights[branch]) > 0) {
       *value = branch;

@@ -43,7 +43,7 @@ public:
   /// Calls the function of a part's summand.
   Word call(const Move &move, const Part &part, int64_t request, Ticks time = 0) {
     return code.call(part.summand->function, request, tree[part.leaf].variables.data(), move.words.data() + part.words,
-                     time);
+                     request == Window ? part.summand->failed : time);
   }
 
   /// The range of a scalar binder; for an aggregate, as many numbers from 0 as it has values.

@@ -4,6 +4,9 @@
 
 #include "aptc/Runtime/Values.h"
 
+#include <map>
+#include <mutex>
+
 namespace aptc::rt::engine {
 
 namespace {
@@ -24,11 +27,30 @@ Traits::Traits(const Model &model)
   }
 }
 
+struct Code::Copies {
+  std::mutex mutex;
+  std::map<std::pair<const Summand *, Word>, Summand> summands;
+};
+
 Code::Code(const Program &program, std::span<const Word> params, const EngineOptions &options)
     : context(), functions(program.code.functions), settings(options), modelTraits(program.model),
-      scratch(program.model.scratchWords + 2) {
+      scratch(program.model.scratchWords + 2), copies(std::make_shared<Copies>()) {
   context.params = params.data();
   context.program = &program;
+}
+
+const Summand &Code::withFailed(const Summand &summand, Word arguments) {
+  const std::lock_guard lock(copies->mutex);
+  const auto [entry, added] = copies->summands.try_emplace({&summand, arguments}, summand);
+  if (!added)
+    return entry->second;
+  entry->second.failed = arguments;
+  size_t number = 0;
+  for (ActionUse &use : entry->second.actions)
+    for (Argument &argument : use.arguments)
+      if ((arguments & bitOfArgument(number++)) != 0 && argument.mayFail)
+        argument.kind = ArgumentKind::Late;
+  return entry->second;
 }
 
 void Code::fail(Position position, const std::string &message) const {

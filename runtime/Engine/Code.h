@@ -3,6 +3,8 @@
 #include "aptc/Runtime/Program.h"
 #include "aptc/Runtime/Step.h"
 
+#include <memory>
+
 namespace aptc::rt::engine {
 
 /// What a model makes use of, so that the others need not pay for it.
@@ -35,6 +37,9 @@ public:
   /// What the last call wrote.
   [[nodiscard]] const Word *out() const { return scratch.data(); }
 
+  /// The summand with these arguments Late. The result lasts as long as any copy of this object does.
+  const Summand &withFailed(const Summand &summand, Word arguments);
+
   /// Directs the aptc_build calls on the result, and those of later calls, to `builder`.
   AptcContext &buildInto(AptcBuilder &builder) {
     context.builder = &builder;
@@ -46,11 +51,14 @@ public:
   [[noreturn]] void exceed(Position position, int64_t limit, const char *what, const char *flag) const;
 
 private:
+  struct Copies;
+
   Context context;
   const AptcFunction *functions;
   EngineOptions settings;
   Traits modelTraits;
   std::vector<Word> scratch;
+  std::shared_ptr<Copies> copies;
 };
 
 } // namespace aptc::rt::engine

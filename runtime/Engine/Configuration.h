@@ -48,6 +48,16 @@ public:
   /// Takes a move all of whose binders have values. It must not be one of `moves`.
   void apply(const Move &move, Ticks time);
   void advance(Ticks time);
+  /// Computes a part of a step. If that fails, the run has ended at the step's time.
+  template <typename Work>
+  auto failingAt(Ticks time, const Work &work) {
+    try {
+      return work();
+    } catch (const RunError &) {
+      now = time;
+      throw;
+    }
+  }
   /// Exchanges the contents of a leaf that lies under no choice.
   void rewrite(NodeId leaf, Index location, std::span<const Word> variables);
   /// Works out the facts and moves that are missing.

@@ -16,11 +16,13 @@ constexpr size_t OffersListed = 12;
 /// How far recursion that only time guards is followed, to see how long it can idle.
 constexpr int64_t AlternativesFollowed = 1000;
 
-std::string spellInterval(const Model &model, Interval interval) {
-  const std::string first = spellTime(model, interval.first);
+std::string spellInterval(const Code &code, Interval interval) {
+  const auto spell = [&](Ticks time) {
+    return fallsShort(code, time) ? "just before " + spellTime(code.model(), time + 1) : spellTime(code.model(), time);
+  };
   if (interval.first == interval.last)
-    return "at " + first;
-  return "from " + first + (interval.last == Never ? " on" : " to " + spellTime(model, interval.last));
+    return (fallsShort(code, interval.first) ? "" : "at ") + spell(interval.first);
+  return "from " + spell(interval.first) + (interval.last == Never ? " on" : " to " + spell(interval.last));
 }
 
 std::vector<std::string> offersOf(Configuration &configuration, const Leaves &leaves, const HeldOffers &held) {
@@ -29,7 +31,7 @@ std::vector<std::string> offersOf(Configuration &configuration, const Leaves &le
   forEachFutureOffer(configuration, leaves, [&](const Move &move, Ticks first) {
     const Part &part = move.parts[0];
     const Interval window = {first, *lastTime(move, configuration.facts(part.leaf).limit)};
-    std::string offer = spellEvents(model, move) + " " + spellInterval(model, window) + " (" +
+    std::string offer = spellEvents(model, move) + " " + spellInterval(configuration.code, window) + " (" +
                         describe(model, part.summand->position) + ")";
     if (first == configuration.now && held.contains({part.leaf, part.summand}))
       offer += ", held back by priority";
@@ -66,6 +68,10 @@ HeldOffers heldOffers(Configuration &configuration) {
 }
 
 } // namespace
+
+bool fallsShort(const Code &code, Ticks time) {
+  return code.options().grain > 1 && (time + 1) % code.options().grain == 0;
+}
 
 std::string joined(const std::vector<std::string> &items, const char *separator) {
   std::string text;

@@ -9,6 +9,8 @@
 /// The parts of a settled configuration in words for people.
 namespace aptc::rt::engine {
 
+/// Whether a time stands for the open end of an interval, by EngineOptions::grain.
+bool fallsShort(const Code &code, Ticks time);
 std::string joined(const std::vector<std::string> &items, const char *separator);
 /// The actions of a move, with `_` for data that is not decided yet.
 std::string spellEvents(const Model &model, const Move &move);

@@ -182,6 +182,10 @@ private:
     out.push_back(item(tag, index));
     out.insert(out.end(), variables, variables + location.width);
     mirrorInstants(configuration.code, location, out.data() + out.size() - location.width, time);
+    for (const Variable &variable : location.variables)
+      if (stack == Stack::Omitted && !variable.steers)
+        std::fill_n(out.end() - location.width + variable.offset, configuration.code.model().types[variable.type].width,
+                    0);
     if (location.start < 0 && location.origin < 0)
       return;
     const bool waiting = tag == Tag::Then;

@@ -35,10 +35,10 @@ void listProcesses(const Configuration &after, const Move &move, std::vector<Ind
 }
 
 /// The probability of a Weighted or Drawn binder's value. `arguments` are what its Bounds request gave.
-double probabilityOf(const Binder &binder, const Word *arguments, Word value) {
-  const auto weight = [&](Word index) { return std::bit_cast<double>(arguments[index]); };
+long double probabilityOf(const Binder &binder, const Word *arguments, Word value) {
+  const auto weight = [&](Word index) -> long double { return std::bit_cast<double>(arguments[index]); };
   if (binder.kind == BinderKind::Weighted) {
-    double total = 0;
+    long double total = 0;
     for (Word branch = 0; branch < binder.count; ++branch)
       total += weight(branch);
     return weight(value) / total;
@@ -46,8 +46,9 @@ double probabilityOf(const Binder &binder, const Word *arguments, Word value) {
   if (binder.distribution == Distribution::Bernoulli)
     return value != 0 ? weight(0) : 1 - weight(0);
   // Any other distribution with finitely many values has just one.
-  return binder.distribution == Distribution::UniformInt ? 1 / static_cast<double>(sizeOf({arguments[0], arguments[1]}))
-                                                         : 1;
+  return binder.distribution == Distribution::UniformInt
+             ? 1 / static_cast<long double>(sizeOf({arguments[0], arguments[1]}))
+             : 1;
 }
 
 } // namespace

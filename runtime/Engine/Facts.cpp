@@ -216,13 +216,12 @@ void Configuration::offer(NodeId leaf) {
 
   const auto forEachInstance = [&](const Summand &summand, auto visit) {
     const uint64_t place = mixKey(facts.identity, alternative ? textPlaces[summand.place] : summand.place);
-    const Part part = {&summand, leaf, 0, hasPatterns(summand), facts.provisional, place};
-    forEachOffer(code, tree[leaf], summand, [&](const Word *binders) {
+    forEachOffer(code, tree[leaf], summand, [&](const Summand &instance, const Word *binders) {
       if ((limit & Interval{code.out()[0], code.out()[1]}).empty())
         return true;
       const MoveId id = moves.allocate(code, summand.position);
       Move &move = moves[id];
-      makeMove(move, part, binders, code.out());
+      makeMove(move, {&instance, leaf, 0, hasPatterns(summand), facts.provisional, place}, binders, code.out());
       move.window &= limit;
       if (move.window.empty())
         moves.discard(id);

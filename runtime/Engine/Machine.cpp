@@ -185,9 +185,11 @@ bool Machine::takePlanned() {
   State &run = *state;
   const Ticks time = plan().time;
   Chooser chooser(run.configuration.code, run.configuration.tree, run.random, Chooser::Mode::Sample);
-  if (!run.planned.late)
-    chooser.complete(run.planned, time);
-  addAudience(run.configuration, chooser, run.planned, time);
+  run.configuration.failingAt(time, [&] {
+    if (!run.planned.late)
+      chooser.complete(run.planned, time);
+    addAudience(run.configuration, chooser, run.planned, time);
+  });
   run.take(run.planned, time);
   return !run.observerStopped;
 }

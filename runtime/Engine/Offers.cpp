@@ -6,17 +6,42 @@ namespace aptc::rt::engine {
 
 namespace {
 
+/// Makes a request for an offer, and visits the offer if there is one. Data that cannot be computed is no error yet.
+bool visitOffer(Code &code, const Summand &summand, Request request, const Word *variables, const Word *binders,
+                OfferVisitor visit) {
+  constexpr Word All = INT64_MAX;
+  const auto ask = [&](Word leftOut) { return code.call(summand.function, request, variables, binders, leftOut) != 0; };
+  const auto tryToAsk = [&](Word leftOut) -> std::optional<bool> {
+    try {
+      return ask(leftOut);
+    } catch (const RunError &) {
+      return std::nullopt;
+    }
+  };
+  if (const std::optional<bool> offered = tryToAsk(0))
+    return !*offered || visit(summand, binders);
+  // This fails again if it was a guard or the window that did.
+  ask(All);
+  Word failed = 0;
+  size_t number = 0;
+  for (const ActionUse &use : summand.actions)
+    for (const Argument &argument : use.arguments)
+      if (const Word bit = bitOfArgument(number++); argument.mayFail && !tryToAsk(All & ~bit))
+        failed |= bit;
+  return !ask(failed) || visit(code.withFailed(summand, failed), binders);
+}
+
 struct Enumeration {
   Code &code;
   const Word *variables;
   const Summand &summand;
-  FunctionRef<bool(const Word *)> visit;
+  OfferVisitor visit;
   Request request;
   Word *binders;
 
   bool from(size_t index) const {
     if (index == summand.binders.size() || summand.binders[index].kind != BinderKind::Enumerated)
-      return code.call(summand.function, request, variables, binders) == 0 || visit(binders);
+      return visitOffer(code, summand, request, variables, binders, visit);
     const Binder &binder = summand.binders[index];
     return isAggregate(code.model().types[binder.type]) ? overAggregate(index) : overRange(index);
   }
@@ -53,7 +78,7 @@ Ticks lifeOf(Code &code, const Tree &tree, NodeId leaf, const Summand &summand) 
   if (summand.binders.empty() && summand.rows.empty())
     return code.call(summand.function, Window, tree[leaf].variables.data()) != 0 ? code.out()[1] : Always;
   Ticks life = Always;
-  forEachOffer(code, tree[leaf], summand, [&](const Word *binders) {
+  forEachOffer(code, tree[leaf], summand, [&](const Summand &, const Word *binders) {
     Ticks last = code.out()[1];
     if (!summand.rows.empty()) {
       Move move;
@@ -68,9 +93,9 @@ Ticks lifeOf(Code &code, const Tree &tree, NodeId leaf, const Summand &summand) 
 
 } // namespace
 
-bool forEachOffer(Code &code, const Node &leaf, const Summand &summand, FunctionRef<bool(const Word *)> visit) {
+bool forEachOffer(Code &code, const Node &leaf, const Summand &summand, OfferVisitor visit) {
   if (summand.binders.empty())
-    return code.call(summand.function, Window, leaf.variables.data()) == 0 || visit(nullptr);
+    return visitOffer(code, summand, Window, leaf.variables.data(), nullptr, visit);
   SmallVector<Word, 16> binders;
   binders.fill(summand.binderWords, 0);
   const Request request = hasPatterns(summand) ? Offer : Window;
@@ -79,8 +104,8 @@ bool forEachOffer(Code &code, const Node &leaf, const Summand &summand, Function
 
 bool forEachMove(Code &code, const Tree &tree, NodeId leaf, const Summand &summand, FunctionRef<bool(Move &)> visit) {
   Move move;
-  return forEachOffer(code, tree[leaf], summand, [&](const Word *binders) {
-    makeMove(move, {&summand, leaf, 0, hasPatterns(summand), false}, binders, code.out());
+  return forEachOffer(code, tree[leaf], summand, [&](const Summand &offered, const Word *binders) {
+    makeMove(move, {&offered, leaf, 0, hasPatterns(summand), false}, binders, code.out());
     return visit(move);
   });
 }

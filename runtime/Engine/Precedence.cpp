@@ -30,8 +30,15 @@ void forEachRanked(Configuration &configuration, Chooser &chooser, Interval rang
   });
 }
 
+/// Data that cannot be computed agrees with any other. The step then fails when it is taken.
 bool agreesAt(Chooser &chooser, const Move &move, Ticks time) {
-  return !move.late || move.agrees || !Unifier(chooser, move, time).run([](const Move &) { return false; });
+  try {
+    return !move.late || move.agrees || !Unifier(chooser, move, time).run([](const Move &) { return false; });
+  } catch (const RunError &) {
+    if (std::ranges::all_of(move.parts, [](const Part &part) { return part.summand->failed == 0; }))
+      throw;
+    return true;
+  }
 }
 
 } // namespace

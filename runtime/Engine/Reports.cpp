@@ -115,6 +115,8 @@ std::string explain(Configuration &configuration, const Suspect &suspect) {
             ", and a communication takes two components\n";
   if (state.life < configuration.now)
     text += "    is dead, which stops all the others\n";
+  else if (suspect.blame == Blame::StopsTime && fallsShort(configuration.code, state.life))
+    text += "    can idle as near to " + spellTime(model, state.life + 1) + " as one likes, but not until then\n";
   else if (suspect.blame == Blame::StopsTime)
     text += "    cannot idle past " + spellTime(model, state.life) + ", so time stops there\n";
   return text;
@@ -227,10 +229,9 @@ std::string Machine::explainStuck() {
   Configuration *configuration = &state->unfoldedTo(now());
   // How long a choice lives is only known once the search for a step has ended.
   std::optional<Machine> searched;
-  if (!state->plan && configuration->nextUnfolding() != Never) {
-    searched.emplace(*this).plan();
+  if (!state->plan && configuration->nextUnfolding() != Never &&
+      searched.emplace(*this).plan().kind != Plan::Kind::Deadlock)
     configuration = &searched->state->configuration;
-  }
   const bool timelock = configuration->nextUnfolding() == Never && configuration->life() != Never;
   const std::string text =
       explainAll(*configuration, suspectsOf(*configuration, timelock ? configuration->life() : Never));

@@ -219,7 +219,7 @@ bool Scheduler::chooseVariant(ContenderId id) {
   }
   if (picked == None)
     return false;
-  if (completeAt(chooser, moves[picked], instant, chosen))
+  if (configuration.failingAt(instant, [&] { return completeAt(chooser, moves[picked], instant, chosen); }))
     return true;
   // Its late data was expected to agree at any time, and does not.
   moves[picked].agrees = false;

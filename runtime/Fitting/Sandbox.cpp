@@ -117,7 +117,7 @@ bool Sandbox::fire(const Version &version, const Decision &decision, Ticks time,
       if (tree[id].kind != NodeKind::Leaf)
         continue;
       for (const Summand &summand : model().locations[tree[id].location].summands)
-        forEachOffer(scratch.code, tree[id], summand, [](const Word *) { return true; });
+        forEachOffer(scratch.code, tree[id], summand, [](const Summand &, const Word *) { return true; });
     }
   } catch (const RunError &) {
     return false;
@@ -239,8 +239,8 @@ Reading Sandbox::readOffer(NodeId leaf, const Goal &goal) {
     return best;
   // Which guards hold tells the ranges of a dial apart, also where none of them has the offer.
   for (const Summand &summand : model().locations[scratch.tree[leaf].location].summands)
-    best.signature = mixKey(
-        best.signature, forEachOffer(scratch.code, scratch.tree[leaf], summand, [](const Word *) { return false; }));
+    best.signature = mixKey(best.signature, forEachOffer(scratch.code, scratch.tree[leaf], summand,
+                                                         [](const Summand &, const Word *) { return false; }));
   return best;
 }
 

@@ -106,9 +106,9 @@ Pause ReplaySource::conclude(Ticks until) {
   if (interrupted())
     return surroundings.end(End::Interrupted, "");
   if (trace.unreadable) {
-    throw RunError(trace.name + ":" + std::to_string(trace.unreadable->line),
-                   "step " + std::to_string(position + 1) + ", " + trace.unreadable->step +
-                       ", does not fit: " + trace.unreadable->reason);
+    throw Misfit(trace.name + ":" + std::to_string(trace.unreadable->line),
+                 "step " + std::to_string(position + 1) + ", " + trace.unreadable->step +
+                     ", does not fit: " + trace.unreadable->reason);
   }
   if (trace.endTime > until)
     return surroundings.pauseAt(until, Pause::Until);
@@ -157,7 +157,7 @@ Pause ReplaySource::refuse(const RecordedRun::Record *record, const std::string 
         where,
         what + " does not fit as far as the search went:\n  it fits none of the runs tried, but might fit another: " +
             tracker->doubt());
-  throw RunError(where, what + " does not fit" + tracker->describeAlternatives(record));
+  throw Misfit(where, what + " does not fit" + tracker->describeAlternatives(record));
 }
 
 } // namespace

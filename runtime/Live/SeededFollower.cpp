@@ -38,7 +38,8 @@ public:
     return last.step;
   }
 
-  bool reaches(Plan::Kind end, Ticks /*time*/) override { return machine().plan().kind == end; }
+  /// Planning looks ahead through recursion that only time guards, which would show in a report on the state.
+  bool reaches(Plan::Kind end, Ticks /*time*/) override { return Machine(machine()).plan().kind == end; }
   Machine &machine() override { return open ? *open : closed->machine(); }
 
 private:

@@ -168,9 +168,10 @@ bool StateTracker::reaches(Plan::Kind end, Ticks time) {
       // A timelock may lie beyond steps that the run passed over.
       if (time > idle.now() && !idle.terminated() && idle.alive(time))
         idle.advance(time);
-      if (idle.plan().kind != end)
+      if (Machine(idle).plan().kind != end)
         continue;
-    } catch (const RunError &) {
+    } catch (const RunError &error) {
+      missing = missing.empty() ? error.what() : missing;
       continue;
     }
     states.front() = std::move(idle);

@@ -9,15 +9,16 @@ public:
       : builder(builder), plan(plan), now(now), members(plan.scopes.size()) {}
 
   void add(const LoopLocation &location, const Word *variables) {
-    members[location.scope].emplace_back(&location, variables);
+    for (const LoopTerm &term : location.terms)
+      members[term.scope].emplace_back(&term, variables);
   }
 
   /// Returns whether the scope holds anything.
   bool describeScope(Index scope) {
     const LoopScope &layout = plan.scopes[scope];
     int64_t operands = 0;
-    for (const auto &[location, variables] : members[scope]) {
-      describe(*location, variables);
+    for (const auto &[term, variables] : members[scope]) {
+      describe(*term, variables);
       if (++operands == 2 && layout.lockstep)
         aptc_build_parallel(&builder, static_cast<int64_t>(Composition::Lockstep), operands--);
     }
@@ -31,8 +32,8 @@ public:
   }
 
 private:
-  void describe(const LoopLocation &location, const Word *variables) {
-    for (const BuildCall &call : location.calls) {
+  void describe(const LoopTerm &term, const Word *variables) {
+    for (const BuildCall &call : term.calls) {
       arguments.clear();
       for (const Words &words : call.arguments)
         arguments.insert(arguments.end(), words.find(variables, now), words.find(variables, now) + words.count);
@@ -59,7 +60,7 @@ private:
   AptcContext &builder;
   const LoopPlan &plan;
   const Ticks now;
-  std::vector<std::vector<std::pair<const LoopLocation *, const Word *>>> members; ///< Of each scope.
+  std::vector<std::vector<std::pair<const LoopTerm *, const Word *>>> members; ///< Of each scope.
   std::vector<Word> arguments;
 };
 

@@ -118,11 +118,15 @@ Pause Runner::run(int64_t steps, Ticks until) {
     return state->adversaryRun->run(steps, until, state->observer);
   if (state->inLoop) {
     const bool endsInTime = until <= LoopTimeLimit;
-    const int64_t before = endsInTime && !state->loop->plan.isNetwork ? 0 : state->loop->steps();
-    const Pause pause = state->loop->run(steps, std::min(until, LoopTimeLimit));
-    if (pause != Pause::Until || (endsInTime && !state->loop->gaveUp()))
-      return pause;
-    steps -= state->loop->steps() - before;
+    try {
+      const Pause pause = state->loop->run(steps, std::min(until, LoopTimeLimit));
+      if (pause != Pause::Until || (endsInTime && !state->loop->gaveUp()))
+        return pause;
+    } catch (const RunError &) {
+      if (!state->loop->failedToCompare())
+        throw;
+    }
+    steps = state->loop->stepsLeft();
   }
   return machine().run(steps, until);
 }
@@ -148,8 +152,9 @@ Pause Runner::conclude() {
 }
 
 Ticks Runner::now() const {
-  // The tree engine takes over at the loop's last lapse, which is no step.
-  const bool loopSteppedLast = state->inLoop || (state->loop && state->loop->steps() == state->machine->steps());
+  // The tree engine takes over at a network's last lapse, which is no step.
+  const bool loopSteppedLast =
+      state->inLoop || (state->loop && state->loop->plan.isNetwork && state->loop->steps() == state->machine->steps());
   return loopSteppedLast ? state->loop->now() : state->machine->now();
 }
 

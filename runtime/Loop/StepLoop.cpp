@@ -111,8 +111,8 @@ void StepLoop::observe(Observer &newObserver, const std::vector<bool> &wanted) {
 Pause StepLoop::run(int64_t steps, Ticks until) {
   for (steps = std::max<int64_t>(steps, 0);;) {
     const int64_t slice = std::min(steps, leftInPhase);
+    afterSlice = steps -= slice;
     const Pause pause = runSlice(slice, until);
-    steps -= slice;
     leftInPhase -= slice - loop->budget;
     if (leftInPhase == 0)
       beginPhase();
@@ -182,6 +182,7 @@ Pause StepLoop::classify() const {
 }
 
 inline void StepLoop::callLoop() {
+  loop->compares = 0;
   try {
     program.code.stepLoop(loop);
   } catch (const RunError &) {

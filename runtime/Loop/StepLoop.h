@@ -43,6 +43,10 @@ public:
   /// After `start` has thrown: the error lay in working out who can hear which broadcast, which tries values that no
   /// run may ever need. The tree engine computes only what it needs.
   [[nodiscard]] bool failedAhead() const { return networkOf(loop).directories == NetworkState::Directories::Filling; }
+  /// How many of the steps that the last `run` was allowed it has not taken.
+  [[nodiscard]] int64_t stepsLeft() const { return afterSlice + loop->budget; }
+  /// After `run` has thrown: whether that was for the data of a step that may never be taken. The state is then whole.
+  [[nodiscard]] bool failedToCompare() const { return loop->compares != 0; }
 
   /// After a pause for want of a step: a lower bound on the time of the next one, and an upper bound on the time until
   /// which the state can idle. The smaller of the two is exact in a fused loop.
@@ -104,6 +108,7 @@ private:
   bool tiesStayEven = false;
   bool observerGoesOn = true;
   int64_t leftInPhase = 0;                        ///< Steps until AptcLoop::evenTies is set anew.
+  int64_t afterSlice = 0; ///< The steps that `run` may take beyond the present budget.
   std::vector<std::vector<Component>> components; ///< For each record.
   std::deque<OwedStep> owed;
   std::vector<Word> savedCounters;

@@ -16,8 +16,12 @@ void fields(auto &archive, BuildCall &x) {
   archive(x.kind, x.arguments);
 }
 
+void fields(auto &archive, LoopTerm &x) {
+  archive(x.scope, x.calls);
+}
+
 void fields(auto &archive, LoopLocation &x) {
-  archive(x.role, x.scope, x.calls);
+  archive(x.role, x.terms);
 }
 
 void fields(auto &archive, LoopRole &x) {

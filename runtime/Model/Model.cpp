@@ -30,7 +30,7 @@ void fields(auto &archive, Binder &x) {
 }
 
 void fields(auto &archive, Argument &x) {
-  archive(x.kind, x.binder);
+  archive(x.kind, x.binder, x.mayFail);
 }
 
 void fields(auto &archive, ActionUse &x) {
@@ -47,7 +47,7 @@ void fields(auto &archive, Summand &x) {
 }
 
 void fields(auto &archive, Variable &x) {
-  archive(x.name, x.type, x.offset);
+  archive(x.name, x.type, x.offset, x.steers);
 }
 
 void fields(auto &archive, Location &x) {

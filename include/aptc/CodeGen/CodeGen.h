@@ -29,6 +29,9 @@ struct Request {
   LibraryModel library = nullptr; ///< Set for a C library.
 };
 
+/// The names, types and locations of a request, without generating any code.
+rt::Model describeModel(const Request &request);
+
 /// A specification as LLVM modules. Its members throw std::runtime_error where LLVM or the host fails.
 class Code {
 public:

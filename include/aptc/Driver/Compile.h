@@ -10,6 +10,7 @@ namespace aptc {
 
 class CommandLine;
 class Session;
+struct Input;
 
 /// The kind of step loop to try. Tree stands for none.
 enum class Engine : uint8_t { Automatic, Fused, Network, Tree };
@@ -55,9 +56,9 @@ struct ObjectFile {
   rt::Model model;
 };
 
-/// These take a module as the front end leaves it and run every pass. They return nothing after reporting an error.
-std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Module &module, const CompileOptions &options);
-std::optional<ObjectFile> compileToObject(Session &session, Module &module, const CompileOptions &options);
+/// Takes an input as it was loaded and runs every pass. Returns null after reporting an error.
+std::unique_ptr<LoadedProgram> compileInMemory(Session &session, Input &input, const CompileOptions &options);
+std::unique_ptr<LoadedProgram> loadObject(const ObjectFile &object, const CompileOptions &options);
 
 /// A file of the runtime's folder: `lib/aptc` beside the folder of the running executable, built or installed.
 std::string runtimeFile(std::string_view name);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "aptc/Driver/Command.h"
-#include "aptc/Frontend/Frontend.h"
+#include "aptc/Driver/Input.h"
 
 namespace aptc {
 
@@ -23,6 +23,13 @@ public:
   /// Reads and analyses FILE under `options` and the flags, and prints the diagnostics. Returns null on errors. Each
   /// call gives a fresh module.
   std::unique_ptr<Module> load();
+  /// The same, but FILE may also be a system.
+  Input loadInput();
+  /// As that, under these options and -D alone, and without reporting anything.
+  Input tryToLoad(FrontendOptions wanted);
+
+  /// `options` with the values of --set.
+  FrontendOptions optionsWithSettings();
 
   /// Prints pending diagnostics, and returns the exit code that all so far call for.
   ExitCode finish();
@@ -40,6 +47,7 @@ public:
 
 private:
   void configureDiagnostics();
+  Input loadWith(FrontendOptions wanted, Diagnostics &found);
 
   std::string diagnosticFormat = "text";
   std::string colorMode = "auto";

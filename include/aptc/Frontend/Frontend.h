@@ -1,6 +1,7 @@
 #pragma once
 
 #include "aptc/IR/Module.h"
+#include "aptc/Runtime/Fraction.h"
 #include "aptc/Support/Diagnostics.h"
 
 #include <memory>
@@ -29,13 +30,10 @@ struct FrontendOptions {
   std::vector<Override> settings; ///< `--set`: new defaults for params.
   /// Folds every param away as a constant, leaving Module::params empty.
   bool fixParams = false;
-  /// In continuous time with no declared resolution, makes the tick the greatest time that divides one unit and every
-  /// time constant, instead of starting from a millionth.
-  bool coarsestGrid = false;
-  /// With coarsestGrid, the number of units that the tick must divide, in place of one.
-  int64_t gridSpan = 1;
-  /// With coarsestGrid and no declared resolution, splits that tick into this many.
-  int64_t gridSubdivision = 1;
+  /// In continuous time with no declared resolution: the tick, which only constants that are no multiples of it refine.
+  std::optional<rt::Fraction> tick;
+  /// With `tick`: the tick of a simulator, to which a real constant is rounded if it is used as a time.
+  std::optional<rt::Fraction> roundingTick;
   std::string resolution;  ///< Unless empty, stands in for the `resolution` declaration.
   bool requireInit = true; ///< If false, Module::init may be null.
   /// `--measure`: declarations to add, such as `m = latency(a, b)`. The word `measure`, the name and the `;` may be

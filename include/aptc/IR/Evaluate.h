@@ -11,6 +11,9 @@ namespace aptc {
 /// The words of one value, laid out as Type describes.
 using Value = std::vector<int64_t>;
 
+/// The failure of a time that is divided. Unlike any other, it can be absent on a finer grid.
+inline constexpr const char *InexactQuotient = "the quotient is not a whole number of ticks";
+
 struct EvaluationFailure {
   enum class Kind : uint8_t {
     NotConstant, ///< It needs a variable, a param or a start time that was not given.

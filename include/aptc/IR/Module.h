@@ -15,6 +15,7 @@ struct Timing {
   int64_t tickNumerator = 1;
   int64_t tickDenominator = 1;
   bool resolutionDeclared = false;
+  bool roundsReals = false; ///< In continuous time: the front end has seen a real that is rounded to this tick.
   int64_t unitNanoseconds = 1'000'000'000;
 };
 
@@ -119,6 +120,12 @@ public:
   const Expr *expr(Op op, const Type *type, std::vector<const Expr *> operands, SourceLoc loc = {});
   const Expr *literal(const Type *type, int64_t word);
   const Expr *use(const Variable *variable);
+  /// Visits every expression that was ever interned, in no particular order.
+  template <typename Visit>
+  void forEachExpr(const Visit &visit) const {
+    for (const Expr &each : exprs)
+      visit(each);
+  }
 
 private:
   struct ExprHash {

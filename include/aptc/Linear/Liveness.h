@@ -10,4 +10,7 @@ void dropDeadVariables(LinearForm &form);
 /// Prunes the successor of a summand, and drops the picks that nothing reads then.
 void pruneSummand(LinearForm &form, Summand &summand);
 
+/// Sets Location::steering.
+void findSteeringVariables(LinearForm &form);
+
 } // namespace aptc::linear

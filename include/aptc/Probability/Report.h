@@ -7,7 +7,7 @@
 namespace aptc::probability {
 
 struct Report {
-  const verify::Subject &subject;
+  const Subject &subject;
   std::span<const Answer> answers;
   Real tolerance = 0;
   bool exact = true;    ///< It holds for all of the specification's time, and not only for a grid.

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "aptc/Runtime/Adversary.h"
-#include "aptc/Verify/Budget.h"
-#include "aptc/Verify/Subject.h"
+#include "aptc/Semantics/StateSpace.h"
 
 #include <cfloat>
 
@@ -12,8 +11,10 @@
 /// knows all that has happened, but not what chance will do, and it must let time pass for ever unless the run ends.
 namespace aptc::probability {
 
+using namespace semantics;
+
 /// Wider than a double for its range, so that probabilities down to 1e-4900 keep all their digits.
-using Real = long double;
+using Real = Probability;
 
 /// Below this, a number may have lost digits.
 inline constexpr Real Negligible = LDBL_MIN / LDBL_EPSILON;
@@ -38,8 +39,9 @@ struct Solution {
   Extremes fails; ///< One minus `holds`, but with its own relative error.
   /// In ticks, for `eventually` without `within`. It is infinite unless the action is sure to happen.
   std::optional<Extremes> expectedTime;
-  bool timelocks = false;  ///< A run can timelock before the property is decided.
-  bool mustFreeze = false; ///< No adversary is sure to avoid endless steps at one instant.
+  bool timelocks = false;   ///< A run can timelock before the property is decided.
+  bool mustFreeze = false;  ///< No adversary is sure to avoid endless steps at one instant.
+  bool barsChoices = false; ///< Some choice risks such steps, and is therefore not open to an adversary.
 };
 
 struct Answer {
@@ -62,22 +64,14 @@ struct UnlistedDraw {
 
 /// The property must be a `never` or an `eventually`. Throws UnlistedDraw, and rt::RunError if a run can fail a check
 /// before the property is decided.
-Answer solve(const verify::Subject &subject, const Property &property, const SolveOptions &options,
-             verify::Budget &budget);
-
-/// A specification as its simulator runs it: with params, and on a grid that may be finer than that of the subject.
-struct Simulated {
-  const rt::Program &program;
-  std::vector<rt::Word> params;
-  rt::Ticks stride = 1; ///< Its ticks in one tick of the subject.
-};
+Answer solve(const Subject &subject, const Property &property, const SolveOptions &options, Budget &budget);
 
 enum class Aim : uint8_t { Worst, Best };
 
 /// The adversary under which a solved property is least or most likely to hold. Where it is then sure to hold and has
-/// an expected time, this is the adversary that makes that longest or shortest. Throws verify::Inconclusive, and as
+/// an expected time, this is the adversary that makes that longest or shortest. Throws Inconclusive, and as
 /// `solve` does.
-rt::Adversary findAdversary(const verify::Subject &subject, const Simulated &simulated, const Answer &answer, Aim aim,
-                            const SolveOptions &options, verify::Budget &budget);
+rt::Adversary findAdversary(const Subject &subject, const Simulated &simulated, const Answer &answer, Aim aim,
+                            const SolveOptions &options, Budget &budget);
 
 } // namespace aptc::probability

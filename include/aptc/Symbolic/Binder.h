@@ -19,6 +19,7 @@ struct Binder {
   Exprs arguments; ///< The weights, or the arguments of the distribution.
   Distribution distribution = Distribution::Exponential;
   bool unconstrained = false; ///< As in rt::Binder.
+  int32_t part = 0;           ///< In a step of several sequential parts, the number of the one that it belongs to.
 
   /// Whether it is chosen once the time of the step is known.
   [[nodiscard]] bool isLate() const { return rt::isLate(kind); }

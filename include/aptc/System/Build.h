@@ -9,8 +9,7 @@ class LinearForm;
 namespace aptc::sys {
 
 struct BuildOptions {
-  size_t root = 0;    ///< Of LinearForm::roots.
-  bool lapses = true; ///< Whether the system may have edges that are no steps.
+  size_t root = 0; ///< Of LinearForm::roots.
   /// Whether the operands of a `<>` may become components, where none of them can communicate. Otherwise the term stays
   /// one component, with an edge for each combination of their choices.
   bool lockstepScopes = false;

@@ -147,15 +147,11 @@ struct Invariant {
   int32_t owner = 0; ///< Set by the pass `fuse`: the number of the fused component whose life this is.
 };
 
-/// One call of the tree engine's builder. A list of them describes a location as a term, in postfix order.
-struct Piece {
-  enum class Kind : uint8_t { Leaf, Then, Relabel, Parallel };
-
-  Kind kind = Kind::Leaf;
-  int32_t operation = 0; ///< The rt::Location of a Leaf or a Then, the relabeling, or the rt::Composition.
-  int32_t operands = 0;  ///< Of a Parallel.
-  Exprs values;          ///< Of a Leaf or a Then: each is a variable of the location, a literal or System::now.
-  Actor actor;
+/// What a component stands for in the linear form that the system came from. Passes carry it along, as a compiler does
+/// with positions, so that a state can be told in the specification's terms. It is no part of the system's meaning.
+struct Origin {
+  int32_t term = 0; ///< Equal numbers with equal values stand for the same process.
+  Exprs values;     ///< Each is a variable of the location, a literal or System::now.
 };
 
 struct Location {
@@ -176,17 +172,15 @@ struct Location {
   bool interleaves = false;
 
   // These tie the location to the linear form that it came from. A system that was read from text has none.
-  std::vector<Piece> term;
+  std::vector<Origin> origins;    ///< One, or after the pass `fuse` one for each component.
   std::vector<int64_t> processes; ///< The user's equations that a component is in while it is here.
 };
 
-/// The components under one `encap`, `hide` or `rename`. Ports and synchronisations already allow for scopes, which
-/// serve only to rebuild a state as a term: a scope is the merge of its components and of the scopes inside it, under
-/// its relabeling. Scope 0 is the whole system.
+/// The components under one `encap`, `hide` or `rename`, for which ports and synchronisations already allow. Scope 0 is
+/// the whole system.
 struct Scope {
   ScopeId parent = -1;
-  int32_t relabeling = -1; ///< rt::Model::relabelings, or -1 for none.
-  bool lockstep = false;   ///< Its components are joined by `<>`, and not by `|||`. It then has no scopes inside it.
+  bool lockstep = false; ///< Its components are joined by `<>`, and not by `|||`. It then has no scopes inside it.
 };
 
 /// Where edges meet. Edges with the same port can take part in the same synchronisations.
@@ -243,11 +237,11 @@ struct System {
   std::deque<Location> locations;
   /// Spawns the first components, at time 0. A plain time that it gives to an instant counts from there.
   OutcomeRef start;
-  std::vector<int64_t> startProcesses; ///< The user's equations that the start goes through.
   /// Sets of actions whose order within an instant matters to some measure or property.
   std::vector<std::vector<ActionId>> related;
   /// In a system that was read from text: the source positions that the text gave, by the place where it gave them.
   std::map<SourceLoc, std::string> quotedPositions;
+  std::optional<int> textVersion; ///< Of that text, in which it is printed again.
 };
 
 /// Why a specification cannot be a system, or cannot run on some kind of loop.

@@ -62,6 +62,14 @@ struct EdgeAt {
 /// For each port, its edges in the order of their locations.
 std::vector<std::vector<EdgeAt>> edgesByPort(const System &system);
 
+/// What System::related must hold for the module's measures and properties.
+std::vector<std::vector<ActionId>> relatedActions(const Module &module);
+
+/// Whether the pass `fuse` has made one component of several.
+bool isFused(const System &system);
+/// Where the pass `draw-ahead` has put a draw; invalid if it has put none.
+SourceLoc findDrawAhead(const System &system);
+
 /// Whether the step happens only when the environment offers it.
 bool showsInput(const System &system, const Synchronisation &synchronisation);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "aptc/Verify/Budget.h"
+#include "aptc/Semantics/Budget.h"
 #include "aptc/Verify/Lts.h"
 
 namespace aptc::verify {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "aptc/Runtime/Machine.h"
 #include "aptc/Runtime/Values.h"
-#include "aptc/Verify/Budget.h"
+#include "aptc/Semantics/Budget.h"
+#include "aptc/Semantics/Run.h"
+#include "aptc/Semantics/Zone.h"
 #include "aptc/Verify/Lts.h"
-#include "aptc/Verify/Subject.h"
 
 #include <map>
 
@@ -13,15 +13,21 @@ namespace aptc::verify {
 enum class FindingKind : uint8_t {
   Error,     ///< A check in the specification failed.
   Forbidden, ///< A step holds a forbidden action.
-  Timelock,  ///< No step will ever be possible, and time cannot pass forever.
+  Timelock,  ///< No step will ever be possible but inputs, and time cannot pass forever.
   Deadlock,  ///< Time can pass forever, but no step will ever be possible.
-  Zeno,      ///< A cycle of steps, in none of whose states time can pass.
+  Zeno,      ///< A cycle of steps in none of whose states time can pass; or with no loop, a trap.
+};
+
+/// What `--never` names.
+struct ForbiddenAction {
+  std::string text;
+  Pattern pattern; ///< It has no variables.
 };
 
 struct ExploreOptions {
   /// The search ends at the first finding. But if there are forbidden actions, properties or bounds, it goes on until
   /// each of those is decided.
-  std::vector<rt::ActionPattern> forbidden;
+  std::vector<ForbiddenAction> forbidden;
   std::vector<const Property *> properties;
   std::vector<const Measure *> bounds; ///< Latencies.
   bool findTimelocks = true;
@@ -36,27 +42,10 @@ struct ExploreOptions {
   bool wholeStates = false;      ///< Runs the tree engine on every state, even if there could be tables.
 };
 
-struct TimedStep {
-  rt::Ticks time = 0;
-  rt::Label label;
-  std::vector<rt::Component> components;
-
-  [[nodiscard]] rt::Step view() const { return {time, label.actions, label.data.data(), components}; }
-};
-
-/// A run of the specification, from its start.
-struct Run {
-  std::vector<TimedStep> steps;
-  rt::Ticks time = 0;      ///< At which it ends, which may be after its last step.
-  size_t loopSteps = 0;    ///< This many of the last steps can be repeated forever.
-  std::string explanation; ///< Whole lines about its last state.
-  /// If it is about an A that waits for its B: the index of the step that holds that A.
-  std::optional<size_t> trigger;
-};
-
 struct Finding {
   FindingKind kind = FindingKind::Timelock;
   Run run;
+  std::optional<rt::RunError> error; ///< Of an Error.
 };
 
 /// How a run fails a property.
@@ -81,7 +70,7 @@ struct PropertyVerdict {
 };
 
 struct Extreme {
-  rt::Ticks time = rt::Never; ///< rt::Never if there is no bound.
+  rt::Ticks time = rt::Never; ///< As in a Run, or rt::Never if there is no bound.
   bool attained = false;      ///< Some run has this very latency. Otherwise runs only come as near as one likes.
 };
 
@@ -102,12 +91,6 @@ struct BoundVerdict {
   std::optional<Run> worst; ///< Unless there is no greatest latency.
 
   [[nodiscard]] Latencies overall() const;
-};
-
-/// What happened anywhere in the search, by the model's indices.
-struct Reached {
-  std::vector<bool> equations;
-  std::vector<bool> actions; ///< Also as one half of a communication, or hidden or renamed afterwards.
 };
 
 /// Depends on the subject and the options alone, unless memory ran out or the user interrupted.
@@ -132,13 +115,18 @@ struct Exploration {
   bool favoursTicks = false;
 };
 
+/// Whether the value of an instant in a label can matter to the results.
+bool readsInstantsOfLabels(const Subject &subject, const ExploreOptions &options);
+
 /// Searches every behaviour on the subject's grid, with a state for each tick.
 Exploration exploreTicks(const Subject &subject, const ExploreOptions &options, Budget &budget);
 
-/// Searches every behaviour by zones, or says why they do not apply. The subject must have a system. With a `grain`,
-/// its times are all multiples of so many ticks and the search is in dense time; without one it is on the subject's
-/// grid.
+/// Thrown by a search in dense time that has found a run whose steps lie closer together than a simulator's ticks.
+struct RunTooFine {};
+
+/// Searches every behaviour by zones, or says why they do not apply. The subject must have a system, and for dense time
+/// suit TableOptions::domain.
 std::variant<Exploration, sys::Obstacle> exploreZones(const Subject &subject, const ExploreOptions &options,
-                                                      std::optional<int64_t> grain, Budget &budget);
+                                                      TimeDomain domain, Budget &budget);
 
 } // namespace aptc::verify

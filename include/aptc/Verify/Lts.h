@@ -1,6 +1,7 @@
 #pragma once
 
-#include "aptc/Verify/PagedArray.h"
+#include "aptc/Semantics/Ids.h"
+#include "aptc/Semantics/PagedArray.h"
 
 #include <compare>
 #include <cstdint>
@@ -9,19 +10,7 @@
 
 namespace aptc::verify {
 
-using StateId = uint32_t;
-using LabelId = uint32_t;
-
-inline constexpr StateId NoState = UINT32_MAX;
-
-/// The labels that every transition system has. Visible steps follow them.
-enum ReservedLabel : LabelId {
-  Tau,
-  Tick, ///< One tick passes, and the process is still alive.
-  Done, ///< From the terminated state to the sink.
-  Dead, ///< From a state that is not alive to the sink.
-  FirstVisibleStep,
-};
+using namespace semantics;
 
 struct Edge {
   LabelId label = Tau;

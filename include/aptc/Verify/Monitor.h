@@ -1,23 +1,38 @@
 #pragma once
 
+#include "aptc/IR/Matcher.h"
+#include "aptc/Semantics/LabelTable.h"
 #include "aptc/Verify/Explore.h"
-#include "aptc/Verify/LabelTable.h"
 
 #include <llvm/ADT/SmallVector.h>
 
 namespace aptc::verify {
 
+/// Evaluates one pattern of a question.
+class PatternTest {
+public:
+  PatternTest(const Subject &subject, const Pattern &pattern, std::span<const Variable *const> variables = {})
+      : pattern(pattern), subject(subject), variables(variables), arguments(matchArguments(subject.module, pattern)) {}
+
+  /// `values` has one for each variable: those that are empty get bound. Throws rt::RunError.
+  bool fits(rt::Index action, std::span<const rt::Word> data, std::vector<Value> &values) const;
+
+  const Pattern &pattern;
+
+private:
+  const Subject &subject;
+  std::span<const Variable *const> variables;
+  std::vector<ArgumentMatch> arguments;
+};
+
 /// The steps that a search looks out for. Watch 0 is the forbidden actions, and watch i + 1 is property i, if that is
 /// of the kind `never`.
 class Watches {
 public:
-  Watches(const Subject &subject, const ExploreOptions &options, const LabelTable &labels)
-      : subject(subject), options(options), labels(labels) {}
+  Watches(const Subject &subject, const ExploreOptions &options, const LabelTable &labels);
 
-  [[nodiscard]] size_t size() const { return 1 + options.properties.size(); }
-  [[nodiscard]] bool isSet(size_t watch) const {
-    return watch == 0 ? !options.forbidden.empty() : options.properties[watch - 1]->kind == PropertyKind::Never;
-  }
+  [[nodiscard]] size_t size() const { return watches.size(); }
+  [[nodiscard]] bool isSet(size_t watch) const { return !watches[watch].tests.empty(); }
   [[nodiscard]] bool anyIsSet() const;
 
   /// The watches that a step sets off. Each thread needs a copy of its own to call this. Throws rt::RunError.
@@ -28,10 +43,15 @@ public:
   }
 
 private:
+  struct Watch {
+    std::vector<PatternTest> tests; ///< Any of them sets it off.
+    size_t variables = 0;
+  };
+
   void learn(LabelId label);
 
   const Subject &subject;
-  const ExploreOptions &options;
+  std::vector<Watch> watches;
   const LabelTable &labels;
   std::vector<std::optional<llvm::SmallVector<uint32_t, 2>>> known;
 };
@@ -60,9 +80,10 @@ public:
   Monitor(const Subject &subject, const LabelTable &labels, const Measure &latency);
 
   static bool owes(State state) { return (state & 1) != 0; }
-  [[nodiscard]] State initial() const { return request == nullptr ? 1 : 0; }
+  [[nodiscard]] State initial() const { return request ? 0 : 1; }
   /// The result lasts as long as the monitor. Throws rt::RunError and Inconclusive.
   const Reaction &react(State state, LabelId label);
+  /// Its times are a simulator's.
   [[nodiscard]] Value valueOf(Group group) const;
 
 private:
@@ -90,8 +111,8 @@ private:
   const Subject &subject;
   const LabelTable &labels;
   std::span<const Variable *const> variables;
-  const Pattern *request; ///< Null for `eventually`.
-  const Pattern &response;
+  std::optional<PatternTest> request; ///< Nothing for `eventually`.
+  PatternTest response;
   /// A B answers only the oldest A that fits, as in a latency. Otherwise it answers them all, and none has to be kept.
   bool pairs = false;
   const Variable *by = nullptr;

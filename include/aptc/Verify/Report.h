@@ -14,6 +14,7 @@ enum class Method : uint8_t { Ticks, Zones };
 /// An exploration, with how it came about.
 struct Report {
   const Subject &subject;
+  const rt::Model &model; ///< The subject's, but with the tick of a simulator.
   const ExploreOptions &options;
   const Exploration &exploration;
   Method method = Method::Ticks;

@@ -29,13 +29,13 @@ public:
 
   ExitCode run() override {
     const std::filesystem::path source = session.file;
-    if (output.empty() && source.extension() != ".aptc")
+    if (output.empty() && source.extension() != ".aptc" && source.extension() != ".sys")
       return fail(ExitCode::BadCommandLine, "name the output with -o");
     if (output.empty())
       output = source.stem().string() + (emit == "obj" ? ".o" : "");
 
-    const std::unique_ptr<Module> module = session.load();
-    if (!module)
+    Input input = session.loadInput();
+    if (!input)
       return session.finish();
     if (const std::optional<std::string> clash = clashOfFiles())
       return fail(ExitCode::BadCommandLine, *clash);
@@ -47,7 +47,7 @@ public:
     options.hostProcessor = native;
     options.remarks = options.remarksOnSchedules = true;
     options.library = emit == "lib" ? compactModelOf : nullptr;
-    Pipeline pipeline(session, *module, options);
+    Pipeline pipeline(session, input, options);
     const std::optional<ObjectFile> object = pipeline.object();
     if (!object)
       return session.finish();

@@ -53,9 +53,10 @@ public:
 
   ExitCode run() override {
     session.options.requireInit = !isLibrary;
-    const std::unique_ptr<Module> module = session.load();
-    if (module && PassManager().runStandardPipeline(*module, session.diagnostics) && module->init)
-      tryToLinearize(*module);
+    const Input input = session.loadInput();
+    if (input && !input.system && PassManager().runStandardPipeline(*input.module, session.diagnostics) &&
+        input.module->init)
+      tryToLinearize(*input.module);
     return session.finish();
   }
 

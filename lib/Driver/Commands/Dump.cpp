@@ -31,9 +31,11 @@ private:
 
   std::optional<std::string> compiled() {
     session.options.requireInit = stage != "ir";
-    const std::unique_ptr<Module> module = session.load();
-    if (!module)
+    const bool takesSystem = stage == "system" || stage == "plan" || stage == "llvm" || stage == "asm";
+    Input input = takesSystem ? session.loadInput() : Input{session.load()};
+    if (!input)
       return std::nullopt;
+    const Module *module = input.module.get();
     const CompileOptions options = flags.options();
     const bool watchesPasses =
         options.passes.printAfterAll || options.passes.timePasses || !options.passes.printAfter.empty();
@@ -41,7 +43,7 @@ private:
       return printModule(*module);
 
     const std::string ir = stage == "ir" ? printModule(*module) : "";
-    Pipeline pipeline(session, *module, options);
+    Pipeline pipeline(session, input, options);
     const linear::LinearForm *form = pipeline.linearForm();
     if (form == nullptr)
       return std::nullopt;

@@ -1,4 +1,5 @@
 #include "../Verification.h"
+#include "aptc/Runtime/Outcome.h"
 #include "aptc/Verify/Report.h"
 
 namespace aptc {
@@ -7,7 +8,6 @@ namespace {
 class Equiv final : public Command {
 public:
   void declare(CommandLine &line) override {
-    verification.allowsLapses = true;
     verification.declareInput(line);
     line.option("P", names[0], "P", "A process without parameters").required();
     line.option("Q", names[1], "Q", "Another").required();
@@ -19,16 +19,22 @@ public:
   }
 
   ExitCode run() override {
-    if (!verification.load({names[0], names[1]}) || !isDecidable() || !verification.compile())
+    if (!verification.load({names[0], names[1]}) || !isDecidable())
       return verification.session.finish();
-    report = verification.gridLine();
     ExitCode code = ExitCode::Failure;
-    if (const auto reason = verify::reasonToGiveUp([&] { code = decide(); })) {
-      report += fmt::format("verdict: inconclusive: {}\n", *reason);
-      code = rt::interrupted() ? ExitCode::Interrupted : ExitCode::Failure;
-    }
+    do {
+      if (!verification.prepare(semantics::TimeDomain::Grid))
+        return verification.session.finish();
+      report = verification.grid->line();
+      error.reset();
+      if (const auto reason = semantics::reasonToGiveUp([&] { code = decide(); })) {
+        report += fmt::format("verdict: inconclusive: {}\n", *reason);
+        code = rt::interrupted() ? ExitCode::Interrupted : ExitCode::Failure;
+      }
+    } while (error && verification.refinesAfter(*error));
     verification.clearProgress();
-    std::fputs(error.c_str(), stderr);
+    if (error)
+      std::fputs(rt::describe(*error).c_str(), stderr);
     return verification.session.write("-", report) ? code : verification.session.finish();
   }
 
@@ -36,7 +42,7 @@ private:
   /// The paper's axioms are sound and complete for step, pomset and hp bisimilarity alike, and without parallel
   /// operators for hhp too. Only there does deciding the first decide the others.
   bool isDecidable() {
-    const verify::Survey &survey = verification.survey;
+    const semantics::Survey &survey = verification.survey;
     Diagnostics &diagnostics = verification.session.diagnostics;
     if (equivalence == "hhp" && survey.parallel)
       diagnostics.report(diag::HereditaryWithParallel, survey.parallel->loc);
@@ -48,7 +54,7 @@ private:
 
   ExitCode decide() {
     verify::Lts both = stateSpaceOf(0);
-    verify::StateId right = 0;
+    semantics::StateId right = 0;
     {
       const verify::Lts second = stateSpaceOf(1);
       verification.budget->admit(second.bytes());
@@ -59,10 +65,12 @@ private:
     const auto relation = branching ? verify::Bisimilarity::Branching : verify::Bisimilarity::Strong;
     const auto difference = verify::compare(both, 0, right, relation, *verification.budget);
     if (difference)
-      report += verify::describe(verification.program().model, both, *difference, names, !untimed);
+      report += verify::describe(verification.subject().model, both, *difference, names, !untimed);
+    if (verification.survey.chance)
+      report += "note: odds are ignored; each branch with a positive weight counts as a silent step\n";
     report += fmt::format("verdict: {} and {} are {} under {} {} {} bisimilarity{}\n", names[0], names[1],
                           difference ? "different" : "equivalent", untimed ? "untimed" : "timed",
-                          branching ? "rooted branching" : "strong", equivalence, verification.gridCaveat());
+                          branching ? "rooted branching" : "strong", equivalence, verification.grid->caveat());
     return difference ? ExitCode::Finding : ExitCode::Success;
   }
 
@@ -71,12 +79,12 @@ private:
         .findTimelocks = false, .findDeadlocks = false, .findZenoCycles = false, .exhaustive = true, .keepGraph = true};
     verify::Exploration exploration = verify::exploreTicks(verification.subject(root), options, *verification.budget);
     if (!exploration.findings.empty()) {
-      error = exploration.findings.front().run.explanation;
-      report += verify::describe(verification.program().model, exploration.findings.front());
-      throw verify::Inconclusive(names[root] + " runs into an error");
+      error = exploration.findings.front().error;
+      report += verify::describe(verification.reportModel(), exploration.findings.front());
+      throw semantics::Inconclusive(names[root] + " runs into an error");
     }
     if (exploration.extent != verify::Exploration::Extent::Complete)
-      throw verify::Inconclusive(fmt::format("in {}, {}", names[root], exploration.reason));
+      throw semantics::Inconclusive(fmt::format("in {}, {}", names[root], exploration.reason));
     report += fmt::format("{}: {} states, {} transitions\n", names[root], exploration.states, exploration.transitions);
     return std::move(exploration.graph);
   }
@@ -87,7 +95,7 @@ private:
   bool branching = false;
   bool untimed = false;
   std::string report;
-  std::string error;
+  std::optional<rt::RunError> error;
 };
 
 const RegisterCommand<Equiv> equivEntry({

@@ -2,6 +2,7 @@
 #include "aptc/IR/Instants.h"
 #include "aptc/IR/ShownActions.h"
 #include "aptc/Verify/Export.h"
+#include "aptc/Verify/Replay.h"
 
 #include <algorithm>
 
@@ -9,6 +10,7 @@ namespace aptc {
 namespace {
 
 using Extent = verify::Exploration::Extent;
+using semantics::TimeDomain;
 
 /// Whether a component keeps an instant or chooses a time. If none does, the grid cannot matter.
 bool hasClocks(const sys::System &system) {
@@ -25,7 +27,6 @@ bool hasClocks(const sys::System &system) {
 class Explore final : public Command {
 public:
   void declare(CommandLine &line) override {
-    verification.allowsLapses = true;
     verification.declareInput(line);
     line.option("--property", propertyNames, "NAME", "Decide this property (default: all of them)");
     line.option("--bound", boundNames, "MEASURE", "Find the least and the greatest value of this latency");
@@ -49,17 +50,13 @@ public:
     line.flag("--untimed", untimed, "Write ticks as tau");
     line.option("--process", processes, "NAME", "Start from this parameterless process instead of init");
     verification.declareLimits(line);
-    line.flag("--whole-states", options.wholeStates,
-              "Run the tree engine on every state, not tables for each component");
+    verification.declareWholeStates(line, options.wholeStates);
   }
 
   ExitCode run() override {
-    size_t points = 1;
-    try {
-      points = verification.planSweep();
-    } catch (const rt::ParseError &error) {
-      return fail(ExitCode::BadCommandLine, fmt::format("--set: {}", error.what()));
-    }
+    const size_t points = verification.planSweep();
+    if (points == 0)
+      return verification.session.finish();
     readFlags();
     if (const char *conflict = findConflict(points))
       return fail(ExitCode::BadCommandLine, conflict);
@@ -105,69 +102,101 @@ private:
   ExitCode runPoint(const verify::SweepPoint &point) {
     const bool resolutionGiven = !verification.session.options.resolution.empty();
     const bool triesZones = wantedMethod == "zones" || (wantedMethod == "auto" && !needsTicks() && !resolutionGiven);
-    if (const std::optional<ExitCode> code = prepare(triesZones))
-      return *code;
+    if (!verification.load(processes) || !prepare(triesZones ? TimeDomain::Dense : TimeDomain::Grid))
+      return verification.session.finish();
     // Opened first, so that a bad path does not cost a long search.
     if (point.index == 0)
       for (const auto &[file, path] :
            {std::pair(&aut, autPath), std::pair(&dot, dotPath), std::pair(&trace, tracePath)})
         *file = path.empty() ? nullptr : std::make_unique<rt::OutputFile>(path);
 
-    noZones.reset();
-    if (!triesZones || !searchWithZonesInMind()) {
-      if (const std::optional<ExitCode> code = verification.grain ? prepare(false) : std::nullopt)
-        return *code;
-      method = verify::Method::Ticks;
-      exploration = verify::exploreTicks(verification.subject(), options, budget());
-    }
+    if (!search(triesZones))
+      return verification.session.finish();
     const bool graphMissing = options.keepGraph && !writeGraph();
-    if (trace && verify::writeTrace(verification.program().model, exploration, *trace))
+    const semantics::Subject subject = verification.subject();
+    const verify::Report report = reportOn(subject);
+    // If the simulator cannot be had, that must not cost the verdict.
+    semantics::reasonToGiveUp([&] {
+      verify::replayRuns(report, exploration, [&]() -> const rt::Program & { return verification.simulator(); });
+    });
+    if (trace && verify::writeTrace(report.model, exploration, *trace))
       std::exchange(trace, nullptr)->commit();
     verification.clearProgress();
-    if (!printReport(point))
+    if (!print(report, point))
       return verification.session.finish();
     if (graphMissing)
       fail(ExitCode::Failure, "the state space is incomplete, so it was not written");
     return exitCode(graphMissing);
   }
 
-  /// Compiles the specification and looks up what the flags name in it. Returns an exit code after an error.
-  std::optional<ExitCode> prepare(bool forZones) {
-    if (!verification.load(processes) || (forZones && !verification.refineForDenseTime(processes)) ||
-        !findQuestions() || !verification.compile())
-      return verification.session.finish();
+  /// Searches on finer grids until no error is the grid's. Returns false after reporting an error.
+  bool search(bool triesZones) {
+    noZones.reset();
+    clockless = false;
+    while (true) {
+      try {
+        if (triesZones && !searchWithZonesInMind()) {
+          triesZones = false;
+          if (!prepare(TimeDomain::Grid))
+            return false;
+        }
+        if (!triesZones) {
+          method = verify::Method::Ticks;
+          exploration = verify::exploreTicks(verification.subject(), options, budget());
+        }
+        if (const verify::Finding *failure = runTimeError(); !failure || !verification.refinesAfter(*failure->error))
+          return true;
+      } catch (const verify::RunTooFine &) {
+        verification.grid->takeSimulatorGrid();
+      }
+      if (!prepare(triesZones ? TimeDomain::Dense : TimeDomain::Grid))
+        return false;
+    }
+  }
+
+  /// Readies the specification and looks up what the flags name in it. Returns false after reporting an error.
+  bool prepare(TimeDomain domain) {
+    if (!verification.prepare(domain) || !findQuestions())
+      return false;
     options.forbidden.clear();
     try {
       for (const std::string &list : never)
         for (const std::string &text : rt::splitList(list))
           options.forbidden.push_back(parseForbidden(text));
     } catch (const rt::ParseError &error) {
-      return fail(ExitCode::BadCommandLine, fmt::format("--never: {}", error.what()));
+      verification.session.diagnostics.report(diag::BadForbiddenAction, {}, error.what());
+      return false;
     }
     if (!options.forbidden.empty() && !std::exchange(warned, true))
       warnOfUnseenActions();
-    return std::nullopt;
+    return true;
   }
 
-  [[nodiscard]] rt::ActionPattern parseForbidden(const std::string &text) const {
-    rt::ActionPattern pattern = rt::parseActionPattern(verification.program().model, text);
-    int32_t first = 0;
-    for (const Type *parameter : verification.specification().actions[pattern.action].parameters) {
-      const int32_t end = first + static_cast<int32_t>(parameter->width);
-      for (const auto &[offset, word] : pattern.required)
-        if (offset >= first && offset < end && holdsInstant(parameter))
-          throw rt::ParseError("a search does not know the time on the clock, so write _ for the instant in " +
-                               rt::inQuotes(text));
-      first = end;
+  [[nodiscard]] verify::ForbiddenAction parseForbidden(const std::string &text) {
+    const semantics::Subject subject = verification.subject();
+    const rt::ActionPattern parsed = rt::parseActionPattern(subject.model, text);
+    if (std::cmp_greater_equal(parsed.action, subject.module.actions.size()))
+      throw rt::ParseError("there is no action " + rt::inQuotes(text));
+    verify::ForbiddenAction forbidden{parsed.text, {static_cast<ActionId>(parsed.action)}};
+    auto required = parsed.required.begin();
+    int32_t end = 0;
+    for (const Type *parameter : subject.module.actions[parsed.action].parameters) {
+      Value words;
+      for (end += static_cast<int32_t>(parameter->width); required != parsed.required.end() && required->first < end;)
+        words.push_back((required++)->second);
+      if (!words.empty() && holdsInstant(parameter))
+        throw rt::ParseError("a search does not know the time on the clock, so write _ for the instant in " +
+                             rt::inQuotes(text));
+      forbidden.pattern.arguments.push_back(words.empty() ? nullptr : constant(subject.module, parameter, words));
     }
-    return pattern;
+    return forbidden;
   }
 
   void warnOfUnseenActions() {
     const std::vector<bool> shown = shownActions(verification.specification(), verification.termOf());
-    for (const rt::ActionPattern &pattern : options.forbidden)
+    for (const auto &[text, pattern] : options.forbidden)
       if (const Action &action = verification.specification().actions[pattern.action]; !shown[pattern.action])
-        verification.session.diagnostics.report(diag::NeverShown, action.loc, pattern.text, action.name);
+        verification.session.diagnostics.report(diag::NeverShown, action.loc, text, action.name);
     verification.session.diagnostics.flush();
   }
 
@@ -188,30 +217,29 @@ private:
   /// Searches by zones, or by ticks where those are as exact and soon done. Returns false if a full search by ticks is
   /// called for.
   bool searchWithZonesInMind() {
-    const verify::Subject subject = verification.subject();
+    const semantics::Subject subject = verification.subject();
     if (subject.system == nullptr) {
       noZones = *verification.obstacle();
       return false;
     }
     method = verify::Method::Ticks;
-    if (wantedMethod == "auto" && !hasClocks(*subject.system)) {
-      exploration = verify::exploreTicks(subject, options, budget());
-      return true;
-    }
-    if (wantedMethod == "auto" && !verification.grain) {
+    clockless = wantedMethod == "auto" && !hasClocks(*subject.system);
+    if (clockless)
+      return false;
+    if (wantedMethod == "auto" && verification.grid->domain == TimeDomain::Grid) {
       // A state costs a search by ticks far less than a zone costs, and its traces are the shortest.
       constexpr uint64_t FewStates = 4000;
 
-      verify::Limits limits = budget().limits();
+      semantics::Limits limits = budget().limits();
       limits.states = std::min(limits.states, FewStates);
-      verify::Budget small(limits);
+      semantics::Budget small(limits);
       exploration = verify::exploreTicks(subject, options, small);
       if (verify::isConclusive(exploration))
         return true;
       if (exploration.favoursTicks)
         return false;
     }
-    auto result = verify::exploreZones(subject, options, verification.grain, budget());
+    auto result = verify::exploreZones(subject, options, verification.grid->domain, budget());
     if (auto *obstacle = std::get_if<sys::Obstacle>(&result)) {
       noZones = std::move(*obstacle);
       return false;
@@ -221,7 +249,7 @@ private:
     return true;
   }
 
-  verify::Budget &budget() { return *verification.budget; }
+  semantics::Budget &budget() { return *verification.budget; }
   [[nodiscard]] bool finished() const {
     return exploration.extent == Extent::Complete || exploration.extent == Extent::Depth;
   }
@@ -248,7 +276,7 @@ private:
   bool minimize() {
     const auto relation = minimization == "strong" ? verify::Bisimilarity::Strong : verify::Bisimilarity::Branching;
     const auto reason =
-        verify::reasonToGiveUp([&] { exploration.graph = verify::minimize(exploration.graph, relation, budget()); });
+        semantics::reasonToGiveUp([&] { exploration.graph = verify::minimize(exploration.graph, relation, budget()); });
     if (reason) {
       exploration.extent = Extent::Limited;
       exploration.reason = *reason;
@@ -261,15 +289,20 @@ private:
     return found == exploration.findings.end() ? nullptr : &*found;
   }
 
-  bool printReport(const verify::SweepPoint &point) {
-    const verify::Subject subject = verification.subject();
-    verify::Report report{subject, options, exploration, method, noZones};
+  [[nodiscard]] verify::Report reportOn(const semantics::Subject &subject) const {
+    verify::Report report{subject, verification.reportModel(), options, exploration, method, noZones};
     report.minimized = finished() && !minimization.empty();
-    if (!verification.grain) {
-      report.exact = verification.isExact();
-      report.gridLine = verification.gridLine();
-      report.caveat = verification.gridCaveat();
+    // Where nothing is timed, any grid tells all that dense time would.
+    const SearchGrid &grid = *verification.grid;
+    if (grid.domain == TimeDomain::Grid && !(clockless && !grid.isExact())) {
+      report.exact = grid.isExact();
+      report.gridLine = grid.line();
+      report.caveat = grid.caveat();
     }
+    return report;
+  }
+
+  bool print(const verify::Report &report, const verify::SweepPoint &point) {
     if (const verify::Finding *error = runTimeError())
       std::fputs(error->run.explanation.c_str(), stderr);
     const std::string text = format == "json"  ? verify::describeAsJson(report, point)
@@ -317,6 +350,7 @@ private:
   verify::Exploration exploration;
   verify::Method method = verify::Method::Ticks;
   std::optional<sys::Obstacle> noZones;
+  bool clockless = false;
 };
 
 const RegisterCommand<Explore> exploreEntry({

@@ -17,17 +17,13 @@ public:
     line.option("--adversary", adversaryPath, "OUT", "Write the worst adversary, for a simulator's --adversary");
     line.flag("--best", best, "Write the best adversary instead");
     verification.declareLimits(line);
-    line.flag("--whole-states", options.wholeStates,
-              "Run the tree engine on every state, not tables for each component");
+    verification.declareWholeStates(line, options.wholeStates);
   }
 
   ExitCode run() override {
-    size_t points = 1;
-    try {
-      points = verification.planSweep();
-    } catch (const rt::ParseError &error) {
-      return fail(ExitCode::BadCommandLine, fmt::format("--set: {}", error.what()));
-    }
+    const size_t points = verification.planSweep();
+    if (points == 0)
+      return verification.session.finish();
     if (!readTolerance())
       return fail(ExitCode::BadCommandLine,
                   fmt::format("--error needs a number from 1e-12 to 0.1, not {}", rt::inQuotes(tolerance)));
@@ -56,12 +52,27 @@ private:
   }
 
   ExitCode runPoint(const verify::SweepPoint &point) {
-    if (!verification.load({}) || !findProperties(point.index == 0))
+    if (!verification.load({}))
+      return session.finish();
+    while (true) {
+      try {
+        return solvePoint(point);
+      } catch (const rt::RunError &error) {
+        if (verification.refinesAfter(error))
+          continue;
+        verification.clearProgress();
+        fmt::print(stderr, "{}note: some run gets there; aptc explore shows how\n", rt::describe(error));
+        return ExitCode::Failure;
+      }
+    }
+  }
+
+  ExitCode solvePoint(const verify::SweepPoint &point) {
+    if (!verification.prepare(semantics::TimeDomain::Grid) || !findProperties(point.index == 0))
       return session.finish();
     if (!adversaryPath.empty() && properties.size() > 1)
       return fail(ExitCode::BadCommandLine, "--adversary is for one property; choose it with --property");
-    if (!verification.compile())
-      return session.finish();
+    session.diagnostics.flush();
     // Opened first, so that a bad path does not cost a long search.
     std::optional<rt::OutputFile> adversaryFile;
     if (!adversaryPath.empty())
@@ -84,10 +95,6 @@ private:
       verification.clearProgress();
       refuse(draw);
       return session.finish();
-    } catch (const rt::RunError &error) {
-      verification.clearProgress();
-      fmt::print(stderr, "{}note: some run gets there; aptc explore shows how\n", rt::describe(error));
-      return ExitCode::Failure;
     }
   }
 
@@ -118,9 +125,9 @@ private:
   }
 
   bool printReport(std::span<const probability::Answer> answers, const verify::SweepPoint &point) {
-    const verify::Subject subject = verification.subject();
-    const probability::Report report{subject, answers, options.tolerance, verification.isExact(),
-                                     verification.gridLine()};
+    const semantics::Subject subject = verification.subject();
+    const probability::Report report{subject, answers, options.tolerance, verification.grid->isExact(),
+                                     verification.grid->line()};
     const std::string text = format == "json"  ? probability::describeAsJson(report, point)
                              : point.count > 1 ? probability::describeInOneLine(report, point)
                                                : probability::describe(report);
@@ -130,32 +137,26 @@ private:
     return true;
   }
 
-  /// Compiles the specification as `aptc run` does. Returns null after reporting an error.
-  std::unique_ptr<LoadedProgram> compileForSimulator() {
-    const FrontendOptions forSearch = std::exchange(session.options, {});
-    std::vector<std::string> settings = std::exchange(session.settings, {});
-    const std::unique_ptr<Module> module = session.load();
-    std::unique_ptr<LoadedProgram> loaded = module ? compileInMemory(session, *module, {.stepLoop = false}) : nullptr;
-    session.diagnostics.flush();
-    session.options = forSearch;
-    session.settings = std::move(settings);
-    return loaded;
-  }
-
   /// Returns false after reporting why it cannot.
   bool writeAdversary(const probability::Answer &answer, rt::OutputFile &file) {
-    const std::unique_ptr<LoadedProgram> loaded = compileForSimulator();
-    if (!loaded)
+    // A simulator keeps its params, so it has other states than the search had.
+    Input input = session.tryToLoad({});
+    const std::unique_ptr<LoadedProgram> loaded =
+        input ? compileInMemory(session, input, {.stepLoop = false}) : nullptr;
+    if (!loaded) {
+      fail(ExitCode::Failure, "the adversary was not written: no simulator can be built with these flags");
       return false;
+    }
     const rt::Model &model = loaded->program().model;
     rt::Adversary adversary;
-    const std::optional<std::string> reason = verify::reasonToGiveUp([&] {
-      probability::Simulated simulated{loaded->program()};
+    const std::optional<std::string> reason = semantics::reasonToGiveUp([&] {
+      semantics::Simulated simulated{loaded->program()};
       try {
         simulated.params = rt::resolveParams(loaded->program(), session.settings);
-        simulated.stride = rt::parseTime(model, rt::spellTime(verification.program().model, 1));
+        simulated.stride = rt::parseTime(model, rt::spellTime(verification.subject().model, 1));
       } catch (const rt::ParseError &error) {
-        throw verify::Inconclusive(fmt::format("a simulator cannot have these params and this grid: {}", error.what()));
+        throw semantics::Inconclusive(
+            fmt::format("a simulator cannot have these params and this grid: {}", error.what()));
       }
       adversary = probability::findAdversary(verification.subject(), simulated, answer,
                                              best ? probability::Aim::Best : probability::Aim::Worst, options,

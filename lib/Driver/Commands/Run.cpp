@@ -56,8 +56,8 @@ public:
     std::vector<rt::Variant> variants;
     for (size_t combination = 0; combination < combinations; ++combination) {
       auto constants = chooseConstants(combination);
-      const std::unique_ptr<Module> module = session.load();
-      programs.push_back(module ? compileInMemory(session, *module, options) : nullptr);
+      Input input = session.loadInput();
+      programs.push_back(input ? compileInMemory(session, input, options) : nullptr);
       if (const ExitCode code = session.finish(); !programs.back())
         return combinations > 1 ? fail(code, "the sweep stops at `" + command(options) + "`") : code;
       variants.push_back(

@@ -1,6 +1,5 @@
 #include "Identities.h"
 #include "VariablePool.h"
-#include "aptc/Runtime/Model.h"
 #include "aptc/System/Join.h"
 #include "aptc/System/Passes.h"
 #include "aptc/System/Walk.h"
@@ -167,25 +166,6 @@ private:
     return view;
   }
 
-  void describeScope(ScopeId scope, const std::vector<std::optional<Location>> &views, std::vector<Piece> &term) const {
-    int32_t operands = 0;
-    for (const std::optional<Location> &view : views)
-      if (view && view->scope == scope) {
-        term.insert(term.end(), view->term.begin(), view->term.end());
-        ++operands;
-      }
-    for (ScopeId inner = scope + 1; inner < std::ssize(flat.scopes); ++inner) {
-      const size_t before = term.size();
-      if (flat.scopes[inner].parent == scope)
-        describeScope(inner, views, term);
-      operands += term.size() > before ? 1 : 0;
-    }
-    if (operands > 1)
-      term.push_back({Piece::Kind::Parallel, static_cast<int32_t>(rt::Composition::Merge), operands});
-    if (operands > 0 && flat.scopes[scope].relabeling >= 0)
-      term.push_back({Piece::Kind::Relabel, flat.scopes[scope].relabeling});
-  }
-
   void fill(Location &location, const Seats &seats) {
     std::vector<std::optional<Location>> views(seats.size());
     location.parts = 0;
@@ -197,13 +177,13 @@ private:
       location.aliveOnEntry &= view.aliveOnEntry;
       location.interleaves |= view.interleaves;
       location.parts += view.parts;
+      std::ranges::copy(view.origins, std::back_inserter(location.origins));
       const auto owner = static_cast<int32_t>(seat);
       for (const Invariant &invariant : view.invariants)
         location.invariants.push_back({invariant.alternatives, owner});
       if (view.timeless)
         location.invariants.push_back({{{.window = {.until = {{expressions.use(flat.now)}}}}}, owner});
     }
-    describeScope(0, views, location.term);
     for (size_t seat = 0; seat < seats.size(); ++seat)
       if (views[seat])
         for (const Edge &edge : views[seat]->edges)

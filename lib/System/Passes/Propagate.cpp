@@ -208,16 +208,14 @@ std::vector<int64_t> termKey(const Location &location) {
   for (const Variable *variable : location.variables)
     key.push_back(reinterpret_cast<intptr_t>(variable->type));
   const auto add = [&](const Expr *value) {
-    if (value == nullptr || value->op == Op::Literal)
-      key.insert(key.end(), {value ? -1 : -2, value ? value->value : 0});
+    if (value->op == Op::Literal)
+      key.insert(key.end(), {-1, value->value});
     else
       key.push_back(std::ranges::find(location.variables, value->variable) - location.variables.begin());
   };
-  for (const Piece &piece : location.term) {
-    key.insert(key.end(), {static_cast<int64_t>(piece.kind), piece.operation, piece.operands});
-    std::ranges::for_each(piece.values, add);
-    add(piece.actor.name);
-    add(piece.actor.number);
+  for (const Origin &origin : location.origins) {
+    key.push_back(origin.term);
+    std::ranges::for_each(origin.values, add);
   }
   return key;
 }
@@ -238,7 +236,7 @@ void joinEqualLocations(System &system) {
     return mapEnters(outcome, [&](Enter enter, bool spawns) {
       const Location &target = system.locations[enter.location];
       const auto [entry, added] = numbers.try_emplace(
-          opensScopes || target.term.empty() ? std::vector<int64_t>{enter.location} : termKey(target), kept.size());
+          opensScopes || target.origins.empty() ? std::vector<int64_t>{enter.location} : termKey(target), kept.size());
       if (added)
         kept.push_back(enter.location);
       enter.location = entry->second;

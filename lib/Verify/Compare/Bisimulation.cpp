@@ -1,7 +1,7 @@
 #include "aptc/Verify/Bisimulation.h"
 
 #include "Refiner.h"
-#include "aptc/Verify/StrongComponents.h"
+#include "aptc/Semantics/StrongComponents.h"
 
 #include <algorithm>
 #include <numeric>

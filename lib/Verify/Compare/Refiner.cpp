@@ -6,7 +6,7 @@
 
 #include "Refiner.h"
 
-#include "aptc/Verify/SequenceTable.h"
+#include "aptc/Semantics/SequenceTable.h"
 
 #include <deque>
 #include <numeric>

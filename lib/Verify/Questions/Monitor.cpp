@@ -16,34 +16,6 @@ Value evaluateOrFail(const Subject &subject, Evaluator &evaluator, const Expr *e
   return std::move(*value);
 }
 
-/// Whether an action fits a pattern. `values` has one for each variable: those that are empty get bound.
-bool fitsPattern(const Subject &subject, const Pattern &pattern, std::span<const Variable *const> variables,
-                 rt::Index action, std::span<const rt::Word> data, std::vector<Value> &values) {
-  if (static_cast<ActionId>(action) != pattern.action)
-    return false;
-  Evaluator evaluator(subject.module);
-  for (size_t i = 0; i < pattern.arguments.size(); ++i) {
-    const size_t width = subject.module.actions[action].parameters[i]->width;
-    const std::span<const rt::Word> given = std::exchange(data, data.subspan(width)).first(width);
-    const Expr *argument = pattern.arguments[i];
-    if (argument == nullptr)
-      continue;
-    if (argument->op != Op::Var) {
-      if (!std::ranges::equal(evaluateOrFail(subject, evaluator, argument), given))
-        return false;
-      continue;
-    }
-    Value &value = values[std::ranges::find(variables, argument->variable) - variables.begin()];
-    if (value.empty())
-      value.assign(given.begin(), given.end());
-    else if (!std::ranges::equal(value, given))
-      return false;
-  }
-  for (size_t i = 0; i < variables.size(); ++i)
-    evaluator.bind(variables[i], values[i]);
-  return pattern.condition == nullptr || evaluateOrFail(subject, evaluator, pattern.condition)[0] != 0;
-}
-
 bool readsVariable(const Expr *expr, const Variable *variable) {
   return expr != nullptr &&
          ((expr->op == Op::Var && expr->variable == variable) ||
@@ -51,6 +23,42 @@ bool readsVariable(const Expr *expr, const Variable *variable) {
 }
 
 } // namespace
+
+bool PatternTest::fits(rt::Index action, std::span<const rt::Word> data, std::vector<Value> &values) const {
+  if (static_cast<ActionId>(action) != pattern.action)
+    return false;
+  Evaluator evaluator(subject.module);
+  const auto holds = [&](const Expr *test) { return !test || evaluateOrFail(subject, evaluator, test)[0] != 0; };
+  size_t skipped = 0;
+  for (const ArgumentMatch &argument : arguments) {
+    for (; skipped < argument.index; ++skipped)
+      data = data.subspan(subject.module.actions[action].parameters[skipped]->width);
+    const Value given(data.begin(), data.begin() + argument.given->type->width);
+    evaluator.bind(argument.given, given);
+    if (!holds(argument.test))
+      return false;
+    if (argument.binds == nullptr)
+      continue;
+    Value &value = values[std::ranges::find(variables, argument.binds) - variables.begin()];
+    if (!value.empty() && value != given)
+      return false;
+    evaluator.bind(argument.binds, value = given);
+  }
+  for (size_t i = 0; i < variables.size(); ++i)
+    evaluator.bind(variables[i], values[i]);
+  return holds(pattern.condition);
+}
+
+Watches::Watches(const Subject &subject, const ExploreOptions &options, const LabelTable &labels)
+    : subject(subject), watches(1), labels(labels) {
+  for (const ForbiddenAction &action : options.forbidden)
+    watches[0].tests.emplace_back(subject, action.pattern);
+  for (const Property *property : options.properties) {
+    Watch &watch = watches.emplace_back(Watch{.variables = property->variables.size()});
+    if (property->kind == PropertyKind::Never)
+      watch.tests.emplace_back(subject, property->first, property->variables);
+  }
+}
 
 bool Watches::anyIsSet() const {
   for (size_t watch = 0; watch < size(); ++watch)
@@ -61,23 +69,20 @@ bool Watches::anyIsSet() const {
 
 void Watches::learn(LabelId label) {
   const rt::Label step = labels.stepOf(label);
-  llvm::SmallVector<uint32_t, 2> watches;
+  llvm::SmallVector<uint32_t, 2> setOff;
   for (uint32_t watch = 0; watch < size(); ++watch) {
-    bool setOff = false;
-    forEachAction(subject.model(), step.actions, step.data.data(), [&](rt::Index action, auto data) {
-      if (watch == 0) {
-        for (const rt::ActionPattern &pattern : options.forbidden)
-          setOff |= pattern.matches(action, data.data());
-      } else if (const Property &property = *options.properties[watch - 1]; isSet(watch)) {
-        std::vector<Value> values(property.variables.size());
-        setOff |= fitsPattern(subject, property.first, property.variables, action, data, values);
+    bool fits = false;
+    forEachAction(subject.model, step.actions, step.data.data(), [&](rt::Index action, auto data) {
+      for (const PatternTest &test : watches[watch].tests) {
+        std::vector<Value> values(watches[watch].variables);
+        fits |= test.fits(action, data, values);
       }
     });
-    if (setOff)
-      watches.push_back(watch);
+    if (fits)
+      setOff.push_back(watch);
   }
   known.resize(std::max<size_t>(known.size(), label + 1));
-  known[label] = std::move(watches);
+  known[label] = std::move(setOff);
 }
 
 std::optional<rt::Ticks> deadlineOf(const Subject &subject, const Property &property) {
@@ -87,24 +92,25 @@ std::optional<rt::Ticks> deadlineOf(const Subject &subject, const Property &prop
 
 Monitor::Monitor(const Subject &subject, const LabelTable &labels, const Property &property)
     : subject(subject), labels(labels), variables(property.variables),
-      request(property.second ? &property.first : nullptr),
-      response(property.second ? *property.second : property.first) {
+      response(subject, property.second ? *property.second : property.first, variables) {
+  if (property.second)
+    request.emplace(subject, property.first, variables);
   findUses(property.name);
 }
 
 Monitor::Monitor(const Subject &subject, const LabelTable &labels, const Measure &latency)
-    : subject(subject), labels(labels), variables(latency.variables), request(&latency.first),
-      response(latency.second ? *latency.second : latency.first), pairs(true), by(latency.by) {
+    : subject(subject), labels(labels), variables(latency.variables),
+      request(std::in_place, subject, latency.first, variables),
+      response(subject, latency.second ? *latency.second : latency.first, variables), pairs(true), by(latency.by) {
   findUses(latency.name);
 }
 
 void Monitor::findUses(const std::string &name) {
   for (const Variable *variable : variables) {
-    const auto reads = [&](const Expr *expr) { return readsVariable(expr, variable); };
     Use &use = uses.emplace_back();
-    use.bound = request != nullptr && std::ranges::any_of(request->arguments, reads);
-    use.matched = use.bound && std::ranges::any_of(response.arguments, reads);
-    use.read = use.matched || (use.bound && reads(response.condition));
+    use.bound = request && binds(request->pattern, variable);
+    use.matched = use.bound && binds(response.pattern, variable);
+    use.read = use.matched || (use.bound && readsVariable(response.pattern.condition, variable));
     if ((use.read || variable == by) && holdsInstant(variable->type))
       throw Inconclusive(fmt::format(
           "'{}' keeps the instant '{}' from one step to another, which a search cannot follow", name, variable->name));
@@ -122,13 +128,17 @@ const Monitor::Reaction &Monitor::react(State state, LabelId label) {
 
 Value Monitor::valueOf(Group group) const {
   const std::lock_guard lock(mutex);
-  return {groups[group].begin(), groups[group].end()};
+  Value value(groups[group].begin(), groups[group].end());
+  if (by != nullptr)
+    forEachTime(*by->type, value, 0,
+                [&](size_t word, const Type &) { value[word] = subject.grain.simulated(value[word]); });
+  return value;
 }
 
 Monitor::Reaction Monitor::compute(State state, LabelId label) {
   const rt::Label step = labels.stepOf(label);
   const auto forEachOfStep = [&](const auto &visit) {
-    forEachAction(subject.model(), step.actions, step.data.data(), visit);
+    forEachAction(subject.model, step.actions, step.data.data(), visit);
   };
   Reaction reaction;
   std::vector<Queue> branches{queueOf(state)};
@@ -137,7 +147,7 @@ Monitor::Reaction Monitor::compute(State state, LabelId label) {
       forEachOfStep([&](rt::Index action, auto data) { addRequest(action, data, branches); });
   };
   // Within one step every A comes before any B, unless they are one action: a B is then a later occurrence.
-  const bool answersFirst = request != nullptr && request->action == response.action;
+  const bool answersFirst = request && request->pattern.action == response.pattern.action;
   if (!answersFirst)
     takeRequests();
   forEachOfStep([&](rt::Index action, auto data) {
@@ -155,7 +165,7 @@ Monitor::Reaction Monitor::compute(State state, LabelId label) {
 /// The first of the branches is the one that watches.
 void Monitor::addRequest(rt::Index action, std::span<const rt::Word> data, std::vector<Queue> &branches) const {
   Request added{std::vector<Value>(variables.size())};
-  if (!fitsPattern(subject, *request, variables, action, data, added.values))
+  if (!request->fits(action, data, added.values))
     return;
   const auto forgetAllBut = [&](const Variable *kept) {
     for (size_t i = 0; i < variables.size(); ++i)
@@ -172,8 +182,8 @@ void Monitor::addRequest(rt::Index action, std::span<const rt::Word> data, std::
     return;
   if (branches[0].size() == MostWaitingRequests)
     throw Inconclusive(fmt::format("more than {} of '{}' can wait for their '{}' at once", MostWaitingRequests,
-                                   subject.module.actions[request->action].name,
-                                   subject.module.actions[response.action].name));
+                                   subject.module.actions[request->pattern.action].name,
+                                   subject.module.actions[response.pattern.action].name));
   forgetAllBut(nullptr);
   branches[0].push_back(std::move(added));
 }
@@ -181,7 +191,7 @@ void Monitor::addRequest(rt::Index action, std::span<const rt::Word> data, std::
 bool Monitor::answer(rt::Index action, std::span<const rt::Word> data, Queue &queue, Reaction &reaction) {
   for (auto waiting = queue.begin(); waiting != queue.end(); ++waiting) {
     std::vector<Value> values = waiting->values;
-    if (!fitsPattern(subject, response, variables, action, data, values))
+    if (!response.fits(action, data, values))
       continue;
     if (!waiting->followed) {
       queue.erase(waiting);

@@ -1,36 +1,37 @@
 #include "OwingGraph.h"
 
-#include "aptc/Verify/StrongComponents.h"
+#include "aptc/Semantics/StrongComponents.h"
 
 #include <set>
 #include <unordered_map>
 
 namespace aptc::verify {
 
-Lots::Lots() {
-  lots.intern(std::array<BranchId, 1>{0});
-  lots.intern(std::array<BranchId, 2>{0, branches.intern({})});
+ChanceTable::ChanceTable() {
+  chances.intern(std::array<BranchId, 1>{0});
+  chances.intern(std::array<BranchId, 2>{0, branches.intern({})});
 }
 
-Lots::Lot Lots::intern(std::span<const Part> parts, size_t fixedSlots) {
+ChanceTable::Id ChanceTable::intern(std::span<const Part> parts, size_t fixedSlots) {
   if (std::ranges::all_of(parts, [](const Part &part) { return part.effect->branches.empty(); }))
     return NoChance;
   const std::lock_guard lock(mutex);
-  std::vector<BranchId> lot{0};
-  const auto add = [&](const Part &part, const Effect &effect) {
-    const rt::Component owner =
-        part.slot < fixedSlots || part.move->actors.empty() ? rt::Component{-1, part.slot} : part.move->actors[0];
-    for (const Branch &branch : effect.branches)
-      lot.push_back(
-          branches.intern(std::array<int64_t, 4>{owner.name, owner.number, branch.choice.offset, branch.value}));
+  std::vector<BranchId> chance{0};
+  const auto add = [&](const Part &part, const Branch &branch, int64_t value) {
+    const int64_t slot = part.slot < fixedSlots ? int64_t{part.slot} : -1;
+    chance.push_back(branches.intern(
+        std::array<int64_t, 5>{slot, branch.owner.name, branch.owner.number, branch.choice.offset, value}));
   };
   for (const Part &part : parts)
-    add(part, *part.effect);
-  lot[0] = static_cast<BranchId>(lot.size() - 1);
+    for (const Branch &branch : part.effect->branches)
+      add(part, branch, branch.value);
+  chance[0] = static_cast<BranchId>(chance.size() - 1);
   for (const Part &part : parts)
-    for (const Effect &effect : part.move->effects)
-      add(part, effect);
-  return lots.intern(lot);
+    for (const Branch &branch : part.effect->branches)
+      for (Wide value = branch.least; value <= branch.greatest; ++value)
+        if (!std::ranges::binary_search(branch.weightless, static_cast<int64_t>(value)))
+          add(part, branch, static_cast<int64_t>(value));
+  return chances.intern(chance);
 }
 
 void OwingGraph::add(const Arc &arc) {
@@ -69,7 +70,7 @@ OwingGraph::Components OwingGraph::componentsWithout(const std::vector<bool> &re
 
 /// A component in which some branch is possible but never taken holds a fair cycle only if that cycle avoids the
 /// choice. So those arcs are removed, and the components are found again.
-std::vector<OwingGraph::ArcId> OwingGraph::findDivergentLoop(const Lots &lots) const {
+std::vector<OwingGraph::ArcId> OwingGraph::findDivergentLoop(const ChanceTable &chances) const {
   std::vector<bool> removed(arcs.size());
   for (bool changed = true; std::exchange(changed, false);) {
     const Components components = componentsWithout(removed);
@@ -86,42 +87,42 @@ std::vector<OwingGraph::ArcId> OwingGraph::findDivergentLoop(const Lots &lots) c
             inner.push_back(arc);
       if (std::ranges::none_of(inner, [&](ArcId arc) { return arcs[arc].progresses != 0; }))
         continue;
-      std::set<Lots::BranchId> taken;
+      std::set<ChanceTable::BranchId> taken;
       for (const ArcId arc : inner)
-        std::ranges::copy(lots.takenIn(arcs[arc].lot), std::inserter(taken, taken.end()));
+        std::ranges::copy(chances.takenIn(arcs[arc].chance), std::inserter(taken, taken.end()));
       bool fair = true;
       for (const ArcId arc : inner) {
-        removed[arc] =
-            !std::ranges::all_of(lots.possibleIn(arcs[arc].lot), [&](auto branch) { return taken.contains(branch); });
+        removed[arc] = !std::ranges::all_of(chances.possibleIn(arcs[arc].chance),
+                                            [&](auto branch) { return taken.contains(branch); });
         fair &= !removed[arc];
       }
       changed |= !fair;
       first = fair ? std::min(first, std::ranges::min(components[number])) : first;
     }
     if (first != NoState)
-      return loopFrom(first, isInner, lots);
+      return loopFrom(first, isInner, chances);
   }
   return {};
 }
 
 std::vector<OwingGraph::ArcId> OwingGraph::loopFrom(StateId start, llvm::function_ref<bool(ArcId)> usable,
-                                                    const Lots &lots) const {
+                                                    const ChanceTable &chances) const {
   std::vector<ArcId> loop;
   extendTo(loop, start, usable, [](const Arc &arc) { return arc.progresses != 0; });
   while (true) {
-    std::set<Lots::BranchId> missing;
+    std::set<ChanceTable::BranchId> missing;
     for (const ArcId arc : loop)
-      std::ranges::copy(lots.possibleIn(arcs[arc].lot), std::inserter(missing, missing.end()));
+      std::ranges::copy(chances.possibleIn(arcs[arc].chance), std::inserter(missing, missing.end()));
     for (const ArcId arc : loop)
-      for (const Lots::BranchId branch : lots.takenIn(arcs[arc].lot))
+      for (const ChanceTable::BranchId branch : chances.takenIn(arcs[arc].chance))
         missing.erase(branch);
     const StateId end = arcs[loop.back()].target;
     if (missing.empty() && end == start)
       return loop;
     extendTo(loop, end, usable, [&](const Arc &arc) {
-      return missing.empty()
-                 ? arc.target == start
-                 : std::ranges::any_of(lots.takenIn(arc.lot), [&](auto branch) { return missing.contains(branch); });
+      return missing.empty() ? arc.target == start : std::ranges::any_of(chances.takenIn(arc.chance), [&](auto branch) {
+        return missing.contains(branch);
+      });
     });
   }
 }

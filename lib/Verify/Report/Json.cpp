@@ -8,7 +8,7 @@ namespace {
 class JsonReport {
 public:
   JsonReport(const Report &report, llvm::raw_ostream &stream)
-      : report(report), exploration(report.exploration), model(report.subject.model()), json(stream) {}
+      : report(report), exploration(report.exploration), model(report.model), json(stream) {}
 
   void write(const SweepPoint &point) {
     json.object([&] {
@@ -70,7 +70,11 @@ private:
   void addRun(const Run &run, rt::End end) {
     json.attribute("end", std::string(rt::nameOf(end)));
     addTime("time", run.time);
+    if (run.endsShort)
+      addTime("before", run.time + 1);
     json.attribute("loop", run.loopSteps);
+    if (!run.remark.empty())
+      json.attribute("remark", run.remark);
     if (!run.explanation.empty())
       json.attribute("report", wellFormed(run.explanation));
     json.attributeArray("steps", [&] {
@@ -101,8 +105,11 @@ private:
   }
 
   void addCircumstances(const SweepPoint &point) {
-    if (!report.gridLine.empty())
-      addTime("grid", 1);
+    if (!report.gridLine.empty()) {
+      json.attributeBegin("grid");
+      json.rawValue(rt::spellTimeAsNumber(rt::tickOf(report.subject.model), 1));
+      json.attributeEnd();
+    }
     if (!exploration.reason.empty())
       json.attribute("reason", wellFormed(exploration.reason));
     if (const std::optional<sys::Obstacle> &obstacle = report.noZones) {

@@ -1,5 +1,4 @@
 #include "Wording.h"
-#include "aptc/Runtime/TraceWriter.h"
 
 #include <fmt/core.h>
 
@@ -31,12 +30,17 @@ std::string meaningOf(const rt::Model &model, const Finding &finding) {
   case FindingKind::Forbidden:
     return rt::spellStep(model, finding.run.steps.back().view());
   case FindingKind::Timelock:
+    if (finding.run.endsShort)
+      return fmt::format("nothing can happen, and time can come as near to {} as one likes but cannot reach it",
+                         rt::spellTime(model, finding.run.time + 1));
     return "nothing can happen and time cannot go on";
   case FindingKind::Deadlock:
     return "time can pass forever, but nothing will happen";
   case FindingKind::Zeno:
     break;
   }
+  if (finding.run.loopSteps == 0)
+    return "steps can only crowd closer together from here, so no run ends or lets time grow without bound";
   return fmt::format("the last {} can repeat forever, and time cannot pass meanwhile",
                      finding.run.loopSteps == 1 ? "step" : counted(finding.run.loopSteps, "step"));
 }
@@ -65,17 +69,26 @@ std::vector<std::string> absentKinds(const ExploreOptions &options, const Explor
   consider(FindingKind::Deadlock, options.findDeadlocks, nounFor(FindingKind::Deadlock));
   consider(FindingKind::Timelock, options.findTimelocks, nounFor(FindingKind::Timelock));
   consider(FindingKind::Zeno, options.findZenoCycles, nounFor(FindingKind::Zeno));
-  for (const rt::ActionPattern &pattern : options.forbidden)
-    consider(FindingKind::Forbidden, true, pattern.text);
+  for (const ForbiddenAction &action : options.forbidden)
+    consider(FindingKind::Forbidden, true, action.text);
   return absent;
 }
 
 std::string stepLines(const rt::Model &model, const Run &run, bool marksLoop) {
-  return traceLines(run.steps.size(), [&](size_t index) {
-    const TimedStep &step = run.steps[index];
-    const bool opensLoop = marksLoop && index + run.loopSteps == run.steps.size();
-    return (opensLoop ? "loop:\n  " : "") + rt::spellTime(model, step.time) + " " + rt::spellStep(model, step.view());
-  });
+  return traceLines(run.steps.size(),
+                    [&](size_t index) {
+                      const TimedStep &step = run.steps[index];
+                      const bool opensLoop = marksLoop && index + run.loopSteps == run.steps.size();
+                      return (opensLoop ? "loop:\n  " : "") + rt::spellTime(model, step.time) + " " +
+                             rt::spellStep(model, step.view());
+                    }) +
+         (run.remark.empty() ? "" : "note: " + run.remark + "\n");
+}
+
+/// When a run ends.
+std::string endClause(const rt::Model &model, const Run &run) {
+  return fmt::format("{} time {}, after {}", run.endsShort ? "just before" : "at",
+                     rt::spellTime(model, run.time + (run.endsShort ? 1 : 0)), counted(run.steps.size(), "step"));
 }
 
 std::string stateLines(const Run &run) {
@@ -94,13 +107,12 @@ std::string methodLine(const Report &report) {
 }
 
 std::string propertyLines(const Report &report, const PropertyVerdict &verdict) {
-  const rt::Model &model = report.subject.model();
+  const rt::Model &model = report.model;
   const std::string head = "property " + verdict.property->name + ": ";
   if (!verdict.counterexample)
     return head + (verdict.proved ? "holds" + report.caveat : "inconclusive") + "\n";
   const Run &run = verdict.counterexample->run;
-  return fmt::format("{}fails at time {}, after {}: {}\n", head, rt::spellTime(model, run.time),
-                     counted(run.steps.size(), "step"),
+  return fmt::format("{}fails {}: {}\n", head, endClause(model, run),
                      describeBreach(model, *verdict.property, *verdict.counterexample)) +
          stepLines(model, run, true) + stateLines(run);
 }
@@ -117,14 +129,12 @@ std::string boundSummary(const Report &report, const BoundVerdict &verdict) {
   const std::string head = "bound " + verdict.measure->name + ": ";
   if (!verdict.decided)
     return head + "inconclusive";
-  return head +
-         (verdict.groups.empty() ? "no run has such a latency"
-                                 : spellRange(report.subject.model(), verdict.overall())) +
+  return head + (verdict.groups.empty() ? "no run has such a latency" : spellRange(report.model, verdict.overall())) +
          report.caveat;
 }
 
 std::string boundLines(const Report &report, const BoundVerdict &verdict) {
-  const rt::Model &model = report.subject.model();
+  const rt::Model &model = report.model;
   std::string text = boundSummary(report, verdict) + "\n";
   if (!verdict.decided)
     return text;
@@ -144,21 +154,18 @@ std::string boundLines(const Report &report, const BoundVerdict &verdict) {
 std::string hiddenActionNotes(const Report &report) {
   const Exploration &exploration = report.exploration;
   std::string notes;
-  const auto note = [&](size_t action) {
-    if (exploration.reached.actions[action])
+  const auto note = [&](const Pattern &pattern) {
+    const bool takesAnyData = !pattern.condition && std::ranges::all_of(pattern.arguments, std::logical_not());
+    if (takesAnyData && exploration.reached.actions[pattern.action])
       notes += fmt::format("note: {} does happen, but only hidden, renamed or in a communication\n",
-                           report.subject.model().actions[action].name);
+                           report.model.actions[pattern.action].name);
   };
   if (std::ranges::count(exploration.findings, FindingKind::Forbidden, &Finding::kind) == 0)
-    for (const rt::ActionPattern &pattern : report.options.forbidden)
-      if (pattern.required.empty())
-        note(pattern.action);
-  for (const PropertyVerdict &verdict : exploration.properties) {
-    const Pattern &pattern = verdict.property->first;
-    const bool takesAnyData = !pattern.condition && std::ranges::all_of(pattern.arguments, std::logical_not());
-    if (verdict.property->kind == PropertyKind::Never && verdict.proved && takesAnyData)
-      note(pattern.action);
-  }
+    for (const ForbiddenAction &action : report.options.forbidden)
+      note(action.pattern);
+  for (const PropertyVerdict &verdict : exploration.properties)
+    if (verdict.property->kind == PropertyKind::Never && verdict.proved)
+      note(verdict.property->first);
   return notes;
 }
 
@@ -203,15 +210,6 @@ std::string verdictOf(const Report &report) {
   return text;
 }
 
-void writeRun(const rt::Model &model, const Run &run, rt::End end, const std::string &report, rt::ByteSink &sink) {
-  const auto writer = rt::TraceWriter::create(model, rt::TraceFormat::Jsonl, sink);
-  writer->begin({});
-  for (const TimedStep &step : run.steps)
-    writer->onStep(step.view());
-  writer->end({end, run.time, static_cast<int64_t>(run.steps.size()), report + run.explanation});
-  writer->flush();
-}
-
 } // namespace
 
 bool foundSomething(const Exploration &exploration) {
@@ -226,13 +224,12 @@ bool isConclusive(const Exploration &exploration) {
 
 std::string describe(const rt::Model &model, const Finding &finding) {
   const Run &run = finding.run;
-  return fmt::format("{} at time {}, after {}: {}\n", nounFor(finding.kind), rt::spellTime(model, run.time),
-                     counted(run.steps.size(), "step"), meaningOf(model, finding)) +
+  return fmt::format("{} {}: {}\n", nounFor(finding.kind), endClause(model, run), meaningOf(model, finding)) +
          stepLines(model, run, false) + (finding.kind == FindingKind::Error ? "" : stateLines(run));
 }
 
 std::string describe(const Report &report) {
-  const rt::Model &model = report.subject.model();
+  const rt::Model &model = report.model;
   const Exploration &exploration = report.exploration;
   std::string text = fmt::format("states: {}\ntransitions: {}\n", exploration.states, exploration.transitions);
   if (report.minimized)

@@ -1,5 +1,7 @@
 #include "Wording.h"
 
+#include "aptc/Runtime/TraceWriter.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -90,6 +92,15 @@ std::string describeBreach(const rt::Model &model, const Property &property, con
     return "time can pass forever with " + owed;
   return fmt::format("the last {} can repeat forever while time passes, with {}",
                      run.loopSteps == 1 ? "step" : counted(run.loopSteps, "step"), owed);
+}
+
+void writeRun(const rt::Model &model, const Run &run, rt::End end, const std::string &report, rt::ByteSink &sink) {
+  const auto writer = rt::TraceWriter::create(model, rt::TraceFormat::Jsonl, sink);
+  writer->begin({});
+  for (const TimedStep &step : run.steps)
+    writer->onStep(step.view());
+  writer->end({end, run.time, static_cast<int64_t>(run.steps.size()), report + run.explanation});
+  writer->flush();
 }
 
 std::string spellGroup(const rt::Model &model, const Measure &measure, const Value &value) {

@@ -19,4 +19,7 @@ std::string describeBreach(const rt::Model &model, const Property &property, con
 /// The value of a measure's `by`, as a trace spells it.
 std::string spellGroup(const rt::Model &model, const Measure &measure, const Value &value);
 
+/// Writes a run as a simulator records one. `report` comes before the run's explanation.
+void writeRun(const rt::Model &model, const Run &run, rt::End end, const std::string &report, rt::ByteSink &sink);
+
 } // namespace aptc::verify

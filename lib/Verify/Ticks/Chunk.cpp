@@ -13,7 +13,7 @@ void ChunkExpander::fill(Chunk &chunk) {
   chunk.kept.clear();
   chunk.urgentReturns.clear();
   chunk.firstWatched.assign(watches.size(), {});
-  chunk.firstStuck = NoState;
+  chunk.firstTimelock = NoState;
   chunk.finished = true;
 
   size_t sincePoll = 0;
@@ -30,8 +30,8 @@ void ChunkExpander::fill(Chunk &chunk) {
       store.prefetch(hashes[i]);
     }
     size_t first = 0;
-    for (const size_t last : ends)
-      record(chunk, source++, std::exchange(first, last), last);
+    for (const Expanded expanded : group)
+      record(chunk, source++, std::exchange(first, expanded.end), expanded);
     constexpr size_t WordsBetweenPolls = 1 << 14;
     if ((sincePoll += moves.size() * store.width()) > WordsBetweenPolls) {
       sincePoll = 0;
@@ -43,12 +43,12 @@ void ChunkExpander::fill(Chunk &chunk) {
 bool ChunkExpander::expandGroup(Chunk &chunk, StateId &next) {
   constexpr size_t GroupMoves = 96;
   moves.reset(store.width());
-  ends.clear();
+  group.clear();
   bool ready = true;
   try {
     for (; next < chunk.end && moves.size() < GroupMoves; ++next) {
       ready = space.expand(worker, store.keyOf(next), moves) && ready;
-      ends.push_back(moves.size());
+      group.push_back({moves.size(), moves.timelocks});
     }
   } catch (const std::runtime_error &) {
     chunk.expandedEnd = next;
@@ -57,15 +57,15 @@ bool ChunkExpander::expandGroup(Chunk &chunk, StateId &next) {
   return ready;
 }
 
-void ChunkExpander::record(Chunk &chunk, StateId source, size_t first, size_t last) {
-  const Activity activity = activityOf(source, first, last);
+void ChunkExpander::record(Chunk &chunk, StateId source, size_t first, Expanded expanded) {
+  const Activity activity = activityOf(first, expanded);
   activities[source] = activity;
-  if (activity == Activity::Stuck)
-    chunk.firstStuck = std::min(chunk.firstStuck, source);
+  if (isTimelock(activity))
+    chunk.firstTimelock = std::min(chunk.firstTimelock, source);
   const bool keep = options.keepGraph || activity == Activity::Idle;
   const size_t width = store.width();
 
-  dropRepeats(first, last);
+  dropRepeats(first, expanded.end);
   chunk.transitions += distinct.size();
   // There is room for every move to be a discovery, so that the loop need not ask.
   size_t found = chunk.discoveries.size();
@@ -82,7 +82,7 @@ void ChunkExpander::record(Chunk &chunk, StateId source, size_t first, size_t la
       chunk.discoveries[found] = {hashes[index], source,
                                   keep ? static_cast<uint32_t>(chunk.kept.size()) : Chunk::NotKept};
       copyKey(key, &chunk.discoveredKeys[found++ * width], width);
-    } else if (activity == Activity::Urgent && target <= source) {
+    } else if (isFrozen(activity) && target <= source) {
       chunk.urgentReturns.emplace_back(source, target);
     }
     if (keep)
@@ -95,19 +95,19 @@ void ChunkExpander::record(Chunk &chunk, StateId source, size_t first, size_t la
   chunk.discoveries.truncate(found);
 }
 
-Activity ChunkExpander::activityOf(StateId source, size_t first, size_t last) const {
-  if (first == last)
-    return isSink(store.keyOf(source), store.width()) ? Activity::Ended : Activity::Stuck;
+Activity ChunkExpander::activityOf(size_t first, Expanded expanded) const {
+  if (first == expanded.end)
+    return expanded.timelocks ? Activity::Stuck : Activity::Ended;
   // A tick comes after the steps.
-  switch (moves.label(last - 1)) {
+  switch (moves.label(expanded.end - 1)) {
   case Done:
     return Activity::Ended;
   case Dead:
     return Activity::Stuck;
   case Tick:
-    return last - first == 1 ? Activity::Idle : Activity::Patient;
+    return expanded.end - first == 1 ? Activity::Idle : Activity::Patient;
   default:
-    return Activity::Urgent;
+    return expanded.timelocks ? Activity::Stalled : Activity::Urgent;
   }
 }
 

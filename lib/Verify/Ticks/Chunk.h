@@ -1,9 +1,15 @@
 #pragma once
 
-#include "StateSpace.h"
+#include "aptc/Semantics/StateSpace.h"
+#include "aptc/Semantics/WorkerPool.h"
 #include "aptc/Verify/Monitor.h"
 
 namespace aptc::verify {
+
+/// What the parts of one search share.
+struct SearchContext : SpaceContext {
+  WorkerPool &pool;
+};
 
 /// What a state can do.
 enum class Activity : uint8_t {
@@ -11,9 +17,19 @@ enum class Activity : uint8_t {
   Ended,   ///< The terminated state, and the sink.
   Stuck,   ///< Neither a step nor a tick.
   Idle,    ///< A tick and no step.
-  Urgent,  ///< Steps and no tick.
-  Patient, ///< Both.
+  Stalled, ///< No tick, and no steps but inputs.
+  Urgent,  ///< No tick, and some other step.
+  Patient, ///< A tick and steps.
 };
+
+inline bool isTimelock(Activity activity) {
+  return activity == Activity::Stuck || activity == Activity::Stalled;
+}
+
+/// Whether it has steps and no tick.
+inline bool isFrozen(Activity activity) {
+  return activity == Activity::Stalled || activity == Activity::Urgent;
+}
 
 struct Transition {
   StateId source = NoState;
@@ -41,9 +57,9 @@ struct alignas(CacheLine) Chunk {
   llvm::SmallVector<Discovery, 0> discoveries;
   llvm::SmallVector<KeyWord, 0> discoveredKeys; ///< One for each discovery, and then perhaps unused words.
   std::vector<Transition> kept; ///< Every transition if the graph is wanted, and otherwise the ticks of idle states.
-  std::vector<std::pair<StateId, StateId>> urgentReturns; ///< From an urgent state to itself or an earlier state.
+  std::vector<std::pair<StateId, StateId>> urgentReturns; ///< From a frozen state to itself or an earlier state.
   std::vector<Transition> firstWatched;                   ///< By watch.
-  StateId firstStuck = NoState;
+  StateId firstTimelock = NoState;
 };
 
 /// Fills chunks, on one thread.
@@ -58,10 +74,15 @@ public:
   void fill(Chunk &chunk);
 
 private:
+  struct Expanded {
+    size_t end; ///< Of its moves.
+    bool timelocks;
+  };
+
   bool expandGroup(Chunk &chunk, StateId &next);
-  void record(Chunk &chunk, StateId source, size_t first, size_t last);
+  void record(Chunk &chunk, StateId source, size_t first, Expanded expanded);
   void dropRepeats(size_t first, size_t last);
-  [[nodiscard]] Activity activityOf(StateId source, size_t first, size_t last) const;
+  [[nodiscard]] Activity activityOf(size_t first, Expanded expanded) const;
 
   SearchContext context;
   const ExploreOptions &options;
@@ -73,8 +94,8 @@ private:
   bool watching;
 
   // A group of states whose moves are looked up together, so that their cache misses overlap.
-  Moves moves;
-  std::vector<size_t> ends; ///< Of each state's moves.
+  Successors moves;
+  std::vector<Expanded> group;
   std::vector<uint64_t> hashes;
 
   llvm::SmallVector<uint32_t, 64> distinct; ///< The moves of one state, without repeats.

@@ -1,8 +1,6 @@
 #include "../Exploring.h"
 #include "Obligations.h"
 #include "ZenoCycles.h"
-#include "aptc/Runtime/Outcome.h"
-#include "aptc/Verify/Growth.h"
 
 namespace aptc::verify {
 namespace {
@@ -41,24 +39,21 @@ private:
   Run runEndingWith(const Transition &transition) {
     std::vector<Stride> path = pathTo(transition.source);
     path.push_back({transition.edge.label});
-    return space.retrace(path, false);
+    return space.retrace(path);
   }
 
   void addFindings() {
-    if (search.error) {
-      Run run = space.retrace(pathTo(search.failed), false);
-      run.explanation = rt::describe(*search.error);
-      result.findings.push_back({FindingKind::Error, std::move(run)});
-    }
+    if (search.error)
+      result.findings.push_back(failureAfter(space.retrace(pathTo(search.failed)), *search.error));
     if (search.watched[0].source != NoState)
       result.findings.push_back({FindingKind::Forbidden, runEndingWith(search.watched[0])});
     if (search.timelocked != NoState)
-      result.findings.push_back({FindingKind::Timelock, space.retrace(pathTo(search.timelocked), true)});
+      result.findings.push_back({FindingKind::Timelock, space.retrace(pathTo(search.timelocked))});
     if (StateId state = search.deadlocked; state != NoState) {
       // It began when the last step became impossible, not when the clocks stopped changing.
       while (search.activityOf(search.parents[state]) == Activity::Idle)
         state = search.parents[state];
-      result.findings.push_back({FindingKind::Deadlock, space.retrace(pathTo(state), true)});
+      result.findings.push_back({FindingKind::Deadlock, space.retrace(pathTo(state))});
     }
   }
 
@@ -68,7 +63,7 @@ private:
       return;
     std::vector<Stride> path = pathTo(cycle.front());
     search.addStrides(cycle, path);
-    result.findings.push_back({FindingKind::Zeno, space.retrace(path, false)});
+    result.findings.push_back({FindingKind::Zeno, space.retrace(path)});
     result.findings.back().run.loopSteps = cycle.size() - 1;
   }
 
@@ -92,7 +87,7 @@ private:
     result.graph = std::move(search.graph);
     for (LabelId label = FirstVisibleStep; label < context.labels.size(); ++label)
       result.graph.labels.push_back(
-          rt::spellStep(context.subject.model(), TimedStep{0, context.labels.stepOf(label)}.view()));
+          rt::spellStep(context.subject.model, TimedStep{0, context.labels.stepOf(label)}.view()));
     result.graph.sortLabels();
   }
 
@@ -111,27 +106,20 @@ bool favoursTicks(const Tables &tables) {
   return tables.largestConstant() <= (tables.start.size() > ManyComponents ? ModerateTime : ShortTime);
 }
 
-/// Nothing if some local state cannot be put in tables.
-std::optional<Exploration> exploreByTables(const SearchContext &context, const ExploreOptions &options) {
-  std::optional<Exploration> result;
-  searchByTables(context.subject, context.labels, options, [&](Tables &tables) {
-    result = TickExplorer(context, options, *makeTableSpace(context, tables)).run();
-    result->favoursTicks = favoursTicks(tables);
-  });
-  return result;
-}
-
 } // namespace
 
 Exploration exploreTicks(const Subject &subject, const ExploreOptions &options, Budget &budget) {
   return exploreSafely(options, [&] {
-    LabelTable labels(subject.model());
+    LabelTable labels(subject.model);
     WorkerPool pool(budget.limits().jobs);
-    const SearchContext context{subject, labels, pool, budget};
-    if (std::optional<Exploration> result =
-            subject.system && !options.wholeStates ? exploreByTables(context, options) : std::nullopt)
-      return std::move(*result);
-    return TickExplorer(context, options, *makeTreeSpace(context)).run();
+    const SearchContext context{{subject, labels, budget, pool.size()}, pool};
+    Exploration result;
+    searchOnGrid(context, {options.wholeStates, !readsInstantsOfLabels(subject, options)},
+                 [&](StateSpace &space, const Tables *tables) {
+                   result = TickExplorer(context, options, space).run();
+                   result.favoursTicks = tables != nullptr && favoursTicks(*tables);
+                 });
+    return result;
   });
 }
 

@@ -43,8 +43,7 @@ public:
 
   /// The run that comes to a node as soon as it can, and then follows the arcs. If `beginsThere`, it begins to owe at
   /// that node, which must be one of the starts.
-  Run runThrough(StateId node, bool beginsThere, std::span<const ArcId> arcs, std::optional<Edge> last,
-                 bool explain = false) {
+  Run runThrough(StateId node, bool beginsThere, std::span<const ArcId> arcs, std::optional<Edge> last) {
     std::vector<Link> links;
     for (Link link = beginsThere && node != 0 ? entries.at(node) : parents[node]; node != 0; link = parents[node]) {
       links.push_back({node, link.label});
@@ -64,7 +63,7 @@ public:
     }
     if (last)
       path.push_back({last->label});
-    Run run = ended.space.retrace(path, explain);
+    Run run = ended.space.retrace(path);
     run.trigger = owes(0) ? std::nullopt : std::optional(trigger.value_or(steps));
     return run;
   }
@@ -72,7 +71,7 @@ public:
   [[nodiscard]] StateId parentOf(StateId node) const { return parents[node].node; }
 
   OwingGraph graph;
-  Lots lots;
+  ChanceTable chances;
   std::vector<StateId> starts; ///< The nodes at which the monitor can begin to owe.
   std::vector<Answer> answers;
   StateId firstEnd = NoState; ///< The first node that owes, and has terminated or is stuck.
@@ -99,14 +98,12 @@ private:
     ended.context.budget.pollRarely();
     const Activity activity = search.activityOf(stateOf(node));
     const bool owing = owes(node);
-    if (activity == Activity::Ended || activity == Activity::Stuck)
+    if (activity == Activity::Ended || isTimelock(activity))
       firstEnd = owing ? std::min(firstEnd, node) : firstEnd;
     if (activity == Activity::Ended || activity == Activity::Stuck || activity == Activity::Unexpanded)
       return;
-    search.edgesOf(stateOf(node), edges);
-    edgeLots.assign(edges.size(), Lots::NoChance);
-    if (fair && owing)
-      ended.space.findLots(search.keyOf(stateOf(node)).data(), lots, edgeLots);
+    const bool weighs = fair && owing;
+    search.edgesOf(stateOf(node), edges, weighs ? &derived : nullptr);
     for (size_t i = 0; i < edges.size(); ++i) {
       const Edge edge = edges[i];
       if (edge.target == NoState)
@@ -117,7 +114,9 @@ private:
       for (const Monitor::State next : reaction.next) {
         const StateId target = add(edge.target, next, {node, edge.label});
         if (owing)
-          graph.add({node, target, edge.label, edgeLots[i], edge.label == Tick});
+          graph.add({node, target, edge.label,
+                     weighs ? chances.intern(derived.derivations[i], ended.space.fixedSlots()) : ChanceTable::NoChance,
+                     edge.label == Tick});
         else if (Monitor::owes(next) && entries.try_emplace(target, Link{node, edge.label}).second)
           starts.push_back(target);
       }
@@ -133,7 +132,7 @@ private:
   std::unordered_map<StateId, Link> entries; ///< For each start, a step to it from a node that does not owe.
   std::optional<std::string> limit;
   std::vector<Edge> edges;
-  std::vector<Lots::Lot> edgeLots;
+  Successors derived{Successors::Detail::Derivations};
 };
 
 Run longestRunTo(Product &product, std::span<const OwingGraph::Distance> distances, StateId node,
@@ -148,7 +147,7 @@ Counterexample loopingCounterexample(Product &product, Search &search, std::span
   if (std::ranges::all_of(loop, [&](ArcId arc) { return isIdle(product.graph[arc].source); })) {
     while (node != 0 && isIdle(product.parentOf(node)))
       node = product.parentOf(node);
-    return {Breach::Deadlock, product.runThrough(node, false, {}, std::nullopt, true)};
+    return {Breach::Deadlock, product.runThrough(node, false, {}, std::nullopt)};
   }
   Run run = product.runThrough(node, false, loop, std::nullopt);
   run.loopSteps = std::ranges::count_if(loop, [&](ArcId arc) { return product.graph[arc].step != Tick; });
@@ -158,9 +157,9 @@ Counterexample loopingCounterexample(Product &product, Search &search, std::span
 std::optional<Counterexample> findCounterexample(const EndedSearch &ended, Product &product,
                                                  std::optional<rt::Ticks> deadline) {
   if (product.firstEnd != NoState) {
-    const bool stuck = ended.search.activityOf(product.stateOf(product.firstEnd)) == Activity::Stuck;
-    return {{stuck ? Breach::Timelock : Breach::Terminates,
-             product.runThrough(product.firstEnd, false, {}, std::nullopt, stuck)}};
+    const bool stuck = isTimelock(ended.search.activityOf(product.stateOf(product.firstEnd)));
+    return {
+        {stuck ? Breach::Timelock : Breach::Terminates, product.runThrough(product.firstEnd, false, {}, std::nullopt)}};
   }
   if (deadline) {
     const std::vector<OwingGraph::Distance> distances = product.graph.longestPaths(product.starts);
@@ -169,7 +168,7 @@ std::optional<Counterexample> findCounterexample(const EndedSearch &ended, Produ
       return {{Breach::Late,
                longestRunTo(product, distances, static_cast<StateId>(late - distances.begin()), std::nullopt)}};
   }
-  const std::vector<ArcId> loop = product.graph.findDivergentLoop(product.lots);
+  const std::vector<ArcId> loop = product.graph.findDivergentLoop(product.chances);
   return loop.empty() ? std::nullopt : std::optional(loopingCounterexample(product, ended.search, loop));
 }
 
@@ -185,9 +184,9 @@ void decideByTicks(const EndedSearch &ended, bool fair, PropertyVerdict &verdict
   if (verdict.counterexample || !product.isComplete())
     return;
   for (ArcId arc = 0; arc < product.graph.arcCount(); ++arc) {
-    if (product.graph[arc].lot != Lots::Unknown)
+    if (product.graph[arc].chance != ChanceTable::Unknown)
       continue;
-    if (!Product(ended, monitor, false).graph.findDivergentLoop(product.lots).empty())
+    if (!Product(ended, monitor, false).graph.findDivergentLoop(product.chances).empty())
       throw Inconclusive("'" + verdict.property->name + "' depends on --fair, which the tree engine cannot follow");
     break;
   }
@@ -209,8 +208,11 @@ void decideByTicks(const EndedSearch &ended, BoundVerdict &verdict) {
   };
   for (const Product::Answer &answer : product.answers) {
     const int64_t greatest = greatestOf(answer);
+    const int64_t least = product.owes(answer.node) ? shortest[answer.node] : 0;
+    ensure(least <= greatest, "the least latency is above the greatest");
+    const Grain grain = ended.context.subject.grain;
     verdict.groups[monitor.valueOf(answer.group)].add(
-        {{product.owes(answer.node) ? shortest[answer.node] : 0, true}, {greatest, greatest != rt::Never}});
+        {{grain.simulated(least), true}, greatest == rt::Never ? Extreme() : Extreme{grain.simulated(greatest), true}});
     worst = worst == nullptr || greatest > greatestOf(*worst) ? &answer : worst;
   }
   if (worst != nullptr && greatestOf(*worst) != rt::Never)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../Questions/OwingGraph.h"
 #include "Search.h"
 
 namespace aptc::verify {

@@ -100,13 +100,13 @@ void Search::commit(Chunk &chunk) {
     if (watched[watch].source == NoState)
       watched[watch] = chunk.firstWatched[watch];
   if (options.findTimelocks)
-    timelocked = std::min(timelocked, chunk.firstStuck);
+    timelocked = std::min(timelocked, chunk.firstTimelock);
   numberDiscoveries(chunk);
   transitions += chunk.transitions;
   expanded = chunk.expandedEnd;
 
   for (const auto &[source, target] : chunk.urgentReturns) {
-    if (activities[target] == Activity::Urgent) {
+    if (isFrozen(activities[target])) {
       reentered[target] = true;
       firstReturn = std::min(firstReturn, {target, source});
     }
@@ -179,11 +179,14 @@ void Search::addStrides(std::span<const StateId> states, std::vector<Stride> &pa
   std::vector<Edge> edges;
   for (size_t i = 1; i < states.size(); ++i) {
     edgesOf(states[i - 1], edges);
-    path.push_back({std::ranges::find(edges, states[i], &Edge::target)->label, keyOf(states[i])});
+    const auto edge = std::ranges::find(edges, states[i], &Edge::target);
+    ensure(edge != edges.end(), "a state has lost a successor");
+    path.push_back({edge->label, keyOf(states[i])});
   }
 }
 
-void Search::edgesOf(StateId state, std::vector<Edge> &out) {
+void Search::edgesOf(StateId state, std::vector<Edge> &out, Successors *derived) {
+  Successors &scratch = derived ? *derived : plain;
   const std::vector<KeyWord> key = keyOf(state);
   scratch.reset(key.size());
   space.expand(0, key.data(), scratch);

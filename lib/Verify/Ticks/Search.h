@@ -23,8 +23,9 @@ public:
   [[nodiscard]] std::vector<KeyWord> keyOf(StateId state) const;
   /// Appends the transitions between these states.
   void addStrides(std::span<const StateId> states, std::vector<Stride> &path);
-  /// Expands a state again, on the calling thread. A target that is not in the store is NoState.
-  void edgesOf(StateId state, std::vector<Edge> &out);
+  /// Expands a state again, on the calling thread. A target that is not in the store is NoState. If it is given,
+  /// `derived` comes to hold the same successors.
+  void edgesOf(StateId state, std::vector<Edge> &out, Successors *derived = nullptr);
 
   StateStore store;
   PagedArray<StateId> parents;
@@ -39,7 +40,7 @@ public:
   StateId failed = NoState;
   std::optional<rt::RunError> error; ///< Of `failed`.
 
-  /// Every cycle of urgent states has a step back to its first state. These are the targets of such steps, and of
+  /// Every cycle of frozen states has a step back to its first state. These are the targets of such steps, and of
   /// those steps the one with the first target, and then the first source.
   std::vector<bool> reentered;
   std::pair<StateId, StateId> firstReturn{NoState, NoState}; ///< Target and source.
@@ -63,7 +64,7 @@ private:
   std::vector<Chunk> chunks;
   std::vector<Chunk *> unfinished;
   std::vector<ChunkExpander> expanders;
-  Moves scratch;
+  Successors plain;
 };
 
 } // namespace aptc::verify

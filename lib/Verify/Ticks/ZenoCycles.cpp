@@ -2,7 +2,7 @@
 
 #include "ZenoCycles.h"
 
-#include "aptc/Verify/StrongComponents.h"
+#include "aptc/Semantics/StrongComponents.h"
 
 #include <unordered_map>
 
@@ -66,7 +66,7 @@ public:
   }
 
 private:
-  [[nodiscard]] bool isUrgent(StateId state) const { return search.activityOf(state) == Activity::Urgent; }
+  [[nodiscard]] bool isUrgent(StateId state) const { return isFrozen(search.activityOf(state)); }
 
   void addSuccessors(StateId state, std::vector<StateId> &out) {
     budget.pollRarely();

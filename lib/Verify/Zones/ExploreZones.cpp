@@ -1,7 +1,7 @@
 #include "../Exploring.h"
 #include "PacedCycles.h"
+#include "Traps.h"
 #include "ZoneQuestions.h"
-#include "aptc/Runtime/Outcome.h"
 
 namespace aptc::verify {
 namespace {
@@ -61,15 +61,15 @@ private:
     // Lapses that follow each other without end at one instant are an error, which must not pass unseen.
     if (options.findZenoCycles || hasLapses())
       withinLimits(result, [&] { addCycle(FindingKind::Zeno, Pace::Frozen, search); });
+    if (options.findZenoCycles)
+      withinLimits(result, [&] { addTrap(search); });
     if (options.findDeadlocks && hasLapses())
       withinLimits(result, [&] { addCycle(FindingKind::Deadlock, Pace::Quiet, search); });
   }
 
   void hear(const ZoneSearch &search, const Event &event, StateId node) {
     if (event.kind == Event::Kind::Error) {
-      Run run = runToEvent(context, search, node, event);
-      run.explanation = rt::describe(*event.error);
-      result.findings.push_back({FindingKind::Error, std::move(run)});
+      result.findings.push_back(failureAfter(runToEvent(context, search, node, event), *event.error));
     } else if (event.kind == Event::Kind::Watch && !isSetOff(event.subject)) {
       Run run = runToEvent(context, search, node, event);
       if (event.subject == 0)
@@ -86,9 +86,9 @@ private:
   void addStuck(FindingKind kind, const ZoneSearch &search, const Event &event, StateId node) {
     if (has(kind) || inDoubt)
       return;
-    if (search.quest.keepsEnds)
+    if (search.query.keepsEnds)
       result.findings.push_back({kind, runToEvent(context, search, node, event)});
-    else if (std::optional<Run> run = timeLegs(context, search.quest, legsTo(search.store, node), event))
+    else if (std::optional<Run> run = timeLegs(context, search.query, legsTo(search.store, node), event))
       result.findings.push_back({kind, std::move(*run)});
     else
       inDoubt = true;
@@ -101,11 +101,18 @@ private:
     const bool onlyLapses = cycle && pace == Pace::Frozen && cycle->loopSteps == 0;
     if (!cycle || (kind == FindingKind::Zeno && !options.findZenoCycles && !onlyLapses))
       return;
-    inDoubt = !search.quest.keepsEnds;
+    inDoubt = !search.query.keepsEnds;
     if (onlyLapses && !inDoubt)
       throw Untabled{{{}, "a recursion that only time guards can go round without any time passing"}};
     if (!inDoubt)
-      result.findings.push_back({kind, runAlong(context, search.quest, cycle->legs, cycle->loopSteps)});
+      result.findings.push_back({kind, runAlong(context, search.query, cycle->legs, cycle->loopSteps)});
+  }
+
+  void addTrap(const ZoneSearch &search) {
+    if (result.extent == Extent::Stopped || inDoubt || has(FindingKind::Zeno))
+      return;
+    if (const StateId node = findTrap(context, search); node != NoState)
+      addStuck(FindingKind::Zeno, search, {Event::Kind::Trap}, node);
   }
 
   [[nodiscard]] bool hasLapses() const {
@@ -149,15 +156,12 @@ private:
 } // namespace
 
 std::variant<Exploration, sys::Obstacle> exploreZones(const Subject &subject, const ExploreOptions &options,
-                                                      std::optional<int64_t> grain, Budget &budget) {
+                                                      TimeDomain domain, Budget &budget) {
   try {
     return exploreSafely(options, [&] {
-      LabelTable labels(subject.model());
+      LabelTable labels(subject.model);
       Tables tables(subject, labels,
-                    {.domain = grain ? TimeDomain::Dense : TimeDomain::Grid,
-                     .grain = grain.value_or(1),
-                     .enumerates = false,
-                     .sendsInstants = !readsInstantsOfLabels(subject, options)});
+                    {.domain = domain, .enumerates = false, .sendsInstants = !readsInstantsOfLabels(subject, options)});
       const Watches watches(subject, options, labels);
       WorkerPool pool(budget.limits().jobs);
       const ZoneContext context{tables, labels, watches, pool, budget};

@@ -1,6 +1,6 @@
 #include "InstantCycles.h"
 
-#include "aptc/Verify/StrongComponents.h"
+#include "aptc/Semantics/StrongComponents.h"
 
 namespace aptc::verify {
 namespace {
@@ -33,7 +33,8 @@ llvm::DenseMap<LocalId, uint32_t> keepCyclicArcs(std::vector<LocalArc> &arcs) {
   return kept;
 }
 
-/// Drops the arcs that need a clock to be older than it can be when only these arcs are taken and no time passes.
+/// Drops the arcs that need a clock to be older than it can be when only these arcs are taken, in as little time as one
+/// likes.
 void dropWaitingArcs(std::vector<LocalArc> &arcs) {
   constexpr int Rounds = 16;
   using Oldest = llvm::DenseMap<std::pair<LocalId, Clock>, Ceiling>;
@@ -62,7 +63,7 @@ void dropWaitingArcs(std::vector<LocalArc> &arcs) {
   }
   std::erase_if(arcs, [&](const LocalArc &arc) {
     const auto waits = [&](const ClockTest &test) {
-      return test.isLower() && sumOf(oldestOn(arc, test.right), test.ceiling) < atMost(0);
+      return test.isLower() && amountOf(sumOf(oldestOn(arc, test.right), test.ceiling)) < 0;
     };
     return std::ranges::any_of(arc.move->tests, waits) || std::ranges::any_of(arc.effect->tests, waits);
   });

@@ -12,7 +12,8 @@ struct LocalArc {
   const Arrival *arrival;
 };
 
-/// Says which effects, and which discrete states, can be part of a cycle within one instant.
+/// Says which effects, and which discrete states, can be part of a cycle within one instant, or in dense time of one
+/// that takes as little time as one likes.
 ///
 /// To cut every stored zone down to where time stands still, and follow steps from there, would cost more than the
 /// search did. But each component that takes part in such a cycle goes round a cycle of its own within one instant, and

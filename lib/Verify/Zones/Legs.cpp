@@ -1,6 +1,7 @@
 #include "Legs.h"
 
 #include "Timetable.h"
+#include "Traps.h"
 
 namespace aptc::verify {
 namespace {
@@ -29,8 +30,8 @@ struct Hop {
 /// Follows legs with exact zones. Urgency and priority split a zone, so there may be several after each leg.
 class LegFollower {
 public:
-  LegFollower(const ZoneContext &context, const Quest &quest)
-      : context(context), graph(context.tables, context.watches, quest) {
+  LegFollower(const ZoneContext &context, const ZoneQuery &query)
+      : context(context), graph(context.tables, context.watches, query) {
     graph.progressesEagerly = true;
   }
 
@@ -39,7 +40,7 @@ public:
     std::vector<Front> earlier = std::exchange(fronts, {});
     size_t previous = 0;
     const auto onSuccessor = [&](const Successor &successor) {
-      if (successor.label == leg.label && leg.lot.value_or(successor.lot) == successor.lot &&
+      if (successor.label == leg.label && leg.chance.value_or(successor.chance) == successor.chance &&
           std::ranges::equal(successor.state, leg.state))
         add(previous, successor);
     };
@@ -66,6 +67,11 @@ public:
       last = {fronts[0].hop};
     graph.enter(state);
     for (size_t i = 0; !last && i < fronts.size(); ++i) {
+      if (ending && ending->kind == Event::Kind::Trap) {
+        if (const std::optional<Zone> trapped = findTrappedPart(context, state, fronts[i].zone))
+          last = {fronts[i].hop, std::nullopt, {}, boundsOf(*trapped)};
+        continue;
+      }
       const auto onEvent = [&](const Event &event, const Zone &where, const Place::Tests &uppers,
                                const ZoneStep *step) {
         if (last || !ending || event.kind != ending->kind || event.subject != ending->subject ||
@@ -178,9 +184,9 @@ std::vector<Leg> legsTo(const ZoneStore &store, StateId node) {
   return legs;
 }
 
-std::optional<Run> timeLegs(const ZoneContext &context, const Quest &quest, std::span<const Leg> legs,
+std::optional<Run> timeLegs(const ZoneContext &context, const ZoneQuery &query, std::span<const Leg> legs,
                             const std::optional<Event> &ending) {
-  LegFollower follower(context, quest);
+  LegFollower follower(context, query);
   for (const Leg &leg : legs)
     follower.follow(leg);
   const std::vector<Hop> hops = follower.finish(ending);
@@ -192,8 +198,13 @@ std::optional<Run> timeLegs(const ZoneContext &context, const Quest &quest, std:
   Timetable &timetable = unknowns.timetable;
   if (endsWith(Event::Kind::Greatest) && hops[hops.size() - 2].owes)
     timetable.stretch(unknowns.clocks.back(), unknowns.clocks[0]);
-  const int64_t grain = context.tables.options.grain;
-  timetable.solve(grain);
+  // In dense time the run may use every tick of a simulator, and on a grid only the points of that.
+  const Tables &tables = context.tables;
+  const bool dense = tables.options.domain == TimeDomain::Dense;
+  timetable.solve(dense ? tables.simulated(1) : 1);
+  const auto timeOf = [&](Timetable::Moment moment) {
+    return dense ? timetable[moment] : tables.simulated(timetable[moment]);
+  };
 
   Narrator narrator(context.tables, context.labels);
   std::optional<size_t> trigger;
@@ -205,24 +216,23 @@ std::optional<Run> timeLegs(const ZoneContext &context, const Quest &quest, std:
       trigger = steps;
     std::vector<rt::Ticks> fresh;
     for (const Timetable::Moment moment : unknowns.fresh[i])
-      fresh.push_back(timetable[moment]);
-    narrator.take(timetable[unknowns.times[i]], *hops[i].label, hops[i].parts, fresh);
+      fresh.push_back(timeOf(moment));
+    narrator.take(timeOf(unknowns.times[i]), *hops[i].label, hops[i].parts, fresh);
     ++steps;
   }
-  rt::Ticks end = timetable[unknowns.clocks[0]];
+  rt::Ticks end = timeOf(unknowns.clocks[0]);
   if (endsWith(Event::Kind::Timelock) && hops[hops.size() - 2].letsTimePass && !follower.lifetime.empty()) {
     // It is dated from when time can go no further.
     end = rt::Never;
     for (const ClockTest &test : follower.lifetime)
-      end = std::min(end, timetable[unknowns.clocks[test.left]] + amountOf(test.ceiling) * grain -
+      end = std::min(end, timeOf(unknowns.clocks[test.left]) + tables.simulated(amountOf(test.ceiling)) -
                               (isStrict(test.ceiling) ? 1 : 0));
   }
   // From the first quiet leg on, nothing happens any more.
   const auto quiet = std::ranges::find(legs, Pace::Quiet, &Leg::pace);
   if (quiet != legs.end())
-    end = timetable[unknowns.times[quiet - legs.begin()]];
-  Run run =
-      narrator.finish(end, quiet != legs.end() || endsWith(Event::Kind::Timelock) || endsWith(Event::Kind::Deadlock));
+    end = timeOf(unknowns.times[quiet - legs.begin()]);
+  Run run = narrator.finish(end);
   run.trigger = trigger;
   return run;
 }

@@ -8,7 +8,7 @@ namespace aptc::verify {
 struct Leg {
   Pace pace = Pace::Free; ///< The first leg at another pace has the label Tick, and keeps the zone to that pace.
   LabelId label = Tau;
-  std::optional<Lots::Lot> lot;
+  std::optional<ChanceTable::Id> chance;
   std::vector<uint32_t> state; ///< The Discrete that it leads to.
 };
 
@@ -22,7 +22,7 @@ std::vector<Leg> legsTo(const ZoneStore &store, StateId node);
 
 /// Gives a path concrete times, by following it again with exact zones. The run ends with the event, if one is given.
 /// There is no such run only if extrapolation has added the ages at which the event happens.
-std::optional<Run> timeLegs(const ZoneContext &context, const Quest &quest, std::span<const Leg> legs,
+std::optional<Run> timeLegs(const ZoneContext &context, const ZoneQuery &query, std::span<const Leg> legs,
                             const std::optional<Event> &ending);
 
 } // namespace aptc::verify

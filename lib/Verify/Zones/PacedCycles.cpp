@@ -9,7 +9,7 @@ namespace {
 class PacedGraph {
 public:
   PacedGraph(Pace pace, const ZoneContext &context, const ZoneSearch &search)
-      : pace(pace), context(context), search(search), worker(context.tables, context.watches, search.quest),
+      : pace(pace), context(context), search(search), worker(context.tables, context.watches, search.query),
         store(context.budget) {
     if (pace == Pace::Frozen)
       filter.emplace(context.tables);
@@ -29,7 +29,7 @@ public:
                       [&](const Successor &successor) { add(next, successor); });
     }
     // What the search did not get to before a limit is left out.
-    worker.wishes.clear();
+    worker.requests.clear();
     seeds.resize(store.size(), seed);
   }
 
@@ -40,7 +40,7 @@ public:
     for (const OwingGraph::Arc &arc : arcs)
       graph.add(arc);
     graph.close(store.size());
-    const std::vector<OwingGraph::ArcId> loop = graph.findDivergentLoop(Lots());
+    const std::vector<OwingGraph::ArcId> loop = graph.findDivergentLoop(ChanceTable());
     if (loop.empty())
       return std::nullopt;
     PacedCycle cycle{legsTo(search.store, seeds[graph[loop[0]].source])};
@@ -72,7 +72,7 @@ private:
                                           ZoneStore::Matching::Equality, source, successor.label);
       // Any cycle will do, so every arc counts as progress.
       if (source != NoState)
-        arcs.push_back({source, target, successor.label, Lots::NoChance, 1});
+        arcs.push_back({source, target, successor.label, ChanceTable::NoChance, 1});
     });
   }
 

@@ -1,7 +1,5 @@
 #include "Timetable.h"
 
-#include "aptc/Verify/Budget.h"
-
 #include <algorithm>
 
 namespace aptc::verify {
@@ -25,8 +23,7 @@ std::vector<std::optional<Timetable::Span>> Timetable::leastFrom(size_t origin) 
   // The gaps are in the order of the run, so passes in alternate directions settle them in a few rounds.
   size_t rounds = 0;
   for (bool changed = true; std::exchange(changed, false);) {
-    if (++rounds > count + 1)
-      throw std::logic_error("the bounds on the times of a run contradict each other");
+    ensure(++rounds <= count + 1, "the bounds on the times of a run contradict each other");
     const auto relax = [&](const Gap &gap) {
       const std::optional<Span> from = least[gap.earlier];
       const Span to = from ? Span{from->grains + gap.least.grains, from->slivers + gap.least.slivers} : Span();
@@ -60,7 +57,7 @@ void Timetable::solve(int64_t grain) {
     if (std::ranges::all_of(gaps, holds))
       return;
     if (sliver == 1)
-      throw Inconclusive("a run was found whose steps lie too close together to be written down");
+      throw RunTooFine();
   }
 }
 

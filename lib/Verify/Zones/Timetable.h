@@ -1,7 +1,6 @@
 #pragma once
 
-#include "aptc/Runtime/Model.h"
-#include "aptc/Verify/Zone.h"
+#include "aptc/Verify/Explore.h"
 
 #include <optional>
 
@@ -24,7 +23,7 @@ public:
   void stretch(Moment first, Moment last);
 
   /// Chooses the times, as roundly as it can. The constants count `grain` ticks each, and a strict bound is kept by
-  /// some fraction of that. Throws Inconclusive if even one tick is too much for that.
+  /// some fraction of that. Throws RunTooFine if even one tick is too much for that.
   void solve(int64_t grain);
   [[nodiscard]] rt::Ticks operator[](Moment moment) const {
     return ticks[moment.unknown] + moment.offset * ticksInGrain;

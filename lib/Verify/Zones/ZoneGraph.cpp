@@ -2,10 +2,10 @@
 
 namespace aptc::verify {
 
-ZoneGraph::ZoneGraph(const Tables &tables, const Watches &watches, const Quest &quest)
+ZoneGraph::ZoneGraph(const Tables &tables, const Watches &watches, const ZoneQuery &query)
     : footprints(*tables.subject.system), tables(tables), watches(watches),
-      watching(quest.monitor == nullptr && watches.anyIsSet()), quest(quest), source(tables, wishes),
-      target(tables, wishes) {}
+      watching(query.monitor == nullptr && watches.anyIsSet()), query(query), source(tables, requests),
+      target(tables, requests) {}
 
 void ZoneGraph::begin(OnSuccessor onSuccessor) {
   // The start is a step in which each fixed slot goes from being vacant to its first component.
@@ -14,31 +14,35 @@ void ZoneGraph::begin(OnSuccessor onSuccessor) {
   for (const Arrival &arrival : tables.start)
     parts.push_back({static_cast<uint32_t>(parts.size()), nullptr, &effects.emplace_back(Effect{.self = arrival})});
   heading = {};
-  source.load(std::vector(parts.size(), Vacant), false);
-  move({Tau, Lots::NoChance, parts, Zone(), Pace::Free, onSuccessor}, {quest.monitor ? quest.monitor->initial() : 0},
-       true);
+  source.load(std::vector(parts.size(), Vacant), 0);
+  move({Tau, ChanceTable::NoChance, parts, Zone(), Pace::Free, onSuccessor},
+       {query.monitor ? query.monitor->initial() : 0}, true);
 }
 
 Clock ZoneGraph::enter(Discrete state) {
   heading = Heading::of(state);
-  source.load(state.subspan(1), heading.owes());
+  source.load(state.subspan(1), extraClocks(heading));
   return source.size();
 }
 
+bool ZoneGraph::hasEnded() const {
+  return heading.isDead != 0 || std::ranges::all_of(source.locals(), [](LocalId state) { return state == Vacant; });
+}
+
 void ZoneGraph::expand(Zone &zone, OnEvent onEvent, OnSuccessor onSuccessor) {
-  if (heading.isDead != 0 || std::ranges::all_of(source.locals(), [](LocalId state) { return state == Vacant; })) {
-    if (quest.findsEnds && (quest.monitor == nullptr || heading.owes()))
+  if (hasEnded()) {
+    if (query.findsEnds && (query.monitor == nullptr || heading.owes()))
       onEvent({heading.isDead != 0 ? Event::Kind::Timelock : Event::Kind::Termination}, zone, {}, nullptr);
     return;
   }
   source.forEachLife(zone, [&](Zone &alive, const Place::Tests &uppers) {
     inspect(alive, uppers, onEvent);
     source.forEachStep(alive, [&](const ZoneStep &step) { take(step, uppers, onEvent, onSuccessor); });
-    if (!heading.owes() || quest.timer != Quest::Timer::Progress)
+    if (!heading.owes() || query.timer != ZoneQuery::Timer::Progress)
       return;
     const ClockTest passed{0, source.timer(), atMost(progressesEagerly ? -1 : -progressIn(source))};
     forPartWithin(alive, {&passed, 1}, [&](const Zone &late) {
-      move({Tick, Lots::NoChance, {}, late, Pace::Free, onSuccessor}, heading, true);
+      move({Tick, ChanceTable::NoChance, {}, late, Pace::Free, onSuccessor}, heading, true);
     });
   });
 }
@@ -57,16 +61,16 @@ void ZoneGraph::inspect(const Zone &zone, const Place::Tests &uppers, OnEvent on
       Place::Tests tests;
       source.addTests(slot, fault.tests, tests);
       forPartWithin(zone, tests, [&](const Zone &failing) {
-        onEvent({.kind = Event::Kind::Error, .error = &fault.error}, failing, uppers, nullptr);
+        onEvent({.kind = Event::Kind::Error, .error = &fault.reach()}, failing, uppers, nullptr);
       });
     }
   }
-  if (quest.findsEnds && (quest.monitor == nullptr || heading.owes()))
+  if (query.findsEnds && (query.monitor == nullptr || heading.owes()))
     if (const std::optional<Zone> stuck = source.findStuck(zone, uppers))
       onEvent({source.isTimeless() || !uppers.empty() ? Event::Kind::Timelock : Event::Kind::Deadlock}, *stuck, uppers,
               nullptr);
-  if (heading.owes() && quest.timer == Quest::Timer::Deadline) {
-    const ClockTest late = ClockTest{source.timer(), 0, atMost(quest.limit)}.opposite(tables.options.domain);
+  if (heading.owes() && query.timer == ZoneQuery::Timer::Deadline) {
+    const ClockTest late = ClockTest{source.timer(), 0, atMost(query.limit)}.opposite(tables.options.domain);
     forPartWithin(zone, {&late, 1}, [&](const Zone &part) { onEvent({Event::Kind::Late}, part, uppers, nullptr); });
   }
 }
@@ -74,7 +78,7 @@ void ZoneGraph::inspect(const Zone &zone, const Place::Tests &uppers, OnEvent on
 void ZoneGraph::take(const ZoneStep &step, const Place::Tests &uppers, OnEvent onEvent, OnSuccessor onSuccessor) {
   if (step.lead->label == LapseLabel) {
     footprints.addEdge(step.parts[0].move->edgeNumber);
-    return move({LapseLabel, Lots::NoChance, step.parts, step.before, Pace::Free, onSuccessor}, heading, false);
+    return move({LapseLabel, ChanceTable::NoChance, step.parts, step.before, Pace::Free, onSuccessor}, heading, false);
   }
   footprints.addSynchronisation(step.lead->synchronisation);
   for (const Part &part : step.parts) {
@@ -86,10 +90,10 @@ void ZoneGraph::take(const ZoneStep &step, const Place::Tests &uppers, OnEvent o
   if (watching)
     for (const uint32_t watch : watches.setOffBy(label))
       onEvent({Event::Kind::Watch, watch}, step.before, uppers, &step);
-  const Lots::Lot lot =
-      quest.lots && heading.owes() ? quest.lots->intern(step.parts, tables.start.size()) : Lots::NoChance;
-  const Passage passage{label, lot, step.parts, step.before, Pace::Free, onSuccessor};
-  if (quest.monitor == nullptr)
+  const ChanceTable::Id chance =
+      query.chances && heading.owes() ? query.chances->intern(step.parts, tables.start.size()) : ChanceTable::NoChance;
+  const Passage passage{label, chance, step.parts, step.before, Pace::Free, onSuccessor};
+  if (query.monitor == nullptr)
     return move(passage, heading, false);
 
   const Monitor::Reaction &reaction = react(label);
@@ -105,7 +109,7 @@ void ZoneGraph::take(const ZoneStep &step, const Place::Tests &uppers, OnEvent o
   for (const Monitor::State next : reaction.next) {
     const bool begins = Monitor::owes(next) && !heading.owes();
     move(passage, {next, heading.seeksLeast}, begins);
-    if (begins && quest.timer == Quest::Timer::Range)
+    if (begins && query.timer == ZoneQuery::Timer::Range)
       move(passage, {next, 1}, true);
   }
 }
@@ -114,13 +118,26 @@ const Monitor::Reaction &ZoneGraph::react(LabelId label) {
   const Monitor::State state = heading.monitor;
   const Monitor::Reaction *&reaction = reactions[{state, label}];
   if (reaction == nullptr)
-    reaction = &quest.monitor->react(state, label);
+    reaction = &query.monitor->react(state, label);
   return *reaction;
 }
 
 void ZoneGraph::keepTo(Pace pace, const Zone &zone, OnSuccessor onSuccessor) {
   if (heading.isDead == 0)
-    move({Tick, Lots::NoChance, {}, zone, pace, onSuccessor}, heading, false);
+    move({Tick, ChanceTable::NoChance, {}, zone, pace, onSuccessor}, heading, false);
+}
+
+void ZoneGraph::expandAlone(Zone &zone, Place::Visit onEnd, OnSuccessor onSuccessor) {
+  if (hasEnded())
+    return onEnd(zone);
+  source.forEachLife(zone, [&](Zone &alive, const Place::Tests &uppers) {
+    source.forEachStuck(alive, uppers, onEnd);
+    source.forEachStep(alive, [&](const ZoneStep &step) {
+      if (step.lead->precedence.isOwn())
+        move({step.lead->label, ChanceTable::NoChance, step.parts, step.before, Pace::Free, onSuccessor}, heading,
+             false);
+    });
+  });
 }
 
 void ZoneGraph::expandAt(Pace pace, Zone &zone, const Effects *usable, OnSuccessor onSuccessor) {
@@ -130,7 +147,7 @@ void ZoneGraph::expandAt(Pace pace, Zone &zone, const Effects *usable, OnSuccess
   source.forEachLife(zone, [&](Zone &alive, const Place::Tests &) {
     source.forEachStep(alive, [&](const ZoneStep &step) {
       if ((pace == Pace::Frozen || step.lead->label == LapseLabel) && std::ranges::all_of(step.parts, isUsable))
-        move({step.lead->label, Lots::NoChance, step.parts, step.before, pace, onSuccessor}, heading, false);
+        move({step.lead->label, ChanceTable::NoChance, step.parts, step.before, pace, onSuccessor}, heading, false);
     });
   });
 }
@@ -151,7 +168,7 @@ void ZoneGraph::move(const Passage &passage, Heading next, bool resetsTimer) {
       [](const Origin &origin) { return origin.state == Vacant; });
   words.resize_for_overwrite(origins.size() + 1);
   std::ranges::transform(origins, words.begin() + 1, &Origin::state);
-  if (!target.load(std::span(words).subspan(1), next.owes()))
+  if (!target.load(std::span(words).subspan(1), extraClocks(next)))
     return;
 
   llvm::SmallVector<Clock, 4> firstFresh{source.size()};
@@ -170,6 +187,8 @@ void ZoneGraph::move(const Passage &passage, Heading next, bool resetsTimer) {
       }
     }
   }
+  for (Clock passenger = source.size() - query.passengers; passenger < source.size(); ++passenger)
+    updates.push_back({passenger});
   if (next.owes())
     updates.push_back({resetsTimer ? 0 : source.timer()});
   arrive(passage, next);
@@ -180,7 +199,7 @@ void ZoneGraph::arrive(const Passage &passage, Heading next) {
   entry.assign(passage.before, updates);
   const auto visit = [&](Zone &part, const Place::Tests *lifetime) {
     words[0] = std::bit_cast<uint32_t>(next);
-    passage.onSuccessor({passage.label, passage.lot, passage.parts, passage.before, updates, words, part, lifetime});
+    passage.onSuccessor({passage.label, passage.chance, passage.parts, passage.before, updates, words, part, lifetime});
   };
   const auto visitCopy = [&](Zone part, const Place::Tests *lifetime) { visit(part, lifetime); };
   if (passage.pace == Pace::Free) {
@@ -211,13 +230,14 @@ void ZoneGraph::abstract(Zone &zone, llvm::function_ref<void(Zone &)> visit) {
     for (const Clock clock : state.active) {
       const Relevance own = state.relevance[clock - 1];
       const int64_t greater = std::max(own.lower, own.upper);
-      relevance.push_back(quest.keepsEnds ? Relevance{greater, greater} : own);
+      relevance.push_back(query.keepsEnds ? Relevance{greater, greater} : own);
     }
   }
+  relevance.append(query.passengers, {Relevance::All, Relevance::All});
   if (const Heading next = Heading::of(words); next.seeksLeast != 0)
     relevance.push_back({.upper = Relevance::All});
   else if (next.owes())
-    relevance.push_back({.lower = quest.timer == Quest::Timer::Progress ? progressIn(target) : quest.limit});
+    relevance.push_back({.lower = query.timer == ZoneQuery::Timer::Progress ? progressIn(target) : query.limit});
   Place::Tests sides;
   splitByDiagonals(zone, 0, sides, visit);
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "../Questions/OwingGraph.h"
-#include "Place.h"
+#include "aptc/Semantics/Place.h"
 #include "aptc/Verify/Monitor.h"
 
 #include <llvm/ADT/DenseMap.h>
@@ -11,7 +11,7 @@
 namespace aptc::verify {
 
 /// What one search by zones is for.
-struct Quest {
+struct ZoneQuery {
   /// What the timer does. It runs while the monitor owes a B.
   enum class Timer : uint8_t {
     Deadline, ///< It must not pass `limit`.
@@ -22,12 +22,13 @@ struct Quest {
   Monitor *monitor = nullptr; ///< Null to look for findings.
   Timer timer = Timer::Deadline;
   int64_t limit = 0;
-  Lots *lots = nullptr; ///< If set, successors say what chance did.
+  ChanceTable *chances = nullptr; ///< If set, successors say what chance did.
   /// Looks for states that are stuck or have terminated; with a monitor, only for those that owe.
   bool findsEnds = false;
   /// Extrapolation then adds only ages that can do all that some age of the zone can. Otherwise zones are much larger,
   /// and the ages that it adds may be stuck though no run is.
   bool keepsEnds = false;
+  Clock passengers = 0; ///< Extra clocks that no step changes and that are kept exactly. They need no monitor.
 };
 
 /// The part of a state that is no zone: one word, and then a local state for each slot.
@@ -43,9 +44,9 @@ struct Heading {
   [[nodiscard]] bool owes() const { return Monitor::owes(monitor); }
 };
 
-/// Something that a state has or can do, and that the quest asks about.
+/// Something that a state has or can do, and that the query asks about.
 struct Event {
-  enum class Kind : uint8_t { Error, Watch, Timelock, Deadlock, Termination, Late, Least, Greatest };
+  enum class Kind : uint8_t { Error, Watch, Timelock, Deadlock, Termination, Late, Least, Greatest, Trap };
 
   Kind kind = Kind::Error;
   uint32_t subject = 0; ///< The watch, or for Least and Greatest the monitor's group.
@@ -63,7 +64,7 @@ enum class Pace : uint8_t {
 /// One way to go on from a zone.
 struct Successor {
   LabelId label = Tau; ///< Tick for a step of Timer::Progress.
-  Lots::Lot lot = Lots::NoChance;
+  ChanceTable::Id chance = ChanceTable::NoChance;
   std::span<const Part> parts;
   const Zone &before;
   std::span<const ClockUpdate> updates;
@@ -81,24 +82,26 @@ public:
   using OnSuccessor = llvm::function_ref<void(const Successor &)>;
   using Effects = std::unordered_set<const Effect *>;
 
-  ZoneGraph(const Tables &tables, const Watches &watches, const Quest &quest);
+  ZoneGraph(const Tables &tables, const Watches &watches, const ZoneQuery &query);
   ZoneGraph(const ZoneGraph &) = delete;
 
-  // If one of these adds to `wishes`, its results are incomplete.
+  // If one of these adds to `requests`, its results are incomplete.
 
   void begin(OnSuccessor onSuccessor);
   /// Makes a state the one that the members below go on from, and returns the size of its zones.
   Clock enter(Discrete state);
   void expand(Zone &zone, OnEvent onEvent, OnSuccessor onSuccessor);
-  /// Visits, as successors under the label Tick, the parts of the zone that a pace other than Free keeps to.
+  /// Visits, as successors under the label Tick, the parts of the zone that a pace keeps to.
   void keepTo(Pace pace, const Zone &zone, OnSuccessor onSuccessor);
-  /// As `expand`, at such a pace. Unless `usable` is null, the steps have only those effects.
+  /// As `expand`, if the environment offers no input. `onEnd` gets all ages at which the run has ended or is stuck.
+  void expandAlone(Zone &zone, Place::Visit onEnd, OnSuccessor onSuccessor);
+  /// As `expand`, at a pace other than Free. Unless `usable` is null, the steps have only those effects.
   void expandAt(Pace pace, Zone &zone, const Effects *usable, OnSuccessor onSuccessor);
 
   /// For a visitor of a successor: visits the zones, of which a search meets finitely many, that stand for this one.
   void abstract(Zone &zone, llvm::function_ref<void(Zone &)> visit);
 
-  std::vector<TableWish> wishes;
+  std::vector<TableRequest> requests;
   Footprints footprints;
   /// Makes a step of Timer::Progress possible as soon as any time has passed, which is all that such a step shows.
   bool progressesEagerly = false;
@@ -107,13 +110,15 @@ private:
   /// A step on its way to becoming successors.
   struct Passage {
     LabelId label;
-    Lots::Lot lot;
+    ChanceTable::Id chance;
     std::span<const Part> parts;
     const Zone &before;
     Pace pace;
     OnSuccessor onSuccessor;
   };
 
+  [[nodiscard]] bool hasEnded() const;
+  [[nodiscard]] Clock extraClocks(Heading of) const { return query.passengers + (of.owes() ? 1 : 0); }
   void inspect(const Zone &zone, const Place::Tests &uppers, OnEvent onEvent);
   void take(const ZoneStep &step, const Place::Tests &uppers, OnEvent onEvent, OnSuccessor onSuccessor);
   const Monitor::Reaction &react(LabelId label);
@@ -125,7 +130,7 @@ private:
   const Tables &tables;
   Watches watches;
   bool watching;
-  const Quest quest;
+  const ZoneQuery query;
   Heading heading;
   Place source;
   Place target;

@@ -10,8 +10,7 @@ namespace {
 constexpr const char *StoppedByError = "a run-time error ends the search";
 
 Run requireRun(std::optional<Run> run) {
-  if (!run)
-    throw std::logic_error("a path through the zones cannot be given times");
+  ensure(run.has_value(), "a path through the zones cannot be given times");
   return std::move(*run);
 }
 
@@ -28,9 +27,11 @@ public:
         monitor(context.tables.subject, context.labels, *verdict.property) {}
 
   void decideWithin(rt::Ticks deadline) {
-    if (deadline / context.tables.options.grain > LargestAmount)
+    const int64_t unit = unitOfClocks(context.tables.subject, context.tables.options);
+    ensure(deadline % unit == 0, "a deadline lies between two grains");
+    if (deadline / unit > LargestAmount)
       throw Untabled{{verdict.property->loc, "this time is too long"}};
-    verdict.proved = run({.limit = deadline / context.tables.options.grain}, true, UINT64_MAX);
+    verdict.proved = run({.limit = deadline / unit}, true, UINT64_MAX);
   }
 
   void decideUnbounded(bool fair) {
@@ -39,11 +40,11 @@ public:
     verdict.proved = run({.limit = generousLimit(context)}, false, Patience * tally.states + 10'000);
     if (verdict.proved || verdict.counterexample)
       return;
-    Lots lots;
-    if (!run({.timer = Quest::Timer::Progress, .lots = fair ? &lots : nullptr}, false, UINT64_MAX))
+    ChanceTable chances;
+    if (!run({.timer = ZoneQuery::Timer::Progress, .chances = fair ? &chances : nullptr}, false, UINT64_MAX))
       return;
     search->graph.close(search->store.size());
-    const std::vector<OwingGraph::ArcId> loop = search->graph.findDivergentLoop(lots);
+    const std::vector<OwingGraph::ArcId> loop = search->graph.findDivergentLoop(chances);
     verdict.proved = loop.empty();
     if (!loop.empty())
       verdict.counterexample = {Breach::Endless, runAround(loop)};
@@ -52,15 +53,15 @@ public:
 private:
   /// Returns whether the search was complete. Otherwise it found a counterexample, gave up, or saw the timer pass a
   /// limit that is not binding.
-  bool run(Quest quest, bool limitBinds, uint64_t mostNodes) {
-    quest.monitor = &monitor;
-    quest.findsEnds = true;
+  bool run(ZoneQuery query, bool limitBinds, uint64_t mostNodes) {
+    query.monitor = &monitor;
+    query.findsEnds = true;
     while (true) {
-      quest.keepsEnds = keepsEnds;
-      search.emplace(context, quest);
+      query.keepsEnds = keepsEnds;
+      search.emplace(context, query);
       const bool complete = tally.run(
           *search, [&](const Event &event, StateId node) { return hear(event, node, limitBinds); }, mostNodes);
-      if (quest.keepsEnds == keepsEnds)
+      if (query.keepsEnds == keepsEnds)
         return complete;
     }
   }
@@ -78,7 +79,7 @@ private:
       return false;
     case Event::Kind::Deadlock:
     case Event::Kind::Timelock:
-      if (std::optional<Run> run = timeLegs(context, search->quest, legsTo(search->store, node), event);
+      if (std::optional<Run> run = timeLegs(context, search->query, legsTo(search->store, node), event);
           run || keepsEnds)
         verdict.counterexample = {event.kind == Event::Kind::Deadlock ? Breach::Deadlock : Breach::Timelock,
                                   requireRun(std::move(run))};
@@ -88,6 +89,7 @@ private:
     case Event::Kind::Watch:
     case Event::Kind::Least:
     case Event::Kind::Greatest:
+    case Event::Kind::Trap:
       break;
     }
     return true;
@@ -99,10 +101,10 @@ private:
     for (const OwingGraph::ArcId id : loop) {
       const OwingGraph::Arc &arc = search->graph[id];
       const Discrete state = search->store.discreteOf(arc.target);
-      legs.push_back({Pace::Free, arc.step, Lots::Lot{arc.lot}, {state.begin(), state.end()}});
+      legs.push_back({Pace::Free, arc.step, ChanceTable::Id{arc.chance}, {state.begin(), state.end()}});
       steps += isStep(arc.step) ? 1 : 0;
     }
-    return runAlong(context, search->quest, legs, steps);
+    return runAlong(context, search->query, legs, steps);
   }
 
   const ZoneContext &context;
@@ -115,7 +117,7 @@ private:
 
 /// The groups whose B can come after a cycle on which time passes, and so after any time at all.
 std::set<Monitor::Group> findUnboundedGroups(const ZoneContext &context, ZoneTally &tally, Monitor &monitor) {
-  ZoneSearch search(context, {.monitor = &monitor, .timer = Quest::Timer::Progress});
+  ZoneSearch search(context, {.monitor = &monitor, .timer = ZoneQuery::Timer::Progress});
   std::vector<std::pair<StateId, Monitor::Group>> answers;
   tally.run(search, [&](const Event &event, StateId node) {
     if (event.kind == Event::Kind::Greatest)
@@ -152,7 +154,7 @@ std::map<Value, GroupExtremes> measureRange(ZoneTally &tally, ZoneSearch &search
   });
   std::map<Value, GroupExtremes> ordered;
   for (const auto &[group, extremes] : groups)
-    ordered.emplace(search.quest.monitor->valueOf(group), extremes);
+    ordered.emplace(search.query.monitor->valueOf(group), extremes);
   return ordered;
 }
 
@@ -167,11 +169,11 @@ bool ZoneTally::run(ZoneSearch &search, ZoneSearch::Listener listener, uint64_t 
 }
 
 Run runToEvent(const ZoneContext &context, const ZoneSearch &search, StateId node, const Event &event) {
-  return requireRun(timeLegs(context, search.quest, legsTo(search.store, node), event));
+  return requireRun(timeLegs(context, search.query, legsTo(search.store, node), event));
 }
 
-Run runAlong(const ZoneContext &context, const Quest &quest, std::span<const Leg> legs, size_t loopSteps) {
-  Run run = requireRun(timeLegs(context, quest, legs, std::nullopt));
+Run runAlong(const ZoneContext &context, const ZoneQuery &query, std::span<const Leg> legs, size_t loopSteps) {
+  Run run = requireRun(timeLegs(context, query, legs, std::nullopt));
   run.loopSteps = loopSteps;
   return run;
 }
@@ -187,21 +189,21 @@ void decideByZones(const ZoneContext &context, ZoneTally &tally, bool fair, Prop
 /// The timer is exact only up to a limit. A latency beyond that either has no bound, or calls for a higher limit.
 void decideByZones(const ZoneContext &context, ZoneTally &tally, BoundVerdict &verdict) {
   constexpr int64_t Growth = 16;
-  const int64_t grain = context.tables.options.grain;
+  const Tables &tables = context.tables;
   Monitor monitor(context.tables.subject, context.labels, *verdict.measure);
   std::optional<std::set<Monitor::Group>> unbounded;
-  for (int64_t limit = generousLimit(context); limit <= std::min(LargestAmount, rt::Never / 2 / grain);
-       limit *= Growth) {
-    ZoneSearch search(context, {.monitor = &monitor, .timer = Quest::Timer::Range, .limit = limit});
+  for (int64_t limit = generousLimit(context);
+       limit <= std::min(LargestAmount, rt::Never / 2 / std::max<rt::Ticks>(tables.simulated(1), 1)); limit *= Growth) {
+    ZoneSearch search(context, {.monitor = &monitor, .timer = ZoneQuery::Timer::Range, .limit = limit});
     const std::map<Value, GroupExtremes> groups = measureRange(tally, search);
     const GroupExtremes *worst = nullptr;
     bool exact = true;
     for (const auto &[value, group] : groups) {
-      Latencies &latencies =
-          verdict.groups[value] = {{-amountOf(group.negatedLeast) * grain, !isStrict(group.negatedLeast)}, {}};
+      Latencies &latencies = verdict.groups[value] = {
+          {tables.simulated(-amountOf(group.negatedLeast)), !isStrict(group.negatedLeast)}, {}};
       worst = worst == nullptr || group.greatest.latency > worst->greatest.latency ? &group : worst;
       if (group.greatest.latency <= atMost(limit)) {
-        latencies.greatest = {amountOf(group.greatest.latency) * grain, !isStrict(group.greatest.latency)};
+        latencies.greatest = {tables.simulated(amountOf(group.greatest.latency)), !isStrict(group.greatest.latency)};
         continue;
       }
       if (!unbounded)

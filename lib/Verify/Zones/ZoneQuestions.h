@@ -17,7 +17,7 @@ struct ZoneTally {
 Run runToEvent(const ZoneContext &context, const ZoneSearch &search, StateId node, const Event &event);
 
 /// The run along legs that are sure to have one, and of which the last `loopSteps` steps can be repeated.
-Run runAlong(const ZoneContext &context, const Quest &quest, std::span<const Leg> legs, size_t loopSteps);
+Run runAlong(const ZoneContext &context, const ZoneQuery &query, std::span<const Leg> legs, size_t loopSteps);
 
 // Each of these makes searches of its own, after the one for findings. They throw what ZoneSearch::run does.
 

@@ -1,6 +1,6 @@
 #include "ZoneSearch.h"
 
-#include "aptc/Verify/Growth.h"
+#include "aptc/Semantics/Growth.h"
 
 namespace aptc::verify {
 namespace {
@@ -11,14 +11,14 @@ constexpr size_t NodesInShare = 24;
 
 } // namespace
 
-bool ZoneContext::grant(std::vector<TableWish> &wishes) const {
-  const std::vector<TableWish> granted = std::exchange(wishes, {});
-  for (const TableWish &wish : granted) {
+bool ZoneContext::grant(std::vector<TableRequest> &requests) const {
+  const std::vector<TableRequest> granted = std::exchange(requests, {});
+  for (const TableRequest &request : granted) {
     budget.pollRarely();
-    if (wish.signal)
-      tables.answer(wish.state, *wish.signal);
+    if (request.signal)
+      tables.answer(request.state, *request.signal);
     else
-      tables.settle(wish.state);
+      tables.settle(request.state);
   }
   return !granted.empty();
 }
@@ -31,11 +31,11 @@ void ZoneSearch::Share::clear() {
   bytes.clear();
 }
 
-ZoneSearch::ZoneSearch(const ZoneContext &context, const Quest &quest)
-    : quest(quest), store(context.budget), graph(context.budget), context(context), shares(SharesInBatch),
+ZoneSearch::ZoneSearch(const ZoneContext &context, const ZoneQuery &query)
+    : query(query), store(context.budget), graph(context.budget), context(context), shares(SharesInBatch),
       largestSpawn(context.tables.start.size()) {
   for (unsigned worker = 0; worker < context.pool.size(); ++worker)
-    workers.push_back(std::make_unique<ZoneGraph>(context.tables, context.watches, quest));
+    workers.push_back(std::make_unique<ZoneGraph>(context.tables, context.watches, query));
 }
 
 void ZoneSearch::begin() {
@@ -43,7 +43,7 @@ void ZoneSearch::begin() {
   do {
     share.clear();
     workers[0]->begin([&](const Successor &first) { record(share, *workers[0], NoState, first); });
-  } while (context.grant(workers[0]->wishes));
+  } while (context.grant(workers[0]->requests));
   for (const Discovery &discovery : share.discoveries)
     insert(share, discovery);
 }
@@ -67,7 +67,7 @@ bool ZoneSearch::run(Listener listener, uint64_t mostNodes) {
     while (!unfinished.empty()) {
       context.pool.run(unfinished.size(),
                        [&](size_t index, unsigned worker) { expand(*unfinished[index], *workers[worker]); });
-      std::erase_if(unfinished, [&](Share *share) { return !context.grant(share->wishes); });
+      std::erase_if(unfinished, [&](Share *share) { return !context.grant(share->requests); });
     }
     for (const Share &share : std::span(shares).first(count))
       if (!commit(share, listener))
@@ -92,7 +92,7 @@ void ZoneSearch::expand(Share &share, ZoneGraph &worker) const {
         },
         [&](const Successor &successor) { record(share, worker, node, successor); });
   }
-  share.wishes = std::exchange(worker.wishes, {});
+  share.requests = std::exchange(worker.requests, {});
 }
 
 void ZoneSearch::record(Share &share, ZoneGraph &worker, StateId source, const Successor &successor) const {
@@ -110,7 +110,7 @@ void ZoneSearch::record(Share &share, ZoneGraph &worker, StateId source, const S
       return;
     const uint8_t width = zone.packedWidth();
     const size_t firstByte = share.bytes.size();
-    share.discoveries.push_back({source, successor.label, successor.lot, hash,
+    share.discoveries.push_back({source, successor.label, successor.chance, hash,
                                  static_cast<uint32_t>(share.words.size()),
                                  static_cast<uint32_t>(successor.state.size()), firstByte, zone.size(), width});
     share.words.insert(share.words.end(), successor.state.begin(), successor.state.end());
@@ -149,7 +149,7 @@ void ZoneSearch::insert(const Share &share, const Discovery &discovery) {
       store.insert(state, discovery.hash, zone, cyclic ? ZoneStore::Matching::Equality : ZoneStore::Matching::Inclusion,
                    discovery.source, discovery.label);
   if (cyclic && !isFirst && keepsCycles(store.discreteOf(discovery.source)))
-    graph.add({discovery.source, node, discovery.label, discovery.lot, discovery.label == Tick});
+    graph.add({discovery.source, node, discovery.label, discovery.chance, discovery.label == Tick});
   else if (cyclic)
     starts.push_back(node);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ZoneStore.h"
+#include "aptc/Semantics/WorkerPool.h"
 
 namespace aptc::verify {
 
@@ -13,7 +14,7 @@ struct ZoneContext {
   Budget &budget;
 
   /// Returns whether there were any. Throws Untabled and RelevanceGrew.
-  bool grant(std::vector<TableWish> &wishes) const;
+  bool grant(std::vector<TableRequest> &requests) const;
 };
 
 /// Breadth-first search by zones, a batch of nodes at a time. Workers expand the batch and compare its successors with
@@ -24,14 +25,14 @@ public:
   /// Returns false to end the search.
   using Listener = llvm::function_ref<bool(const Event &, StateId node)>;
 
-  ZoneSearch(const ZoneContext &context, const Quest &quest);
+  ZoneSearch(const ZoneContext &context, const ZoneQuery &query);
 
   /// Returns whether it expanded every node, which it gives up on once there are `mostNodes`. Throws Inconclusive,
   /// Untabled and RelevanceGrew.
   bool run(Listener listener, uint64_t mostNodes = UINT64_MAX);
   void markReached(Reached &reached) const;
 
-  const Quest quest;
+  const ZoneQuery query;
   ZoneStore store;
   uint64_t transitions = 0;
   /// Under Timer::Progress, the nodes that owe are matched by equality and their steps are kept here, by label.
@@ -43,7 +44,7 @@ private:
   struct Discovery {
     StateId source;
     LabelId label;
-    Lots::Lot lot;
+    ChanceTable::Id chance;
     uint64_t hash;
     uint32_t firstWord;
     uint32_t wordCount;
@@ -57,7 +58,7 @@ private:
     StateId begin = 0;
     StateId end = 0;
     uint64_t transitions = 0;
-    std::vector<TableWish> wishes;
+    std::vector<TableRequest> requests;
     std::vector<std::pair<StateId, Event>> events;
     std::vector<Discovery> discoveries;
     std::vector<uint32_t> words;
@@ -72,7 +73,7 @@ private:
   bool commit(const Share &share, Listener listener);
   void insert(const Share &share, const Discovery &discovery);
   [[nodiscard]] bool keepsCycles(Discrete state) const {
-    return quest.timer == Quest::Timer::Progress && Heading::of(state).owes();
+    return query.timer == ZoneQuery::Timer::Progress && Heading::of(state).owes();
   }
 
   ZoneContext context;

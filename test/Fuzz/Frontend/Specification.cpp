@@ -72,7 +72,8 @@ void exercise(std::string_view bytes) {
   if (file && sources.text(*file).find("import") == std::string_view::npos) {
     dumpAst(*file, sources, diagnostics);
     const bool explores = bytes.size() % 3 == 0;
-    const FrontendOptions options{.fixParams = explores, .coarsestGrid = explores, .requireInit = false};
+    const FrontendOptions options{
+        .fixParams = explores, .tick = explores ? std::optional(rt::Fraction{1}) : std::nullopt, .requireInit = false};
     if (const std::unique_ptr<Module> module = analyze(*file, options, sources, diagnostics)) {
       requireWellFormed(*module);
       requireRoundTrip(*module);

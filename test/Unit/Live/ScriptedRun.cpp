@@ -104,8 +104,8 @@ const Program &compile(const std::string &specification) {
   const std::string text = "timing discrete relative; unit 1 ms;\n" + specification;
   Session session;
   const FileId file = addSource("test.aptc", text, session.sources, session.diagnostics).value();
-  if (const std::unique_ptr<Module> module = analyze(file, {}, session.sources, session.diagnostics))
-    loaded = compileInMemory(session, *module, {.optimize = false});
+  if (Input input{analyze(file, {}, session.sources, session.diagnostics)})
+    loaded = compileInMemory(session, input, {.optimize = false});
   if (!loaded)
     throw std::runtime_error("the specification does not compile");
   return loaded->program();

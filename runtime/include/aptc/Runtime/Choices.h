@@ -13,7 +13,7 @@ struct Adversary;
 /// A step with everything decided but its `choose`s and `draw`s.
 struct Choice {
   struct Result {
-    double probability = 1;
+    long double probability = 1;
     Encoding state;
     size_t successor = 0; ///< How many Machine::successors visits before it.
   };

@@ -2,6 +2,7 @@
 
 #include "aptc/Runtime/Histogram.h"
 #include "aptc/Runtime/LiveOptions.h"
+#include "aptc/Runtime/Program.h"
 #include "aptc/Runtime/TraceWriter.h"
 
 namespace aptc::rt {
@@ -20,6 +21,11 @@ struct LiveHost {
   ByteSink *output = nullptr;
   ByteSink *messages = nullptr;
   TraceReader *replay = nullptr; ///< The trace of --replay at its first step, if it is open already.
+};
+
+/// No run of the specification shows the trace that is being replayed.
+struct Misfit : RunError {
+  using RunError::RunError;
 };
 
 /// Why a live run is over when neither the specification nor the observer ended it.

@@ -75,6 +75,8 @@ struct AptcLoop {
   int64_t stocked;
   double stock[32]; ///< Exponential variates of mean 1, used from the last.
   AptcContext *context;
+  /// 1 while a fused loop compares data that may fail. No step has begun then, so the tree engine can take over.
+  int64_t compares;
   void *owner;
   void *monitors; ///< The state of the measures and properties, for the code that the compiler generates for them.
 };

@@ -57,10 +57,15 @@ struct BuildCall {
   std::vector<Words> arguments; ///< One after another, they give what the call takes after its context.
 };
 
-struct LoopLocation {
-  Index role = 0;
+/// One component, as a term.
+struct LoopTerm {
   Index scope = 0;
   std::vector<BuildCall> calls;
+};
+
+struct LoopLocation {
+  Index role = 0;
+  std::vector<LoopTerm> terms; ///< A location of a fused loop has several.
 };
 
 /// The layout of an instance.
@@ -71,7 +76,8 @@ struct LoopRole {
   bool hasFewTimer = false;
 };
 
-/// As sys::Scope.
+/// The merge or the lockstep of some components and of the scopes inside it, perhaps under a relabeling. Scope 0 is the
+/// whole state.
 struct LoopScope {
   Index parent = -1;
   Index relabeling = -1;

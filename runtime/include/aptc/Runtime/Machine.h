@@ -68,9 +68,9 @@ struct Coverage {
 
 /// The part that chance has in one successor of a state. The keys are hashes, and compare within one enumeration.
 struct Lot {
-  uint64_t decision = 0;  ///< Shared by the successors that differ only in what chance picked.
-  uint64_t draw = 0;      ///< Of the decision with what chance picked.
-  double probability = 1; ///< Given the decision.
+  uint64_t decision = 0;       ///< Shared by the successors that differ only in what chance picked.
+  uint64_t draw = 0;           ///< Of the decision with what chance picked.
+  long double probability = 1; ///< Given the decision.
 };
 
 class Machine;

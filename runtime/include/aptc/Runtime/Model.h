@@ -146,7 +146,13 @@ enum class ArgumentKind : uint8_t {
 struct Argument {
   ArgumentKind kind = ArgumentKind::Known;
   Index binder = -1;
+  bool mayFail = false; ///< Of a Known one. That is no error unless the step is taken.
 };
+
+/// Stands for the argument of this number, counted through all the actions of a summand, in a set of arguments.
+constexpr Word bitOfArgument(size_t number) {
+  return Word{1} << (number < 62 ? number : 62);
+}
 
 struct ActionUse {
   Index action = -1;
@@ -175,6 +181,7 @@ enum class SummandKind : uint8_t {
 };
 
 /// What a summand's function is asked. Its `variables` are the location's; `out` has room for Model::scratchWords.
+/// Offer and Window take a set of arguments in place of the time, and leave out those among them that may fail.
 enum Request : int64_t {
   /// Needs the Enumerated binders. Returns 0 if no values of the Pattern binders can enable the summand. Otherwise
   /// writes a window that holds every possible one, and the Known arguments, laid out as by Window.
@@ -208,12 +215,15 @@ struct Summand {
   int32_t place = 0;
   std::vector<Index> hidden;   ///< Actions of the step that a `hide` inside the location has taken out of `actions`.
   std::vector<Index> consumed; ///< Actions that were renamed or have communicated inside the location.
+  /// Only in a copy that the engine makes: the arguments that have failed for one offer, which it treats as Late.
+  Word failed = 0;
 };
 
 struct Variable {
   std::string name;
   Index type = -1;
   int32_t offset = 0;
+  bool steers = true; ///< It can bear on whether the location ever takes a step, and when.
 };
 
 /// A sequential process in head normal form.

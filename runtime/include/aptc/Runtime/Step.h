@@ -36,6 +36,8 @@ struct EngineOptions {
   int64_t maxProcesses = 1'000'000;   ///< Parallel components and pending alternatives alive at once.
   int64_t maxStack = 10'000'000;      ///< Pending continuations of `.`, over all components.
   int64_t maxUnfoldings = 10'000'000; ///< Calls guarded by time alone, between two steps.
+  /// For reports in dense time: a time one tick before a multiple of this is spelt as just before that multiple.
+  Ticks grain = 1;
 };
 
 /// Why a call that takes steps returned.
