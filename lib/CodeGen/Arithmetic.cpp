@@ -179,8 +179,8 @@ Value *Emitter::toWhole(const Expr *expr, Value *number) {
   Value *almostHalf = constant(std::nextafter(0.5, 0));
   Value *result = variable("whole");
   const auto anyNumber = [&] {
-    failIf(ir.CreateFCmpUGE(ir.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, number), constant(0x1p63)), expr->loc,
-           overflowMessage(expr));
+    failIf(ir.CreateOr(ir.CreateFCmpULT(number, constant(-0x1p63)), ir.CreateFCmpUGE(number, constant(0x1p63))),
+           expr->loc, overflowMessage(expr));
     Value *truncated = ir.CreateFPToSI(rounds ? ir.CreateFSub(number, almostHalf) : number, unit.word);
     Value *roundedUp = ir.CreateFCmpOLT(number, ir.CreateSIToFP(truncated, ir.getDoubleTy()));
     ir.CreateStore(rounds ? truncated : ir.CreateSub(truncated, ir.CreateZExt(roundedUp, unit.word)), result);

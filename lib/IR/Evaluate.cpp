@@ -215,7 +215,7 @@ private:
     const int64_t index = scalar(*expr.operands[1]);
     if (type.kind == TypeKind::List) {
       if (index < 0 || index >= container[0])
-        failAt(expr, fmt::format("index {} is out of bounds: the list has length {}", index, container[0]));
+        failAt(expr, fmt::format("index {} is out of bounds of the list", index));
       return 1 + index * type.element->width;
     }
     if (index < type.index->low || index > type.index->high)
@@ -260,12 +260,14 @@ private:
       --words[0];
       return;
     }
-    const Value part = value(*expr.operands.back());
     if (expr.op == Op::Append && words[0] == expr.type->length)
       failAt(expr, fmt::format("the list is full: its capacity is {}", expr.type->length));
     const size_t offset = expr.op == Op::SetField   ? fieldOffset(expr)
                           : expr.op == Op::SetIndex ? elementOffset(expr, words)
-                                                    : 1 + words[0]++ * part.size();
+                                                    : 1 + words[0] * expr.type->element->width;
+    const Value part = value(*expr.operands.back());
+    if (expr.op == Op::Append)
+      ++words[0];
     std::ranges::copy(part, words.begin() + static_cast<ptrdiff_t>(offset));
   }
 

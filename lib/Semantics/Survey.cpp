@@ -62,7 +62,8 @@ bool isOneInstant(const sys::Window &window) {
 
 bool makesUnits(const Expr &expr) {
   return expr.op == Op::Sl || expr.op == Op::SlGt ||
-         (expr.op == Op::Convert && expr.type->kind == TypeKind::Time && expr.operands[0]->type->kind != TypeKind::Time);
+         (expr.op == Op::Convert && expr.type->kind == TypeKind::Time &&
+          expr.operands[0]->type->kind != TypeKind::Time);
 }
 
 /// Nodes to look at, each once.

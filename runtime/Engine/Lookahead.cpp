@@ -8,6 +8,8 @@ namespace {
 
 /// Most searches end sooner than this, and need not pay for encoding the state.
 constexpr int64_t ShortestStride = 8;
+/// About so many looks are taken while the number of rounds doubles.
+constexpr int64_t FewestLooks = 64;
 
 } // namespace
 
@@ -17,8 +19,10 @@ bool Lookahead::advance(bool idle, bool stepsBefore) {
   if (!stepsBefore && configuration.moves.inputs.empty())
     configuration.skipTo(time - 1);
   configuration.unfoldUntil(time);
-  // A large state is looked at less often, so that looking never costs much more than unfolding.
-  const uint64_t stride = std::bit_ceil(static_cast<uint64_t>(std::max(ShortestStride, configuration.tree.leaves())));
+  // A large state is looked at less often, so that looking never costs much more than unfolding. One that grows
+  // with every round, since its past alternatives are kept, must still be looked at.
+  const int64_t size = std::min(configuration.tree.leaves(), firstLeaves + static_cast<int64_t>(rounds) / FewestLooks);
+  const uint64_t stride = std::bit_ceil(static_cast<uint64_t>(std::max(ShortestStride, size)));
   if (!idle || ++rounds % stride != 0)
     return true;
   // Brent's method: compare with the state at the last power of two.

@@ -21,16 +21,16 @@ Interval reachable(Configuration &configuration, Ticks from) {
   return {from, std::min(life, firstUrgentTime(configuration, {from, life}))};
 }
 
-/// Repeats `search`, which returns a time in the range that it is given, while unfolding could show an earlier one.
-/// Leaves the configuration unfolded that far.
-Ticks searchUnfolding(Configuration &configuration, Ticks from, FunctionRef<Ticks(Interval)> search) {
+/// Repeats `search`, which returns a time in the range that it is given, while unfolding could show an earlier one
+/// that is no later than `until`. Leaves the configuration unfolded that far.
+Ticks searchUnfolding(Configuration &configuration, Ticks from, Ticks until, FunctionRef<Ticks(Interval)> search) {
   Lookahead lookahead(configuration);
   for (;;) {
     const Ticks life = configuration.life();
     const Ticks urgent = firstUrgentTime(configuration, {from, life});
     const Ticks time = search({from, std::min(life, urgent)});
     const Ticks unfolding = configuration.nextUnfolding();
-    if (unfolding == Never || unfolding > std::min(time, urgent) || !lookahead.advance(time == Never))
+    if (unfolding == Never || unfolding > std::min({time, urgent, until}) || !lookahead.advance(time == Never))
       return time;
   }
 }
@@ -117,7 +117,7 @@ bool sameParts(const Configuration &configuration, const Move &move, const Optio
 
 } // namespace
 
-bool Machine::awaitsInput() {
+bool Machine::awaitsInput(Ticks until) {
   const std::vector<Action> &actions = state->model().actions;
   if (std::none_of(actions.begin(), actions.end(), [](const Action &a) { return a.direction == Direction::Input; }))
     return false;
@@ -125,10 +125,10 @@ bool Machine::awaitsInput() {
   if (present.nextUnfolding() == Never)
     return someInput(present, reachable(present, now())) != Never;
   Configuration &copy = state->spareCopy();
-  return searchUnfolding(copy, now(), [&](Interval range) { return someInput(copy, range); }) != Never;
+  return searchUnfolding(copy, now(), until, [&](Interval range) { return someInput(copy, range); }) != Never;
 }
 
-std::optional<Ticks> Machine::firstTimeFor(const Label &inputs, Ticks from) {
+std::optional<Ticks> Machine::firstTimeFor(const Label &inputs, Ticks from, Ticks until) {
   from = std::max(from, now());
   Configuration *configuration = state->aliveAt(from);
   if (!configuration)
@@ -137,7 +137,7 @@ std::optional<Ticks> Machine::firstTimeFor(const Label &inputs, Ticks from) {
     configuration = &state->spareCopy();
   Random random = state->random;
   Chooser chooser(configuration->code, configuration->tree, random, Chooser::Mode::Sample);
-  const Ticks time = searchUnfolding(*configuration, from, [&](Interval range) {
+  const Ticks time = searchUnfolding(*configuration, from, until, [&](Interval range) {
     Ticks best = Never;
     Blockers blockers(*configuration, range);
     for (const Queue::Entry &entry : configuration->moves.inputs.entries()) {
@@ -241,7 +241,7 @@ std::vector<Option> Machine::options(size_t limit) {
   if (configuration->nextUnfolding() != Never) {
     configuration = &state->spareCopy();
     const Ticks soonest =
-        searchUnfolding(*configuration, now(), [&](Interval range) { return someStep(*configuration, range); });
+        searchUnfolding(*configuration, now(), Never, [&](Interval range) { return someStep(*configuration, range); });
     if (soonest != Never)
       cut = Lookahead(*configuration).widen(soonest);
   }

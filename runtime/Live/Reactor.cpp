@@ -80,7 +80,8 @@ Prospect Reactor::decide() {
   // The machine plans once in every state, so what it draws does not depend on when inputs turn up.
   const Plan plan = engine.plan();
   match = {};
-  if (plan.kind != Plan::Kind::Terminated && !pending.empty() && engine.awaitsInput()) {
+  ownStep = plan.kind == Plan::Kind::Step ? plan.time : Never;
+  if (plan.kind != Plan::Kind::Terminated && !pending.empty() && engine.awaitsInput(ownStep)) {
     matchSingles();
     matchGroups();
   }
@@ -170,7 +171,7 @@ void Reactor::extendGroup(std::span<const Index> actions, std::vector<size_t> &p
 
 void Reactor::consider(std::vector<size_t> places) {
   std::ranges::sort(places);
-  const std::optional<Ticks> time = engine.firstTimeFor(labelOf(places), pending[places.back()].arrival);
+  const std::optional<Ticks> time = engine.firstTimeFor(labelOf(places), pending[places.back()].arrival, ownStep);
   if (!time || *time > match.time)
     return;
   const int32_t level = hasPriorities ? engine.levelFor(labelOf(places), *time) : 0;

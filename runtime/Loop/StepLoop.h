@@ -108,7 +108,7 @@ private:
   bool tiesStayEven = false;
   bool observerGoesOn = true;
   int64_t leftInPhase = 0;                        ///< Steps until AptcLoop::evenTies is set anew.
-  int64_t afterSlice = 0; ///< The steps that `run` may take beyond the present budget.
+  int64_t afterSlice = 0;                         ///< The steps that `run` may take beyond the present budget.
   std::vector<std::vector<Component>> components; ///< For each record.
   std::deque<OwedStep> owed;
   std::vector<Word> savedCounters;

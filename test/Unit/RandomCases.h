@@ -10,7 +10,8 @@
 /// environment choose other cases, or more.
 class RandomCases {
 public:
-  explicit RandomCases(int64_t usualCount) : count(setting("APTC_CASES", usualCount)), engine(setting("APTC_SEED", 1)) {}
+  explicit RandomCases(int64_t usualCount)
+      : count(setting("APTC_CASES", usualCount)), engine(setting("APTC_SEED", 1)) {}
 
   int64_t between(int64_t low, int64_t high) { return low + static_cast<int64_t>(engine() % (high - low + 1)); }
   bool oneIn(int64_t chances) { return between(1, chances) == 1; }

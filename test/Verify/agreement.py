@@ -4,14 +4,11 @@ On a grid both are exact, so their answers are equal. In dense time the zones mu
 little more. A simulator must also replay the counterexamples, and see nothing that the zones rule out.
 """
 
-import argparse
 import json
-import subprocess
 import sys
-import tempfile
-from collections import Counter
-from pathlib import Path
 from random import Random
+
+from comparing import Disagreement, check_all, explore, findings, options_parser, ranges, replay, require_allowed, require_same, run, runs_of
 
 THEORIES = {
     "discrete": "timing discrete relative;",
@@ -27,6 +24,7 @@ broadcast chan n;
 act a(D), b, ask(D), reply(D);
 """
 FINE_GRID = 1 / 4
+QUESTIONS = ["--bound", "response,gap", "--max-states", "20000"]
 
 
 class Network:
@@ -164,38 +162,9 @@ measure gap = latency({self.pick("b, b", "a(i), a(i)")});
 """
 
 
-class Disagreement(Exception):
-    pass
-
-
-def explore(aptc, source, *flags):
-    command = [aptc, "explore", "-w", source, "--report", "json", "--exhaustive", "--bound", "response,gap", "-j", "1"]
-    done = subprocess.run([*command, "--max-states", "20000", *flags], capture_output=True, text=True, timeout=120)
-    if done.returncode not in (0, 3, 4) or not done.stdout:
-        raise Disagreement(f"{' '.join(flags)}: exit code {done.returncode}\n{done.stderr}")
-    return json.loads(done.stdout)
-
-
-def findings(report):
-    return {finding["end"] for finding in report["findings"]}
-
-
-def ranges(report):
-    for name, bound in report["bounds"].items():
-        for key, entry in [("", bound), *bound.get("by", {}).items()]:
-            if entry["min"] is not None:
-                yield f"{name} {key}", (entry["min"], float("inf") if entry["max"] is None else entry["max"])
-
-
 def require(condition, what, zones, ticks):
     if not condition:
         raise Disagreement(f"{what}: zones say {zones}, and ticks {ticks}")
-
-
-def compare_on_grid(zones, ticks):
-    require(findings(zones) == findings(ticks), "findings", findings(zones), findings(ticks))
-    for what in ("properties", "bounds"):
-        require(zones[what] == ticks[what], what, zones[what], ticks[what])
 
 
 def compare_in_dense_time(zones, ticks, seen):
@@ -213,34 +182,9 @@ def compare_in_dense_time(zones, ticks, seen):
     seen["bounds that are not attained"] += any(b["max"] and not b["max_attained"] for b in zones["bounds"].values())
 
 
-def simulate(simulator, report, seen):
+def simulate(simulator):
     flags = ["--runs", "100", "--until", "25", "--zeno", "100", "--schedule", "random", "--seed", "1", "--jobs", "1"]
-    done = subprocess.run([simulator, *flags, "--stats", "json"], capture_output=True, text=True)
-    statistics = json.loads(done.stdout)
-    for name, answer in report["properties"].items():
-        if answer == "holds" and statistics["properties"][name]["failed"]:
-            raise Disagreement(f"{name} was proved, but fails in a simulation")
-    for name, (least, greatest) in ranges(report):
-        measure, _, group = name.partition(" ")
-        figures = statistics["measures"][measure]
-        figures = figures.get("by", {}).get(group, {}) if group else figures
-        if figures.get("count"):
-            seen["bounds held against a simulation"] += 1
-            if not least <= figures["min"] <= figures["max"] <= greatest:
-                raise Disagreement(f"{name} was bounded by {least} and {greatest}, but a simulation has {figures}")
-
-
-def replay(simulator, report, everything):
-    runs = [*report["counterexamples"].values(), *report["findings"], *report["worst"].values()]
-    trace = simulator.with_suffix(".jsonl")
-    for run in runs if everything else runs[-2:]:
-        end = {"end": run["end"], "time": run["time"], "steps": len(run["steps"])}
-        trace.write_text("".join(json.dumps(record) + "\n" for record in [*run["steps"], end]))
-        done = subprocess.run([simulator, "--replay", trace, "--trace", "jsonl"], capture_output=True, text=True)
-        last = json.loads(done.stdout.splitlines()[-1]) if done.stdout else {}
-        is_final = run["end"] in ("terminated", "deadlock", "timelock")
-        if done.returncode not in (0, 3) or last["steps"] != end["steps"] or (is_final and last["end"] != run["end"]):
-            raise Disagreement(f"this run does not replay:\n{trace.read_text()}{done.stderr}")
+    return json.loads(run(simulator, *flags, "--stats", "json").stdout)
 
 
 def check(options, source, seed, seen):
@@ -248,8 +192,8 @@ def check(options, source, seed, seen):
     source.write_text(network.text())
     dense = network.theory.startswith("dense")
     fair = ["--fair"] * (seed % 2)
-    zones = explore(options.aptc, source, "--method", "zones", *fair)
-    ticks = explore(options.aptc, source, "--method", "ticks", *fair, *["--resolution", str(FINE_GRID)] * dense)
+    zones = explore(options.aptc, source, *QUESTIONS, "--method", "zones", *fair)
+    ticks = explore(options.aptc, source, *QUESTIONS, "--method", "ticks", *fair, *["--resolution", str(FINE_GRID)] * dense)
     excuse = zones.get("no_zones", {}).get("cause") or zones.get("reason") or ticks.get("reason")
     if excuse:
         seen[f"skipped: {excuse}"] += 1
@@ -257,18 +201,18 @@ def check(options, source, seed, seen):
     if dense:
         compare_in_dense_time(zones, ticks, seen)
     else:
-        compare_on_grid(zones, ticks)
+        require_same(zones, ticks, "by ticks")
     if options.thorough and not dense and not network.instants and not fair:
-        tree = explore(options.aptc, source, "--whole-states")
-        compare_on_grid(zones, zones if "reason" in tree else tree)
+        tree = explore(options.aptc, source, *QUESTIONS, "--whole-states")
+        require_same(zones, zones if "reason" in tree else tree, "on the tree engine")
     if options.thorough or seed % 3 == 0:
         simulator = source.with_suffix("")
-        subprocess.run([options.aptc, "build", "-w", "-O0", "--engine", "tree", source, "-o", simulator], check=True)
-        replay(simulator, zones, options.thorough)
-        simulate(simulator, zones, seen)
+        run(options.aptc, "build", "-w", "-O0", "--engine", "tree", source, "-o", simulator, codes=[0])
+        replay(simulator, runs_of(zones)[0 if options.thorough else -2 :])
+        require_allowed(zones, simulate(simulator), seen)
     seen.update(["compared", "dense cases" if dense else "cases on a grid", *findings(zones)])
     seen.update(f"{name} {answer}" for name, answer in zones["properties"].items())
-    seen.update(f"a property fails by {run['end']}" for run in zones["counterexamples"].values())
+    seen.update(f"a property fails by {found['end']}" for found in zones["counterexamples"].values())
     for _, (_, high) in ranges(zones):
         seen["a latency without a bound" if high == float("inf") else "a bounded latency"] += 1
 
@@ -289,25 +233,9 @@ def shortfalls(seen, cases):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--aptc", default="aptc")
-    parser.add_argument("--cases", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=0, help="of the first case; the others count up from it")
+    parser = options_parser(__doc__)
     parser.add_argument("--thorough", action="store_true", help="replay every run, and ask the tree engine too")
-    options = parser.parse_args()
-    seen, failures = Counter(), 0
-    with tempfile.TemporaryDirectory() as folder:
-        for seed in range(options.seed, options.seed + options.cases):
-            try:
-                check(options, Path(folder) / "case.aptc", seed, seen)
-            except Disagreement as fault:
-                print(f"seed {seed}: {fault}\n{Network(seed).text()}")
-                failures += 1
-    print(*(f"{name}: {count}" for name, count in sorted(seen.items())), sep="\n")
-    missing = shortfalls(seen, options.cases)
-    if missing:
-        print("never reached:", ", ".join(missing))
-    return int(bool(failures or missing))
+    return check_all(parser.parse_args(), check, shortfalls)
 
 
 if __name__ == "__main__":

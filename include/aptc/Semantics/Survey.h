@@ -27,8 +27,8 @@ Survey survey(const sys::System &system);
 
 /// Where the times of a module come from. Sums, multiples and remainders keep a common divisor, so only these count.
 struct TimeSources {
-  int64_t commonTicks = 0; ///< Every constant is a multiple of so many ticks.
-  int64_t divisors = 1; ///< A common multiple of the constants that a time is divided by.
+  int64_t commonTicks = 0;   ///< Every constant is a multiple of so many ticks.
+  int64_t divisors = 1;      ///< A common multiple of the constants that a time is divided by.
   int64_t largestFactor = 1; ///< Of the constants that a time is multiplied by.
   bool useEveryTick = false; ///< A real becomes a time, or a time is divided by what is not constant.
 };

@@ -8,6 +8,8 @@
 namespace aptc::verify {
 namespace {
 
+constexpr int64_t SpareUnfoldings = 50'000;
+
 struct TextBuffer final : rt::ByteSink {
   bool write(std::string_view bytes) override {
     text += bytes;
@@ -20,10 +22,9 @@ struct TextBuffer final : rt::ByteSink {
 /// One run on one program.
 class Replay {
 public:
-  /// `grain` is as in rt::EngineOptions.
-  Replay(const std::string &trace, const rt::Program &program, rt::Ticks grain)
-      : reader(rt::LineReader("the run", trace)), grain(grain),
-        runner(program, {}, {.grain = grain}, {.replay = reader.name(), .replayStates = MostStates},
+  Replay(const std::string &trace, const rt::Program &program, const rt::EngineOptions &engine)
+      : reader(rt::LineReader("the run", trace)), grain(engine.grain),
+        runner(program, {}, engine, {.replay = reader.name(), .replayStates = MostStates},
                {.output = &unread, .messages = &unread, .replay = &reader}) {
     try {
       runner.start(0);
@@ -76,15 +77,21 @@ private:
 } // namespace
 
 void replayRuns(const Report &report, Exploration &exploration, llvm::function_ref<const rt::Program &()> simulator) {
+  // The tree engine cannot always see that a recursion through time alone will never offer a step. It need not look
+  // much further than the search has.
+  const auto engineOn = [&](rt::Ticks grain) {
+    return rt::EngineOptions{.maxUnfoldings = SpareUnfoldings + static_cast<int64_t>(exploration.transitions),
+                             .grain = grain};
+  };
   const auto follow = [&](Run &run, rt::End end) {
     if (rt::interrupted())
       return;
     TextBuffer trace;
     writeRun(report.model, run, end, "", trace);
     const Grain grain = report.subject.grain;
-    std::optional<Replay> replay(std::in_place, trace.text, simulator(), grain.simulatorTicks);
+    std::optional<Replay> replay(std::in_place, trace.text, simulator(), engineOn(grain.simulatorTicks));
     if (replay->misfit && !report.exact && grain.simulatorTicks != grain.ticks) {
-      replay.emplace(trace.text, report.subject.program(), 1);
+      replay.emplace(trace.text, report.subject.program(), engineOn(1));
       run.remark = "this run exists" + report.caveat + ", but not on the finer grid of a simulator";
     }
     if (replay->misfit)

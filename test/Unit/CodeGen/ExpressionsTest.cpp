@@ -1,5 +1,5 @@
-// The searches evaluate expressions, and simulators run code that is generated for them. On random expressions both must
-// give the same words, or fail at the same place with the same message.
+// The searches evaluate expressions, and simulators run code that is generated for them. On random expressions both
+// must give the same words, or fail at the same place with the same message.
 
 #include "../RandomCases.h"
 #include "aptc/Driver/Compile.h"
@@ -27,15 +27,33 @@ init a;
 )";
 constexpr size_t Inputs = 8;
 
-/// For each type, its leaves and then its other forms. `#type ` stands for an operand. Every leaf reads a param, so that
-/// nothing is computed when compiling.
+/// For each type, its leaves and then its other forms. `#type ` stands for an operand. Every leaf reads a param, so
+/// that nothing is computed when compiling.
 const std::map<std::string, std::pair<std::vector<const char *>, std::vector<const char *>>> Forms{
     {"int",
      {{"I", "J", "(S + 0)"},
-      {"#int + #int ", "#int - #int ", "#int * #int ", "#int div #int ", "#int mod #int ", "#int div 3", "#int mod -4",
-       "#Small mod 4", "#Small div 2", "#Small * #Small ", "-#int ", "min(#int , #int )", "max(#Small , 1)",
-       "floor(#real )", "ceil(#real )", "round(#real )", "#time div #time ", "len(#Queue )", "#Row [#int ]",
-       "gcd(#int , #int )", "sum(j.n * #int for j in #Queue )", "if #bool then #int else #int "}}},
+      {"#int + #int ",
+       "#int - #int ",
+       "#int * #int ",
+       "#int div #int ",
+       "#int mod #int ",
+       "#int div 3",
+       "#int mod -4",
+       "#Small mod 4",
+       "#Small div 2",
+       "#Small * #Small ",
+       "-#int ",
+       "min(#int , #int )",
+       "max(#Small , 1)",
+       "floor(#real )",
+       "ceil(#real )",
+       "round(#real )",
+       "#time div #time ",
+       "len(#Queue )",
+       "#Row [#int ]",
+       "gcd(#int , #int )",
+       "sum(j.n * #int for j in #Queue )",
+       "if #bool then #int else #int "}}},
     {"Small", {{"S"}, {"#int : Small", "#Job .n", "if #bool then #Small else #Small "}}},
     {"real",
      {{"X", "Y"},
@@ -79,8 +97,9 @@ std::vector<rt::Word> someInputs(RandomCases &random) {
                            : random.between(-2, 4);
   };
   const auto real = [&] {
-    return std::bit_cast<int64_t>(random.oneIn(4) ? random.oneOf({1e308, -1e308, 5e-324, 0.49999999999999994, 0x1p63, 1e-200})
-                                                  : static_cast<double>(random.between(-6, 10)) / 4);
+    return std::bit_cast<int64_t>(random.oneIn(4)
+                                      ? random.oneOf({1e308, -1e308, 5e-324, 0.49999999999999994, 0x1p63, 1e-200})
+                                      : static_cast<double>(random.between(-6, 10)) / 4);
   };
   const auto time = [&] { return random.oneIn(10) ? INT64_MAX - 1 : random.between(0, 24); };
   return {whole(), whole(), random.between(-2, 5), real(), real(), time(), time(), random.between(0, 1)};
@@ -116,7 +135,8 @@ void compareBatch(RandomCases &random, int count) {
   std::string text = Declarations;
   while (std::ssize(lines) < count) {
     const std::string &type = std::next(Forms.begin(), random.between(0, std::ssize(Forms) - 1))->first;
-    text += lines.emplace_back(fmt::format("param R{}: {} = {};\n", lines.size(), type, someExpression(random, type, 3)));
+    text +=
+        lines.emplace_back(fmt::format("param R{}: {} = {};\n", lines.size(), type, someExpression(random, type, 3)));
   }
   Session session;
   session.diagnostics.showWarnings = false;
@@ -132,7 +152,8 @@ void compareBatch(RandomCases &random, int count) {
       ASSERT_EQ(runCode(loaded->program(), loaded->program().model.params[index], inputs), wanted)
           << lines[index - Inputs] << testing::PrintToString(inputs);
       const std::string *failure = std::get_if<std::string>(&wanted);
-      for (const char *kind : {"overflow", "division by zero", "out of bounds", "outside the range", "no finite", "quotient", "is full"})
+      for (const char *kind :
+           {"overflow", "division by zero", "out of bounds", "outside the range", "no finite", "quotient", "is full"})
         if (failure != nullptr && failure->find(kind) != std::string::npos)
           random.note(kind);
       random.note(failure != nullptr ? "a failure" : "a value");
@@ -145,7 +166,8 @@ TEST(Expressions, EvaluateAsTheirCodeRuns) {
   RandomCases random(1200);
   for (int64_t done = 0; done < random.count && !HasFailure(); done += Batch)
     compareBatch(random, Batch);
-  random.expectReached({"overflow", "division by zero", "out of bounds", "outside the range", "no finite", "quotient", "is full"});
+  random.expectReached(
+      {"overflow", "division by zero", "out of bounds", "outside the range", "no finite", "quotient", "is full"});
   EXPECT_GT(random.reached["a value"], random.reached["a failure"]);
   for (const auto &[type, forms] : Forms)
     for (const char *form : forms.second)

@@ -1,7 +1,7 @@
 // Each operation on zones against what it does to a set of points.
 
-#include "../RandomCases.h"
 #include "aptc/Semantics/Zone.h"
+#include "../RandomCases.h"
 
 #include <algorithm>
 #include <set>
@@ -12,8 +12,8 @@ namespace {
 using Point = std::vector<int64_t>; ///< The age of each clock, from clock 0 on, in parts of a unit.
 using Tests = std::vector<ClockTest>;
 
-/// A random zone within a box, and the points that it stands for. In dense time a point is tried on the thirds of a unit,
-/// which meet every region of two clocks. A point that it is asked to come from may lie on the sixths.
+/// A random zone within a box, and the points that it stands for. In dense time a point is tried on the thirds of a
+/// unit, which meet every region of two clocks. A point that it is asked to come from may lie on the sixths.
 class Specimen {
 public:
   static constexpr int64_t Reach = 4;
@@ -37,7 +37,8 @@ public:
     for (ClockTest &test : some) {
       test.left = random.between(0, size - 1);
       test.right = (test.left + random.between(1, size - 1)) % size;
-      test.ceiling = domain == TimeDomain::Dense && random.oneIn(2) ? below(random.between(-3, 3)) : atMost(random.between(-3, 3));
+      test.ceiling =
+          domain == TimeDomain::Dense && random.oneIn(2) ? below(random.between(-3, 3)) : atMost(random.between(-3, 3));
     }
     return some;
   }

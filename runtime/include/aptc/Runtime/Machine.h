@@ -126,10 +126,11 @@ public:
 
   // Inputs
 
-  /// Whether a step with an input action is possible now or later.
-  bool awaitsInput();
-  /// The first time, from `from` and the present on, of a step whose input actions are exactly `inputs`.
-  std::optional<Ticks> firstTimeFor(const Label &inputs, Ticks from);
+  /// Whether a step with an input action is possible now or later. One after `until` may be missed.
+  bool awaitsInput(Ticks until = Never);
+  /// The first time, from `from` and the present on, of a step whose input actions are exactly `inputs`. It is exact
+  /// only up to `until`.
+  std::optional<Ticks> firstTimeFor(const Label &inputs, Ticks from, Ticks until = Never);
   /// The level of priority of such a step at `time`, at which it must be enabled.
   int32_t levelFor(const Label &inputs, Ticks time);
   /// That of the planned step, which must exist.
