@@ -1,5 +1,6 @@
 #include "ModelBuilder.h"
 
+#include "FramedQuestion.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Support/SourceManager.h"
 
@@ -28,7 +29,12 @@ ModelBuilder::ModelBuilder(const Request &request) : sources(request.sources), k
 }
 
 rt::Model describeModel(const Request &request) {
-  return ModelBuilder(request).model;
+  rt::Model model = ModelBuilder(request).model;
+  rt::Questions questions;
+  for (const FramedQuestion &question : FramedQuestions(request.form.kernel.expressions).all)
+    questions.all.push_back(question.layout);
+  model.questions = rt::serialize(questions);
+  return model;
 }
 
 rt::Position ModelBuilder::position(SourceLoc loc) const {

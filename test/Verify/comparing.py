@@ -7,6 +7,8 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+TICKS = 3_000_000  # In a unit. A report spells a third as a double, but a trace needs it exactly.
+
 
 class Disagreement(Exception):
     pass
@@ -68,7 +70,9 @@ def replay(simulator, runs):
     trace = simulator.with_suffix(".jsonl")
     for found in runs:
         end = {"end": found["end"], "time": found["time"], "steps": len(found["steps"])}
-        trace.write_text("".join(json.dumps(record) + "\n" for record in [*found["steps"], end]))
+        records = [record | {"ticks": round(record["time"] * TICKS)} for record in [*found["steps"], end]]
+        heading = {"format": "aptc-trace", "version": 1, "tick_fraction": [1, TICKS]}
+        trace.write_text("".join(json.dumps(record) + "\n" for record in [heading, *records]))
         done = run(simulator, "--replay", trace, "--trace", "jsonl", codes=range(5))
         last = json.loads(done.stdout.splitlines()[-1]) if done.stdout else {}
         is_final = found["end"] in ("terminated", "deadlock", "timelock")

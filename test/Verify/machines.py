@@ -42,6 +42,8 @@ class Machines:
         if self.theory == "dense" and self.random.random() < 0.2:
             self.traits.add("odd times")
         self.gadgets = [name for name in GADGETS if self.random.random() < 0.06]
+        if self.theory == "dense" and self.random.random() < 0.1:
+            self.gadgets = ["converging"]
         self.count = 2 if self.has("sequence") else self.pick(1, 1, 2)
         if self.count == 2:  # This keeps the product small.
             self.traits -= self.pick({"division"}, {"division"}, {"instants", "windows"})
@@ -49,7 +51,9 @@ class Machines:
         self.equations = [self.machine(name) for name in "PQ"[: 1 if self.shares_code else self.count]]
         self.rules = self.pick("", "priority b > default;", "priority k > default > b;")
         if self.has("inputs"):
-            self.rules = self.pick(self.rules, "priority i, j > default;", "priority i > b;", "urgent i;")
+            self.rules = self.pick(self.rules, "priority i, j > default;", "priority i > b;", "urgent i, j;")
+        if "converging" in self.gadgets:  # Otherwise it could spin while a machine holds time still.
+            self.rules = "priority default > poll;"
         self.questions = self.ask()
 
     def has(self, trait):
@@ -69,7 +73,7 @@ class Machines:
     def weight(self):
         forms = ["1", "1", "1", "3", "3", "x", self.bit(), "1e-6"]
         if self.has("instants"):
-            forms += [f"(if now - e > {self.random.randint(0, 4)} then 1 else 0)"] * 5
+            forms += [f"(if now - e > {self.random.randint(0, 7)} then 1 else 0)"] * 12
         if self.data == "reals":
             forms += ["s", "s"]
         return self.pick(*forms)
@@ -81,7 +85,7 @@ class Machines:
     def offer(self):
         forms = ["k!(s)", f"(k?(y: Data) . a({self.bit('y')}))"] * (self.count > 1 and self.data != "reals")
         forms += ["wait(b)", "wait(a(x))", "m!(x)", "(m?(y: D) . a(y))"] * self.has("windows")
-        forms += ["wait(i)", "wait(i) . b", "(sum y: D . wait(j(y)) . a(y))"] * self.has("inputs")
+        forms += ["wait(i)", "wait(i) . b", "(sum y: D . wait(j(y)) . a(y))"] * 3 * self.has("inputs")
         forms += ["c!(2 div x)", "(c?(y: int) . b)", f"out(2 div ({self.bit()}))"] * self.has("failing data")
         return self.pick(*forms, "b", f"a({self.bit()})", "u")
 
@@ -110,7 +114,7 @@ class Machines:
 
     def machine(self, name):
         summands = [self.summand() for _ in range(self.random.randint(1, 3))]
-        if self.random.random() < 0.7:
+        if self.random.random() < (0.5 if self.has("inputs") else 0.7):
             summands.append(f"delay({self.pick('2', '3', '4')}, {self.pick('b', 'u', 'tau')})")
         again = self.pick(
             lambda: self.call(name),
@@ -123,7 +127,7 @@ class Machines:
         return f"proc {name}({parameters}) = ask(me) . ({' + '.join(summands)}) . reply(me) . delay(1, tau . {again});"
 
     def ask(self):
-        return f"""property safe = never {self.pick("bad", "bad", "a(1)", "b", "ok(1)")};
+        return f"""property safe = never {"bad" if {"rare", "barred"} & set(self.gadgets) else self.pick("bad", "a(1)", "b", "b", "ok(1)")};
 property starts = eventually {self.pick("ok(0)", "ok(0)", "ok(_)", "reply(0)", "b")};
 property soon = eventually {self.pick("ok(0)", "ok(0)", "ok(_)", "reply(0)", "b")} within {self.random.randint(3, 9)};
 property answered = ask(who) leads to reply(who);

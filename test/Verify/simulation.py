@@ -52,7 +52,7 @@ def require_agreement(report, second, way):
         require_same(report, second, way)
 
 
-def simulate(case, simulator, seed):
+def simulate(case, simulator, seed, is_blind):
     """Gives statistics. Runs with inputs are taken one by one, each with other inputs."""
     inputs = simulator.with_suffix(".txt")
     for number, schedule in enumerate(SCHEDULES * (2 if case.has("inputs") else 1)):
@@ -60,8 +60,9 @@ def simulate(case, simulator, seed):
             inputs.write_text(case.inputs())
         flags = ["--inputs", inputs] if case.has("inputs") else ["--runs", "150"]
         flags += ["--until", "20", "--zeno", "60", "--schedule", schedule, "--seed", str(6 * seed + number)]
-        done = run(simulator, *flags, "--stats", "json")
-        yield json.loads(done.stdout)
+        done = run(simulator, *flags, "--max-unfoldings", "500", "--stats", "json")
+        if not (is_blind and "--max-unfoldings raises" in done.stderr):
+            yield json.loads(done.stdout)
 
 
 def require_ends_found(case, report, statistics):
@@ -122,6 +123,8 @@ def check(options, source, seed, seen):
         return
     if "converging" in case.gadgets and is_complete(report) and not found:
         raise Disagreement("time cannot reach 5, but nothing is found")
+    if "rare" in case.gadgets and report["properties"]["safe"] == "holds":
+        raise Disagreement("a rare step was lost")
     subject = source
     if is_complete(report):
         way, second, subject = search_again(options.aptc, case, source, flags)
@@ -132,10 +135,10 @@ def check(options, source, seed, seen):
     simulator = source.with_suffix("")
     engine = case.pick("auto", "tree")
     run(options.aptc, "build", "-w", "-O0", "--engine", engine, subject, "-o", simulator, codes=[0])
-    # Beside a recursion through time alone, a replay cannot see a deadlock in which some instant grows ever older.
+    # Beside a recursion through time alone, the tree engine cannot see that no step will come if an instant grows old.
     is_blind = "watch" in case.gadgets and (case.has("instants") or subject != source)
     replay(simulator, [each for each in runs_of(report) if not (is_blind and each["end"] == "deadlock")])
-    simulations = [each for each in simulate(case, simulator, seed) if not is_stuck_between_ticks(case, each)]
+    simulations = [each for each in simulate(case, simulator, seed, is_blind) if not is_stuck_between_ticks(case, each)]
     for statistics in simulations:
         require_allowed(report, statistics, seen)
         require_ends_found(case, report, statistics)
