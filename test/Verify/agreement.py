@@ -8,7 +8,10 @@ import json
 import sys
 from random import Random
 
-from comparing import Disagreement, check_all, explore, findings, options_parser, ranges, replay, require_allowed, require_same, run, runs_of
+from comparing import (
+    Disagreement, check_all, explore, findings, options_parser, ranges, replay, require_allowed, require_same, run,
+    runs_of,
+)
 
 THEORIES = {
     "discrete": "timing discrete relative;",
@@ -193,7 +196,8 @@ def check(options, source, seed, seen):
     dense = network.theory.startswith("dense")
     fair = ["--fair"] * (seed % 2)
     zones = explore(options.aptc, source, *QUESTIONS, "--method", "zones", *fair)
-    ticks = explore(options.aptc, source, *QUESTIONS, "--method", "ticks", *fair, *["--resolution", str(FINE_GRID)] * dense)
+    grid = ["--resolution", str(FINE_GRID)] * dense
+    ticks = explore(options.aptc, source, *QUESTIONS, "--method", "ticks", *fair, *grid)
     excuse = zones.get("no_zones", {}).get("cause") or zones.get("reason") or ticks.get("reason")
     if excuse:
         seen[f"skipped: {excuse}"] += 1
@@ -208,7 +212,7 @@ def check(options, source, seed, seen):
     if options.thorough or seed % 3 == 0:
         simulator = source.with_suffix("")
         run(options.aptc, "build", "-w", "-O0", "--engine", "tree", source, "-o", simulator, codes=[0])
-        replay(simulator, runs_of(zones)[0 if options.thorough else -2 :])
+        replay(simulator, runs_of(zones) if options.thorough else runs_of(zones)[-2:])
         require_allowed(zones, simulate(simulator), seen)
     seen.update(["compared", "dense cases" if dense else "cases on a grid", *findings(zones)])
     seen.update(f"{name} {answer}" for name, answer in zones["properties"].items())

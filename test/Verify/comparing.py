@@ -59,7 +59,8 @@ def require_allowed(report, statistics, seen):
                 seen["bounds held against a simulation"] += 1
                 least, greatest = bounds.get(f"{name} {group}", (1, 0))
                 if not least <= figures["min"] <= figures["max"] <= greatest:
-                    raise Disagreement(f"{name} is from {least} to {greatest}, but a run has {figures['min']} or {figures['max']}")
+                    simulated = figures["min"], figures["max"]
+                    raise Disagreement(f"{name} is from {least} to {greatest}, but simulations have {simulated}")
 
 
 def runs_of(report):

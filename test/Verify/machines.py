@@ -127,7 +127,8 @@ class Machines:
         return f"proc {name}({parameters}) = ask(me) . ({' + '.join(summands)}) . reply(me) . delay(1, tau . {again});"
 
     def ask(self):
-        return f"""property safe = never {"bad" if {"rare", "barred"} & set(self.gadgets) else self.pick("bad", "a(1)", "b", "b", "ok(1)")};
+        feared = "bad" if {"rare", "barred"} & set(self.gadgets) else self.pick("bad", "a(1)", "b", "b", "ok(1)")
+        return f"""property safe = never {feared};
 property starts = eventually {self.pick("ok(0)", "ok(0)", "ok(_)", "reply(0)", "b")};
 property soon = eventually {self.pick("ok(0)", "ok(0)", "ok(_)", "reply(0)", "b")} within {self.random.randint(3, 9)};
 property answered = ask(who) leads to reply(who);
@@ -138,7 +139,8 @@ measure response = latency(ask(who), reply(who)) by who;
     def text(self, flat=False):
         """With `flat`, the parallel term is followed by nothing, which changes no answer."""
         rest = ", now" * self.has("instants") + f", {4 if self.theory == 'discrete' else 1}, 0" * self.has("division")
-        parts = [f"{'PQ'[me * (not self.shares_code)]}({me}, {me}, {DATA[self.data][1]}{rest})" for me in range(self.count)]
+        names = "PP" if self.shares_code else "PQ"
+        parts = [f"{names[me]}({me}, {me}, {DATA[self.data][1]}{rest})" for me in range(self.count)]
         start = " ||| ".join(parts)
         if self.has("sequence") and not flat:
             start = f"({start}) . done"

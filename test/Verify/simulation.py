@@ -9,7 +9,10 @@ import math
 import sys
 from decimal import Decimal
 
-from comparing import Disagreement, check_all, explore, findings, options_parser, replay, require_allowed, require_same, run, runs_of
+from comparing import (
+    Disagreement, check_all, explore, findings, options_parser, replay, require_allowed, require_same, run,
+    runs_of,
+)
 from machines import DATA, GADGETS, Machines
 
 LIMIT = ["--max-states", "4000"]
@@ -145,15 +148,18 @@ def check(options, source, seed, seen):
         seen.update(f"a simulation ends with {end}" for end in statistics["ends"])
     if is_complete(report) and "error" not in found and not (case.theory == "dense" and case.has("windows")):
         check_odds(options.aptc, source, report, fair, simulations, seen)
-    seen.update(["decided" if is_complete(report) else "decided in part", case.theory, case.data, *case.traits, *case.gadgets, *found, report["method"]])
+    seen["decided" if is_complete(report) else "decided in part"] += 1
+    seen.update([case.theory, case.data, *case.traits, *case.gadgets, *found, report["method"]])
     seen.update(f"{name} {answer}" for name, answer in report["properties"].items())
 
 
 def shortfalls(seen, cases):
     wanted = ["discrete", "declared", "dense", "zones", "ticks", *DATA, *GADGETS]
     wanted += ["inputs", "instants", "division", "odd times", "failing data", "windows", "sequence", "zeno"]
-    wanted += [f"{prefix}{end}" for prefix in ("", "a simulation ends with ") for end in ("deadlock", "timelock", "error")]
-    wanted += [f"{name} {answer}" for name in ("safe", "starts", "soon", "answered", "quick") for answer in ("holds", "fails")]
+    for end in ("deadlock", "timelock", "error"):
+        wanted += [end, f"a simulation ends with {end}"]
+    for name in ("safe", "starts", "soon", "answered", "quick"):
+        wanted += [f"{name} holds", f"{name} fails"]
     wanted += [f"the same answers {way}" for way in WAYS]
     wanted += ["bounds held against a simulation", "odds held against a simulation", "odds with barred choices"]
     wanted += ["a risk below any double", "a proof under fairness that the odds confirm"]
