@@ -63,7 +63,7 @@ def simulate(case, simulator, seed, is_blind):
             inputs.write_text(case.inputs())
         flags = ["--inputs", inputs] if case.has("inputs") else ["--runs", "150"]
         flags += ["--until", "20", "--zeno", "60", "--schedule", schedule, "--seed", str(6 * seed + number)]
-        done = run(simulator, *flags, "--max-unfoldings", "500", "--stats", "json")
+        done = run(simulator, *flags, *["--max-unfoldings", "500"] * is_blind, "--stats", "json")
         if not (is_blind and "--max-unfoldings raises" in done.stderr):
             yield json.loads(done.stdout)
 
