@@ -8,20 +8,19 @@ namespace {
 
 /// Most searches end sooner than this, and need not pay for encoding the state.
 constexpr int64_t ShortestStride = 8;
-/// About so many looks are taken while the number of rounds doubles.
-constexpr int64_t FewestLooks = 64;
 
 } // namespace
 
 bool Lookahead::advance(bool idle, bool stepsBefore) {
   const Ticks time = configuration.nextUnfolding();
   // An input may come at any time, and then needs the alternatives of that time.
-  if (!stepsBefore && configuration.moves.inputs.empty())
+  const bool awaitsInput = !configuration.moves.inputs.empty();
+  if (!stepsBefore && !awaitsInput)
     configuration.skipTo(time - 1);
   configuration.unfoldUntil(time);
-  // A large state is looked at less often, so that looking never costs much more than unfolding. One that grows
-  // with every round, since its past alternatives are kept, must still be looked at.
-  const int64_t size = std::min(configuration.tree.leaves(), firstLeaves + static_cast<int64_t>(rounds) / FewestLooks);
+  // A large state is looked at less often, so that looking never costs much more than unfolding. The alternatives
+  // that are kept for an input do not count: they grow with the rounds, so the next look would never come.
+  const auto size = awaitsInput ? static_cast<int64_t>(configuration.unfoldingLeaves()) : configuration.tree.leaves();
   const uint64_t stride = std::bit_ceil(static_cast<uint64_t>(std::max(ShortestStride, size)));
   if (!idle || ++rounds % stride != 0)
     return true;

@@ -12,8 +12,7 @@ inline constexpr int64_t AlternativesAhead = 64;
 /// Unfolds ahead to find the steps that lie in the future, and notices when there are none.
 class Lookahead {
 public:
-  explicit Lookahead(Configuration &configuration)
-      : configuration(configuration), firstLeaves(configuration.tree.leaves()) {}
+  explicit Lookahead(Configuration &configuration) : configuration(configuration) {}
 
   /// Takes the unfoldings due next. `idle`: no step is known to come, not even a later one. `stepsBefore`: a step may
   /// yet be taken before them. Returns false once the state has come round to where it was, so that none ever will.
@@ -24,7 +23,6 @@ public:
 
 private:
   Configuration &configuration;
-  int64_t firstLeaves;
   uint64_t rounds = 0;
   Encoding earlier;
   Encoding present;
