@@ -30,8 +30,13 @@ def search_again(aptc, case, source, flags):
     way = case.pick(*ways)
     if way == "as a system":
         system = source.with_suffix(".sys")
-        run(aptc, "dump", "-w", "--stage", "system", source, "-o", system, codes=[0])
-        source = system
+        refusal = run(aptc, "dump", "-w", "--stage", "system", source, "-o", system, codes=[0, 4]).stderr
+        if "rare" in case.gadgets and "is no network of timed automata" in refusal:
+            way = "by ticks"
+        elif refusal:
+            raise Disagreement(refusal)
+        else:
+            source = system
     elif way == "without the sequence":
         flat = source.with_name("flat.aptc")
         flat.write_text(case.text(flat=True))
