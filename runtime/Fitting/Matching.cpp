@@ -16,6 +16,8 @@ constexpr size_t CompletionsTried = 1024;
 constexpr int64_t ImposedWeight = 1 << 16;
 /// Looking at this many leaves counts as one unit of work.
 constexpr int64_t LeavesPerUnit = 8;
+/// After the last traced step, a recursion through time alone is followed this far in search of a silent one.
+constexpr int64_t UnfoldingsAtEnd = 256;
 
 Goal offerOf(Index action, const Word *data, Ticks time) {
   Goal goal = {Goal::Kind::Offer, time, {}, data};
@@ -277,7 +279,7 @@ bool Cursor::mayGoOnSilently(NodeId leaf) {
 /// The silent step that is enabled first, up to `until`. `window` starts at its time.
 bool Cursor::findSilent(Ticks until, Match &match, Interval &window) {
   configuration.settle();
-  for (;;) {
+  for (int64_t rounds = 0;; ++rounds) {
     setting->scanned += 1 + configuration.tree.leaves() / LeavesPerUnit;
     const Ticks unfolding = configuration.nextUnfolding();
     Interval range = {configuration.now, std::min({until, configuration.life(), unfolding - 1})};
@@ -315,7 +317,8 @@ bool Cursor::findSilent(Ticks until, Match &match, Interval &window) {
       window = {time, last};
       return true;
     }
-    if (unfolding == Never || unfolding > until || range.last < unfolding - 1)
+    if (unfolding == Never || unfolding > until || range.last < unfolding - 1 ||
+        (until == Never - 1 && rounds == UnfoldingsAtEnd))
       return false;
     configuration.unfoldUntil(unfolding);
   }

@@ -13,7 +13,7 @@ void searchOnGrid(const SpaceContext &context, const SpaceOptions &options,
         tables.emplace(context.subject, context.labels, tableOptions);
       return search(*makeTableSpace(context, *tables), &*tables);
     } catch (const RelevanceGrew &) {
-      continue;
+      admitRestart(*tables, context.budget);
     } catch (const Untabled &) {
       if (!tables || !tables->hasStoredDifferences())
         break;
@@ -22,6 +22,15 @@ void searchOnGrid(const SpaceContext &context, const SpaceOptions &options,
     }
   }
   search(*makeTreeSpace(context, {context.subject.program()}), nullptr);
+}
+
+void admitRestart(const Tables &tables, Budget &budget) {
+  // The tables look ahead of the search, so they may hold many local states that it never enters.
+  constexpr uint64_t Spare = 100'000;
+  budget.poll();
+  if (tables.size() > Spare + 4 * budget.limits().states)
+    throw Inconclusive("the components alone have more than " + std::to_string(budget.limits().states) +
+                       " states; raise --max-states");
 }
 
 void admitSlots(const Tables &tables, size_t slots, size_t largestSpawn) {

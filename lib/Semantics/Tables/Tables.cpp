@@ -72,12 +72,13 @@ struct Tables::Builder {
     }
     if (!relevances.propagate())
       return;
-    credit = grant *= 2;
+    credit = grant = std::min(2 * grant, FirstGrant + CreditForSettling * std::ssize(states));
     for (const auto &state : std::span(states).subspan(1))
       state->settled = false;
     throw RelevanceGrew();
   }
 
+  static constexpr int64_t FirstGrant = 4096;
   static constexpr int64_t CreditForObstacle = 1000;
   static constexpr int64_t CreditForSettling = 8;
 
@@ -91,7 +92,9 @@ struct Tables::Builder {
   std::unordered_map<LocalId, Untabled> obstacles;
   std::unordered_map<LocalId, std::vector<LocalId>> carriedTo; ///< Of states that no look ahead has gone past.
   std::deque<std::vector<Move>> samples;
-  int64_t grant = 4096; ///< It doubles each time that a search has to start again.
+  /// It doubles each time that a search has to start again, but keeps in step with the tables, since no limit is
+  /// checked while it is spent.
+  int64_t grant = FirstGrant;
   int64_t credit = grant;
 };
 

@@ -2,6 +2,7 @@
 #include "PacedCycles.h"
 #include "Traps.h"
 #include "ZoneQuestions.h"
+#include "aptc/Semantics/Growth.h"
 
 namespace aptc::verify {
 namespace {
@@ -169,7 +170,7 @@ std::variant<Exploration, sys::Obstacle> exploreZones(const Subject &subject, co
         try {
           return ZoneExplorer(context, options).run();
         } catch (const RelevanceGrew &) {
-          continue;
+          admitRestart(tables, budget);
         }
       }
     });
