@@ -8,6 +8,8 @@ namespace {
 
 /// Most searches end sooner than this, and need not pay for encoding the state.
 constexpr int64_t ShortestStride = 8;
+/// At least about so many looks are taken while the number of rounds doubles.
+constexpr uint64_t FewestLooks = 16;
 
 } // namespace
 
@@ -18,9 +20,11 @@ bool Lookahead::advance(bool idle, bool stepsBefore) {
   if (!stepsBefore && !awaitsInput)
     configuration.skipTo(time - 1);
   configuration.unfoldUntil(time);
-  // A large state is looked at less often, so that looking never costs much more than unfolding. The alternatives
-  // that are kept for an input do not count: they grow with the rounds, so the next look would never come.
-  const auto size = awaitsInput ? static_cast<int64_t>(configuration.unfoldingLeaves()) : configuration.tree.leaves();
+  // A large state is looked at less often, so that looking never costs much more than unfolding. The alternatives that
+  // are kept for an input grow with the rounds. Counted in full, they would put the next look off for ever.
+  const auto size =
+      awaitsInput ? static_cast<int64_t>(std::max<uint64_t>(configuration.unfoldingLeaves(), rounds / FewestLooks))
+                  : configuration.tree.leaves();
   const uint64_t stride = std::bit_ceil(static_cast<uint64_t>(std::max(ShortestStride, size)));
   if (!idle || ++rounds % stride != 0)
     return true;
