@@ -145,8 +145,7 @@ def check(options, source, seed, seen):
     run(options.aptc, "build", "-w", "-O0", "--engine", engine, subject, "-o", simulator, codes=[0])
     # Beside a recursion through time alone, the tree engine cannot see that no step will come if an instant grows old.
     is_blind = "watch" in case.gadgets and (case.has("instants") or subject != source)
-    runs = [each for each in runs_of(report) if not (is_blind and (each["end"] == "deadlock" or case.has("inputs")))]
-    replay(simulator, runs)
+    replay(simulator, [each for each in runs_of(report) if not (is_blind and each["end"] == "deadlock")])
     simulations = [each for each in simulate(case, simulator, seed, is_blind) if not is_stuck_between_ticks(case, each)]
     for statistics in simulations:
         require_allowed(report, statistics, seen)
