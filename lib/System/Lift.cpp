@@ -30,9 +30,9 @@ public:
     for (const Synchronisation &step : system.synchronisations)
       addShares(step);
     const int32_t relabeling = kernel.addRelabeling(image);
-    form.scopes.push_back({0, relabeling});
+    const int32_t whole = form.addScope({0, relabeling});
     for (const Scope &scope : system.scopes)
-      formScopes.push_back(scope.lockstep ? form.addScope({1, -1, true}) : 1);
+      formScopes.push_back(scope.lockstep ? form.addScope({whole, -1, true}) : whole);
     for (Location &location : system.locations)
       declare(location);
     for (size_t id = 0; id < system.locations.size(); ++id)

@@ -70,9 +70,8 @@ private:
   uint64_t tieSeed = 0; ///< Changes with each step.
   std::deque<Input> pending;
   std::optional<Prospect> decided;
-  Match match;
+  Match match;           ///< The queued inputs that can be taken first.
   Ticks ownStep = Never; ///< The time of the step that comes unless an input does.
-                         ///< The queued inputs that can be taken first.
 };
 
 } // namespace aptc::rt
