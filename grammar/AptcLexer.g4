@@ -2,8 +2,9 @@
 // keywords unless the file declares them as actions or processes.
 lexer grammar AptcLexer;
 
-// What Tokens.cpp makes of `within` in a specification that has an action or a process of that name.
-tokens { WITHIN_NAME }
+// What Tokens.cpp makes of `within` in a specification that has an action or a process of that name, and what
+// Keywords.cpp makes of a '.' before a field in `sum x in s.items . P`.
+tokens { WITHIN_NAME, FIELD_DOT }
 
 ACT: 'act';
 BROADCAST: 'broadcast';
@@ -64,12 +65,21 @@ INTEGRAL: 'integral';
 PAR: 'par';
 SUM: 'sum';
 
+// Keywords.cpp makes names of these three wherever they do not start their form.
+BAG: 'bag';
+EACH: 'each';
+MATCH: 'match';
+
 ARRAY: 'array';
+AS: 'as';
 FOLD: 'fold';
 FOR: 'for';
 IN: 'in';
+IS: 'is';
+LET: 'let';
 LIST: 'list';
 OF: 'of';
+SET: 'set';
 STRUCT: 'struct';
 UNION: 'union';
 
@@ -121,7 +131,7 @@ GREATER: '>';
 GREATER_EQUAL: '>=';
 
 NUMBER: Digits ('.' Digits)? ([eE] [+\-]? Digits)?;
-NAME: Letter (Letter | Mark | [0-9'′’])*;
+NAME: Word ('::' Word)*;
 STRING: ["“] ~["”\n]* ["”];
 
 // The paper's symbols, and what pasting from a PDF makes of ordinary ones.
@@ -160,6 +170,7 @@ UNCLOSED_COMMENT: '/*' CommentText '*'*;
 UNCLOSED_STRING: ["“] ~["”\n]*;
 UNKNOWN: .;
 
+fragment Word: Letter (Letter | Mark | [0-9'′’])*;
 // Whole blocks of scripts, as in XML's names. The exact class \p{L} has 600 ranges and takes milliseconds to load.
 fragment Letter
   : [A-Za-z_\u00AA\u00B5\u00BA\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u02FF\u0370-\u037D\u037F-\u167F\u1681-\u1FFF]

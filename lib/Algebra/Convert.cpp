@@ -45,8 +45,11 @@ Kind importedKind(TermKind kind) {
   case TermKind::Discretize:  return Kind::Discretize;
   case TermKind::Choose:      return Kind::Choose;
   case TermKind::Draw:        return Kind::Draw;
+  case TermKind::Named:
+  case TermKind::Let:
+  case TermKind::Each:        break;
   }
-  throw std::logic_error("a term of no kind");
+  throw std::logic_error("a shorthand was not lowered");
 }
 
 TermKind exportedKind(Kind kind) {
@@ -104,6 +107,8 @@ public:
 
 private:
   const Node *translate(const Term &term) {
+    if (term.kind == TermKind::Named)
+      return import(term.operands[0]);
     Node node{.kind = importedKind(term.kind),
               .exprs = term.exprs,
               .target = term.target,

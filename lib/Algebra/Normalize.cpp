@@ -51,6 +51,7 @@ std::string normalizeOrRefuse(Module &module, const NormalizeOptions &options, D
   for (const auto find : {findChannel, findUrgencyOrPriority, findInstant})
     if (const std::optional<Extension> found = find(module))
       throw Refusal{diag::BeyondAxioms, found->loc, found->description};
+  lowerShorthand(module, diagnostics);
   Terms terms(module, options.maxSize);
   std::vector<Equality> derivation;
   Problem problem{terms, {}, diagnostics, options.explain ? &derivation : nullptr};

@@ -33,41 +33,6 @@ size_t strictOperands(const Node *term) {
   }
 }
 
-/// Every value of a finite type, word by word.
-std::vector<Value> valuesOf(const Type *type) {
-  auto extend = [](const std::vector<Value> &prefixes, const Type *part) {
-    std::vector<Value> result;
-    const std::vector<Value> suffixes = valuesOf(part);
-    for (const Value &prefix : prefixes) {
-      for (const Value &suffix : suffixes) {
-        Value &value = result.emplace_back(prefix);
-        value.insert(value.end(), suffix.begin(), suffix.end());
-      }
-    }
-    return result;
-  };
-  std::vector<Value> values;
-  if (type->isScalar()) {
-    for (int64_t i = 0; i < type->cardinality(); ++i)
-      values.push_back({type->low + i});
-    return values;
-  }
-  std::vector<Value> full(1);
-  for (const Type *field : type->fields)
-    full = extend(full, field);
-  for (int64_t length = 0; type->element; ++length) {
-    for (size_t i = 0; type->kind == TypeKind::List && i < full.size(); ++i) {
-      Value &list = values.emplace_back(full[i]);
-      list.insert(list.begin(), length);
-      list.resize(type->width);
-    }
-    if (length == type->length)
-      break;
-    full = extend(full, type->element);
-  }
-  return type->kind == TypeKind::List ? values : full;
-}
-
 } // namespace
 
 Rewriter::Descent::Descent(Rewriter &rewriter) : depth(rewriter.depth) {

@@ -1,5 +1,7 @@
 #include "CTypes.h"
 
+#include "aptc/Runtime/ValueForms.h"
+
 #include <algorithm>
 #include <fmt/core.h>
 
@@ -39,7 +41,9 @@ void CTypes::require(rt::Index index) {
     return defineEnum(type, defined);
   defined.packer = scope.claim(prefix + "_pack_" + letters);
   defined.unpacker = scope.claim(prefix + "_unpack_" + letters);
-  if (type.kind == TypeKind::Struct)
+  if (type.form == rt::TypeForm::Cases)
+    defineCases(type, defined);
+  else if (type.kind == TypeKind::Struct)
     defineStruct(type, defined);
   else
     defineSequence(type, defined);
@@ -80,17 +84,66 @@ void CTypes::defineStruct(const rt::Type &type, const Defined &defined) {
   defineAggregate(type, defined, members, packing, unpacking);
 }
 
+/// The member `kind` says which case it is, and the union `as` has a struct for each case with fields.
+void CTypes::defineCases(const rt::Type &type, const Defined &defined) {
+  require(type.fields[0]);
+  CScope typeNames;
+  typeNames.reserve(defined.name);
+  for (const rt::Index ofCase : type.cases)
+    for (const rt::Index field : model.types[ofCase].fields) {
+      require(field);
+      typeNames.reserve(nameOf(field));
+    }
+
+  CScope caseNames = typeNames;
+  std::string alternatives;
+  std::string packing = "  " + pack(type.fields[0], "value->kind", "0") + "\n";
+  std::string unpacking = "  memset(value, 0, sizeof *value);\n  " + unpack(type.fields[0], "value->kind", "0") + "\n";
+  for (size_t number = 0; number < type.cases.size(); ++number) {
+    const rt::Type &ofCase = model.types[type.cases[number]];
+    if (ofCase.fields.empty())
+      continue;
+    const std::string caseName = caseNames.claim(toCLetters(ofCase.name));
+    const std::string test = fmt::format("  if (words[0] == {}) {{\n", number);
+    CScope fields = typeNames;
+    alternatives += "    struct {\n";
+    packing += test;
+    unpacking += test;
+    for (size_t position = 0; position < ofCase.fields.size(); ++position) {
+      const rt::Index field = ofCase.fields[position];
+      const std::string name = fields.claim(toCLetters(ofCase.members[position]));
+      const std::string path = fmt::format("value->as.{}.{}", caseName, name);
+      const std::string offset = std::to_string(rt::caseFieldOffset(model, type, ofCase, position));
+      alternatives += "    " + member(field, name);
+      packing += "    " + pack(field, path, offset) + "\n";
+      unpacking += "    " + unpack(field, path, offset) + "\n";
+    }
+    alternatives += "    } " + caseName + ";\n";
+    packing += "  }\n";
+    unpacking += "  }\n";
+  }
+  defineAggregate(type, defined, member(type.fields[0], "kind") + "  union {\n" + alternatives + "  } as;\n", packing,
+                  unpacking);
+}
+
 void CTypes::defineSequence(const rt::Type &type, const Defined &defined) {
   require(type.element);
   const bool isList = type.kind == TypeKind::List;
-  const std::string items = member(type.element, fmt::format("items[{}]", std::max<int64_t>(type.length, 1)));
+  const std::string name = rt::isFlagSet(type) ? "has" : "items";
+  const std::string item = "value->" + name + "[i]";
+  std::string items = member(type.element, fmt::format("{}[{}]", name, std::max<int64_t>(type.length, 1)));
+  if (rt::isFlagSet(type)) {
+    require(type.index);
+    if (const rt::Word low = model.types[type.index].low; low != 0)
+      items.insert(0, fmt::format("  /* has[0] stands for {}. */\n", low));
+  }
   const std::string offset = fmt::format("{}i * {}", isList ? "1 + " : "", model.types[type.element].width);
   const auto loop = [&](const std::string &condition, const std::string &statement) {
     return fmt::format("  for (int64_t i = 0; i < {}{}; ++i)\n    {}\n", type.length, condition, statement);
   };
   // Only the items that a list holds are read, and all are written, so that no byte of an output is undefined.
-  std::string packing = loop(isList ? " && i < words[0]" : "", pack(type.element, "value->items[i]", offset));
-  std::string unpacking = loop("", unpack(type.element, "value->items[i]", offset));
+  std::string packing = loop(isList ? " && i < words[0]" : "", pack(type.element, item, offset));
+  std::string unpacking = loop("", unpack(type.element, item, offset));
   if (isList) {
     packing.insert(0, "  words[0] = (int64_t)value->length;\n");
     unpacking.insert(0, "  value->length = (size_t)words[0];\n");

@@ -37,6 +37,7 @@ private:
 
   void defineEnum(const rt::Type &type, const Defined &defined);
   void defineStruct(const rt::Type &type, const Defined &defined);
+  void defineCases(const rt::Type &type, const Defined &defined);
   void defineSequence(const rt::Type &type, const Defined &defined);
   void defineAggregate(const rt::Type &type, const Defined &defined, const std::string &members,
                        const std::string &packing, const std::string &unpacking);

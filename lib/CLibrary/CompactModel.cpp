@@ -1,6 +1,7 @@
 // Lays out what the compact runtime needs of a model, as CompactModel.h describes.
 
 #include "aptc/Runtime/CompactModel.h"
+#include "aptc/Runtime/ValueForms.h"
 
 #include "aptc/CLibrary/Library.h"
 
@@ -106,11 +107,14 @@ private:
     facts.paramWords = model.paramWords;
     facts.scratchWords = model.scratchWords;
     block.fill(facts.types, model.types, [&](compact::Type &to, const rt::Type &from) {
-      std::tie(to.kind, to.low, to.high) = std::tie(from.kind, from.low, from.high);
+      std::tie(to.kind, to.form, to.index, to.low, to.high) =
+          std::tie(from.kind, from.form, from.index, from.low, from.high);
       std::tie(to.element, to.length, to.width) = std::tie(from.element, from.length, from.width);
       block.fill(to.name, from.name);
       block.fill(to.members, from.members);
       block.fill(to.fields, from.fields);
+      block.fill(to.cases, from.cases);
+      block.fill(to.slots, from.slots);
     });
     facts.highestInputLevel = INT32_MIN;
     block.fill(facts.actions, model.actions, [&](compact::Action &to, const rt::Action &from) {
@@ -141,7 +145,7 @@ private:
     constexpr int64_t Time = 1 + 38 + 1 + 63;
     const rt::Type &type = model.types[index];
     if (type.kind == rt::TypeKind::Array || type.kind == rt::TypeKind::List)
-      return 2 + type.length * (lettersOf(type.element) + 1);
+      return 2 + type.length * (lettersOf(rt::isFlagSet(type) ? type.index : type.element) + 1);
     int64_t letters = type.kind == rt::TypeKind::Time ? Time : Number;
     for (size_t i = 0; i < type.members.size(); ++i)
       letters = type.kind == rt::TypeKind::Struct

@@ -28,14 +28,12 @@ Extent elementExtent(const Type *type, Value *index) {
 } // namespace
 
 void Emitter::requireElement(const Expr *update, Value *index, Value *length) {
-  failIf(ir.CreateICmpUGE(index, length), update->loc, "index {} is out of bounds of the list", index,
+  failIf(ir.CreateICmpUGE(index, length), update->loc, outOfBoundsMessage(unit.kernel.module, *update), index,
          unit.kernel.module.intType);
 }
 
 void Emitter::requireRoom(const Expr *update, Value *length) {
-  const int64_t capacity = update->type->length;
-  failIf(ir.CreateICmpEQ(length, word(capacity)), update->loc,
-         "the list is full: its capacity is " + std::to_string(capacity));
+  failIf(ir.CreateICmpEQ(length, word(update->type->length)), update->loc, noRoomMessage(*update->type));
 }
 
 Value *Emitter::wordOf(const Expr *whole, const Extent &extent) {

@@ -256,7 +256,20 @@ void Emitter::validate(const Binder &binder) {
   }
   switch (binder.distribution) {
   case Distribution::Exponential:
+  case Distribution::Poisson:
     return notNegative(0, "mean");
+  case Distribution::Triangular:
+    failIf(test(unit.kernel.expressions.compare(Op::Lt, arguments[1], arguments[0])), loc,
+           "the mode {} is below the lower bound", value(arguments[1]), arguments[1]->type);
+    return failIf(test(unit.kernel.expressions.compare(Op::Lt, arguments[2], arguments[1])), loc,
+                  "the upper bound {} is below the mode", value(arguments[2]), arguments[2]->type);
+  case Distribution::Pareto:
+    positive(0, "shape");
+    return positive(1, "least value");
+  case Distribution::Binomial:
+    notNegative(0, "number of trials");
+    notNegative(1, "probability");
+    return demand(1, llvm::CmpInst::FCMP_OLE, 1, "probability", "not be above 1");
   case Distribution::Uniform:
   case Distribution::UniformInt:
     return failIf(test(unit.kernel.expressions.compare(Op::Lt, arguments[1], arguments[0])), loc,
@@ -265,6 +278,7 @@ void Emitter::validate(const Binder &binder) {
   case Distribution::LogNormal:
     return notNegative(1, "standard deviation");
   case Distribution::Weibull:
+  case Distribution::Gamma:
     positive(0, "shape");
     return positive(1, "scale");
   case Distribution::Geometric:

@@ -105,12 +105,14 @@ void LoopEmitter::pick(const Binder &binder) {
   }
   validate(binder);
   Value *first = value(binder.arguments[0]);
-  Value *second = value(binder.arguments.back());
-  bind(binder.variable, binder.distribution == Distribution::UniformInt ? between(first, second)
-                        : binder.distribution == Distribution::Uniform
-                            ? callRuntime("aptc_loop_uniform", unit.word, {state, first, second})
-                            : callRuntime("aptc_loop_draw", unit.word,
-                                          {state, word(static_cast<int64_t>(binder.distribution)), first, second}));
+  Value *second = binder.arguments.size() > 1 ? value(binder.arguments[1]) : first;
+  Value *third = value(binder.arguments.back());
+  bind(binder.variable,
+       binder.distribution == Distribution::UniformInt ? between(first, second)
+       : binder.distribution == Distribution::Uniform
+           ? callRuntime("aptc_loop_uniform", unit.word, {state, first, second})
+           : callRuntime("aptc_loop_draw", unit.word,
+                         {state, word(static_cast<int64_t>(binder.distribution)), first, second, third}));
 }
 
 } // namespace aptc::codegen

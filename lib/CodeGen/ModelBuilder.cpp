@@ -52,6 +52,11 @@ rt::Index ModelBuilder::type(const Type *source) {
   for (const Type *field : source->fields)
     result.fields.push_back(type(field));
   result.element = source->element ? type(source->element) : -1;
+  result.index = source->index ? type(source->index) : -1;
+  result.form = static_cast<rt::TypeForm>(source->form);
+  for (const Type *ofCase : source->cases)
+    result.cases.push_back(type(ofCase));
+  result.slots.assign(source->slots.begin(), source->slots.end());
   result.length = source->length;
   result.isInstant = source->isInstant;
   result.width = static_cast<int32_t>(source->width);
@@ -109,7 +114,7 @@ void ModelBuilder::addDeclarations(const linear::LinearForm &form) {
   }
   // Copies that passes made come last, and are known by the equations that they copy.
   for (const Process &process : module.processes)
-    if (process.original < 0)
+    if (process.original < 0 && !process.isFragment)
       model.processes.push_back({process.name, position(process.loc)});
 }
 

@@ -46,7 +46,7 @@ public:
       if (match.test != nullptr)
         require(emitter.test(match.test));
       if (match.binds != nullptr)
-        emitter.bind(match.binds, given);
+        emitter.bind(match.binds, emitter.value(match.part));
     }
     if (pattern.condition != nullptr && (&pattern == &question.first || question.pairCondition == nullptr))
       require(emitter.test(pattern.condition));

@@ -42,6 +42,8 @@ public:
       return conditional(children);
     case Form::Operation:
       return operation(children);
+    case Form::Arm:
+      return phrase(children, Form::Operation);
     case Form::Applied:
     case Form::Arguments:
     case Form::Value:
@@ -181,9 +183,11 @@ private:
   /// The operands that are terms hang under the line that holds the operator.
   Box operation(Nodes nodes) {
     Box row;
-    if (is(nodes[0], {"choose"})) {
-      add(row, boxOf(nodes[0]));
-      add(row, block(nodes.subspan(1), Form::Operation), true);
+    if (is(nodes[0], {"choose", "match"})) {
+      const size_t brace = find(nodes, {"{"});
+      for (const Node &node : nodes.first(brace))
+        add(row, boxOf(node), true);
+      add(row, block(nodes.subspan(brace), Form::Operation), true);
       return row;
     }
     const size_t open = find(nodes, {"("});
@@ -192,6 +196,9 @@ private:
       add(row, boxOf(node));
     if (inside.size() == 1) {
       addBody(row, boxOf(inside[0]), false);
+    } else if (is(nodes[0], {"each"})) {
+      addBody(row, boxOf(inside[0]), false);
+      add(row, boxOf(inside[1]), true, Break::IfNeeded);
     } else if (is(nodes[0], {"encap", "hide", "rename"})) {
       add(row, list(inside, Form::Operation), false, Break::IfFarRight, 2 * IndentStep);
       row.headEnd = inside[1].firstToken;
@@ -281,14 +288,18 @@ private:
     const Node &node = nodes[index];
     if (form == Form::Applied)
       return (before.form == Form::Token && isWord(before.firstToken)) || isWord(node.firstToken);
-    if (node.form == Form::Arguments || is(node, {".."}) || is(before, {".."}))
+    // The steps of a path, as in `log[0].term := 2`, are attached to it.
+    const std::string_view first = keywordAt(node.firstToken);
+    const bool isStep = node.form == Form::Applied && form == Form::Phrase && find(nodes, {":="}) < nodes.size() &&
+                        index < find(nodes, {":="}) && (first == "." || first == "[");
+    if (node.form == Form::Arguments || isStep || is(node, {".."}) || is(before, {".."}))
       return false;
     // In `(e : T)` the colon stands apart. After a name that is being bound or given a value, it does not.
     if (is(node, {":"}))
       return form == Form::Value && keywordAt(nodes.front().firstToken - 1) == "(";
     return !is(node, {"(", "["}) || before.form != Form::Token ||
            !(keywordAt(before.firstToken).empty() ||
-             is(before, {"array", "list", "fold", "latency", "level", "value", "held", "count"}));
+             is(before, {"array", "list", "bag", "chan", "act", "fold", "latency", "level", "value", "held", "count"}));
   }
 
   const syntax::File &file;

@@ -38,7 +38,12 @@ private:
   const ast::Property *property(P::ClaimContext *context);
   void addRelations(P::DeclarationContext *context, ast::DeclarationKind kind);
   std::vector<ast::Binding> bindings(const std::vector<P::BindingContext *> &contexts);
+  ast::Declaration signature(P::ActionSignatureContext *context, ast::DeclarationKind kind, size_t keyword);
+  ast::Binding parameter(P::ProcessParameterContext *context);
   const ast::Type *type(P::TypeContext *context);
+  const ast::Type *type(P::CompoundTypeContext *context);
+  std::vector<const ast::Type *> generics(const std::vector<P::GenericArgumentContext *> &contexts);
+  const ast::Type *make(ast::Type node) { return &tree.types.emplace_back(std::move(node)); }
 
   template <typename ChainContext>
   const ast::Expr *binaryExprs(ChainContext *context);
@@ -52,6 +57,13 @@ private:
   const ast::Expr *expr(P::BoundProductContext *context);
   const ast::Expr *expr(P::BoundFactorContext *context);
   const ast::Expr *expr(P::SuperscriptContext *context);
+  const ast::Expr *expr(P::ReceivedContext *context);
+  const ast::Expr *expr(P::CasePatternContext *context);
+  const ast::Expr *expr(P::CollectionContext *context);
+  const ast::Expr *apply(ast::Expr callee, P::ApplicationContext *context);
+  /// `whole` with what stands between the brackets that reach from `open` to `close`.
+  ast::Expr indexed(const ast::Expr *whole, const std::vector<P::GenericArgumentContext *> &items, SourceRange open,
+                    SourceLoc close);
   const ast::Expr *select(const ast::Expr *whole, P::SelectorContext *context);
   const ast::Expr *leaf(const antlr4::Token *token);
   const ast::Expr *make(ast::Expr node) { return &tree.exprs.emplace_back(std::move(node)); }
@@ -68,10 +80,11 @@ private:
   const ast::Term *term(P::UnlessContext *context);
   const ast::Term *term(P::SequenceContext *context);
   const ast::Term *term(P::PrefixFormContext *context);
+  const ast::Term *term(P::ComponentContext *context);
   const ast::Term *term(P::AtomContext *context);
   const ast::Term *term(P::HalfContext *context);
   /// `body` under a sum for each variable that a receive binds.
-  const ast::Term *bindReceived(P::HalfContext *context, const ast::Term *body);
+  const ast::Term *bindReceived(const std::vector<const ast::Expr *> &items, const ast::Term *body);
   const ast::Term *term(P::OperationContext *context);
   const ast::Term *make(ast::Term node) { return &tree.terms.emplace_back(std::move(node)); }
   void addIntervals(P::TimeSetContext *context, std::vector<ast::Interval> &intervals);

@@ -46,18 +46,19 @@ Builder::Shape Builder::shapeOf(const Expr *expr) {
   return *shapes[expr->id];
 }
 
+bool Builder::requireSmall(Shape shape, SourceRange range) {
+  if (shape.size > limits::ExpressionSize)
+    diagnostics.report(diag::ExpressionTooLarge, range.begin, limits::ExpressionSize);
+  else if (shape.height > limits::Depth)
+    diagnostics.report(diag::NestingTooDeep, range.begin, limits::Depth);
+  return shape.size <= limits::ExpressionSize && shape.height <= limits::Depth;
+}
+
 const Expr *Builder::make(Expr expr, SourceRange range) {
   if (!expr.type || std::ranges::find(expr.operands, nullptr) != expr.operands.end())
     return nullptr;
-  const Shape shape = shapeOver(expr);
-  if (shape.size > limits::ExpressionSize) {
-    diagnostics.report(diag::ExpressionTooLarge, range.begin, limits::ExpressionSize);
+  if (!requireSmall(shapeOver(expr), range))
     return nullptr;
-  }
-  if (shape.height > limits::Depth) {
-    diagnostics.report(diag::NestingTooDeep, range.begin, limits::Depth);
-    return nullptr;
-  }
 
   const bool isData = expr.op == Op::Construct || expr.op == Op::Fill || expr.op == Op::Param;
   const auto inputsEnd = expr.operands.end() - (expr.op == Op::Fold ? 1 : 0);
@@ -70,6 +71,34 @@ const Expr *Builder::make(Expr expr, SourceRange range) {
 
 const Expr *Builder::make(Op op, const Type *type, std::vector<const Expr *> operands, const Site &site) {
   return make({.op = op, .type = type, .operands = std::move(operands), .loc = site.loc}, site.range);
+}
+
+const Expr *Builder::field(const Expr *whole, size_t index, const Site &site) {
+  return whole ? make({Op::Field, whole->type->fields[index], {whole}, static_cast<int64_t>(index)}, site.range)
+               : nullptr;
+}
+
+const Expr *Builder::checkedIndex(const Expr *list, const Expr *index, const std::string &message, const Site &site) {
+  if (!list)
+    return nullptr;
+  std::vector<std::string> &failures = module.failures;
+  const int64_t number = std::ranges::find(failures, message) - failures.begin();
+  if (number == std::ssize(failures))
+    failures.push_back(message);
+  return make(
+      {.op = Op::Index, .type = list->type->element, .operands = {list, index}, .value = number, .loc = site.loc},
+      site.range);
+}
+
+int64_t Builder::addFunction(Function function) {
+  module.functions.push_back(std::move(function));
+  return std::ssize(module.functions) - 1;
+}
+
+const Expr *Builder::call(int64_t function, std::vector<const Expr *> arguments, const Site &site) {
+  const Type *type = module.functions[function].result;
+  return make({.op = Op::Call, .type = type, .operands = std::move(arguments), .value = function, .loc = site.loc},
+              site.range);
 }
 
 const Expr *Builder::compute(const Expr &expr, SourceRange range) {
@@ -116,17 +145,6 @@ const Expr *Builder::fail(const Type *type, SourceLoc loc, SourceRange range, co
 
 const Expr *Builder::real(double value) {
   return module.literal(module.realType, std::bit_cast<int64_t>(value + 0.0));
-}
-
-const Expr *Builder::someValueOf(const Type *type) {
-  if (type->isScalar())
-    return module.literal(type, std::clamp<int64_t>(0, type->low, type->high));
-  if (type->kind == TypeKind::Array)
-    return module.expr(Op::Fill, type, {someValueOf(type->element)});
-  std::vector<const Expr *> fields;
-  for (const Type *field : type->fields)
-    fields.push_back(someValueOf(field));
-  return module.expr(Op::Construct, type, std::move(fields));
 }
 
 bool Builder::requireConstant(const Expr *expr, SourceRange range) {

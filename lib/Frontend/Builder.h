@@ -57,7 +57,18 @@ public:
   const Expr *make(Op op, const Type *type, std::vector<const Expr *> operands, const Site &site);
   const Expr *integer(int64_t value) { return module.literal(module.intType, value); }
   const Expr *real(double value);
-  const Expr *someValueOf(const Type *type);
+  const Expr *truth(bool value) { return module.literal(module.boolType, value ? 1 : 0); }
+  const Expr *someValueOf(const Type *type) { return unusedValue(module, type); }
+  /// Of a struct. Null if that is.
+  const Expr *field(const Expr *whole, size_t index, const Site &site);
+  /// An Index that fails with this message.
+  const Expr *checkedIndex(const Expr *list, const Expr *index, const std::string &message, const Site &site);
+  /// Adds a function that the front end has written, and returns its index.
+  int64_t addFunction(Function function);
+  /// Null if an argument is, or if the call is constant and fails.
+  const Expr *call(int64_t function, std::vector<const Expr *> arguments, const Site &site);
+  /// Returns false after reporting that an expression which was put together elsewhere is too large.
+  bool requireSmall(const Expr *expr, SourceRange range) { return requireSmall(shapeOf(expr), range); }
   /// Returns false after reporting why the expression is not constant.
   bool requireConstant(const Expr *expr, SourceRange range);
 
@@ -101,6 +112,7 @@ private:
     bool isConstant = false;
   };
 
+  bool requireSmall(Shape shape, SourceRange range);
   Shape shapeOf(const Expr *expr);
   Shape shapeOver(const Expr &expr);
   const Expr *compute(const Expr &expr, SourceRange range);

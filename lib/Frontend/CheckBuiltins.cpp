@@ -36,6 +36,8 @@ const std::map<std::string_view, Checker::Builtin> &Checker::builtins() {
       {"tail", {1, 1, &Checker::checkListUpdate}},
       {"append", {2, 2, &Checker::checkListUpdate}},
       {"remove", {2, 2, &Checker::checkListUpdate}},
+      {"insert", {2, 2, &Checker::checkInsertOrErase}},
+      {"erase", {2, 2, &Checker::checkInsertOrErase}},
       {"contains", {2, 2, &Checker::checkContains}},
   };
   return table;
@@ -46,6 +48,11 @@ std::vector<std::string_view> Checker::builtinFunctionNames() {
   for (const auto &[name, builtin] : builtins())
     names.push_back(name);
   return names;
+}
+
+bool Checker::isBuiltin(const Name &name, size_t arguments) {
+  const auto found = builtins().find(name.text);
+  return found != builtins().end() && arguments >= found->second.least && arguments <= found->second.most;
 }
 
 std::optional<Operand> Checker::checkBuiltin(const ast::Expr &node, const Type *hint) {
@@ -124,7 +131,7 @@ Operand Checker::checkTimeCondition(const ast::Expr &node, const Type *) {
 }
 
 Operand Checker::checkFill(const ast::Expr &node, const Type *hint) {
-  if (!requireHint(node, hint, hint && hint->kind == TypeKind::Array, "an array"))
+  if (!requireHint(node, hint, hint && hint->kind == TypeKind::Array && !hint->isFlagSet(), "an array"))
     return {};
   return {build.make(Op::Fill, hint, {checkAs(*node.operands[0], hint->element)}, siteOf(node))};
 }
@@ -135,9 +142,18 @@ Operand Checker::checkSize(const ast::Expr &node, const Type *) {
   if (!container)
     return {};
   const int64_t capacity = container->type->length;
-  if (container->type->kind == TypeKind::Array)
-    return {build.integer(capacity)};
-  const Expr *length = build.make(Op::Length, module.intType, {container}, siteOf(node));
+  const Site site = siteOf(node);
+  const Expr *length = nullptr;
+  if (container->type->isFlagSet()) {
+    const Loop loop = loopOverPositions(container, site);
+    const Variable *total = module.addVariable("total", module.intType, site.loc);
+    const Expr *flag = build.make(Op::Convert, module.intType, {loop.item}, site);
+    length = closeLoop(loop, total, build.integer(0),
+                       build.make(Op::Add, module.intType, {module.use(total), flag}, site), site);
+  } else {
+    length = container->type->kind == TypeKind::Array ? build.integer(capacity)
+                                                      : build.make(Op::Length, module.intType, {container}, site);
+  }
   if (name == "len")
     return {length};
   return {build.make(Op::Eq, module.boolType, {length, build.integer(name == "full" ? capacity : 0)}, siteOf(node))};
@@ -145,7 +161,7 @@ Operand Checker::checkSize(const ast::Expr &node, const Type *) {
 
 Operand Checker::checkListEnd(const ast::Expr &node, const Type *) {
   const Site site = siteOf(node);
-  const Expr *list = checkContainerValue(*node.operands[0], nullptr, true);
+  const Expr *list = requirePositions(checkContainerValue(*node.operands[0], nullptr, true), node.range, false);
   if (!list)
     return {};
   const Expr *index = build.integer(0);
@@ -156,7 +172,8 @@ Operand Checker::checkListEnd(const ast::Expr &node, const Type *) {
 }
 
 Operand Checker::checkListUpdate(const ast::Expr &node, const Type *hint) {
-  const Expr *list = checkContainerValue(*node.operands[0], hint, true);
+  const Expr *list =
+      requirePositions(checkContainerValue(*node.operands[0], hint, true), node.range, node.name.text == "append");
   if (!list)
     return {};
   const Type *type = list->type;
@@ -166,14 +183,13 @@ Operand Checker::checkListUpdate(const ast::Expr &node, const Type *hint) {
   return {build.make(Op::Remove, type, {list, index}, siteOf(node))};
 }
 
+const Expr *Checker::checkSought(const ast::Expr &node, const Type *container) {
+  return checkAs(node, container->item()->kind == TypeKind::Range ? module.intType : container->item());
+}
+
 Operand Checker::checkContains(const ast::Expr &node, const Type *) {
   const Expr *container = checkContainerValue(*node.operands[0]);
-  if (!container)
-    return {};
-  // A number outside the elements' range is not an error: it is just not there.
-  const Type *element = container->type->element;
-  const Expr *item = checkAs(*node.operands[1], element->kind == TypeKind::Range ? module.intType : element);
-  return contains(container, item, siteOf(node));
+  return container ? contains(container, checkSought(*node.operands[1], container->type), siteOf(node)) : Operand{};
 }
 
 } // namespace aptc

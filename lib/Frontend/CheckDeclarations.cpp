@@ -9,16 +9,10 @@ namespace {
 
 using Kind = ast::DeclarationKind;
 
-std::string describeData(const Action &action) {
-  std::string text;
-  for (const Type *type : action.parameters)
-    text += (text.empty() ? "" : ", ") + printType(type);
-  return text;
-}
-
 } // namespace
 
 void Checker::run() {
+  const Scoped annotates(diagnostics.annotate, [this](Diagnostic &diagnostic) { noteUses(diagnostic); });
   declareAll();
   checkTiming();
   checkGrid();
@@ -28,7 +22,7 @@ void Checker::run() {
   // Constants come before functions, so that a function is complete before a constant calls it.
   for (const bool functions : {false, true})
     for (const ast::Declaration &declaration : tree.declarations)
-      if (Symbol *symbol = symbolOf(declaration); symbol && symbol->is(Kind::Func) == functions)
+      if (Symbol *symbol = symbolOf(declaration); symbol && !symbol->isGeneric && symbol->is(Kind::Func) == functions)
         resolve(*symbol, declaration.name);
 
   checkUrgencyAndPriority();
@@ -38,17 +32,19 @@ void Checker::run() {
       checkCommunication(declaration);
     else if (declaration.kind == Kind::Conflict || declaration.kind == Kind::Order)
       checkRelation(declaration);
-    else if (symbol && symbol->is(Kind::Proc))
+    else if (symbol && symbol->is(Kind::Proc) && !symbol->isGeneric)
       checkProcess(*symbol);
-    else if (symbol && symbol->is(Kind::Type) && symbol->type && symbol->type->name == declaration.name.text)
+    else if (symbol && symbol->is(Kind::Type) && symbol->type && symbol->type->name == declaration.name.shown())
       module.declaredTypes.push_back(symbol->type);
   }
   for (const ast::Declaration *declaration : findSettings(Kind::Init)) {
     const Scoped inTerm(context->knowsNow, true);
     module.init = checkTerm(*declaration->body);
   }
+  checkCopiesOfProcesses();
   refuseBroadcastsInLockstep();
   checkQuestions();
+  tryUnusedGenerics();
 }
 
 bool Checker::resolve(Symbol &symbol, const Name &use) {
@@ -63,7 +59,7 @@ bool Checker::resolve(Symbol &symbol, const Name &use) {
     symbol.state = Symbol::State::Resolving;
     resolving.push_back(&symbol);
     if (symbol.is(Kind::Type))
-      symbol.type = checkType(*symbol.declaration->type, symbol.declaration->name.text);
+      symbol.type = checkType(*symbol.declaration->type, symbol.declaration->name.shown());
     else if (symbol.is(Kind::Const) || symbol.is(Kind::Param))
       resolveValue(symbol);
     else if (symbol.is(Kind::Func))
@@ -102,7 +98,7 @@ void Checker::resolveValue(Symbol &symbol) {
   build.mode.constant = !isParam;
 
   const ast::Expr *source = declaration.value;
-  if (const auto found = overrides.values.find(declaration.name.text); found != overrides.values.end()) {
+  if (const auto found = overrides.values.find(declaration.name.shown()); found != overrides.values.end()) {
     const Scoped replaced(build.mode, Builder::Mode{.unreachable = true});
     checkAs(*source, type);
     source = found->second;
@@ -120,7 +116,7 @@ void Checker::resolveValue(Symbol &symbol) {
   symbol.value = value;
   if (isParam && !options.fixParams) {
     symbol.value = {module.expr({.op = Op::Param, .type = type, .value = std::ssize(module.params)})};
-    module.params.push_back({declaration.name.text, type, initial, declaration.name.range.begin});
+    module.params.push_back({declaration.name.shown(), type, initial, declaration.name.range.begin});
   }
 }
 
@@ -137,21 +133,22 @@ std::vector<const Variable *> Checker::checkParameters(const ast::Declaration &d
 
 void Checker::bindParameters(const ast::Declaration &declaration, const std::vector<const Variable *> &parameters) {
   for (size_t i = 0; i < parameters.size(); ++i)
-    bind(declaration.parameters[i].name, parameters[i]->type ? module.use(parameters[i]) : nullptr);
+    bind(declaration.parameters[i].name, {parameters[i]->type ? module.use(parameters[i]) : nullptr});
 }
 
 void Checker::resolveFunction(Symbol &symbol) {
   const ast::Declaration &declaration = *symbol.declaration;
-  Function &function = module.functions[symbol.index];
-  function.parameters = checkParameters(declaration);
-  function.result = checkType(*declaration.type);
+  const std::vector<const Variable *> parameters = checkParameters(declaration);
+  symbol.type = checkType(*declaration.type);
+  module.functions[symbol.index].parameters = parameters;
+  module.functions[symbol.index].result = symbol.type;
 
   // With its signature known, the function may be called from its own body.
-  symbol.type = function.result;
   symbol.state = Symbol::State::Resolved;
-  bindParameters(declaration, function.parameters);
-  function.body = checkAs(*declaration.value, function.result);
-  if (!function.body)
+  bindParameters(declaration, parameters);
+  const Expr *body = checkAs(*declaration.value, symbol.type);
+  module.functions[symbol.index].body = body;
+  if (!body)
     symbol.type = nullptr;
 }
 
@@ -170,49 +167,61 @@ void Checker::resolveSignature(Symbol &symbol) {
 void Checker::checkProcess(const Symbol &symbol) {
   Context own{.symbol = &symbol, .knowsNow = true};
   const Scoped inOwnContext(context, &own);
-  Process &process = module.processes[symbol.index];
-  bindParameters(*symbol.declaration, process.parameters);
-  process.body = checkTerm(*symbol.declaration->body);
+  bindParameters(*symbol.declaration, module.processes[symbol.index].parameters);
+  const Term *body = checkTerm(*symbol.declaration->body);
+  module.processes[symbol.index].body = body;
 }
 
-const Checker::Symbol *Checker::checkActionName(const Name &name) {
-  if (const Symbol *symbol = lookUp(termNames, name); symbol && symbol->namesAction())
-    return symbol;
+Part Checker::checkActionName(const Name &name) {
+  if (const std::optional<Part> action = lookUpAction(name)) {
+    if (!action->data.empty())
+      error(diag::FixedData, name.range, name.text).note(diag::DeclaredHere, action->declared, name.text);
+    return action->data.empty() ? *action : Part{};
+  }
+  // A private channel has its name in traces, so it can be hidden, ranked and measured from outside.
+  const std::string shown = name.shown();
+  const std::string_view stem = std::string_view(shown).substr(0, shown.find_last_not_of('\'') + 1);
+  for (const ast::Declaration &channel : tree.privateChannels)
+    if (const SourceLoc loc = channel.name.range.begin;
+        channel.name.shown() == shown || (channel.name.shown() == stem && privateActions.contains(shown))) {
+      if (log)
+        log->use(name, loc);
+      return {.kind = Part::Kind::Channel, .isSound = true, .declared = loc, .action = privateAction(shown, loc)};
+    }
   reportUnknown("action", name, [&](NearMissFinder &corrector) {
     for (const Action &action : module.actions)
       if (action.role == ActionRole::Whole)
         corrector.consider(action.name);
   });
-  return nullptr;
+  return {};
 }
 
-bool Checker::requireSameData(const Symbol &first, const Symbol &second, const Name &at) {
-  const Action &a = module.actions[first.index];
-  const Action &b = module.actions[second.index];
+bool Checker::requireSameData(const Part &first, const Part &second, const Name &at) {
+  const Action &a = module.actions[first.action];
+  const Action &b = module.actions[second.action];
   if (std::ranges::count(a.parameters, nullptr) > 0 || std::ranges::count(b.parameters, nullptr) > 0)
     return false;
-  const auto isSame = [](const Type *x, const Type *y) { return isSubtype(x, y) && isSubtype(y, x); };
-  if (std::ranges::equal(a.parameters, b.parameters, isSame))
+  if (std::ranges::equal(a.parameters, b.parameters, haveSameValues))
     return true;
-  error(diag::SignatureMismatch, at.range, a.name, b.name, describeData(a), describeData(b));
+  error(diag::SignatureMismatch, at.range, a.name, b.name, printTypes(a.parameters), printTypes(b.parameters));
   return false;
 }
 
 void Checker::checkCommunication(const ast::Declaration &declaration) {
   const std::vector<Name> &names = declaration.words;
-  const Symbol *left = checkActionName(names[0]);
-  const Symbol *right = checkActionName(names[1]);
-  const Symbol *result = checkActionName(names[2]);
-  if (!left || !right || !result || !requireNoChannel(*left, names[0], "comm") ||
-      !requireNoChannel(*right, names[1], "comm") || !requireNoChannel(*result, names[2], "comm") ||
-      !requireSameData(*left, *right, names[1]) || !requireSameData(*left, *result, names[2]))
+  const Part left = checkActionName(names[0]);
+  const Part right = checkActionName(names[1]);
+  const Part result = checkActionName(names[2]);
+  if (!left.isSound || !right.isSound || !result.isSound || !requireNoChannel(left, names[0], "comm") ||
+      !requireNoChannel(right, names[1], "comm") || !requireNoChannel(result, names[2], "comm") ||
+      !requireSameData(left, right, names[1]) || !requireSameData(left, result, names[2]))
     return;
 
   const auto [entry, isNew] =
-      communicationOf.emplace(std::minmax(left->index, right->index), module.communications.size());
+      communicationOf.emplace(std::minmax(left.action, right.action), module.communications.size());
   if (isNew) {
-    module.communications.push_back({left->index, right->index, result->index, names[0].range.begin});
-  } else if (const Communication &earlier = module.communications[entry->second]; earlier.result != result->index) {
+    module.communications.push_back({left.action, right.action, result.action, names[0].range.begin});
+  } else if (const Communication &earlier = module.communications[entry->second]; earlier.result != result.action) {
     error(diag::ConflictingCommunication, {names[0].range.begin, names[2].range.end}, names[0].text, names[1].text,
           module.actions[earlier.result].name)
         .note(diag::EarlierOne, earlier.loc);
@@ -220,10 +229,10 @@ void Checker::checkCommunication(const ast::Declaration &declaration) {
 }
 
 void Checker::checkRelation(const ast::Declaration &declaration) {
-  const Symbol *left = checkActionName(declaration.words[0]);
-  const Symbol *right = checkActionName(declaration.words[1]);
-  if (left && right)
-    (declaration.kind == Kind::Conflict ? module.conflicts : module.order).emplace_back(left->index, right->index);
+  const Part left = checkActionName(declaration.words[0]);
+  const Part right = checkActionName(declaration.words[1]);
+  if (left.isSound && right.isSound)
+    (declaration.kind == Kind::Conflict ? module.conflicts : module.order).emplace_back(left.action, right.action);
 }
 
 } // namespace aptc

@@ -72,6 +72,7 @@ Operand Checker::checkKind(const ast::Expr &node, const Type *hint) {
     return checkFieldAccess(node, hint);
   case ExprKind::Index:
   case ExprKind::SetIndex:
+  case ExprKind::Instance:
     return checkIndexing(node, hint);
   case ExprKind::Elements:
     return checkElements(node, hint);
@@ -87,6 +88,16 @@ Operand Checker::checkKind(const ast::Expr &node, const Type *hint) {
     return checkReduction(node, hint);
   case ExprKind::Fold:
     return checkFold(node);
+  case ExprKind::Is:
+    return checkIs(node);
+  case ExprKind::Let:
+    return checkLet(node, hint);
+  case ExprKind::Match:
+    return checkMatch(node, hint);
+  case ExprKind::Binder:
+    error(diag::MisplacedBinder, node.range)
+        .note(diag::Advice, {}, "to give a value a type, put both in parentheses of their own");
+    break;
   }
   return {};
 }
@@ -107,10 +118,12 @@ Operand Checker::checkNumber(const ast::Expr &node, bool negative) {
 Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
   const Name &name = node.name;
   if (const Meaning *variable = lookUpVariable(name))
-    return build.operand(variable->value, node.range);
+    return variable->value.isFraction() || variable->value.isExactTime
+               ? variable->value
+               : build.operand(variable->value.expr, node.range);
   if (Symbol *symbol = lookUp(dataNames, name)) {
     if (symbol->is(Kind::Func))
-      return checkCall(node, *symbol);
+      return checkCall(node, *symbol, hint);
     if (symbol->is(Kind::Param) && build.mode.constant) {
       error(diag::NotConstant, name.range, "'" + name.text + "' is a param, which is set when the simulator starts")
           .note(diag::DeclaredHere, symbol->declaration->name.range.begin, name.text);
@@ -118,8 +131,8 @@ Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
     }
     return resolve(*symbol, name) ? symbol->value : Operand{};
   }
-  if (const auto found = members.find(name.text); found != members.end())
-    return checkMember(name, found->second, hint);
+  if (const Member *member = find(members, name))
+    return !member->first || findCase(hint, name) ? checkCase(node, *member, hint) : checkMember(name, *member, hint);
   if (name.text == "now" && !tree.doubtfulNames.contains(name.text))
     return checkNow(name);
 
@@ -127,8 +140,8 @@ Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
     for (const auto &[local, meanings] : context->locals)
       if (!meanings.empty())
         corrector.consider(local);
-    considerNames(corrector, dataNames);
-    considerNames(corrector, members);
+    considerNames(corrector, dataNames, name);
+    considerNames(corrector, members, name);
     corrector.consider("true");
     corrector.consider("false");
   });
@@ -138,6 +151,12 @@ Operand Checker::checkName(const ast::Expr &node, const Type *hint) {
 Operand Checker::checkNow(const Name &name) {
   if (!requireTheory(name, std::nullopt, true))
     return {};
+  if (CapturedNow *now = context->capturedNow; now && context->knowsNow) {
+    now->variable =
+        now->variable ? now->variable
+                      : module.addVariable(now->name ? now->name->text : "start", module.instantType, name.range.begin);
+    return {module.use(now->variable)};
+  }
   if (context->knowsNow)
     return {module.expr(Op::Now, module.instantType, {})};
   error(diag::MisplacedNow, name.range).note(diag::Advice, {}, "a function can take an 'instant' as an argument");
@@ -145,7 +164,7 @@ Operand Checker::checkNow(const Name &name) {
 }
 
 Operand Checker::checkMember(const Name &name, const Member &member, const Type *hint) {
-  if (member.indexIn.size() > 1 && !hint) {
+  if (member.indexIn.size() + member.owners.size() > 1 && !hint) {
     error(diag::AmbiguousMember, name.range, name.text, printType(member.first));
     return {};
   }
@@ -156,58 +175,85 @@ Operand Checker::checkMember(const Name &name, const Member &member, const Type 
   return {module.literal(type, member.indexIn.at(type))};
 }
 
+Operand Checker::checkConstruction(const ast::Expr &node, Symbol &symbol, const Type *hint) {
+  const Name &name = node.name;
+  Inference inference = beginInference(symbol, name, node.generics);
+  const Type *type = !inference.symbol       ? nullptr
+                     : symbol.isGeneric      ? inferType(inference, symbol.declaration->type->fields, node, hint)
+                     : resolve(symbol, name) ? symbol.type
+                                             : nullptr;
+  const bool isStruct = type && type->kind == TypeKind::Struct && type->form == TypeForm::Plain;
+  const size_t count = isStruct ? type->fields.size() : 1;
+  if (!type || !requireArgumentCount(name, node.operands.size(), count, count, symbol.loc()))
+    return {};
+  if (!isStruct)
+    return build.ascribe(check(*node.operands[0], type), type);
+  std::vector<const Expr *> fields;
+  for (const Type *field : type->fields)
+    fields.push_back(checkInferredArgument(inference, node.operands, fields.size(), field));
+  return {build.make(Op::Construct, type, std::move(fields), siteOf(node))};
+}
+
 Operand Checker::checkApplication(const ast::Expr &node, const Type *hint) {
   const Name &name = node.name;
-  if (const auto found = dataNames.find(name.text); found != dataNames.end() && found->second.is(Kind::Func))
-    return checkCall(node, *lookUp(dataNames, name));
-  if (Symbol *symbol = lookUp(typeNames, name)) {
-    if (!resolve(*symbol, name))
-      return {};
-    const Type *type = symbol->type;
-    if (type->kind == TypeKind::Struct)
-      return {build.make(Op::Construct, type, checkArguments(name, node.operands, type->fields, symbol), siteOf(node))};
-    if (!requireArgumentCount(name, node.operands.size(), 1, 1, symbol))
-      return {};
-    return build.ascribe(check(*node.operands[0], type), type);
+  if (const Symbol *symbol = find(dataNames, name); symbol && symbol->is(Kind::Func))
+    return checkCall(node, *lookUp(dataNames, name), hint);
+  // A case may share its name with a type or a built-in function. It is meant where its own type is expected.
+  const Member *member = find(members, name);
+  const bool hasRival = find(typeNames, name) || isBuiltin(name, node.operands.size());
+  if (member && !member->owners.empty() && (!hasRival || findCase(hint, name)))
+    return checkCase(node, *member, hint);
+  if (Symbol *symbol = lookUp(typeNames, name))
+    return checkConstruction(node, *symbol, hint);
+  if (!node.generics.empty() && hasRival) {
+    error(diag::NotGeneric, name.range, name.text);
+    return {};
   }
   if (const std::optional<Operand> result = checkBuiltin(node, hint))
     return *result;
   reportUnknown("function", name, [&](NearMissFinder &corrector) {
-    for (const Function &function : module.functions)
-      corrector.consider(function.name);
-    considerNames(corrector, typeNames);
+    for (const auto &[key, symbol] : dataNames)
+      if (symbol.is(Kind::Func))
+        corrector.consider(withoutPrefix(key, name));
+    considerNames(corrector, typeNames, name);
+    for (const auto &[key, other] : members)
+      if (!other.owners.empty())
+        corrector.consider(withoutPrefix(key, name));
     for (const std::string_view builtin : builtinFunctionNames())
       corrector.consider(builtin);
   });
   return {};
 }
 
-Operand Checker::checkCall(const ast::Expr &node, Symbol &function) {
+Operand Checker::checkCall(const ast::Expr &node, Symbol &function, const Type *hint) {
+  if (function.isGeneric || !node.generics.empty())
+    return checkGenericCall(node, node.name, node.operands, function, hint);
   const size_t count = function.declaration->parameters.size();
-  if (!resolve(function, node.name) || !requireArgumentCount(node.name, node.operands.size(), count, count, &function))
+  if (!resolve(function, node.name) ||
+      !requireArgumentCount(node.name, node.operands.size(), count, count, function.loc()))
     return {};
   std::vector<const Type *> types;
   for (const Variable *parameter : module.functions[function.index].parameters)
     types.push_back(parameter->type);
   Expr call{.op = Op::Call, .type = function.type, .value = function.index, .loc = node.range.begin};
-  call.operands = checkArguments(node.name, node.operands, types, &function);
+  call.operands = checkArguments(node.name, node.operands, types, function.loc());
   return build.operand(build.make(std::move(call), node.range), node.range);
 }
 
-bool Checker::requireArgumentCount(const Name &name, size_t given, size_t least, size_t most, const Symbol *callee) {
+bool Checker::requireArgumentCount(const Name &name, size_t given, size_t least, size_t most, SourceLoc declared) {
   if (given >= least && given <= most)
     return true;
   Diagnostic &diagnostic =
       error(diag::ArgumentCount, name.range, name.text, (least == most ? "" : "at least ") + countOfArguments(least),
             given == 0 ? "none" : std::to_string(given));
-  if (callee)
-    diagnostic.note(diag::DeclaredHere, callee->declaration->name.range.begin, name.text);
+  if (declared.valid())
+    diagnostic.note(diag::DeclaredHere, declared, name.text);
   return false;
 }
 
 std::vector<const Expr *> Checker::checkArguments(const Name &name, const Arguments &arguments,
-                                                  const std::vector<const Type *> &types, const Symbol *callee) {
-  if (!requireArgumentCount(name, arguments.size(), types.size(), types.size(), callee))
+                                                  const std::vector<const Type *> &types, SourceLoc declared) {
+  if (!requireArgumentCount(name, arguments.size(), types.size(), types.size(), declared))
     return {nullptr};
   std::vector<const Expr *> values;
   values.reserve(types.size());
@@ -241,7 +287,12 @@ Operand Checker::checkNegation(const ast::Expr &node, const Type *hint) {
 
 bool Checker::needsHint(const ast::Expr &node) const {
   if (node.kind == ExprKind::Name)
-    return members.contains(node.name.text);
+    return find(members, node.name) != nullptr;
+  const std::string &name = node.name.text;
+  if (node.kind == ExprKind::Apply && (name == "insert" || name == "erase") && !node.operands.empty())
+    return !find(dataNames, node.name) && needsHint(*node.operands[0]);
+  if (const Member *member = node.kind == ExprKind::Apply ? find(members, node.name) : nullptr)
+    return member->owners.size() > 1 || (member->owners.size() == 1 && isBuiltin(node.name, node.operands.size()));
   return node.kind == ExprKind::Elements || node.kind == ExprKind::Fields || node.kind == ExprKind::Comprehension ||
          (node.kind == ExprKind::Apply && node.name.text == "fill");
 }

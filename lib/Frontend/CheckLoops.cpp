@@ -4,18 +4,7 @@
 
 namespace aptc {
 
-/// The values that a `for` runs through. Comprehensions and reductions are folds over it.
-struct Checker::Loop {
-  const Variable *counter = nullptr; ///< Null after an error.
-  const Expr *low = nullptr;
-  const Expr *high = nullptr;
-  const Expr *item = nullptr;   ///< What the variable of the `for` stands for.
-  const Expr *filter = nullptr; ///< `true` if there is none.
-  const Type *index = nullptr;  ///< The type that the counter runs all the way through, if there is one.
-  int64_t capacity = 0;         ///< The most rounds, or 0 if that is not known.
-};
-
-Checker::Loop Checker::loopOver(const Expr *container, const Site &site) {
+Checker::Loop Checker::loopOverPositions(const Expr *container, const Site &site) {
   if (!container)
     return {};
   const Type *type = container->type;
@@ -33,12 +22,24 @@ Checker::Loop Checker::loopOver(const Expr *container, const Site &site) {
   return loop;
 }
 
+Checker::Loop Checker::loopOver(const Expr *container, const Site &site) {
+  Loop loop = loopOverPositions(container, site);
+  if (container && container->type->isFlagSet()) {
+    loop.filter = std::exchange(loop.item, module.use(loop.counter));
+    loop.index = nullptr;
+  }
+  return loop;
+}
+
 Checker::Loop Checker::openLoop(const ast::Generator &generator) {
   const Name &name = generator.variable;
   Loop loop;
   if (generator.container) {
     loop = loopOver(checkContainerValue(*generator.container), siteOf(*generator.container));
-  } else if (const auto [type, low, high] = checkDomain(*generator.domain); type) {
+  } else if (const auto [type, low, high] = checkDomain(*generator.domain);
+             type && type->form == TypeForm::Cases && type->isFinite()) {
+    loop = loopOver(listValues(type, generator.domain->range), {{}, name.range.begin, name.range});
+  } else if (type) {
     if (!low && !(type->isScalar() && type->isFinite())) {
       error(diag::InvalidIndexType, generator.domain->range, "'for'", printType(type));
       return {};
@@ -53,7 +54,8 @@ Checker::Loop Checker::openLoop(const ast::Generator &generator) {
   }
   if (generator.filter) {
     const Local item(*this, name, loop.item, generator.filter->range);
-    loop.filter = checkAs(*generator.filter, module.boolType);
+    loop.filter = build.make(Op::And, module.boolType, {loop.filter, checkAs(*generator.filter, module.boolType)},
+                             siteOf(*generator.filter));
   }
   return loop;
 }
@@ -75,7 +77,7 @@ Operand Checker::checkComprehension(const ast::Expr &node, const Type *hint) {
   const Loop loop = openLoop(*node.generator);
   const Type *type = hint && hint->element ? hint : nullptr;
   const Local local(*this, node.generator->variable, loop.item, node.range);
-  const Operand item = check(*node.operands[0], type ? type->element : nullptr);
+  const Operand item = check(*node.operands[0], type ? type->item() : nullptr);
   if (!loop.counter || !item)
     return {};
 
@@ -89,18 +91,19 @@ Operand Checker::checkComprehension(const ast::Expr &node, const Type *hint) {
                       : listType(loop.capacity, build.naturalType(item), node.range);
   if (!type)
     return {};
-  const bool isArray = type->kind == TypeKind::Array;
+  const bool isArray = type->kind == TypeKind::Array && !type->isFlagSet();
   if (isArray && !(fillsArray && isSubtype(loop.index, type->index) && isSubtype(type->index, loop.index))) {
     error(diag::TypeMismatch, node.range, "an element for each index in '" + printType(type->index) + "'",
           fillsArray ? "one for each in '" + printType(loop.index) + "'" : "a list of varying length");
     return {};
   }
 
-  const Expr *element = build.convert(item, type->element);
+  const Expr *element = build.convert(item, type->item());
   if (isArray && element && isConstant(element))
     return {build.make(Op::Fill, type, {element}, site)};
   const Variable *result = module.addVariable("result", type, site.loc);
-  const Expr *next = isArray
+  const Expr *next = type->form != TypeForm::Plain ? insert(module.use(result), element, site)
+                     : isArray
                          ? build.make(Op::SetIndex, type, {module.use(result), module.use(loop.counter), element}, site)
                          : build.make(Op::Append, type, {module.use(result), element}, site);
   const Expr *initial = build.someValueOf(type);
@@ -156,11 +159,18 @@ Operand Checker::reduceToExtreme(const Loop &loop, Op op, const Operand &item, c
   const Expr *better = build.make(op, type, {only(module.use(best)), item.expr}, site);
   const Expr *next =
       build.make(Op::Construct, optional, {build.make(Op::If, type, {isFirst, item.expr, better}, site)}, site);
-  return build.fraction(only(closeLoop(loop, best, build.someValueOf(optional), next, site)), item.denominator,
-                        site.range);
+  const Expr *found = closeLoop(loop, best, build.someValueOf(optional), next, site);
+  const std::string message = fmt::format("this '{}' has no values", site.spelling);
+  return build.fraction(build.checkedIndex(found, build.integer(0), message, site), item.denominator, site.range);
 }
 
 Operand Checker::contains(const Expr *container, const Expr *item, const Site &site) {
+  if (container->type->isFlagSet()) {
+    const Expr *canBeThere = isInRange(item, container->type->index, site);
+    const Expr *flag =
+        checkBranch(canBeThere, true, [&] { return build.make(Op::Index, module.boolType, {container, item}, site); });
+    return {build.make(Op::And, module.boolType, {canBeThere, flag}, site)};
+  }
   const Loop loop = loopOver(container, site);
   const Variable *found = module.addVariable("found", module.boolType, site.loc);
   const Expr *matches = build.make(Op::Eq, module.boolType, {loop.item, item}, site);

@@ -1,5 +1,6 @@
 #include "Checker.h"
 #include "SyntaxErrors.h"
+#include "aptc/Frontend/StandardLibrary.h"
 
 #include <algorithm>
 
@@ -50,21 +51,23 @@ Checker::Symbols *Checker::namespaceOf(Kind kind) {
   return kind == Kind::Type ? &typeNames : nullptr;
 }
 
-Checker::Symbol *Checker::symbolOf(const ast::Declaration &declaration) {
+Symbol *Checker::symbolOf(const ast::Declaration &declaration) {
   Symbols *symbols = namespaceOf(declaration.kind);
   if (!symbols)
     return nullptr;
-  const auto found = symbols->find(declaration.name.text);
+  const auto found = symbols->find(declaration.name.key());
   return found != symbols->end() && found->second.declaration == &declaration ? &found->second : nullptr;
 }
 
 void Checker::declareAll() {
-  for (const ast::Declaration &declaration : tree.declarations) {
-    if (Symbols *symbols = namespaceOf(declaration.kind))
-      declare(*symbols, declaration);
-    if (log)
-      log->define(declaration);
-  }
+  // Whether a process is generic depends on whether `distribution` names a type.
+  for (const bool types : {true, false})
+    for (const ast::Declaration &declaration : tree.declarations) {
+      if (Symbols *symbols = namespaceOf(declaration.kind); symbols && (declaration.kind == Kind::Type) == types)
+        declare(*symbols, declaration);
+      if (log && types)
+        log->define(declaration);
+    }
   declareEnumerations();
 }
 
@@ -74,21 +77,25 @@ void Checker::declare(Symbols &symbols, const ast::Declaration &declaration) {
     error(diag::Redeclaration, name.range, name.text).note(diag::Advice, {}, "it is a built-in type");
     return;
   }
-  const auto [entry, isNew] = symbols.try_emplace(name.text, Symbol{&declaration});
+  const auto [entry, isNew] = symbols.try_emplace(name.key(), Symbol{&declaration});
   Symbol &symbol = entry->second;
+  const auto isPart = [&](const ast::Binding &parameter) { return partKindOf(parameter).has_value(); };
   if (!isNew) {
     error(diag::Redeclaration, name.range, name.text).note(diag::EarlierOne, symbol.declaration->name.range.begin);
+  } else if (!declaration.generics.empty() ||
+             (symbol.is(Kind::Proc) && std::ranges::any_of(declaration.parameters, isPart))) {
+    symbol.isGeneric = true;
   } else if (symbol.is(Kind::Func)) {
     symbol.index = module.functions.size();
-    module.functions.push_back({.name = name.text, .loc = name.range.begin});
+    module.functions.push_back({.name = name.shown(), .loc = name.range.begin});
   } else if (symbol.is(Kind::Action)) {
     symbol.index = module.actions.size();
-    module.actions.push_back({.name = name.text, .direction = declaration.direction, .loc = name.range.begin});
+    module.actions.push_back({.name = name.shown(), .direction = declaration.direction, .loc = name.range.begin});
   } else if (symbol.is(Kind::Channel)) {
     symbol.index = declareChannel(declaration);
   } else if (symbol.is(Kind::Proc)) {
     symbol.index = module.processes.size();
-    module.processes.push_back({.name = name.text, .loc = name.range.begin});
+    module.processes.push_back({.name = name.shown(), .loc = name.range.begin});
   }
   // `within` gives way to a declaration, and the halves of a channel never look like an operator.
   const bool isCalled = (declaration.kind == Kind::Action || declaration.kind == Kind::Proc) && name.text != "within";
@@ -100,77 +107,98 @@ void Checker::declare(Symbols &symbols, const ast::Declaration &declaration) {
 /// one with the same members.
 void Checker::declareEnumerations() {
   std::map<std::vector<std::string>, const Type *> byMembers;
-  const auto add = [&](const ast::Type &node, const std::string &name) {
-    if (node.kind != ast::TypeKind::Enum || enumerations.contains(&node))
+  const auto add = [&](const ast::Type &node, const ast::Declaration *declaration) {
+    if (node.kind != ast::TypeKind::Enum || !enumerations.emplace(&node, nullptr).second)
       return;
+    requireDistinct(node.members);
     std::vector<std::string> spelling;
-    for (const Name &member : node.members)
-      spelling.push_back(member.text);
+    for (const Name &member : node.members) {
+      spelling.push_back(member.key());
+      Member &meanings = declareMember(member);
+      if (!node.caseFields.empty())
+        meanings.owners.push_back({&node, declaration, spelling.size() - 1});
+    }
+    if (!node.caseFields.empty())
+      return;
+    const std::string name = declaration ? declaration->name.shown() : "";
     const Type *&first = byMembers[std::move(spelling)];
     const Type *type = first && name.empty() ? first : declareEnumeration(node, name);
-    enumerations.emplace(&node, type);
+    enumerations[&node] = type;
     if (log)
       log->defineParts(type, node);
     first = first ? first : type;
   };
   for (const ast::Declaration &declaration : tree.declarations)
     if (declaration.kind == Kind::Type)
-      add(*declaration.type, declaration.name.text);
+      add(*declaration.type, &declaration);
   for (const ast::Type &node : tree.types)
-    add(node, {});
+    add(node, nullptr);
+}
+
+Member &Checker::declareMember(const Name &member) {
+  if (const auto clash = dataNames.find(member.key()); clash != dataNames.end()) {
+    const SourceRange other = clash->second.declaration->name.range;
+    const bool isLater = member.range.begin > other.begin;
+    error(diag::Redeclaration, isLater ? member.range : other, member.text)
+        .note(diag::EarlierOne, isLater ? other.begin : member.range.begin);
+  }
+  return members.try_emplace(member.key(), Member{&member}).first->second;
 }
 
 const Type *Checker::declareEnumeration(const ast::Type &node, const std::string &name) {
-  requireDistinct(node.members);
   Type enumeration{.kind = TypeKind::Enum, .name = name, .low = 0, .high = std::ssize(node.members) - 1};
   for (const Name &member : node.members)
-    enumeration.members.push_back(member.text);
+    enumeration.members.push_back(member.shown());
   const Type *type = module.addType(std::move(enumeration));
-
   for (const Name &member : node.members) {
-    if (const auto clash = dataNames.find(member.text); clash != dataNames.end()) {
-      const SourceRange other = clash->second.declaration->name.range;
-      const bool isLater = member.range.begin > other.begin;
-      error(diag::Redeclaration, isLater ? member.range : other, member.text)
-          .note(diag::EarlierOne, isLater ? other.begin : member.range.begin);
-    }
-    Member &meanings = members.try_emplace(member.text, Member{type}).first->second;
+    Member &meanings = members.at(member.key());
+    meanings.first = meanings.first ? meanings.first : type;
     meanings.indexIn.emplace(type, &member - node.members.data());
   }
   return type;
 }
 
-Checker::Symbol *Checker::lookUp(Symbols &symbols, const Name &name) {
-  const auto found = symbols.find(name.text);
-  if (found == symbols.end())
+Symbol *Checker::lookUp(Symbols &symbols, const Name &name) {
+  Symbol *symbol = find(symbols, name);
+  if (!symbol)
     return nullptr;
-  found->second.used |= &found->second != context->symbol;
+  symbol->used |= symbol != context->symbol;
   if (log)
-    log->use(name, found->second.declaration->name.range.begin);
-  return &found->second;
+    log->use(name, symbol->loc());
+  return symbol;
 }
 
-std::vector<Checker::Meaning> &Checker::bind(const Name &name, const Expr *value, SourceRange scope) {
+std::vector<Meaning> &Checker::bind(const Name &name, const Operand &value, SourceRange scope) {
   if (log)
-    log->defineVariable(name, value ? value->type : nullptr, scope);
+    log->defineVariable(name, build.naturalType(value), scope);
   std::vector<Meaning> &meanings = context->locals[name.text];
   meanings.push_back({value, name.range.begin});
   return meanings;
 }
 
-const Checker::Meaning *Checker::lookUpVariable(const Name &name) {
+bool Checker::isVariable(const Name &name) const {
   const auto found = context->locals.find(name.text);
-  if (found == context->locals.end() || found->second.empty())
-    return nullptr;
-  if (log)
-    log->use(name, found->second.back().binder);
-  return &found->second.back();
+  return found != context->locals.end() && !found->second.empty();
 }
 
-const Checker::Symbol *Checker::findAnywhere(const Name &name) const {
+const Meaning *Checker::lookUpVariable(const Name &name) {
+  if (!isVariable(name))
+    return nullptr;
+  const Meaning &meaning = context->locals.at(name.text).back();
+  if (log)
+    log->use(name, meaning.binder);
+  return &meaning;
+}
+
+std::string_view Checker::withoutPrefix(std::string_view key, const Name &near) {
+  const std::string_view prefix = key.starts_with(CarriedFolder) ? CarriedFolder : near.space->prefix;
+  return key.starts_with(prefix) ? key.substr(prefix.size()) : key;
+}
+
+const Symbol *Checker::findAnywhere(const Name &name) const {
   for (const Symbols *symbols : {&termNames, &dataNames, &typeNames})
-    if (const auto found = symbols->find(name.text); found != symbols->end())
-      return &found->second;
+    if (const Symbol *found = find(*symbols, name))
+      return found;
   return nullptr;
 }
 
@@ -188,6 +216,12 @@ void Checker::reportUnknownName(const char *kind, const Name &name, const std::s
   if (wanted == "name" && context->locals.contains(name.text))
     advice = "a variable of this name is bound earlier, but is known only up to the next '+', parallel operator or "
              "closing parenthesis; move what uses it inside";
+  if (const Part *part = lookUpPart(name, lookUpPart(name, true) != nullptr); part && wanted != "field") {
+    error(diag::WrongKindOfName, name.range, name.text, describe(part->kind),
+          wanted == "name" ? "a value" : withArticle(kind))
+        .note(diag::DeclaredHere, part->declared, name.text);
+    return;
+  }
   const bool isOperator = wanted == "action or process" && isOperatorWord(name.text);
   if (!guess.empty() && advice.empty() && !isOperator) {
     error(diag::MisspeltName, name.range, kind, name.text, guess).suggest(guess);
@@ -211,6 +245,8 @@ bool Checker::requireDistinct(const std::vector<Name> &names) {
 bool Checker::withinDepth(SourceRange range) {
   if (depth > limits::Depth && !std::exchange(wentTooDeep, true))
     diagnostics.report(diag::NestingTooDeep, range.begin, limits::Depth);
+  if (context->instance && ++copiedNodes > limits::CopiedNodes && !std::exchange(wentTooDeep, true))
+    diagnostics.report(diag::CopiesTooLarge, range.begin, limits::CopiedNodes);
   return !wentTooDeep;
 }
 

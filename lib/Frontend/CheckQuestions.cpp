@@ -19,12 +19,12 @@ bool readsAny(const Expr *expr, const std::vector<const Variable *> &variables) 
 } // namespace
 
 void Checker::checkQuestions() {
-  std::unordered_map<std::string_view, SourceLoc> declared;
+  std::unordered_map<std::string, SourceLoc> declared;
   for (const ast::Declaration &declaration : tree.declarations) {
     if (!declaration.measure && !declaration.property)
       continue;
     const Name &name = declaration.name;
-    if (const auto [earlier, isNew] = declared.emplace(name.text, name.range.begin); !isNew)
+    if (const auto [earlier, isNew] = declared.emplace(name.shown(), name.range.begin); !isNew)
       error(diag::Redeclaration, name.range, name.text).note(diag::EarlierOne, earlier->second);
     Context own;
     const Scoped inOwnContext(context, &own);
@@ -46,7 +46,7 @@ bool Checker::checkPatterns(const std::vector<ast::Pattern> &nodes, Question &qu
 
 void Checker::checkMeasure(const ast::Declaration &declaration) {
   const ast::Measure &node = *declaration.measure;
-  Measure measure{.name = declaration.name.text, .kind = node.kind, .loc = declaration.name.range.begin};
+  Measure measure{.name = declaration.name.shown(), .kind = node.kind, .loc = declaration.name.range.begin};
   if (checkPatterns(node.patterns, measure) && node.by)
     measure.by = checkGrouping(*node.by, measure);
   if (node.value) {
@@ -77,7 +77,7 @@ const Variable *Checker::checkGrouping(const Name &name, const Measure &measure)
 
 void Checker::checkProperty(const ast::Declaration &declaration) {
   const ast::Property &node = *declaration.property;
-  Property property{.name = declaration.name.text, .kind = node.kind, .loc = declaration.name.range.begin};
+  Property property{.name = declaration.name.shown(), .kind = node.kind, .loc = declaration.name.range.begin};
   // The bound comes first, so that it cannot read the variables of the patterns.
   if (node.within)
     property.within = requireNotNegative(checkAs(*node.within, module.timeType), node.within->range, "a time bound");
@@ -87,16 +87,13 @@ void Checker::checkProperty(const ast::Declaration &declaration) {
 
 Pattern Checker::checkPattern(const ast::Pattern &node, std::vector<const Variable *> &variables) {
   Pattern pattern{.loc = node.action.range.begin};
-  const Symbol *symbol = checkActionName(node.action);
-  std::vector<const Type *> types;
-  if (symbol) {
-    pattern.action = symbol->index;
-    types = module.actions[symbol->index].parameters;
-  }
+  const Part named = checkActionName(node.action);
+  pattern.action = named.action;
+  std::vector<const Type *> types = named.isSound ? openData(named) : std::vector<const Type *>();
   pattern.arguments.resize(types.size());
   if (node.arguments) {
     const size_t given = node.arguments->size();
-    if (!symbol || !requireArgumentCount(node.action, given, types.size(), types.size(), symbol))
+    if (!named.isSound || !requireArgumentCount(node.action, given, types.size(), types.size(), named.declared))
       types.assign(given, nullptr);
     pattern.arguments.clear();
     for (size_t i = 0; i < given; ++i)
@@ -112,20 +109,29 @@ const Expr *Checker::checkPatternArgument(const ast::Expr &node, const Type *typ
   const std::string &name = node.name.text;
   if (node.kind == ast::ExprKind::Name && name == "_")
     return nullptr;
-  if (node.kind != ast::ExprKind::Name || dataNames.contains(name) || members.contains(name)) {
+  if (const std::optional<Constructor> constructor = findConstructor(node, type)) {
+    std::vector<const Expr *> fields;
+    for (size_t i = 0; constructor->type && i < constructor->record()->fields.size(); ++i) {
+      const Type *field = constructor->record()->fields[i];
+      const Expr *part = node.operands.empty() ? nullptr : checkPatternArgument(*node.operands[i], field, variables);
+      fields.push_back(part ? part : module.use(module.addVariable("_", field)));
+    }
+    return constructor->type ? construct(*constructor, std::move(fields), siteOf(node)) : nullptr;
+  }
+  if (node.kind != ast::ExprKind::Name || find(dataNames, node.name) || find(members, node.name)) {
     const Expr *value = checkAs(node, type);
     if (value && readsAny(value, variables))
       error(diag::ComputedPattern, node.range);
     return value;
   }
   if (const Meaning *earlier = lookUpVariable(node.name)) {
-    if (type && earlier->value && !sameLayout(earlier->value->type, type))
-      build.reportMismatch({earlier->value, node.range}, "'" + printType(type) + "'");
-    return earlier->value;
+    if (type && earlier->value && !sameLayout(earlier->value.expr->type, type))
+      build.reportMismatch({earlier->value.expr, node.range}, "'" + printType(type) + "'");
+    return earlier->value.expr;
   }
   if (type)
     variables.push_back(module.addVariable(name, type, node.range.begin));
-  return bind(node.name, type ? module.use(variables.back()) : nullptr).back().value;
+  return bind(node.name, {type ? module.use(variables.back()) : nullptr}).back().value.expr;
 }
 
 } // namespace aptc

@@ -2,49 +2,21 @@
 #include "aptc/IR/Printer.h"
 
 #include <algorithm>
-#include <bit>
 
 namespace aptc {
 namespace {
 
-constexpr Distribution Distributions[] = {Distribution::Exponential, Distribution::Uniform,   Distribution::UniformInt,
-                                          Distribution::Normal,      Distribution::Bernoulli, Distribution::LogNormal,
-                                          Distribution::Weibull,     Distribution::Geometric};
-
-size_t arityOf(Distribution distribution) {
-  const bool takesOne = distribution == Distribution::Exponential || distribution == Distribution::Bernoulli ||
-                        distribution == Distribution::Geometric;
-  return takesOne ? 1 : 2;
-}
-
-/// What a distribution needs that its constant arguments do not give, or null.
-const char *unmetRequirement(Distribution distribution, const std::vector<const Expr *> &arguments) {
-  const auto valueOf = [](const Expr *argument) -> long double {
-    if (!argument || argument->op != Op::Literal)
-      return __builtin_nanl(""); // Every comparison with it is false.
-    if (argument->type->kind == TypeKind::Real)
-      return std::bit_cast<double>(argument->value);
-    return static_cast<long double>(argument->value);
+/// Whether the term begins with a receive that gives the variable its value.
+bool receives(const Module &module, const Term *term, const Variable *variable) {
+  while (term->kind == TermKind::Sum || term->kind == TermKind::Sequence || term->kind == TermKind::Wait ||
+         term->kind == TermKind::Named)
+    term = term->operands[0];
+  const std::function<bool(const Expr *)> holds = [&](const Expr *expr) {
+    return expr->op == Op::Construct ? std::ranges::any_of(expr->operands, holds)
+                                     : expr->op == Op::Var && expr->variable == variable;
   };
-  const long double first = valueOf(arguments.front());
-  const long double last = valueOf(arguments.back());
-  switch (distribution) {
-  case Distribution::Exponential:
-    return first < 0 ? "a mean that is not negative" : nullptr;
-  case Distribution::Uniform:
-  case Distribution::UniformInt:
-    return first > last ? "a low end that is not above its high end" : nullptr;
-  case Distribution::Normal:
-  case Distribution::LogNormal:
-    return last < 0 ? "a standard deviation that is not negative" : nullptr;
-  case Distribution::Bernoulli:
-    return first < 0 || first > 1 ? "a probability from 0 to 1" : nullptr;
-  case Distribution::Weibull:
-    return first <= 0 || last <= 0 ? "a positive shape and scale" : nullptr;
-  case Distribution::Geometric:
-    return first <= 0 || first > 1 ? "a probability above 0 and at most 1" : nullptr;
-  }
-  return nullptr;
+  return term->kind == TermKind::Action && module.actions[term->target].role == ActionRole::Receive &&
+         std::ranges::any_of(term->exprs, holds);
 }
 
 template <typename Node>
@@ -54,38 +26,66 @@ bool hasNull(const std::vector<const Node *> &nodes) {
 
 } // namespace
 
-std::vector<std::string_view> Checker::distributionNames() {
-  std::vector<std::string_view> names;
-  for (const Distribution distribution : Distributions)
-    names.emplace_back(distributionName(distribution));
-  return names;
+const Term *Checker::addTerm(Term term) {
+  if (hasNull(term.operands) || hasNull(term.exprs))
+    return nullptr;
+  bool isSound = true;
+  const auto close = [&](const Expr *&expr) {
+    for (Sharing::Open open = context->shared; expr && !open.empty(); open = open.first(open.size() - 1))
+      expr = sharing.close(expr, open);
+    isSound &= !expr || context->shared.empty() || build.requireSmall(expr, {term.loc, term.loc});
+  };
+  std::ranges::for_each(term.exprs, close);
+  for (Interval &interval : term.intervals) {
+    close(interval.low);
+    close(interval.high);
+  }
+  return isSound ? module.addTerm(std::move(term)) : nullptr;
+}
+
+std::optional<const Term *> Checker::checkShorthand(const ast::Term &node) {
+  switch (node.kind) {
+  case TermKind::Action:
+    return checkHalf(node);
+  case TermKind::Draw:
+    return checkDraw(node);
+  case TermKind::Choose:
+    return checkChoose(node);
+  case TermKind::Let:
+    return checkLet(node);
+  case TermKind::Each:
+    return checkEach(node);
+  default:
+    return node.channel               ? std::optional(checkPrivateChannel(node))
+           : !node.arms.empty()       ? std::optional(checkMatch(node))
+           : !node.generators.empty() ? std::optional(checkSumOverCollection(node))
+                                      : std::nullopt;
+  }
 }
 
 const Term *Checker::checkTerm(const ast::Term &node) {
   const Scoped nested(depth, depth + 1);
   if (!withinDepth(node.range))
     return nullptr;
+  if (const std::optional<const Term *> written = checkShorthand(node))
+    return *written;
   const bool isChain = node.kind == TermKind::Choice || node.kind == TermKind::Sequence || node.kind == TermKind::Merge;
   Term term{.kind = node.kind, .loc = isChain ? node.range.begin : node.name.range.begin};
-  const bool isSound = checkParts(node, term);
-  if (!isSound || hasNull(term.operands) || hasNull(term.exprs))
+  const Term *result = checkParts(node, term) ? addTerm(std::move(term)) : nullptr;
+  if (!result)
     return nullptr;
   // A half that does not wait is the bare action.
-  if (node.kind == TermKind::Immediate && node.operands[0]->kind == TermKind::Action)
-    return term.operands[0]->operands[0];
-  const Term *result = module.addTerm(std::move(term));
+  if (node.kind == TermKind::Immediate && node.operands[0]->kind == TermKind::Action &&
+      result->operands[0]->kind == TermKind::Wait)
+    return result->operands[0]->operands[0];
   if (node.kind == TermKind::Lockstep || node.kind == TermKind::Parallel || node.kind == TermKind::Communicate)
     locksteps.push_back(result);
-  if (node.kind == TermKind::Action)
-    return module.addTerm({.kind = TermKind::Wait, .loc = result->loc, .operands = {result}});
   return result;
 }
 
 bool Checker::checkParts(const ast::Term &node, Term &term) {
   bool isSound = true;
   switch (node.kind) {
-  case TermKind::Action:
-    return checkHalf(node, term);
   case TermKind::Call:
     return checkCallTerm(node, term);
   case TermKind::Sum:
@@ -93,8 +93,6 @@ bool Checker::checkParts(const ast::Term &node, Term &term) {
     return checkSum(node, term);
   case TermKind::Integral:
     return checkIntegral(node, term);
-  case TermKind::Draw:
-    return checkDraw(node, term);
   case TermKind::Initial:
     checkScope(node, term, module.timeType);
     return requireTheory(node.name, std::nullopt, false);
@@ -117,8 +115,8 @@ bool Checker::checkParts(const ast::Term &node, Term &term) {
     isSound = requireTheory(node.name, node.kind == TermKind::Tail, false);
     requireWholeUnits(node.name.range);
     break;
-  case TermKind::Choose:
-    checkWeights(node, term);
+  case TermKind::Named:
+    isSound = checkComponentName(node, term);
     break;
   default:
     break;
@@ -139,7 +137,7 @@ void Checker::checkTimed(const ast::Term &node, Term &term) {
     return;
   // `timeout(n, x, y)` is `timeout(n, x) + delay(n, y)`.
   const auto summand = [&](TermKind kind, const Term *operand) {
-    return module.addTerm({.kind = kind, .loc = term.loc, .operands = {operand}, .exprs = term.exprs});
+    return addTerm({.kind = kind, .loc = term.loc, .operands = {operand}, .exprs = term.exprs});
   };
   term = {.kind = TermKind::Choice,
           .loc = term.loc,
@@ -153,15 +151,8 @@ void Checker::checkOperands(const ast::Term &node, Term &term) {
 
 void Checker::checkScope(const ast::Term &node, Term &term, const Type *variableType) {
   const Name &name = node.binder.name;
-  const Scoped nested(context->binders, context->binders + 1);
-  if (context->binders > limits::BinderDepth) {
-    error(diag::BindersTooDeep, node.name.range, limits::BinderDepth);
-    term.operands = {nullptr};
-    return;
-  }
   term.variable = module.addVariable(name.text, variableType, name.range.begin);
-  const Local local(*this, name, variableType ? module.use(term.variable) : nullptr, node.range);
-  checkOperands(node, term);
+  term.operands = {checkUnder(node, name, {variableType ? module.use(term.variable) : nullptr})};
 }
 
 const Expr *Checker::requireNotNegative(const Expr *amount, SourceRange range, const char *what) {
@@ -179,62 +170,69 @@ void Checker::requireWholeUnits(SourceRange range) {
 }
 
 bool Checker::checkCallTerm(const ast::Term &node, Term &term) {
-  const Symbol *symbol = lookUp(termNames, node.name);
-  if (!symbol) {
-    reportUnknown("action or process", node.name, [&](NearMissFinder &corrector) {
-      considerNames(corrector, termNames);
+  const Name &name = node.name;
+  const std::optional<Part> action = lookUpAction(name);
+  Symbol *symbol = action ? nullptr : find(termNames, name);
+  if (!action && !symbol) {
+    reportUnknown("action or process", name, [&](NearMissFinder &corrector) {
+      considerNames(corrector, termNames, name);
+      for (const auto &entry : context->parts)
+        corrector.consider(entry.first);
       for (const char *word :
            {"tau", "delta", "dead", "delay", "timeout", "within", "initialize", "immediate", "wait", "theta"})
         corrector.consider(word);
     });
     return false;
   }
-  if (symbol->is(ast::DeclarationKind::Channel)) {
-    error(diag::BareChannel, node.name.range, node.name.text);
-    return false;
-  }
-  const size_t count = symbol->declaration->parameters.size();
-  if (!requireArgumentCount(node.name, node.exprs.size(), count, count, symbol))
-    return false;
-  std::vector<const Type *> types;
-  if (symbol->is(ast::DeclarationKind::Action)) {
-    term.kind = TermKind::Action;
-    types = module.actions[symbol->index].parameters;
-  } else {
+  if (symbol && (symbol->isGeneric || !node.generics.empty()))
+    return checkGenericCall(node, *symbol, term);
+  if (symbol) {
+    std::vector<const Type *> types;
     for (const Variable *parameter : module.processes[symbol->index].parameters)
       types.push_back(parameter->type);
+    term.target = symbol->index;
+    term.exprs = checkArguments(name, node.exprs, types, symbol->loc());
+    return true;
   }
-  term.target = symbol->index;
-  term.exprs = checkArguments(node.name, node.exprs, types, symbol);
-  return true;
+  if (action->kind == Part::Kind::Channel || !node.generics.empty()) {
+    error(node.generics.empty() ? diag::BareChannel : diag::NotGeneric, name.range, name.text);
+    return false;
+  }
+  term.kind = TermKind::Action;
+  term.target = action->action;
+  if (action->isSound)
+    term.exprs = checkData(name, *action, node.exprs,
+                           [&](const ast::Expr &one, const Type *type) { return checkAs(one, type); });
+  return action->isSound;
 }
 
 bool Checker::checkRelabeling(const ast::Term &node, Term &term) {
-  std::vector<const Symbol *> actions;
+  std::vector<Part> actions;
   actions.reserve(node.actions.size());
   for (const Name &name : node.actions)
     actions.push_back(checkActionName(name));
-  if (hasNull(actions))
+  if (!std::ranges::all_of(actions, &Part::isSound))
     return false;
   bool isSound = true;
   for (size_t i = 0; i < actions.size() && node.kind != TermKind::Hide; ++i)
-    isSound &= node.kind == TermKind::Encap ? requireNoChannel(*actions[i], node.actions[i], "encap")
-                                            : requireRenamable(*actions[i], node.actions[i]);
+    isSound &= node.kind == TermKind::Encap ? requireNoChannel(actions[i], node.actions[i], "encap")
+                                            : requireRenamable(actions[i], node.actions[i]);
   if (!isSound)
     return false;
 
   if (node.kind != TermKind::Rename) {
     std::unordered_set<ActionId> seen;
-    for (const Symbol *action : actions)
-      if (seen.insert(action->index).second)
-        term.actions.push_back(action->index);
+    for (const Part &named : actions)
+      if (seen.insert(named.action).second)
+        term.actions.push_back(named.action);
     return true;
   }
+  // Two parameters may stand for one action, so names are told apart by what they mean.
   std::vector<Name> renamed;
   for (size_t i = 0; i < actions.size(); i += 2) {
-    isSound &= requireSameData(*actions[i], *actions[i + 1], node.actions[i + 1]);
-    renamed.push_back(node.actions[i]);
-    term.renames.emplace_back(actions[i]->index, actions[i + 1]->index);
+    isSound &= requireSameData(actions[i], actions[i + 1], node.actions[i + 1]);
+    renamed.push_back({module.actions[actions[i].action].name, node.actions[i].range});
+    term.renames.emplace_back(actions[i].action, actions[i + 1].action);
   }
   return requireDistinct(renamed) && isSound;
 }
@@ -254,7 +252,17 @@ bool Checker::checkSum(const ast::Term &node, Term &term) {
     type = nullptr;
   }
   const Scoped unreachable(build.mode.unreachable, build.mode.unreachable || isEmpty);
+  const bool skipsSome = type && type->isFinite() && hasOtherFillings(type);
+  if (skipsSome && node.kind == TermKind::Par) {
+    const Loop loop = loopOver(listValues(type, range), {{}, range.begin, range});
+    term.variable = loop.counter;
+    term.operands = {checkUnder(node, node.binder.name, {loop.item})};
+    return loop.counter != nullptr;
+  }
   checkScope(node, term, type);
+  // What a partner sends is a value already.
+  if (skipsSome && term.operands[0] && !receives(module, term.operands[0], term.variable))
+    term.operands = {guarded(isValue(module.use(term.variable), {{}, range.begin, range}), term.operands[0])};
   return type != nullptr;
 }
 
@@ -275,29 +283,30 @@ bool Checker::checkIntegral(const ast::Term &node, Term &term) {
   return isSound;
 }
 
-bool Checker::checkDraw(const ast::Term &node, Term &term) {
-  const Name &name = node.distribution;
-  const auto *found = std::ranges::find(Distributions, name.text, distributionName);
-  if (found == std::end(Distributions)) {
-    reportUnknown("distribution", name, [](NearMissFinder &corrector) {
-      for (const std::string_view known : distributionNames())
-        corrector.consider(known);
-    });
-    checkScope(node, term, nullptr);
-    return false;
+const Term *Checker::checkDraw(const ast::Term &node) {
+  CapturedNow now;
+  const Part drawn = [&] {
+    const Scoped captures(context->capturedNow, node.distribution.text == "constant" ? &now : nullptr);
+    return checkDistribution(node.distribution, node.exprs, node.hasArguments);
+  }();
+  Term term{.kind = TermKind::Draw, .loc = node.name.range.begin};
+  if (drawn.isSound && !drawn.distribution) {
+    const Term *step = addTerm({.kind = TermKind::Tau, .loc = term.loc});
+    const Term *body = checkUnder(node, node.binder.name, drawn.data[0]);
+    return startingWith(now, addTerm({.kind = TermKind::Sequence, .loc = term.loc, .operands = {step, body}}));
   }
-  const Distribution distribution = term.distribution = *found;
-  const Type *argument = distribution == Distribution::UniformInt ? module.intType : module.realType;
-  term.exprs = checkArguments(name, node.exprs, std::vector(arityOf(distribution), argument));
-  const char *unmet = build.mode.unreachable ? nullptr : unmetRequirement(distribution, term.exprs);
-  if (unmet)
-    error(diag::InvalidDistribution, name.range, name.text, unmet);
+  term.distribution = drawn.distribution.value_or(term.distribution);
+  for (const Operand &argument : drawn.data)
+    term.exprs.push_back(argument.expr);
+  checkScope(node, term, drawn.distribution ? typeOfLetter(module, signatureOf(term.distribution).result) : nullptr);
+  return drawn.isSound ? addTerm(std::move(term)) : nullptr;
+}
 
-  checkScope(node, term,
-             distribution == Distribution::Bernoulli   ? module.boolType
-             : distribution == Distribution::Geometric ? module.intType
-                                                       : argument);
-  return !unmet;
+const Term *Checker::guarded(const Expr *condition, const Term *term) {
+  if (!term || condition == build.truth(true))
+    return term;
+  const Term *otherwise = addTerm({.kind = TermKind::Dead, .loc = term->loc});
+  return addTerm({.kind = TermKind::If, .loc = term->loc, .operands = {term, otherwise}, .exprs = {condition}});
 }
 
 /// A branch that is never taken stays, because theta and `<|` depend on the names written in it.
@@ -311,20 +320,6 @@ void Checker::checkGuard(const ast::Term &node, Term &term) {
     term.operands.push_back(checkBranch(condition, arm == 0, [&] { return checkTerm(*node.operands[arm]); }));
   if (node.operands.size() == 1)
     term.operands.push_back(module.addTerm({.kind = TermKind::Dead, .loc = term.loc}));
-}
-
-void Checker::checkWeights(const ast::Term &node, Term &term) {
-  std::vector<Operand> weights;
-  weights.reserve(node.exprs.size());
-  for (const ast::Expr *weight : node.exprs)
-    weights.push_back(checkNumeric(*weight, module.realType));
-  const bool areWhole = std::ranges::all_of(weights, [&](const Operand &weight) {
-    return !weight || build.commonType(build.naturalType(weight), module.intType) == module.intType;
-  });
-  for (const Operand &weight : weights) {
-    const Expr *converted = build.convert(weight, areWhole ? module.intType : module.realType);
-    term.exprs.push_back(requireNotNegative(converted, weight.range, "a weight"));
-  }
 }
 
 } // namespace aptc

@@ -29,7 +29,8 @@ std::vector<const ast::Declaration *> Checker::findSettings(Kind kind) {
   for (const ast::Declaration &declaration : tree.declarations) {
     if (declaration.kind != kind)
       continue;
-    if (!found.empty() && fileOf(*found.back()) == fileOf(declaration))
+    if (!found.empty() && fileOf(*found.back()) == fileOf(declaration) &&
+        found.back()->name.space == declaration.name.space)
       error(diag::RepeatedSetting, declaration.name.range, kind == Kind::Init ? "an" : "a", declaration.name.text)
           .note(diag::EarlierOne, found.back()->name.range.begin);
     else

@@ -11,10 +11,14 @@ namespace {
 
 /// Equal exactly for types of equal structure, whose parts are already unique.
 std::string structureOf(const Type &type) {
-  std::string key = fmt::format("{} {} {} {} {} {}", static_cast<int>(type.kind), type.low, type.high, type.length,
-                                fmt::ptr(type.index), fmt::ptr(type.element));
+  std::string key = fmt::format("{} {} {} {} {} {} {}", static_cast<int>(type.kind), static_cast<int>(type.form),
+                                type.low, type.high, type.length, fmt::ptr(type.index), fmt::ptr(type.element));
   for (size_t i = 0; i < type.fields.size(); ++i)
     key += fmt::format(" {} {}", type.members[i], fmt::ptr(type.fields[i]));
+  for (const Type *ofCase : type.cases)
+    key += " (" + structureOf(*ofCase) + ")";
+  for (size_t i = 0; type.kind == TypeKind::Enum && i < type.members.size(); ++i)
+    key += " " + type.members[i];
   return key;
 }
 
@@ -40,52 +44,85 @@ const Type *Checker::checkType(const ast::Type &node, const std::string &name) {
     return low && high ? rangeType(*low, *high, node.range, name) : nullptr;
   }
   case ast::TypeKind::Enum:
-    return enumerations.at(&node);
+    return node.caseFields.empty() ? enumerations.at(&node) : checkCasesType(node, name);
   case ast::TypeKind::Struct:
     return checkStruct(node, name);
   case ast::TypeKind::Array:
   case ast::TypeKind::List:
+  case ast::TypeKind::Bag:
     return checkContainer(node, name);
+  case ast::TypeKind::Set:
+    return checkSetType(node, name);
+  case ast::TypeKind::Channel:
+  case ast::TypeKind::Action:
+    break;
   }
   return nullptr;
 }
 
+bool Checker::namesType(const Name &name) const {
+  return context->types.contains(name.text) || find(typeNames, name) != nullptr;
+}
+
 const Type *Checker::checkTypeName(const ast::Type &node) {
-  const Name &name = node.low->name;
+  const bool hasGenerics = (node.low->kind == ast::ExprKind::Index || node.low->kind == ast::ExprKind::Instance) &&
+                           node.low->operands[0]->kind == ast::ExprKind::Name &&
+                           !isVariable(node.low->operands[0]->name) &&
+                           (namesType(node.low->operands[0]->name) || !find(dataNames, node.low->operands[0]->name));
+  const Name &name = hasGenerics ? node.low->operands[0]->name : node.low->name;
   const bool isForeignList = node.low->kind == ast::ExprKind::Apply && name.text == "List";
-  if (node.low->kind != ast::ExprKind::Name && !isForeignList) {
+  if (node.low->kind != ast::ExprKind::Name && !isForeignList && !hasGenerics) {
     error(diag::ExpectedType, node.range);
     return nullptr;
   }
+  const auto parameter = context->types.find(name.text);
+  if (hasGenerics && (parameter != context->types.end() || builtinType(name.text))) {
+    error(diag::NotGeneric, name.range, name.text);
+    return nullptr;
+  }
+  if (parameter != context->types.end()) {
+    if (log)
+      log->use(name, parameter->second.second);
+    return parameter->second.first;
+  }
   if (const Type *builtin = builtinType(name.text))
     return builtin;
-  if (Symbol *symbol = isForeignList ? nullptr : lookUp(typeNames, name))
+  if (Symbol *symbol = isForeignList ? nullptr : lookUp(typeNames, name)) {
+    if (symbol->isGeneric || hasGenerics)
+      return checkGenericType(*symbol, name, node.low->generics);
     return resolve(*symbol, name) ? symbol->type : nullptr;
+  }
   if (name.text == module.instantType->name)
     return requireTheory(name, std::nullopt, true) ? module.instantType : nullptr;
   reportUnknown("type", name, [&](NearMissFinder &corrector) {
-    considerNames(corrector, typeNames);
+    considerNames(corrector, typeNames, name);
+    considerNames(corrector, context->types, name);
     for (const char *builtin : {"bool", "int", "time", "instant", "real"})
       corrector.consider(builtin);
   });
   return nullptr;
 }
 
-const Type *Checker::checkStruct(const ast::Type &node, const std::string &name) {
-  if (node.fields.size() > limits::StructFields) {
-    diagnostics.report(diag::TypeTooLarge, node.range.begin, limits::StructFields, "fields");
-    return nullptr;
+std::optional<Type> Checker::checkFieldTypes(const std::vector<ast::Binding> &fields, SourceRange range,
+                                             const std::string &name) {
+  if (fields.size() > limits::StructFields) {
+    diagnostics.report(diag::TypeTooLarge, range.begin, limits::StructFields, "fields");
+    return std::nullopt;
   }
   Type type{.kind = TypeKind::Struct, .name = name};
   std::vector<Name> names;
-  for (const ast::Binding &field : node.fields) {
+  for (const ast::Binding &field : fields) {
     names.push_back(field.name);
     type.members.push_back(field.name.text);
     type.fields.push_back(checkType(*field.type));
   }
-  if (!requireDistinct(names) || std::ranges::count(type.fields, nullptr) > 0)
-    return nullptr;
-  const Type *added = addType(std::move(type), node.range);
+  const bool isSound = requireDistinct(names) && std::ranges::count(type.fields, nullptr) == 0;
+  return isSound ? std::optional(std::move(type)) : std::nullopt;
+}
+
+const Type *Checker::checkStruct(const ast::Type &node, const std::string &name) {
+  std::optional<Type> type = checkFieldTypes(node.fields, node.range, name);
+  const Type *added = type ? addType(std::move(*type), node.range) : nullptr;
   if (log && added)
     log->defineParts(added, node);
   return added;
@@ -96,9 +133,14 @@ const Type *Checker::checkContainer(const ast::Type &node, const std::string &na
   const ast::Type &size = *node.size;
   const bool isArray = node.kind == ast::TypeKind::Array;
   const bool isName = size.kind == ast::TypeKind::Plain && size.low->kind == ast::ExprKind::Name;
-  const bool namesType =
-      isName && (typeNames.contains(size.low->name.text) || !dataNames.contains(size.low->name.text));
-  if (isArray && (size.kind != ast::TypeKind::Plain || namesType))
+  const bool isGenericType = size.kind == ast::TypeKind::Plain && !size.low->generics.empty() &&
+                             size.low->kind != ast::ExprKind::Apply &&
+                             size.low->operands[0]->kind == ast::ExprKind::Name &&
+                             namesType(size.low->operands[0]->name) && !find(dataNames, size.low->operands[0]->name);
+  const bool isType =
+      isGenericType ||
+      (isName && (namesType(size.low->name) || (!isVariable(size.low->name) && !find(dataNames, size.low->name))));
+  if (isArray && (size.kind != ast::TypeKind::Plain || isType))
     return arrayType(checkIndexType(size), element, node.range, name);
   if (size.kind != ast::TypeKind::Plain) {
     error(diag::TypeMismatch, size.range, "the list's capacity", "a type");
@@ -110,6 +152,9 @@ const Type *Checker::checkContainer(const ast::Type &node, const std::string &na
     error(diag::InvalidSize, size.range, isArray ? "size of an array" : "capacity of a list", *count);
   if (!count || *count < 1)
     return nullptr;
+  if (node.kind == ast::TypeKind::Bag && element)
+    return addType({.kind = TypeKind::List, .name = name, .element = element, .length = *count, .form = TypeForm::Bag},
+                   node.range);
   return isArray ? arrayType(rangeType(0, *count - 1, size.range), element, node.range, name)
                  : listType(*count, element, node.range, name);
 }
@@ -199,6 +244,8 @@ const Type *Checker::addType(Type type, SourceRange range) {
           isWide ? "numbers in one value" : "levels of nesting");
     return nullptr;
   }
+  if (const auto instance = instanceNames.find(type.name); instance != instanceNames.end())
+    type.instanceName = instance->second;
   const Type *added = module.addType(std::move(type));
   typeDepths[added] = levels;
   if (unique)

@@ -1,11 +1,12 @@
 #pragma once
 
-#include "Ast.h"
-#include "Builder.h"
+#include "Coverage.h"
 #include "FrontendDiagnostics.h"
 #include "NameLog.h"
+#include "Scopes.h"
 #include "aptc/Support/NearMiss.h"
 
+#include <functional>
 #include <map>
 #include <utility>
 
@@ -27,7 +28,7 @@ public:
   Checker(const ast::Tree &tree, const FrontendOptions &options, const Overrides &overrides, Grid &grid, Module &module,
           Diagnostics &diagnostics, NameLog *log)
       : tree(tree), options(options), overrides(overrides), grid(grid), module(module), diagnostics(diagnostics),
-        log(log), build(module, grid, diagnostics) {}
+        log(log), build(module, grid, diagnostics), sharing(module, build) {}
 
   /// Stops early if the grid's tick is already known to be wrong.
   void run();
@@ -41,50 +42,15 @@ private:
   using Name = ast::Name;
   using Arguments = std::vector<const ast::Expr *>;
 
-  struct Symbol {
-    enum class State : uint8_t { Unresolved, Resolving, Resolved };
-
-    const ast::Declaration *declaration = nullptr;
-    State state = State::Unresolved;
-    bool used = false;
-    const Type *type = nullptr; ///< That it declares or has; a function's result. Null if it is in error.
-    Operand value;              ///< Of a constant or param.
-    uint32_t index = 0;         ///< Of a function, action or process in the module.
-
-    [[nodiscard]] bool is(ast::DeclarationKind kind) const { return declaration->kind == kind; }
-    /// For a channel, `index` is that of the action that a trace shows.
-    [[nodiscard]] bool namesAction() const {
-      return is(ast::DeclarationKind::Action) || is(ast::DeclarationKind::Channel);
-    }
-  };
-  using Symbols = std::unordered_map<std::string_view, Symbol>;
-
-  /// What a name means in the enumerations that have it.
-  struct Member {
-    const Type *first = nullptr;
-    std::map<const Type *, int64_t> indexIn;
-  };
-
-  /// What the name of a variable stands for.
-  struct Meaning {
-    const Expr *value = nullptr; ///< Null if the variable is in error.
-    SourceLoc binder;
-  };
-
-  /// The state of checking one declaration.
-  struct Context {
-    const Symbol *symbol = nullptr;
-    std::unordered_map<std::string_view, std::vector<Meaning>> locals; ///< The innermost comes last.
-    bool inCondition = false;
-    bool knowsNow = false;
-    size_t binders = 0; ///< Around the present term.
-  };
+  using Symbols = std::unordered_map<std::string, Symbol>; ///< By ast::Name::key.
 
   /// Gives a name a meaning for as long as it lives.
   class Local {
   public:
-    Local(Checker &checker, const Name &name, const Expr *value, SourceRange scope)
+    Local(Checker &checker, const Name &name, const Operand &value, SourceRange scope)
         : meanings(checker.bind(name, value, scope)) {}
+    Local(Checker &checker, const Name &name, const Expr *value, SourceRange scope)
+        : Local(checker, name, Operand{value}, scope) {}
     Local(const Local &) = delete;
     ~Local() { meanings.pop_back(); }
 
@@ -92,17 +58,21 @@ private:
     std::vector<Meaning> &meanings;
   };
 
-  /// Sets a variable for as long as it lives.
-  template <typename Value>
-  class Scoped {
+  /// A value that may be used many times for as long as this lives.
+  class SharedValue {
   public:
-    Scoped(Value &variable, Value value) : variable(variable), outer(std::exchange(variable, value)) {}
-    Scoped(const Scoped &) = delete;
-    ~Scoped() { variable = outer; }
+    SharedValue(Checker &checker, const Name &name, const Operand &written);
+    SharedValue(const SharedValue &) = delete;
+    ~SharedValue() { checker.context->shared.resize(outer); }
+
+    /// For an expression that leaves its scope. Those of a term are closed when the term is added.
+    [[nodiscard]] Operand close(Operand result, SourceRange range) const;
+
+    Operand value;
 
   private:
-    Value &variable;
-    Value outer;
+    Checker &checker;
+    size_t outer;
   };
 
   /// What a binder ranges over: all of `type`, or else the integers between two bounds.
@@ -112,7 +82,40 @@ private:
     const Expr *high = nullptr;
   };
 
-  struct Loop;
+  /// The values that a `for` runs through. Comprehensions and reductions are folds over it.
+  struct Loop {
+    const Variable *counter = nullptr; ///< Null after an error.
+    const Expr *low = nullptr;
+    const Expr *high = nullptr;
+    const Expr *item = nullptr;   ///< What the variable of the `for` stands for.
+    const Expr *filter = nullptr; ///< `true` if there is none.
+    const Type *index = nullptr;  ///< The type that the counter runs all the way through, if there is one.
+    int64_t capacity = 0;         ///< The most rounds, or 0 if that is not known.
+  };
+
+  /// A case or a struct, as a name with arguments means it.
+  struct Constructor {
+    const Type *type = nullptr; ///< Null after an error.
+    size_t number = 0;          ///< Of the case.
+
+    [[nodiscard]] const Type *record() const { return type->form == TypeForm::Cases ? type->cases[number] : type; }
+  };
+
+  /// An arm of a `match` against one subject.
+  struct ArmTest {
+    const Expr *condition = nullptr; ///< Null after an error.
+    std::vector<std::pair<const Name *, const Expr *>> variables;
+    bool isExact = true; ///< The shape says all that the pattern asks.
+  };
+
+  /// What a use tells of the generic parameters of a symbol.
+  struct Inference {
+    Symbol *symbol = nullptr;
+    std::vector<GenericValue> values;
+    std::vector<bool> isFixed;                     ///< Otherwise a later argument may widen it.
+    std::vector<std::optional<Operand>> arguments; ///< Those that had to be checked for it.
+  };
+
   struct Builtin;
 
   // CheckNames.cpp
@@ -122,17 +125,33 @@ private:
   void declareAll();
   void declare(Symbols &symbols, const ast::Declaration &declaration);
   void declareEnumerations();
+  Member &declareMember(const Name &member);
   const Type *declareEnumeration(const ast::Type &node, const std::string &name);
+  /// What the name means where it is written, or null.
+  template <typename Table>
+  auto find(Table &table, const Name &name) const -> decltype(&table.begin()->second) {
+    if (const auto own = table.find(name.key()); own != table.end())
+      return &own->second;
+    for (const auto &[file, space] : name.space->borrowed)
+      if (const auto found = table.find(space->prefix + name.text);
+          found != table.end() && diagnostics.sources.position(found->second.loc()).file == file)
+        return &found->second;
+    return nullptr;
+  }
+  /// The same, for a name that is used.
   Symbol *lookUp(Symbols &symbols, const Name &name);
   /// Gives a name a further meaning, and returns all that it has. An empty scope is the rest of the declaration.
-  std::vector<Meaning> &bind(const Name &name, const Expr *value, SourceRange scope = {});
+  std::vector<Meaning> &bind(const Name &name, const Operand &value, SourceRange scope = {});
   /// Null if no variable in scope has the name.
   const Meaning *lookUpVariable(const Name &name);
+  [[nodiscard]] bool isVariable(const Name &name) const;
+  /// Offers the keys of a table, as they would be written beside `near`.
   template <typename Table>
-  static void considerNames(NearMissFinder &corrector, const Table &table) {
+  static void considerNames(NearMissFinder &corrector, const Table &table, const Name &near) {
     for (const auto &entry : table)
-      corrector.consider(entry.first);
+      corrector.consider(withoutPrefix(entry.first, near));
   }
+  static std::string_view withoutPrefix(std::string_view key, const Name &near);
   /// `offer` is called with a corrector, to give it the names that could be meant.
   template <typename Offer>
   void reportUnknown(const char *kind, const Name &name, Offer offer) {
@@ -150,7 +169,7 @@ private:
   Diagnostic &error(const DiagnosticKind &kind, SourceRange range, const Values &...values) {
     return diagnostics.report(kind, range.begin, values...).highlight(range);
   }
-  /// Returns false after reporting that the checker has gone too deep.
+  /// Returns false after reporting that the checker has gone too deep, or copied too much.
   bool withinDepth(SourceRange range);
 
   // CheckTiming.cpp
@@ -176,21 +195,78 @@ private:
   void checkProcess(const Symbol &symbol);
   void checkCommunication(const ast::Declaration &declaration);
   void checkRelation(const ast::Declaration &declaration);
-  const Symbol *checkActionName(const Name &name);
-  bool requireSameData(const Symbol &first, const Symbol &second, const Name &at);
+  /// An action or a channel as a whole, with none of its data fixed.
+  Part checkActionName(const Name &name);
+  bool requireSameData(const Part &first, const Part &second, const Name &at);
 
   // CheckChannels.cpp
   /// Adds the channel's actions, and returns the one that a trace shows.
   ActionId declareChannel(const ast::Declaration &declaration);
+  /// Adds a channel with its halves, whose names start with `stem`, and returns its index.
+  int32_t addChannel(ChannelKind kind, ActionId whole, const std::string &stem, SourceLoc loc);
+  const Term *checkPrivateChannel(const ast::Term &node);
+  Part declarePrivateChannel(const ast::Declaration &declaration);
+  /// The action that a trace shows for the private channels of this name. It is added if there is none yet.
+  ActionId privateAction(const std::string &name, SourceLoc loc);
   /// The action, and with a channel's action its halves.
   [[nodiscard]] std::vector<ActionId> withHalves(ActionId action) const;
   void checkUrgencyAndPriority();
   void checkPriority(const ast::Declaration &declaration);
   /// Returns false after reporting a channel. `construct` is the keyword of what names it.
-  bool requireNoChannel(const Symbol &action, const Name &name, std::string_view construct);
-  bool requireRenamable(const Symbol &action, const Name &name);
-  bool checkHalf(const ast::Term &node, Term &term);
+  bool requireNoChannel(const Part &action, const Name &name, std::string_view construct);
+  bool requireRenamable(const Part &action, const Name &name);
+  const Term *checkHalf(const ast::Term &node);
+  /// Each `_` becomes a variable, which is added to `unnamed`.
+  const Expr *checkReceived(const ast::Expr &node, const Type *type, std::vector<const Variable *> &unnamed);
   void refuseBroadcastsInLockstep();
+
+  // CheckParts.cpp
+  /// Nothing for a parameter that is data.
+  [[nodiscard]] std::optional<Part::Kind> partKindOf(const ast::Binding &parameter) const;
+  /// The parameter or private channel of this name, or else the action or channel. Nothing if there is none.
+  std::optional<Part> lookUpAction(const Name &name);
+  const Part *lookUpPart(const Name &name, bool isDistribution);
+  Part checkPart(const ast::Expr &argument, Part::Kind kind);
+  Part checkDistribution(const Name &name, const Arguments &arguments, bool hasArguments);
+  /// The types of the data that is not fixed.
+  [[nodiscard]] std::vector<const Type *> openData(const Part &action) const;
+  /// The fixed data, and then the arguments that `checkOne` makes of those written.
+  std::vector<const Expr *> checkData(const Name &name, const Part &action, const Arguments &arguments,
+                                      const std::function<const Expr *(const ast::Expr &, const Type *)> &checkOne);
+  bool requireData(const Part &action, const ast::Type &declared, const Instance &callee, SourceRange range);
+
+  // CheckGenerics.cpp
+  /// Null after an error. `parts` is empty for a function or a type.
+  Instance *instantiate(Symbol &symbol, std::vector<GenericValue> generics, std::vector<Part> parts, const Name &use);
+  /// A context in which the generic parameters, and the parameters if there are any yet, have their meanings.
+  Context contextOf(const Instance &instance);
+  [[nodiscard]] bool isGenericConstant(const Name &name) const;
+  void checkSignature(Instance &instance);
+  /// Whether a use that is checked now makes the copy part of the module.
+  [[nodiscard]] bool needsCopies() const { return !build.mode.unreachable && !context->isTrial; }
+  bool checkGenericCall(const ast::Term &node, Symbol &symbol, Term &term);
+  Operand checkGenericCall(const ast::Expr &node, const Name &name, const Arguments &arguments, Symbol &symbol,
+                           const Type *hint);
+  const Type *checkGenericType(Symbol &symbol, const Name &name, const std::vector<const ast::Type *> &given);
+  /// The instance of a generic type that the fields of a value, or else the hint, call for.
+  const Type *inferType(Inference &inference, const std::vector<ast::Binding> &fields, const ast::Expr &node,
+                        const Type *hint);
+  void checkCopiesOfProcesses();
+  void tryUnusedGenerics();
+  void noteUses(Diagnostic &diagnostic) const;
+
+  // Inference.cpp
+  /// `given` are the arguments in brackets. Its symbol is null after an error.
+  Inference beginInference(Symbol &symbol, const Name &name, const std::vector<const ast::Type *> &given);
+  GenericValue checkGenericArgument(const Inference &inference, size_t position, const ast::Type &argument);
+  void infer(Inference &inference, const ast::Type &written, const Type *actual, bool isExact);
+  void inferNumber(Inference &inference, const ast::Expr &written, __int128 actual);
+  void inferFromArguments(Inference &inference, const std::vector<ast::Binding> &parameters,
+                          const Arguments &arguments);
+  /// Returns false after reporting a parameter that is still unknown.
+  bool finishInference(Inference &inference, const Name &name);
+  const Expr *checkInferredArgument(const Inference &inference, const Arguments &arguments, size_t position,
+                                    const Type *type);
 
   // CheckQuestions.cpp
   void checkQuestions();
@@ -206,6 +282,10 @@ private:
   /// A type that is written out gets `name`, unless that is empty.
   const Type *checkType(const ast::Type &node, const std::string &name = {});
   const Type *checkTypeName(const ast::Type &node);
+  [[nodiscard]] bool namesType(const Name &name) const;
+  /// A struct that is not added yet. Nothing after an error.
+  std::optional<Type> checkFieldTypes(const std::vector<ast::Binding> &fields, SourceRange range,
+                                      const std::string &name);
   const Type *checkStruct(const ast::Type &node, const std::string &name);
   const Type *checkContainer(const ast::Type &node, const std::string &name);
   const Type *checkIndexType(const ast::Type &node);
@@ -235,7 +315,8 @@ private:
   Operand checkNow(const Name &name);
   Operand checkMember(const Name &name, const Member &member, const Type *hint);
   Operand checkApplication(const ast::Expr &node, const Type *hint);
-  Operand checkCall(const ast::Expr &node, Symbol &function);
+  Operand checkConstruction(const ast::Expr &node, Symbol &symbol, const Type *hint);
+  Operand checkCall(const ast::Expr &node, Symbol &function, const Type *hint);
   Operand checkNegation(const ast::Expr &node, const Type *hint);
   Operand checkBinary(const ast::Expr &node, const Type *hint);
   Operand checkScaledQuotient(const ast::Expr &node, size_t side);
@@ -245,18 +326,85 @@ private:
   /// A number or an instant.
   Operand checkOrdered(const ast::Expr &node, const Type *hint);
   [[nodiscard]] bool needsHint(const ast::Expr &node) const;
-  /// Each is null if it is in error. `callee` is the symbol that takes them, if there is one.
+  /// Each is null if it is in error. `declared` is the position of what takes them, if that has one.
   std::vector<const Expr *> checkArguments(const Name &name, const Arguments &arguments,
-                                           const std::vector<const Type *> &types, const Symbol *callee = nullptr);
-  bool requireArgumentCount(const Name &name, size_t given, size_t least, size_t most, const Symbol *callee = nullptr);
+                                           const std::vector<const Type *> &types, SourceLoc declared = {});
+  bool requireArgumentCount(const Name &name, size_t given, size_t least, size_t most, SourceLoc declared = {});
   static Site siteOf(const ast::Expr &node);
+
+  // CheckCases.cpp
+  const Type *checkCasesType(const ast::Type &node, const std::string &name);
+  /// The number of the case that the name means in the type.
+  [[nodiscard]] std::optional<size_t> findCase(const Type *type, const Name &name) const;
+  /// The case or the struct that a name, with or without arguments, means where a value of the type is expected.
+  std::optional<Constructor> findConstructor(const ast::Expr &node, const Type *type);
+  Operand checkCase(const ast::Expr &node, const Member &member, const Type *hint);
+  void reportUnknownCase(const Name &name, const Type *type);
+  Operand checkIs(const ast::Expr &node);
+  const Expr *construct(const Constructor &constructor, std::vector<const Expr *> fields, const Site &site);
+  /// Without a check that the value has that case.
+  const Expr *fieldOfCase(const Expr *whole, const Constructor &constructor, size_t position, const Site &site);
+  const Expr *hasCase(const Expr *whole, size_t number, const Site &site);
+  const Expr *checkCaseField(const Expr *whole, const Name &name, const Site &site);
+  const Expr *updateCaseField(const Expr *whole, const Name &name, const Expr *value, const Site &site);
+
+  // CheckMatch.cpp
+  PatternShape checkCasePattern(const ast::Expr &node, const Expr *subject, ArmTest &test);
+  /// Calls `checkArm` in the scope of each pattern, and returns their conditions. None after an error.
+  std::vector<const Expr *> checkArms(const Name &keyword, SourceRange range, const std::vector<ast::Arm> &arms,
+                                      const Expr *subject, const std::function<void(size_t)> &checkArm);
+  void warnOfMisspeltCase(const ast::Expr &pattern, const Expr *subject, const ArmTest &test);
+  Operand checkMatch(const ast::Expr &node, const Type *hint);
+  const Term *checkMatch(const ast::Term &node);
+
+  // CheckCollections.cpp
+  const Type *checkSetType(const ast::Type &node, const std::string &name);
+  Operand checkInsertOrErase(const ast::Expr &node, const Type *hint);
+  /// The set or the bag of these values.
+  const Expr *collect(const Type *type, const std::vector<const Expr *> &items, const Site &site);
+  const Expr *insert(const Expr *collection, const Expr *item, const Site &site);
+  const Expr *erase(const Expr *collection, const Expr *item, const Site &site);
+  /// Whether an integer, or any other value, is one of those of the type.
+  const Expr *isInRange(const Expr *item, const Type *type, const Site &site);
+  const Expr *comesBefore(const Expr *left, const Expr *right, const Site &site);
+  const Expr *compareParts(const Expr *left, const Expr *right, const Site &site);
+  /// Whether there are ways to fill the type's words that are no value of it, and whether these words are one.
+  static bool hasOtherFillings(const Type *type);
+  const Expr *isValue(const Expr *words, const Site &site);
+  /// The values of a finite type in ascending order, as a constant array. Null after an error.
+  const Expr *listValues(const Type *type, SourceRange range);
+  /// Calls a built-in function for these types of arguments, which `write` defines over its parameters at first use.
+  const Expr *callBuiltin(std::string_view name, const std::vector<const Expr *> &arguments, const Site &site,
+                          const std::function<const Expr *(const std::vector<const Expr *> &)> &write);
+
+  // CheckShorthand.cpp
+  /// The value of a `let`, with its type if that is written.
+  Operand checkDefinition(const ast::Expr &value, const ast::Type *type);
+  Operand checkLet(const ast::Expr &node, const Type *hint);
+  const Term *checkLet(const ast::Term &node);
+  /// The term that is the node's only operand, with a name for a value.
+  const Term *checkUnder(const ast::Term &node, const Name &name, const Operand &value);
+  const Term *startingWith(const CapturedNow &now, const Term *term);
+  /// A loop whose counter is an integer. In its parts, `now` is captured.
+  Loop openTermLoop(const ast::Generator &generator, CapturedNow &now);
+  const Term *checkEach(const ast::Term &node);
+  const Term *checkSumOverCollection(const ast::Term &node);
+  const Term *checkChoose(const ast::Term &node);
+  bool addBranches(Term &choose, const Loop &loop, const Expr *weight, const Term *body, SourceRange range);
+  bool checkComponentName(const ast::Term &node, Term &term);
 
   // CheckAggregates.cpp
   Operand checkElements(const ast::Expr &node, const Type *hint);
   Operand checkFields(const ast::Expr &node, const Type *hint);
   Operand checkFieldAccess(const ast::Expr &node, const Type *hint);
+  const Expr *selectField(const Expr *whole, const Name &name, SourceRange range);
+  /// The value with a new one at the end of the path.
+  const Expr *updateAlong(const Expr *whole, std::span<const ast::PathStep> path, const ast::Expr &value,
+                          SourceRange range);
   Operand checkIndexing(const ast::Expr &node, const Type *hint);
   const Expr *checkContainerValue(const ast::Expr &node, const Type *hint = nullptr, bool listOnly = false);
+  /// Null, after reporting it, if the container is a set, or a bag that would be changed in place.
+  const Expr *requirePositions(const Expr *container, SourceRange range, bool changes);
   const Expr *checkIndex(const ast::Expr &node, const Type *container);
   std::optional<size_t> findField(const Type *type, const Name &name);
   /// Whether a literal can be of the hinted type. Reports it if not.
@@ -270,11 +418,15 @@ private:
   Operand contains(const Expr *container, const Expr *item, const Site &site);
   Loop openLoop(const ast::Generator &generator);
   Loop loopOver(const Expr *container, const Site &site);
+  /// The same, but a set of flags is the array that it is.
+  Loop loopOverPositions(const Expr *container, const Site &site);
   const Expr *closeLoop(const Loop &loop, const Variable *accumulator, const Expr *initial, const Expr *next,
                         const Site &site);
 
   // CheckBuiltins.cpp
   static const std::map<std::string_view, Builtin> &builtins();
+  /// Whether a built-in function of this name takes that many arguments.
+  static bool isBuiltin(const Name &name, size_t arguments);
   /// Nothing if no built-in function has the name.
   std::optional<Operand> checkBuiltin(const ast::Expr &node, const Type *hint);
   Operand checkExtreme(const ast::Expr &node, const Type *hint);
@@ -288,20 +440,26 @@ private:
   Operand checkSize(const ast::Expr &node, const Type *hint);
   Operand checkListEnd(const ast::Expr &node, const Type *hint);
   Operand checkListUpdate(const ast::Expr &node, const Type *hint);
+  /// A number outside the range of the elements is not an error: it is just not there.
+  const Expr *checkSought(const ast::Expr &node, const Type *container);
   Operand checkContains(const ast::Expr &node, const Type *hint);
 
   // CheckTerms.cpp
   const Term *checkTerm(const ast::Term &node);
+  /// The forms that become several terms, or none. Nothing for any other.
+  std::optional<const Term *> checkShorthand(const ast::Term &node);
+  /// Null if a part is.
+  const Term *addTerm(Term term);
   /// These fill in `term`, and return false if a part that has no null to show it is in error.
   bool checkParts(const ast::Term &node, Term &term);
   bool checkCallTerm(const ast::Term &node, Term &term);
   bool checkRelabeling(const ast::Term &node, Term &term);
   bool checkSum(const ast::Term &node, Term &term);
   bool checkIntegral(const ast::Term &node, Term &term);
-  bool checkDraw(const ast::Term &node, Term &term);
+  const Term *checkDraw(const ast::Term &node);
   void checkTimed(const ast::Term &node, Term &term);
+  const Term *guarded(const Expr *condition, const Term *term);
   void checkGuard(const ast::Term &node, Term &term);
-  void checkWeights(const ast::Term &node, Term &term);
   void checkOperands(const ast::Term &node, Term &term);
   void checkScope(const ast::Term &node, Term &term, const Type *variableType);
   const Expr *requireNotNegative(const Expr *amount, SourceRange range, const char *what);
@@ -316,17 +474,27 @@ private:
   Diagnostics &diagnostics;
   NameLog *log;
   Builder build;
+  Sharing sharing;
 
   Symbols typeNames;
   Symbols dataNames;
   Symbols termNames;
-  std::unordered_map<std::string_view, Member> members;
+  std::unordered_map<std::string, Member> members;
   std::unordered_map<const ast::Type *, const Type *> enumerations;
   std::unordered_set<const Type *> usedEnumerations;
   /// Types written in place, by their structure, and how deeply each type nests.
   std::unordered_map<std::string, const Type *> anonymousTypes;
   std::unordered_map<const Type *, size_t> typeDepths;
   std::map<std::pair<ActionId, ActionId>, size_t> communicationOf;
+  std::map<std::tuple<std::string_view, std::vector<const Type *>, SourceLoc>, int64_t> writtenBuiltins;
+
+  std::unordered_map<std::string, Instance> instances;
+  std::unordered_map<const Type *, const Instance *> instanceOfType;
+  std::unordered_map<std::string, std::string> instanceNames; ///< Type::instanceName, by Type::name.
+  std::vector<const Instance *> copiedProcesses;
+  size_t copiedNodes = 0;
+  std::map<std::string, ActionId> privateActions;
+  std::map<ActionId, ChannelKind> privateKinds; ///< As declared, for those that a channel has.
 
   Context topLevel;
   Context *context = &topLevel;

@@ -7,21 +7,22 @@ namespace aptc::ast {
 namespace {
 
 // In the order of their enumerations.
-constexpr const char *TypeKinds[] = {"Type", "Range", "Enum", "Struct", "Array", "List"};
+constexpr const char *TypeKinds[] = {"Type", "Range", "Enum", "Struct", "Array", "List", "Set", "Bag", "Chan", "Act"};
 constexpr const char *ExprKinds[] = {"Number",   "Bool",   "Name",  "Apply",         "Negate",    "Not",
                                      "Binary",   "If",     "Field", "Index",         "SetIndex",  "SetFields",
-                                     "Elements", "Fields", "Typed", "Comprehension", "Reduction", "Fold"};
+                                     "Elements", "Fields", "Typed", "Comprehension", "Reduction", "Fold",
+                                     "Is",       "Let",    "Match", "Instance",      "Binder"};
 constexpr const char *TermKinds[] = {
-    "Action",   "Tau",      "Delta",       "Dead",   "Call",       "Choice", "Sequence",   "Merge",
-    "Lockstep", "Parallel", "Communicate", "Delay",  "Timeout",    "Within", "Initialize", "Immediate",
-    "Wait",     "Encap",    "Hide",        "Rename", "Theta",      "Unless", "Sum",        "Par",
-    "Integral", "Initial",  "If",          "Tail",   "Discretize", "Choose", "Draw"};
+    "Action",   "Tau",         "Delta",  "Dead",    "Call",   "Choice",     "Sequence",  "Merge",   "Lockstep",
+    "Parallel", "Communicate", "Delay",  "Timeout", "Within", "Initialize", "Immediate", "Wait",    "Encap",
+    "Hide",     "Rename",      "Theta",  "Unless",  "Sum",    "Par",        "Integral",  "Initial", "If",
+    "Tail",     "Discretize",  "Choose", "Draw",    "As",     "Let",        "Each"};
 constexpr const char *DeclarationKinds[] = {
     "Import", "Timing",   "Unit",    "Resolution", "Type", "Const",    "Param", "Func", "Act", "Chan",
     "Urgent", "Priority", "Measure", "Property",   "Comm", "Conflict", "Order", "Proc", "Init"};
-static_assert(std::size(TypeKinds) == static_cast<size_t>(TypeKind::List) + 1);
-static_assert(std::size(ExprKinds) == static_cast<size_t>(ExprKind::Fold) + 1);
-static_assert(std::size(TermKinds) == static_cast<size_t>(TermKind::Draw) + 1);
+static_assert(std::size(TypeKinds) == static_cast<size_t>(TypeKind::Action) + 1);
+static_assert(std::size(ExprKinds) == static_cast<size_t>(ExprKind::Binder) + 1);
+static_assert(std::size(TermKinds) == static_cast<size_t>(TermKind::Each) + 1);
 static_assert(std::size(DeclarationKinds) == static_cast<size_t>(DeclarationKind::Init) + 1);
 
 std::string spelled(const Name &name) {
@@ -35,6 +36,11 @@ std::string spelled(const std::vector<Name> &names) {
   return text;
 }
 
+struct Case {
+  const Name *name;
+  const std::vector<Binding> *fields;
+};
+
 class Dumper {
 public:
   explicit Dumper(const SourceManager &sources) : sources(sources) {}
@@ -44,6 +50,8 @@ public:
     const std::string kind = DeclarationKinds[static_cast<size_t>(declaration.kind)];
     const bool isNamed = declaration.words.empty() && declaration.kind != DeclarationKind::Resolution &&
                          declaration.kind != DeclarationKind::Priority && declaration.kind != DeclarationKind::Init;
+    if (declaration.kind == DeclarationKind::Import && !isNamed)
+      return node(kind + spelled(declaration.name) + " as" + spelled(declaration.words), declaration.name.range);
     node(kind +
              (direction == Direction::Input                   ? " input"
               : direction == Direction::Output                ? " output"
@@ -51,8 +59,8 @@ public:
               : declaration.channel == ChannelKind::Broadcast ? " broadcast"
                                                               : "") +
              (isNamed ? spelled(declaration.name) : spelled(declaration.words)),
-         declaration.name.range, declaration.parameters, declaration.type, declaration.value, declaration.body,
-         declaration.levels, declaration.measure, declaration.property);
+         declaration.name.range, declaration.generics, declaration.parameters, declaration.type, declaration.value,
+         declaration.body, declaration.levels, declaration.measure, declaration.property);
   }
 
   std::string out;
@@ -110,17 +118,25 @@ private:
   void dump(const Type &type) {
     if (type.kind == TypeKind::Plain)
       return dump(type.low);
-    node(TypeKinds[static_cast<size_t>(type.kind)] + spelled(type.members), type.range, type.low, type.high,
+    std::vector<Case> cases;
+    for (size_t i = 0; i < type.caseFields.size(); ++i)
+      cases.push_back({&type.members[i], &type.caseFields[i]});
+    node(TypeKinds[static_cast<size_t>(type.kind)] + spelled(type.members), type.range, cases, type.low, type.high,
          type.fields, type.size, type.element);
   }
+
+  void dump(const Case &one) { node("Case" + spelled(*one.name), one.name->range, *one.fields); }
+  void dump(const Arm &arm) { node("Arm", arm.pattern->range, arm.pattern, arm.guard); }
+  void dump(const PathStep &step) { node("Step" + spelled(step.field), step.field.range, step.index); }
 
   void dump(const Generator &over) {
     node("For" + spelled(over.variable), over.variable.range, over.domain, over.container, over.filter);
   }
 
   void dump(const Expr &expr) {
+    const bool isIndex = expr.kind == ExprKind::Index || expr.kind == ExprKind::SetIndex;
     node(ExprKinds[static_cast<size_t>(expr.kind)] + spelled(expr.name) + spelled(expr.fields), expr.range, expr.type,
-         expr.operands, expr.generator);
+         isIndex ? std::vector<const Type *>() : expr.generics, expr.arms, expr.paths, expr.operands, expr.generator);
   }
 
   void dump(const Interval &interval) {
@@ -131,12 +147,15 @@ private:
   }
 
   void dump(const Term &term) {
-    const std::string callee = term.kind == TermKind::Call ? spelled(term.name)
+    const std::string callee = term.kind == TermKind::Call || term.kind == TermKind::Named ? spelled(term.name)
                                : term.kind != TermKind::Action
                                    ? ""
                                    : spelled(term.name) + (term.role == ActionRole::Send ? "!" : "?");
-    node(TermKinds[static_cast<size_t>(term.kind)] + callee + spelled(term.actions) + spelled(term.distribution),
-         term.range, term.binder, term.intervals, term.exprs, term.operands);
+    const char *kind = term.channel         ? "Private"
+                       : !term.arms.empty() ? "Match"
+                                            : TermKinds[static_cast<size_t>(term.kind)];
+    node(kind + callee + spelled(term.actions) + spelled(term.distribution), term.range, term.channel, term.binder,
+         term.generics, term.generators, term.intervals, term.exprs, term.arms, term.operands);
   }
 
   const SourceManager &sources;

@@ -19,10 +19,13 @@ const char *describeRule(size_t rule) {
   case P::RuleDeclaration:
     return "a declaration";
   case P::RuleType:
+  case P::RuleCompoundType:
+  case P::RuleProcessParameter:
     return "a type";
   case P::RuleBoundFactor:
     return "a number or a name";
   case P::RuleSequence:
+  case P::RuleComponent:
   case P::RuleAtom:
     return "a process term";
   case P::RuleOperation:
@@ -32,6 +35,8 @@ const char *describeRule(size_t rule) {
     return "'latency', 'level', 'value', 'held' or 'count'";
   case P::RuleClaim:
     return "'never A', 'eventually A' or 'A leads to B'";
+  case P::RuleCasePattern:
+    return "a pattern";
   case P::RuleTimeSet:
     return "an interval or a set of times";
   case P::RuleDeclaredName:
@@ -49,6 +54,8 @@ const char *describeContinuation(const ParserRuleContext &context) {
   switch (context.getRuleIndex()) {
   case P::RuleGenerator:
     return "':' or 'in'";
+  case P::RuleSelector:
+    return context.start->getType() == P::LEFT_BRACKET ? "']'" : nullptr;
   case P::RuleCompoundValue:
   case P::RuleApplication:
     return context.start->getType() == P::LEFT_BRACKET ? "']'"
@@ -149,6 +156,8 @@ bool FileParser::run(bool once, const std::function<void(BoundedParser &, AstBui
     tokens.treatWithinAsName();
   antlr4::TokenStream &stream = tokens.stream();
   bool checkable = true;
+  // A file that is imported under two names is read twice.
+  const bool keepsTokens = tree.isIndexed && !once && !tree.files.contains(file);
   while (once || stream.LA(1) != Token::EOF) {
     const size_t first = stream.index();
     bool isBroken = false;
@@ -163,7 +172,7 @@ bool FileParser::run(bool once, const std::function<void(BoundedParser &, AstBui
       diagnostics.report(diag::NestingTooDeep, tokens.range(excess.at).begin, limits::Depth);
       return false;
     }
-    if (tree.isIndexed && !once)
+    if (keepsTokens)
       keepTokens(first, stream.index(), isBroken);
     parser.forget();
     checkable &= !diagnostics.saturated();
@@ -244,7 +253,8 @@ void FileParser::describePlace(const ParserRuleContext *context, SyntaxError &er
   };
   while (isIn({P::RuleDataName, P::RuleDeclaredName, P::RuleBinding, P::RuleParameters, P::RuleActionSignature,
                P::RuleCommunication, P::RuleActionSet, P::RuleRenameSet, P::RuleTimeSet, P::RuleActionGroup,
-               P::RulePattern, P::RuleMeasurement, P::RuleClaim}))
+               P::RulePattern, P::RuleMeasurement, P::RuleClaim, P::RuleProcessParameters, P::RuleProcessParameter,
+               P::RuleDefinition}))
     context = parentOf(context);
   if (isIn({P::RuleDeclaration, P::RulePrefixForm, P::RuleOperation}))
     error.construct = tokens.spelling(context->start);
@@ -256,9 +266,12 @@ void FileParser::describePlace(const ParserRuleContext *context, SyntaxError &er
   } else if (isIn({P::RulePrefixForm})) {
     error.inTerm = static_cast<const P::PrefixFormContext *>(context)->body != nullptr;
   } else if (isIn({P::RuleOperation})) {
-    error.inTerm = !static_cast<const P::OperationContext *>(context)->operands.empty();
+    const auto *operation = static_cast<const P::OperationContext *>(context);
+    error.inTerm = !operation->operands.empty() || !operation->branches.empty() || !operation->arms.empty();
+  } else if (isIn({P::RuleBranch, P::RuleTermArm, P::RuleValueArm})) {
+    error.construct = tokens.spelling(parentOf(context)->start);
   } else {
-    error.inTerm = isIn({P::RuleSequence, P::RuleAtom});
+    error.inTerm = isIn({P::RuleSequence, P::RuleComponent, P::RuleAtom});
   }
 }
 

@@ -32,7 +32,7 @@ public:
     if (!module)
       names = {};
     return {module ? std::move(module) : std::make_unique<Module>(), !hasFailed(),
-            buildIndex(tree, names, sources, hasFailed())};
+            buildIndex(tree, names, sources, hasFailed() || names.skippedSome)};
   }
 
 private:
@@ -85,14 +85,14 @@ private:
     NearMissFinder corrector(given.name);
     std::string advice;
     for (const ast::Declaration &declaration : tree.declarations) {
-      const bool isNamed = declaration.name.text == given.name;
+      const bool isNamed = declaration.name.shown() == given.name;
       if (declaration.kind == kind && isNamed) {
         if (const ast::Expr *value = parseArgument(flag + " " + argument, given.value))
           overrides.values[given.name] = value;
         return;
       }
       if (declaration.kind == kind)
-        corrector.consider(declaration.name.text);
+        corrector.consider(declaration.name.shown());
       else if (isNamed && (declaration.kind == Kind::Const || declaration.kind == Kind::Param))
         advice = kind == Kind::Const ? "; it is a param, so use --set" : "; it is a constant, so use -D";
     }

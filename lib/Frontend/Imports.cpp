@@ -2,6 +2,7 @@
 #include "Limits.h"
 #include "Parse.h"
 #include "aptc/Frontend/Frontend.h"
+#include "aptc/Frontend/StandardLibrary.h"
 
 #include <sys/stat.h>
 
@@ -13,7 +14,7 @@
 namespace aptc {
 namespace {
 
-using LoadedFiles = std::unordered_map<std::string, FileId>; ///< By path.
+using LoadedFiles = std::unordered_map<std::string, FileId>; ///< By identity.
 
 class DiskReader final : public ImportReader {
 public:
@@ -36,72 +37,148 @@ public:
   }
 };
 
+/// Reads each file once for each namespace that it is imported into. The imports with `as` wait until all that the main
+/// file imports without one is known, since such a file is shared and not read again.
 class Importer {
 public:
   Importer(ImportReader &reader, ast::Tree &tree, LoadedFiles &loaded, SourceManager &sources, Diagnostics &diagnostics)
-      : reader(reader), tree(tree), loaded(loaded), sources(sources), diagnostics(diagnostics) {}
+      : reader(reader), tree(tree), loaded(loaded), sources(sources), diagnostics(diagnostics),
+        root(tree.namespaces.front()), carried(tree.namespaces.emplace_back(std::string(CarriedFolder))) {}
 
   bool parseMain(FileId file) {
     std::string ignored;
     if (const std::optional<std::string> identity = reader.identify(sources.name(file), ignored))
-      seen.emplace(*identity, file);
-    return parse(file, 0);
+      seen.emplace(std::pair(&root, *identity), file);
+    tree.mainFile = file;
+    bool complete = parse({file, &root});
+    for (; !renamed.empty() && (complete || !diagnostics.saturated()); renamed.pop_front())
+      complete &= import(renamed.front().first, renamed.front().second);
+    tree.space = &root;
+    for (ast::Namespace &space : tree.namespaces)
+      borrowTransitively(space);
+    return complete;
   }
 
 private:
-  bool parse(FileId file, size_t depth) {
+  /// A file as it is being read.
+  struct Unit {
+    FileId file = 0;
+    ast::Namespace *space = nullptr;
+    size_t depth = 0;
+    std::vector<FileId> importers; ///< The chain that leads to it.
+  };
+
+  bool parse(const Unit &unit) {
     std::vector<ast::Declaration> &all = tree.declarations;
     const auto first = static_cast<ptrdiff_t>(all.size());
-    bool complete = parseFile(file, tree, diagnostics);
+    tree.space = unit.space;
+    bool complete = parseFile(unit.file, tree, diagnostics);
     const auto isImport = [](const ast::Declaration &one) { return one.kind == ast::DeclarationKind::Import; };
-    if ((!complete && !tree.isIndexed) || (depth == 0 && std::none_of(all.begin() + first, all.end(), isImport)))
+    if ((!complete && !tree.isIndexed) || (unit.depth == 0 && std::none_of(all.begin() + first, all.end(), isImport)))
       return complete;
 
     // What is imported goes first, so that a clash of names is reported in the file that imports.
     std::vector<ast::Declaration> own(std::make_move_iterator(all.begin() + first), std::make_move_iterator(all.end()));
     all.erase(all.begin() + first, all.end());
     for (const ast::Declaration &declaration : own)
-      if (isImport(declaration) && (complete || !diagnostics.saturated()))
-        complete &= import(declaration.name, file, depth + 1);
+      if (isImport(declaration) && !declaration.words.empty())
+        renamed.emplace_back(declaration, unit);
+      else if (isImport(declaration) && (complete || !diagnostics.saturated()))
+        complete &= import(declaration, unit);
     for (ast::Declaration &declaration : own)
-      if (depth == 0 || declaration.kind != ast::DeclarationKind::Init)
+      if (unit.depth == 0 || declaration.kind != ast::DeclarationKind::Init)
         all.push_back(std::move(declaration));
     return complete;
   }
 
-  bool import(const ast::Name &written, FileId importer, size_t depth) {
-    const std::string path = importedPath(sources.name(importer), written.text);
+  /// Null if the path does not name one. `whyNot` then lists them, if the path is under `std/`.
+  static const CarriedFile *findCarried(std::string_view written, std::string &whyNot) {
+    constexpr std::string_view Folder = "std/";
+    if (!written.starts_with(Folder))
+      return nullptr;
+    whyNot += "; the compiler carries";
+    for (const CarriedFile &file : standardLibrary()) {
+      if (file.name == written.substr(Folder.size()))
+        return &file;
+      whyNot += fmt::format("{} '{}{}'", &file == standardLibrary().data() ? "" : ",", Folder, file.name);
+    }
+    return nullptr;
+  }
+
+  ast::Namespace *namespaceFor(const ast::Declaration &import, const Unit &importer, const std::string &identity) {
+    if (import.words.empty())
+      return identity.starts_with(CarriedFolder) ? &carried : seen.contains({&root, identity}) ? &root : importer.space;
+    const std::string name = import.words[0].text + "::";
+    ast::Namespace *&space = named[importer.space->prefix + name];
+    return space = space ? space
+                         : &tree.namespaces.emplace_back(importer.space->prefix + name, importer.space->shown + name);
+  }
+
+  bool import(const ast::Declaration &declaration, const Unit &importer) {
+    const ast::Name &written = declaration.name;
+    std::string path = importedPath(sources.name(importer.file), written.text);
     std::string whyNot;
     const auto refuse = [&] {
       diagnostics.report(diag::CannotImport, written.range.begin, path, whyNot).highlight(written.range);
       return false;
     };
 
-    const std::optional<std::string> identity = reader.identify(path, whyNot);
+    std::optional<std::string> identity =
+        path.starts_with(CarriedFolder) ? std::nullopt : reader.identify(path, whyNot);
+    const CarriedFile *library = identity ? nullptr : findCarried(written.text, whyNot);
+    if (library)
+      identity = path = fmt::format("{}{}", CarriedFolder, library->name);
     if (!identity)
       return refuse();
-    if (const auto earlier = seen.find(*identity); earlier != seen.end()) {
-      tree.imports.push_back({written.range, earlier->second});
+    Unit unit{static_cast<FileId>(sources.fileCount()), namespaceFor(declaration, importer, *identity),
+              importer.depth + 1, importer.importers};
+    unit.importers.push_back(importer.file);
+    const auto link = [&](FileId file) {
+      tree.imports.push_back({written.range, file});
+      if (declaration.words.empty())
+        plainImports.emplace(importer.file, std::pair(file, unit.space));
+      if (declaration.words.empty() && unit.space != importer.space)
+        importer.space->borrowed.emplace(file, unit.space);
+    };
+    if (const auto earlier = seen.find({unit.space, *identity}); earlier != seen.end()) {
+      link(earlier->second);
       return true;
     }
-    if (depth > limits::ImportDepth) {
+    if (unit.depth > limits::ImportDepth) {
       diagnostics.report(diag::ImportsTooDeep, written.range.begin, limits::ImportDepth).highlight(written.range);
       return false;
     }
     // A file that is refused gets a number too, so that its error has a position.
-    auto file = static_cast<FileId>(sources.fileCount());
     bool isText = true;
-    if (const auto known = loaded.find(path); known != loaded.end())
-      file = known->second;
-    else if (const std::optional<std::string> bytes = reader.read(path, whyNot))
+    const auto known = loaded.find(*identity);
+    if (const auto inRoot = seen.find({&root, *identity}); known != loaded.end() || inRoot != seen.end())
+      unit.file = known != loaded.end() ? known->second : inRoot->second;
+    else if (const std::optional<std::string> bytes = library ? std::string(library->text) : reader.read(path, whyNot))
       isText = addSource(path, *bytes, sources, diagnostics).has_value();
     else
       return refuse();
-    seen.emplace(*identity, file);
-    tree.imports.push_back({written.range, file});
+    if (!declaration.words.empty() && std::ranges::count(unit.importers, unit.file) > 0) {
+      whyNot = "it leads to this import, so each of its names would need endlessly many copies";
+      return refuse();
+    }
+    seen.emplace(std::pair(unit.space, *identity), unit.file);
+    link(unit.file);
     if (isText)
-      loaded.emplace(path, file);
-    return isText && parse(file, depth);
+      loaded.emplace(*identity, unit.file);
+    return isText && parse(unit);
+  }
+
+  /// What a borrowed file imports is borrowed too.
+  void borrowTransitively(ast::Namespace &space) const {
+    for (std::vector<std::pair<FileId, const ast::Namespace *>> pending(space.borrowed.begin(), space.borrowed.end());
+         !pending.empty();) {
+      const auto [first, last] = plainImports.equal_range(pending.back().first);
+      pending.pop_back();
+      for (auto import = first; import != last; ++import)
+        if (const auto [file, home] = import->second;
+            (home == &root || home == &carried) && space.borrowed.emplace(file, home).second)
+          pending.emplace_back(file, home);
+    }
   }
 
   ImportReader &reader;
@@ -109,7 +186,12 @@ private:
   LoadedFiles &loaded;
   SourceManager &sources;
   Diagnostics &diagnostics;
-  std::unordered_map<std::string, FileId> seen; ///< By identity.
+  ast::Namespace &root;
+  ast::Namespace &carried;
+  std::map<std::string, ast::Namespace *> named;                         ///< By prefix.
+  std::map<std::pair<const ast::Namespace *, std::string>, FileId> seen; ///< By identity.
+  std::multimap<FileId, std::pair<FileId, const ast::Namespace *>> plainImports;
+  std::deque<std::pair<ast::Declaration, Unit>> renamed; ///< The imports with `as` that are still to be read.
 };
 
 } // namespace

@@ -19,6 +19,13 @@ inline constexpr size_t TypeDepth = 64;
 inline constexpr size_t StructFields = 1'000;
 inline constexpr int64_t TypeWidth = int64_t{1} << 20; ///< Scalars in one value.
 inline constexpr int64_t ConstantFuel = 30'000'000;    ///< Operations to compute all constants.
+inline constexpr size_t Copies = 10'000;               ///< Of all generic processes, functions and types together.
+inline constexpr size_t CopiedNodes = 1'000'000;       ///< Terms and operations in all those copies.
+inline constexpr size_t Cases = 1'000;                 ///< Of a type whose members carry fields.
+inline constexpr size_t CaseFields = 4 * Cases;        ///< In all those cases together.
+inline constexpr int64_t Branches = 10'000;            ///< Of a `choose` with `for`, times those of each one around it.
+inline constexpr int64_t ListedValues = 65'536; ///< Ways to fill a type with cases that a loop or a `par` runs through.
+inline constexpr int64_t MatchFuel = 5'000'000; ///< Patterns to look at, to show that a `match` misses no case.
 inline constexpr int64_t TicksPerUnit = 1'000'000'000'000'000;
 
 } // namespace aptc::limits

@@ -21,13 +21,18 @@ public:
   void defineVariable(const ast::Name &name, const Type *type, SourceRange scope);
   /// The members of an enumeration or the fields of a struct. Where one type is written twice, the first defines them.
   void defineParts(const Type *type, const ast::Type &written);
+  /// A parameter that is no data, a private channel, or the field of a case, which has no scope.
+  void defineLocal(const ast::Name &name, xref::Kind kind, const Type *type, SourceRange scope);
   xref::Definition &definitionOf(const ast::Name &name) { return definitions.at(name.range.begin); }
 
   void use(const ast::Name &name, SourceLoc definition) { uses.push_back({name.range.begin, definition}); }
   void usePart(const ast::Name &name, const Type *type, size_t index);
+  /// The first field of that name among the cases of the type.
+  void useCaseField(const ast::Name &name, const Type *type);
 
   std::map<SourceLoc, xref::Definition> definitions; ///< Their tokens are not set yet.
   std::vector<Use> uses;
+  bool skippedSome = false; ///< A generic part is never used, so not all of its names were looked up.
 
 private:
   std::unordered_map<const Type *, const ast::Type *> firstWritten;

@@ -37,18 +37,32 @@ Form formOf(const antlr4::ParserRuleContext &context) {
   case P::RuleBoundProduct:
     return Form::Infix;
   case P::RuleFactor:
-    return first == P::IF ? Form::Conditional : Form::Applied;
+    return first == P::IF                                                   ? Form::Conditional
+           : static_cast<const P::FactorContext &>(context).body != nullptr ? Form::Prefix
+                                                                            : Form::Applied;
   case P::RuleBoundFactor:
   case P::RuleSelector:
   case P::RuleHalf:
+  case P::RuleCollection:
+  case P::RuleCollectionStep:
+  case P::RuleUpdateStep:
+  case P::RuleCasePattern:
     return Form::Applied;
   case P::RuleArguments:
   case P::RuleApplication:
   case P::RuleParameters:
+  case P::RuleProcessParameters:
+  case P::RuleGenericParameters:
+  case P::RuleGenericArguments:
     return Form::Arguments;
   case P::RuleCompoundValue:
-    return Form::Value;
+    return first == P::MATCH ? Form::Operation : Form::Value;
+  case P::RuleBranch:
+  case P::RuleTermArm:
+  case P::RuleValueArm:
+    return Form::Arm;
   case P::RuleType:
+  case P::RuleCompoundType:
     return Form::Type;
   default:
     return Form::Phrase;

@@ -54,6 +54,9 @@ constexpr Entry PrefixForms[] = {
     {"initial", "initial t . x"},
     {"draw", "draw t ~ exponential(1) . x"},
     {"choose", "choose { 9: x, 1: y }"},
+    {"let", "let x = e in y"},
+    {"each", "each(x for j: Id)"},
+    {"match", "match m { ask(j): x, _: y }"},
     {"if", "if c then x else y"},
     {"[", "[c] -> x"},
 };
@@ -248,6 +251,8 @@ private:
       return "this word is reserved here";
     if (keyword == "type" && before(1) == "{" && word.kind == Word::Kind::Number)
       return "the members of an enumeration are names; numbers form a range, as in '1..3'";
+    if (before(1) == "bag" || before(1) == "set")
+      return "these types are written as in 'set of Id' and 'bag[8] of Msg'";
     if (keyword == "urgent" && before(1) == "chan")
       return "a 'chan' is urgent unless it is declared as 'lazy chan'";
     if (word.text == "." && !error.inTerm && std::ranges::count(words.first(error.at), "..", &Word::text) > 0)

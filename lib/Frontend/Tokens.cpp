@@ -1,6 +1,7 @@
 #include "Tokens.h"
 
 #include "FrontendDiagnostics.h"
+#include "Keywords.h"
 #include "Limits.h"
 #include "aptc/Support/Utf8.h"
 
@@ -132,6 +133,7 @@ bool Tokens::read(size_t &count, Diagnostics &diagnostics) {
   }
   buffer.seek(0);
   recognizeGreekOperators();
+  recognizeKeywords(buffer);
   return true;
 }
 
@@ -143,7 +145,12 @@ void Tokens::recognizeGreekOperators() {
   for (size_t i = 1; i < buffer.size(); ++i) {
     const size_t previous = buffer.get(i - 1)->getType();
     const bool startsChannels = previous == AptcLexer::CHAN && buffer.get(i)->getType() == AptcLexer::NAME;
-    inActions = previous != AptcLexer::SEMICOLON && (inActions || previous == AptcLexer::ACT || startsChannels);
+    const bool startsActions = previous == AptcLexer::ACT && buffer.get(i)->getType() != AptcLexer::LEFT_PAREN;
+    // The private channels of a term end at `in`, which does not follow a comma or the keyword as a name would.
+    const bool endsChannels = previous == AptcLexer::IN && depth == 0 && i > 1 &&
+                              buffer.get(i - 2)->getType() != AptcLexer::COMMA &&
+                              buffer.get(i - 2)->getType() != AptcLexer::ACT;
+    inActions = previous != AptcLexer::SEMICOLON && !endsChannels && (inActions || startsActions || startsChannels);
     depth = inActions ? depth + bracketChange(previous) : 0;
     const std::string_view word = written(buffer.get(i));
     if (word.empty() || static_cast<unsigned char>(word[0]) < 0x80 || !greekOperators().contains(word))
@@ -208,6 +215,7 @@ std::string_view Tokens::spellingOf(size_t type) {
       const std::string quoted = lexer.getVocabulary().getLiteralName(each);
       all.push_back(quoted.empty() ? "" : quoted.substr(1, quoted.size() - 2));
     }
+    all[AptcLexer::FIELD_DOT] = ".";
     return all;
   }();
   return type < spellings.size() ? std::string_view(spellings[type]) : std::string_view();

@@ -19,11 +19,16 @@ Slot slotOfName(const antlr4::ParserRuleContext *context, const antlr4::Token *p
     return Slot::Term;
   case P::RuleFactor:
   case P::RuleSuperscript:
+  case P::RuleCollection:
+  case P::RuleCasePattern:
   case P::RuleMeasurement:
     return Slot::Data;
   case P::RuleBoundFactor:
     return Slot::Type;
   case P::RuleSelector:
+    return keyword == P::IS ? Slot::Data : Slot::Field;
+  case P::RuleUpdate:
+  case P::RuleUpdateStep:
   case P::RuleCompoundValue:
     return Slot::Field;
   case P::RulePattern:
@@ -94,10 +99,12 @@ std::vector<BuiltinWord> builtinWords(Slot slot) {
     break;
   case Slot::Data:
     appendWords(words, Checker::builtinFunctionNames());
-    appendWords(words, {"true", "false", "now", "inf", "not", "if", "fold", "all", "any", "count", "sum"});
+    appendWords(words,
+                {"true", "false", "now", "inf", "not", "if", "let", "match", "fold", "all", "any", "count", "sum"});
     break;
   case Slot::Type:
-    appendWords(words, {"bool", "int", "time", "instant", "real", "struct", "array", "list"});
+    appendWords(words,
+                {"bool", "int", "time", "instant", "real", "struct", "array", "list", "set", "bag", "distribution"});
     break;
   case Slot::Distribution:
     appendWords(words, Checker::distributionNames());
@@ -115,7 +122,7 @@ std::vector<BuiltinWord> builtinWords(Slot slot) {
     return {{"never", "never A"}, {"eventually", "eventually A within T"}};
   case Slot::Connective:
     appendWords(words, {"then", "else", "and", "or", "div", "mod", "for", "in", "if", "of", "union", "by", "leads",
-                        "to", "within", "act", "chan"});
+                        "to", "within", "is", "as", "act", "chan"});
     break;
   case Slot::Unknown:
     for (const Slot known : {Slot::Term, Slot::Data, Slot::Type, Slot::Distribution})

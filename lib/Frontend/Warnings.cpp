@@ -5,7 +5,7 @@
 namespace aptc {
 namespace {
 
-using NameSet = std::unordered_set<std::string_view>;
+using NameSet = std::unordered_set<std::string>;
 
 /// How the whole specification uses action names. Each set errs on the side of no warning.
 struct Usage {
@@ -16,16 +16,26 @@ struct Usage {
 
   explicit Usage(const ast::Tree &tree) {
     for (const ast::Term &term : tree.terms) {
-      if (term.kind == TermKind::Call)
-        written.insert(term.name.text);
+      // An argument may be an action.
+      for (size_t i = 0; term.kind == TermKind::Call && i <= term.exprs.size(); ++i)
+        add(written, i == 0 ? term.name : term.exprs[i - 1]->name);
       for (size_t i = 0; term.kind == TermKind::Rename && i < term.actions.size(); ++i)
-        (i % 2 == 0 ? partnered : produced).insert(term.actions[i].text);
+        add(i % 2 == 0 ? partnered : produced, term.actions[i]);
       hasCommunicatingOperator |= term.kind == TermKind::Merge || term.kind == TermKind::Par ||
                                   term.kind == TermKind::Lockstep || term.kind == TermKind::Communicate;
     }
-    for (const ast::Declaration &declaration : tree.declarations)
+    for (const ast::Declaration &declaration : tree.declarations) {
       for (size_t i = 0; declaration.kind == ast::DeclarationKind::Comm && i < declaration.words.size(); ++i)
-        (i < 2 ? partnered : produced).insert(declaration.words[i].text);
+        add(i < 2 ? partnered : produced, declaration.words[i]);
+      for (const ast::Binding &parameter : declaration.parameters)
+        if (parameter.type->kind == ast::TypeKind::Action)
+          add(partnered, parameter.name);
+    }
+  }
+
+  /// A name in a file that is imported with `as` may be its own, or one that it shares with the main file.
+  static void add(NameSet &names, const ast::Name &name) {
+    names.insert({name.text, name.space ? name.shown() : name.text});
   }
 
   /// Empty if nothing rules the communication out.

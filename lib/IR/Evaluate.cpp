@@ -215,7 +215,7 @@ private:
     const int64_t index = scalar(*expr.operands[1]);
     if (type.kind == TypeKind::List) {
       if (index < 0 || index >= container[0])
-        failAt(expr, fmt::format("index {} is out of bounds of the list", index));
+        failAt(expr, fmt::format(fmt::runtime(outOfBoundsMessage(module, expr)), index));
       return 1 + index * type.element->width;
     }
     if (index < type.index->low || index > type.index->high)
@@ -261,7 +261,7 @@ private:
       return;
     }
     if (expr.op == Op::Append && words[0] == expr.type->length)
-      failAt(expr, fmt::format("the list is full: its capacity is {}", expr.type->length));
+      failAt(expr, noRoomMessage(*expr.type));
     const size_t offset = expr.op == Op::SetField   ? fieldOffset(expr)
                           : expr.op == Op::SetIndex ? elementOffset(expr, words)
                                                     : 1 + words[0] * expr.type->element->width;
@@ -323,6 +323,17 @@ private:
   int64_t callDepth = 0;
   int64_t nesting = 0;
 };
+
+std::string outOfBoundsMessage(const Module &module, const Expr &access) {
+  if (access.value != 0)
+    return module.failures[access.value];
+  const TypeForm form = access.operands[0]->type->form;
+  return std::string("index {} is out of bounds of the ") + (form == TypeForm::Bag ? "bag" : "list");
+}
+
+std::string noRoomMessage(const Type &list) {
+  return fmt::format("the {} is full: its capacity is {}", list.form == TypeForm::Bag ? "bag" : "list", list.length);
+}
 
 std::optional<Value> Evaluator::evaluate(const Expr *expr) {
   try {

@@ -2,6 +2,7 @@
 
 #include "TypeRelations.h"
 #include "aptc/IR/Printer.h"
+#include "aptc/IR/RoughBounds.h"
 #include "aptc/IR/Spelling.h"
 
 #include <algorithm>
@@ -56,27 +57,6 @@ bool dividesTimeByVariable(const Expr &expr) {
   return expr.op == Op::Div && expr.type->kind == TypeKind::Time && expr.operands[1]->op != Op::Literal;
 }
 
-struct Bounds {
-  __int128 low = INT64_MIN;
-  __int128 high = INT64_MAX;
-};
-
-/// Bounds on an integer, from its first few operations.
-Bounds boundsOf(const Expr &expr, int depth = 4) {
-  if (expr.op == Op::Literal)
-    return {expr.value, expr.value};
-  const bool isUnderstood = expr.op == Op::Add || expr.op == Op::Sub || expr.op == Op::Mod;
-  if (!isUnderstood || depth == 0)
-    return {expr.type->low, expr.type->high};
-  const Bounds left = boundsOf(*expr.operands[0], depth - 1);
-  const Bounds right = boundsOf(*expr.operands[1], depth - 1);
-  if (expr.op == Op::Add)
-    return {left.low + right.low, left.high + right.high};
-  if (expr.op == Op::Sub)
-    return {left.low - right.high, left.high - right.low};
-  return right.low > 0 ? Bounds{0, right.high - 1} : Bounds{};
-}
-
 /// Whether a range bound can hold the expression without parentheses.
 bool isPlainArithmetic(const Expr *expr) {
   if (isArithmetic(expr->op) || (expr->op == Op::Convert && expr->type->kind != TypeKind::Range))
@@ -94,7 +74,7 @@ const Expr *ExprPrinter::withoutImplicitConversions(const Expr *expr, const Type
   const Type *to = expr->type;
   const bool isExpected = expected && isSubtype(to, expected) && isSubtype(expected, to);
   if (isInteger(from) && isInteger(to)) {
-    const Bounds bounds = boundsOf(*operand);
+    const RoughBounds bounds = roughBounds(*operand);
     const bool cannotFail = bounds.low >= to->low && bounds.high <= to->high;
     return isExpected || cannotFail ? withoutImplicitConversions(operand, module.intType) : expr;
   }
@@ -136,6 +116,8 @@ bool ExprPrinter::needsType(const Expr &expr, const Type *expected) const {
     return false;
   if (expr.op == Op::Literal && expr.type->kind == TypeKind::Enum)
     return names.isAmbiguous(expr.type->members[expr.value]);
+  if (expr.op == Op::Construct && expr.type->form == TypeForm::Cases && expr.operands[0]->op == Op::Literal)
+    return names.isAmbiguous(expr.type->cases[expr.operands[0]->value]->name);
   return expr.op == Op::Construct || expr.op == Op::Fill;
 }
 
@@ -163,10 +145,12 @@ void ExprPrinter::print(const Expr *expr, const Type *expected, Level least) {
 void ExprPrinter::printWithType(const Expr *expr, const Type *type) {
   out += '(';
   print(expr, type);
-  out += " : " + printType(type) + ")";
+  out += " : " + printTypeInIr(type) + ")";
 }
 
 void ExprPrinter::printOperation(const Expr &expr, const Type *expected) {
+  if (printForm(expr))
+    return;
   const Spelling spelling = spellingOf(expr.op);
   switch (expr.op) {
   case Op::Literal: {
@@ -190,9 +174,9 @@ void ExprPrinter::printOperation(const Expr &expr, const Type *expected) {
     out += "if ";
     print(expr.operands[0], nullptr, Level::Or);
     out += " then ";
-    print(expr.operands[1], expectedOfOperand(expr, 1, expected), Level::Or);
+    assuming(expr.operands[0], true, [&] { print(expr.operands[1], expectedOfOperand(expr, 1, expected), Level::Or); });
     out += " else ";
-    return print(expr.operands[2], expectedOfOperand(expr, 2, expected));
+    return assuming(expr.operands[0], false, [&] { print(expr.operands[2], expectedOfOperand(expr, 2, expected)); });
   case Op::Convert:
     return printConversion(expr);
   case Op::Call:
@@ -248,7 +232,11 @@ void ExprPrinter::printInfix(const Expr &expr, const Type *expected) {
   else
     print(left, expectedOfOperand(expr, 0, expected), spelling.level == Level::Comparison ? tighter : spelling.level);
   out += std::string(" ") + spelling.text + " ";
-  print(expr.operands[1], expectedOfOperand(expr, 1, expected), tighter);
+  const auto printRight = [&] { print(expr.operands[1], expectedOfOperand(expr, 1, expected), tighter); };
+  if (expr.op == Op::And || expr.op == Op::Or)
+    assuming(left, expr.op == Op::And, printRight);
+  else
+    printRight();
 }
 
 void ExprPrinter::printConversion(const Expr &expr) {
@@ -261,7 +249,7 @@ void ExprPrinter::printConversion(const Expr &expr) {
     printWithType(operand, operand->type);
   else
     print(operand);
-  out += toRange ? ") : " + printType(expr.type) + ")" : ")";
+  out += toRange ? ") : " + printTypeInIr(expr.type) + ")" : ")";
 }
 
 void ExprPrinter::printConstruction(const Expr &expr) {
@@ -298,7 +286,7 @@ void ExprPrinter::printSelection(const Expr &expr) {
 
 void ExprPrinter::printFold(const Expr &expr) {
   // The initial value and the bounds lie outside the scope of the two variables.
-  out += "fold(" + names.enter(expr.accumulator) + ": " + printType(expr.accumulator->type) + " = ";
+  out += "fold(" + names.enter(expr.accumulator) + ": " + printTypeInIr(expr.accumulator->type) + " = ";
   names.leave();
   print(expr.operands[0], expr.accumulator->type);
   out += ", ";
@@ -313,7 +301,7 @@ void ExprPrinter::printFold(const Expr &expr) {
   const Expr *high = expr.operands[2];
   const bool isConstant = low->op == Op::Literal && high->op == Op::Literal;
   if (isConstant && domain->isFinite() && low->value == domain->low && high->value == domain->high)
-    out += printType(domain);
+    out += printTypeInIr(domain);
   else
     printBounds(low, high);
   out += ')';

@@ -121,6 +121,51 @@ const Expr *constant(Module &module, const Type *type, std::span<const int64_t> 
   return module.expr(Op::Construct, type, std::move(parts));
 }
 
+const Expr *unusedValue(Module &module, const Type *type) {
+  if (type->isScalar())
+    return module.literal(type, std::clamp<int64_t>(0, type->low, type->high));
+  if (type->kind == TypeKind::Array)
+    return module.expr(Op::Fill, type, {unusedValue(module, type->element)});
+  std::vector<const Expr *> fields;
+  for (const Type *field : type->fields)
+    fields.push_back(unusedValue(module, field));
+  return module.expr(Op::Construct, type, std::move(fields));
+}
+
+std::vector<Value> valuesOf(const Type *type) {
+  auto extend = [](const std::vector<Value> &prefixes, const Type *part) {
+    std::vector<Value> result;
+    const std::vector<Value> suffixes = valuesOf(part);
+    for (const Value &prefix : prefixes) {
+      for (const Value &suffix : suffixes) {
+        Value &value = result.emplace_back(prefix);
+        value.insert(value.end(), suffix.begin(), suffix.end());
+      }
+    }
+    return result;
+  };
+  std::vector<Value> values;
+  if (type->isScalar()) {
+    for (int64_t i = 0; i < type->cardinality(); ++i)
+      values.push_back({type->low + i});
+    return values;
+  }
+  std::vector<Value> full(1);
+  for (const Type *field : type->fields)
+    full = extend(full, field);
+  for (int64_t length = 0; type->element; ++length) {
+    for (size_t i = 0; type->kind == TypeKind::List && i < full.size(); ++i) {
+      Value &list = values.emplace_back(full[i]);
+      list.insert(list.begin(), length);
+      list.resize(type->width);
+    }
+    if (length == type->length)
+      break;
+    full = extend(full, type->element);
+  }
+  return type->kind == TypeKind::List ? values : full;
+}
+
 bool isConstant(const Expr *expr) {
   const bool isAggregate = expr->op == Op::Construct || expr->op == Op::Fill;
   return expr->op == Op::Literal || (isAggregate && std::ranges::all_of(expr->operands, isConstant));

@@ -9,16 +9,21 @@ namespace {
 constexpr const char *TermKeywords[] = {"if",    "then",    "else",       "tau",  "delta",     "dead",
                                         "delay", "timeout", "initialize", "wait", "immediate", "theta",
                                         "tail",  "encap",   "discretize", "hide", "rename",    "within"};
-constexpr const char *DataKeywords[] = {"if", "then", "else", "and", "or", "not", "div", "mod", "true", "false", "inf"};
+constexpr const char *DataKeywords[] = {"if",  "then", "else", "and",   "or",  "not",
+                                        "div", "mod",  "true", "false", "inf", "_"};
 /// The built-in functions that printed expressions call, which a function of the same name would hide.
-constexpr const char *Builtins[] = {"min",    "max",    "int", "real",  "time", "fill", "len",
-                                    "append", "remove", "sl",  "sl_gt", "pt",   "pt_gt"};
+constexpr const char *Builtins[] = {"min",    "max", "int",   "real", "time",  "fill",   "len",   "append",
+                                    "remove", "sl",  "sl_gt", "pt",   "pt_gt", "insert", "erase", "contains"};
 
 std::string legalName(std::string name) {
   const auto isIllegal = [](unsigned char byte) {
     return byte < 0x80 && std::isalnum(byte) == 0 && byte != '_' && byte != '\'';
   };
-  std::ranges::replace_if(name, isIllegal, '_');
+  for (size_t i = 0; i < name.size(); ++i)
+    if (name.compare(i, 2, "::") == 0 && i > 0 && i + 2 < name.size() && !isIllegal(name[i + 2]))
+      ++i;
+    else if (isIllegal(name[i]))
+      name[i] = '_';
   const bool startsWell = !name.empty() && name[0] != '\'' && std::isdigit(name[0] & 0xFF) == 0;
   return startsWell ? name : "x" + name;
 }
@@ -65,7 +70,7 @@ Names::Names(const Module &module, bool wholeModule) : module(module) {
   }
   for (const Function &function : module.functions) {
     const bool hides = std::ranges::find(Builtins, function.name) != std::end(Builtins);
-    functions.push_back(data.claim(hides ? function.name + "_" : function.name));
+    functions.push_back(function.isBuiltin ? function.name : data.claim(hides ? function.name + "_" : function.name));
   }
   nameProcesses();
 }
@@ -78,6 +83,8 @@ void Names::nameProcesses() {
     terms.reserve(keyword);
   for (const Process &process : module.processes)
     processes.push_back(terms.claim(process.name));
+  for (const Channel &channel : module.channels)
+    channels.push_back(channel.isPrivate ? terms.claim(module.actions[channel.whole].name) : "");
 }
 
 void Names::reserveMembers(const Type *type) {
@@ -89,6 +96,10 @@ void Names::reserveMembers(const Type *type) {
         ambiguous.insert(member);
   for (const Type *field : type->fields)
     reserveMembers(field);
+  // A case with fields is written like the call of a built-in function.
+  for (const Type *ofCase : type->cases)
+    if (std::ranges::count(Builtins, ofCase->name) > 0)
+      ambiguous.insert(ofCase->name);
   reserveMembers(type->element);
   reserveMembers(type->index);
 }
@@ -114,6 +125,10 @@ void Names::reserveMembersIn(const Expr *expr) {
 
 const std::string &Names::process(ProcessId id) const {
   return processes.empty() ? module.processes[id].name : processes[id];
+}
+
+const std::string &Names::channelParameter(size_t index) const {
+  return channels.empty() ? module.actions[module.channels[index].whole].name : channels[index];
 }
 
 const std::string &Names::function(size_t index) const {

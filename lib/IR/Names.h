@@ -13,6 +13,8 @@ public:
   Names(const Module &module, bool wholeModule);
 
   [[nodiscard]] const std::string &process(ProcessId id) const;
+  /// The parameter by which a process gets a private channel that is declared outside it.
+  [[nodiscard]] const std::string &channelParameter(size_t index) const;
   [[nodiscard]] const std::string &function(size_t index) const;
   [[nodiscard]] const std::string &variable(const Variable *variable) const;
   /// The name of a measure or a property, each of which is asked for once.
@@ -48,6 +50,7 @@ private:
   std::unordered_set<std::string> ambiguous;
   std::vector<std::string> processes;
   std::vector<std::string> functions;
+  std::vector<std::string> channels;
   std::unordered_map<const Variable *, std::vector<std::string>> variables;
   std::vector<const Variable *> scopes;
 };

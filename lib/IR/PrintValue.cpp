@@ -18,27 +18,45 @@ std::string joined(size_t count, const char *separator, PrintItem printItem) {
 
 } // namespace
 
-std::string printTypeDefinition(const Type *type) {
+std::string printTypeDefinition(const Type *type, std::string (*printPart)(const Type *)) {
+  const auto fieldsOf = [&](const Type *whole) {
+    return joined(whole->fields.size(), ", ",
+                  [&](size_t i) { return whole->members[i] + ": " + printPart(whole->fields[i]); });
+  };
+  const auto oneCase = [&](size_t i) {
+    return type->cases[i]->name + (type->cases[i]->fields.empty() ? "" : "(" + fieldsOf(type->cases[i]) + ")");
+  };
+  if (type->form == TypeForm::Cases)
+    return "{" + joined(type->cases.size(), ", ", oneCase) + "}";
+  if (type->form == TypeForm::Set)
+    return "set of " + printPart(type->item());
   switch (type->kind) {
   case TypeKind::Range:
     return std::to_string(type->low) + ".." + std::to_string(type->high);
   case TypeKind::Enum:
     return "{" + joined(type->members.size(), ", ", [&](size_t i) { return type->members[i]; }) + "}";
-  case TypeKind::Struct: {
-    const auto field = [&](size_t i) { return type->members[i] + ": " + printType(type->fields[i]); };
-    return "struct { " + joined(type->fields.size(), ", ", field) + " }";
-  }
+  case TypeKind::Struct:
+    return "struct { " + fieldsOf(type) + " }";
   case TypeKind::Array:
-    return "array[" + printType(type->index) + "] of " + printType(type->element);
+    return "array[" + printPart(type->index) + "] of " + printPart(type->element);
   case TypeKind::List:
-    return "list[" + std::to_string(type->length) + "] of " + printType(type->element);
+    return (type->form == TypeForm::Bag ? "bag[" : "list[") + std::to_string(type->length) + "] of " +
+           printPart(type->element);
   default:
     return type->name;
   }
 }
 
 std::string printType(const Type *type) {
-  return type->name.empty() ? printTypeDefinition(type) : type->name;
+  return !type->instanceName.empty() ? type->instanceName : type->name.empty() ? printTypeDefinition(type) : type->name;
+}
+
+std::string printTypes(const std::vector<const Type *> &types) {
+  return joined(types.size(), ", ", [&](size_t i) { return printType(types[i]); });
+}
+
+std::string printTypeInIr(const Type *type) {
+  return type->name.empty() ? printTypeDefinition(type, printTypeInIr) : type->name;
 }
 
 std::string printTime(const Timing &timing, int64_t ticks) {
@@ -53,6 +71,22 @@ std::string printValue(const Timing &timing, const Type *type, std::span<const i
   const auto field = [&](size_t i) {
     return type->members[i] + ":" + printValue(timing, type->fields[i], words.subspan(type->fieldOffset(i)));
   };
+  if (type->form == TypeForm::Cases) {
+    const Type *ofCase = type->cases[words[0]];
+    // A field ends where its slot does, whether or not that is a list.
+    const auto caseField = [&](size_t i) {
+      const Type *part = ofCase->fields[i];
+      return printValue(timing, part, words.subspan(type->fieldOffset(ofCase->slots[i] + 1) - part->width));
+    };
+    return ofCase->name + (ofCase->fields.empty() ? "" : "(" + joined(ofCase->fields.size(), ",", caseField) + ")");
+  }
+  if (type->isFlagSet()) {
+    std::string text;
+    for (int64_t i = 0; i < type->length; ++i)
+      if (const int64_t member = type->index->low + i; words[i] != 0)
+        text += (text.empty() ? "" : ",") + printValue(timing, type->index, {&member, 1});
+    return "[" + text + "]";
+  }
   switch (type->kind) {
   case TypeKind::Bool:
     return words[0] != 0 ? "true" : "false";
@@ -102,28 +136,6 @@ const char *propertyName(PropertyKind kind) {
     return "eventually";
   case PropertyKind::LeadsTo:
     return "leads to";
-  }
-  return "";
-}
-
-const char *distributionName(Distribution distribution) {
-  switch (distribution) {
-  case Distribution::Exponential:
-    return "exponential";
-  case Distribution::Uniform:
-    return "uniform";
-  case Distribution::UniformInt:
-    return "uniform_int";
-  case Distribution::Normal:
-    return "normal";
-  case Distribution::Bernoulli:
-    return "bernoulli";
-  case Distribution::LogNormal:
-    return "lognormal";
-  case Distribution::Weibull:
-    return "weibull";
-  case Distribution::Geometric:
-    return "geometric";
   }
   return "";
 }

@@ -1,6 +1,7 @@
 #include "aptc/IR/Printer.h"
 
 #include "ExprPrinter.h"
+#include "PrivateChannels.h"
 #include "aptc/IR/Spelling.h"
 
 #include <map>
@@ -9,7 +10,7 @@ namespace aptc {
 namespace {
 
 /// How tightly a term binds, loosest first.
-enum class TermLevel : uint8_t { Choice, Merge, Parallel, Unless, Prefix, Sequence, Atom };
+enum class TermLevel : uint8_t { Choice, Merge, Parallel, Unless, Prefix, Sequence, Named, Atom };
 
 struct TermSpelling {
   const char *text;
@@ -50,6 +51,9 @@ TermSpelling spellingOf(TermKind kind) {
   case TermKind::Initial:     return {"initial", TermLevel::Prefix};
   case TermKind::Draw:        return {"draw", TermLevel::Prefix};
   case TermKind::If:          return {"if", TermLevel::Prefix};
+  case TermKind::Let:         return {"let", TermLevel::Prefix};
+  case TermKind::Each:        return {"each"};
+  case TermKind::Named:       return {" as ", TermLevel::Named};
     // clang-format on
   }
   return {""};
@@ -66,7 +70,10 @@ std::string printUnit(int64_t nanoseconds) {
 
 class Printer {
 public:
-  Printer(const Module &module, bool wholeModule) : module(module), names(module, wholeModule) {}
+  Printer(const Module &module, bool wholeModule) : module(module), names(module, wholeModule) {
+    if (wholeModule)
+      freeChannels = findFreeChannels(module);
+  }
 
   void printModule() {
     printHeader();
@@ -90,9 +97,16 @@ public:
   }
 
   void printTerm(const Term *term, TermLevel least = TermLevel::Choice) {
-    const TermSpelling spelling = spellingOf(term->kind);
+    if (const Expr *guard = term->kind == TermKind::If ? term->exprs[0] : nullptr; guard && exprs.isImplied(*guard))
+      return printTerm(term->operands[0], least);
+    const int32_t scoped = channelScopedBy(module, *term);
+    const TermSpelling spelling = scoped < 0 ? spellingOf(term->kind) : TermSpelling{"chan", TermLevel::Prefix};
     out += spelling.level < least ? "(" : "";
-    if (spelling.level == TermLevel::Atom)
+    if (scoped >= 0)
+      printScope(scoped, term->operands[0]);
+    else if (term->kind == TermKind::Named)
+      printNamed(*term);
+    else if (spelling.level == TermLevel::Atom)
       printAtom(*term);
     else if (term->kind == TermKind::If)
       printCondition(*term);
@@ -110,6 +124,9 @@ public:
 
 private:
   static constexpr size_t LineWidth = 120;
+
+  std::vector<std::set<int32_t>> freeChannels; ///< For each process, if the whole module is printed.
+  std::set<int32_t> scopedChannels;            ///< Those whose scope the present term is in.
 
   /// Sets what `print` writes, if anything, apart by a blank line.
   template <typename Print>
@@ -143,17 +160,19 @@ private:
 
   void printData() {
     for (const Type *type : module.declaredTypes)
-      out += "type " + type->name + " = " + printTypeDefinition(type) + ";\n";
+      out += "type " + type->name + " = " + printTypeDefinition(type, printTypeInIr) + ";\n";
     for (const Param &param : module.params) {
-      out += "param " + param.name + ": " + printType(param.type) + " = ";
+      out += "param " + param.name + ": " + printTypeInIr(param.type) + " = ";
       exprs.print(param.initial, param.type);
       out += ";\n";
     }
     for (size_t i = 0; i < module.functions.size(); ++i) {
       const Function &function = module.functions[i];
+      if (function.isBuiltin)
+        continue;
       out += "func " + names.function(i);
       enterParameters(function.parameters);
-      out += ": " + printType(function.result) + " = ";
+      out += ": " + printTypeInIr(function.result) + " = ";
       exprs.print(function.body, function.result);
       out += ";\n";
       leaveParameters(function.parameters);
@@ -162,13 +181,11 @@ private:
 
   void printActions() {
     for (const Action &declared : module.actions) {
-      if (declared.role != ActionRole::Whole)
+      if (declared.role != ActionRole::Whole || (declared.channel >= 0 && module.channels[declared.channel].isPrivate))
         continue;
       const Direction direction = declared.direction;
       out += direction == Direction::Input ? "input " : direction == Direction::Output ? "output " : "";
-      out += keywordOf(declared) + declared.name + (declared.parameters.empty() ? "" : "(");
-      printEach(declared.parameters, ", ", [&](const Type *type) { out += printType(type); });
-      out += declared.parameters.empty() ? ";\n" : ");\n";
+      out += keywordOf(declared) + declared.name + (declared.parameters.empty() ? "" : dataOf(declared)) + ";\n";
     }
     for (const Communication &pair : module.communications)
       if (module.actions[pair.result].channel < 0)
@@ -178,6 +195,55 @@ private:
     for (const auto &[left, right] : module.order)
       out += "order " + action(left) + " <= " + action(right) + ";\n";
     printUrgencyAndPriority();
+  }
+
+  static std::string dataOf(const Action &declared) {
+    std::string text;
+    for (const Type *type : declared.parameters)
+      text += (text.empty() ? "" : ", ") + printTypeInIr(type);
+    return "(" + text + ")";
+  }
+
+  [[nodiscard]] const std::string &channelName(int32_t index) const {
+    const Channel &channel = module.channels[index];
+    return channel.isPrivate && !scopedChannels.contains(index) ? names.channelParameter(index) : action(channel.whole);
+  }
+
+  void printScope(int32_t channel, const Term *operand) {
+    const Action &whole = module.actions[module.channels[channel].whole];
+    out += keywordOf(whole) + whole.name + (whole.parameters.empty() ? "" : dataOf(whole)) + " in ";
+    scopedChannels.insert(channel);
+    printTerm(operand, TermLevel::Prefix);
+    scopedChannels.erase(channel);
+  }
+
+  void printNamed(const Term &term) {
+    printTerm(term.operands[0], TermLevel::Atom);
+    out += " as " + module.componentNames[term.target];
+    for (const Expr *index : term.exprs) {
+      out += '[';
+      exprs.print(index, module.intType);
+      out += ']';
+    }
+  }
+
+  void printLoop(const Term &term) {
+    out += '(';
+    const std::string counter = names.enter(term.variable);
+    printTerm(term.operands[0]);
+    names.leave();
+    out += " for " + counter + ": ";
+    if (const Type *type = term.variable->type; type->kind == TypeKind::Range)
+      out += printTypeInIr(type);
+    else
+      exprs.printBounds(term.exprs[0], term.exprs[1]);
+    names.enter(term.variable);
+    if (const Expr *filter = term.exprs[2]; filter->op != Op::Literal || filter->value == 0) {
+      out += " if ";
+      exprs.print(filter);
+    }
+    names.leave();
+    out += ')';
   }
 
   [[nodiscard]] const char *keywordOf(const Action &declared) const {
@@ -252,7 +318,8 @@ private:
 
   void enterParameters(const std::vector<const Variable *> &parameters) {
     out += parameters.empty() ? "" : "(";
-    printEach(parameters, ", ", [&](const Variable *one) { out += names.enter(one) + ": " + printType(one->type); });
+    printEach(parameters, ", ",
+              [&](const Variable *one) { out += names.enter(one) + ": " + printTypeInIr(one->type); });
     out += parameters.empty() ? "" : ")";
   }
 
@@ -261,10 +328,25 @@ private:
       names.leave();
   }
 
+  /// Adds an item for each channel that the process must be given, to the list in parentheses that was just printed.
+  template <typename Spell>
+  void printChannels(ProcessId id, bool isFirst, Spell spell) {
+    if (freeChannels.empty() || freeChannels[id].empty())
+      return;
+    if (!isFirst)
+      out.pop_back();
+    for (const int32_t channel : freeChannels[id])
+      out += (std::exchange(isFirst, false) ? "(" : ", ") + spell(channel);
+    out += ')';
+  }
+
   void printProcess(ProcessId id) {
     const Process &process = module.processes[id];
     out += "proc " + names.process(id);
     enterParameters(process.parameters);
+    printChannels(id, process.parameters.empty(), [&](int32_t channel) {
+      return channelName(channel) + ": chan" + dataOf(module.actions[module.channels[channel].whole]);
+    });
     out += " =";
     printBody(process.body);
     leaveParameters(process.parameters);
@@ -317,6 +399,8 @@ private:
       return printApplication(term);
     if (term.kind == TermKind::Choose)
       return printBranches(term);
+    if (term.kind == TermKind::Each)
+      return printLoop(term);
     if (term.operands.empty())
       return;
     out += '(';
@@ -336,11 +420,16 @@ private:
 
   void printApplication(const Term &term) {
     const bool isAction = term.kind == TermKind::Action;
-    out += isAction ? action(term.target) : names.process(term.target);
+    if (const Action *half = isHalf(term) ? &module.actions[term.target] : nullptr)
+      out += channelName(half->channel) + (half->role == ActionRole::Receive ? '?' : '!');
+    else
+      out += isAction ? action(term.target) : names.process(term.target);
     if (!term.exprs.empty())
       exprs.printArguments(term.exprs, [&](size_t i) {
         return isAction ? module.actions[term.target].parameters[i] : module.processes[term.target].parameters[i]->type;
       });
+    if (!isAction)
+      printChannels(term.target, term.exprs.empty(), [&](int32_t channel) { return channelName(channel); });
   }
 
   void printBranches(const Term &term) {
@@ -358,10 +447,10 @@ private:
     out += isGuard ? "[" : "if ";
     exprs.print(term.exprs[0]);
     out += isGuard ? "] -> " : " then ";
-    printTerm(term.operands[0], TermLevel::Prefix);
+    exprs.assuming(term.exprs[0], true, [&] { printTerm(term.operands[0], TermLevel::Prefix); });
     if (!isGuard) {
       out += " else ";
-      printTerm(term.operands[1], TermLevel::Prefix);
+      exprs.assuming(term.exprs[0], false, [&] { printTerm(term.operands[1], TermLevel::Prefix); });
     }
   }
 
@@ -374,15 +463,17 @@ private:
       printEach(term.intervals, " union ", [&](const Interval &interval) { printInterval(interval); });
     } else if (term.kind == TermKind::Draw) {
       out += std::string(" ~ ") + distributionName(term.distribution);
-      const Type *argument = term.distribution == Distribution::UniformInt ? module.intType : module.realType;
-      exprs.printArguments(term.exprs, [&](size_t) { return argument; });
+      exprs.printArguments(term.exprs, [&](size_t i) { return argumentTypes(module, term.distribution)[i]; });
+    } else if (term.kind == TermKind::Let) {
+      out += ": " + printTypeInIr(term.variable->type) + " = ";
+      exprs.print(term.exprs[0], term.variable->type);
     } else if (!term.exprs.empty()) {
       out += ": ";
       exprs.printBounds(term.exprs[0], term.exprs[1]);
     } else if (term.kind != TermKind::Initial) {
-      out += ": " + printType(term.variable->type);
+      out += ": " + printTypeInIr(term.variable->type);
     }
-    out += " . ";
+    out += term.kind == TermKind::Let ? " in " : " . ";
     names.enter(term.variable);
     printTerm(term.operands[0], TermLevel::Prefix);
     names.leave();

@@ -4,7 +4,7 @@ namespace aptc {
 namespace {
 
 bool sameShape(const Type *a, const Type *b) {
-  if (a->kind != b->kind || !a->element || a->length != b->length)
+  if (a->kind != b->kind || a->form != b->form || !a->element || a->length != b->length)
     return false;
   return a->kind == TypeKind::List || (sameLayout(a->index, b->index) && a->index->low == b->index->low);
 }

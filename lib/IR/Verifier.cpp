@@ -1,6 +1,7 @@
 #include "aptc/IR/Verifier.h"
 
 #include "TypeRelations.h"
+#include "aptc/IR/Matcher.h"
 #include "aptc/IR/Printer.h"
 
 #include <algorithm>
@@ -191,7 +192,8 @@ private:
     const Action &whole = module.actions[channel.whole];
     const auto plays = [&](ActionId id, ActionRole role) {
       const Action &action = module.actions[id];
-      return action.role == role && action.channel == &channel - module.channels.data() &&
+      const bool isShared = channel.isPrivate && role == ActionRole::Whole;
+      return action.role == role && (isShared || action.channel == &channel - module.channels.data()) &&
              action.parameters == whole.parameters && action.level == whole.level &&
              action.urgent == (channel.kind != ChannelKind::Lazy);
     };
@@ -205,8 +207,11 @@ private:
     if (!require(areActions({pattern.action}), "an action does not exist"))
       return;
     const auto matches = [&](const Expr *argument, const Type *type) {
-      if (argument)
-        visitUnder(variables, argument);
+      // A variable may have the wider type of its place in the other pattern, so the parts are checked on their own.
+      forEachLeaf(argument, [&](const Expr *leaf) {
+        if (!isWildcard(leaf))
+          visitUnder(variables, leaf);
+      });
       return !argument || sameLayout(argument->type, type);
     };
     require(std::ranges::equal(pattern.arguments, module.actions[pattern.action].parameters, matches),
@@ -373,8 +378,10 @@ private:
     Free free;
     for (const Term *operand : term.operands)
       addAll(free, term.variable ? visitUnder({term.variable}, operand) : visit(operand));
-    for (const Expr *expr : term.exprs)
-      addAll(free, visit(expr));
+    for (const Expr *const &expr : term.exprs) {
+      const bool isFilter = term.kind == TermKind::Each && &expr == &term.exprs.back();
+      addAll(free, isFilter ? visitUnder({term.variable}, expr) : visit(expr));
+    }
     for (const Interval &interval : term.intervals) {
       addAll(free, visit(interval.low));
       if (interval.high)
@@ -441,9 +448,14 @@ private:
       return !term.exprs.empty() && term.exprs.size() == term.operands.size() &&
              (allIntegers(term.exprs) || allOfKind(term.exprs, TypeKind::Real));
     case TermKind::Draw:
-      return term.variable && (has(1, 1) || has(1, 2)) &&
-             (term.distribution == Distribution::UniformInt ? allIntegers(term.exprs)
-                                                            : allOfKind(term.exprs, TypeKind::Real));
+      return term.variable && term.operands.size() == 1 && fitAll(term.exprs, argumentTypes(module, term.distribution));
+    case TermKind::Named:
+      return term.target < module.componentNames.size() && (has(1, 0) || has(1, 1)) && allIntegers(term.exprs);
+    case TermKind::Let:
+      return term.variable && has(1, 1) && fits(term.exprs[0], term.variable->type);
+    case TermKind::Each:
+      return term.variable && isInteger(term.variable->type) && has(1, 3) &&
+             allIntegers({term.exprs[0], term.exprs[1]}) && isKind(term.exprs[2], TypeKind::Bool);
     }
     return false;
   }

@@ -38,6 +38,7 @@ bool beginsWithTree(const Term *term) {
   case TermKind::Parallel:
   case TermKind::Communicate:
   case TermKind::Par:
+  case TermKind::Named:
     return true;
   case TermKind::Sequence:
   case TermKind::Encap:
@@ -59,11 +60,28 @@ bool callsAtOnce(const Term *term) {
                                           std::ranges::any_of(term->operands, callsAtOnce));
 }
 
+/// The terms that can run under an `as`. Their parts keep the name that it gives.
+std::unordered_set<const Term *> findNamedTerms(const Module &module) {
+  std::unordered_set<const Term *> reached[2]; // Outside any `as`, and under one.
+  std::vector<std::pair<const Term *, bool>> pending{{module.init, false}};
+  while (!module.componentNames.empty() && !pending.empty()) {
+    const auto [term, isNamed] = pending.back();
+    pending.pop_back();
+    if (term == nullptr || !reached[isNamed ? 1 : 0].insert(term).second)
+      continue;
+    if (term->kind == TermKind::Call)
+      pending.emplace_back(module.processes[term->target].body, isNamed);
+    for (const Term *operand : term->operands)
+      pending.emplace_back(operand, isNamed || term->kind == TermKind::Named);
+  }
+  return std::move(reached[1]);
+}
+
 class Lowering {
 public:
   explicit Lowering(Kernel &kernel)
       : kernel(kernel), module(kernel.module), expressions(kernel.expressions), freeVariables(expressions),
-        shapes(expressions) {}
+        shapes(expressions), named(findNamedTerms(module)) {}
 
   void run(std::span<const ProcessId> roots) {
     const Clock zero{expressions.ticks(0), module.timing.relative ? nullptr : expressions.ticks(0)};
@@ -101,8 +119,10 @@ private:
     const auto [entry, added] = processes.try_emplace(id);
     if (added) {
       const int64_t written = process.original < 0 ? id : process.original;
-      entry->second = define({module.processes[written].name, process.loc, process.parameters, nullptr, written},
-                             {process.body, 0, id, process.loc});
+      const Process &equation = module.processes[written];
+      entry->second =
+          define({equation.name, process.loc, process.parameters, nullptr, equation.isFragment ? -1 : written},
+                 {process.body, 0, id, process.loc});
     }
     return entry->second;
   }
@@ -331,10 +351,17 @@ private:
     return module.channels.empty() ? root : kernel.relabel(kernel.addRelabeling(std::move(image)), root);
   }
 
-  /// The equation that a component is a call of, if any.
-  const std::string *calledName(const Term *term) {
+  static const Term *withoutRelabelings(const Term *term) {
     while (term->kind == TermKind::Encap || term->kind == TermKind::Hide || term->kind == TermKind::Rename)
       term = term->operands[0];
+    return term;
+  }
+
+  static bool givesName(const Term *term) { return withoutRelabelings(term)->kind == TermKind::Named; }
+
+  /// The equation that a component is a call of, if any.
+  const std::string *calledName(const Term *term) {
+    term = withoutRelabelings(term);
     return term->kind == TermKind::Call ? &kernel.definitions[processDefinition(term->target)].name : nullptr;
   }
 
@@ -343,14 +370,15 @@ private:
     std::unordered_map<int32_t, int64_t> uses;
     for (const Term *operand : term->operands) {
       const std::string *name = calledName(operand);
-      ++uses[names.emplace_back(kernel.addComponent(name ? *name : currentName))];
+      const bool isUnnamed = !named.contains(term) && !givesName(operand);
+      ++uses[names.emplace_back(isUnnamed ? kernel.addComponent(name ? *name : currentName) : -1)];
     }
     Node node{.kind = NodeKind::Parallel, .loc = term->loc, .composition = composition, .time = clock.start};
     std::unordered_map<int32_t, int64_t> seen;
     for (size_t i = 0; i < names.size(); ++i) {
       // Namesakes are told apart by a suffix; the number is kept for the index of a `par`.
       const int32_t name =
-          uses[names[i]] == 1
+          uses[names[i]] == 1 || names[i] < 0
               ? names[i]
               : kernel.addComponent(kernel.components[names[i]] + "#" + std::to_string(++seen[names[i]]));
       node.operands.push_back(kernel.label(closure(term->operands[i], clock), {name}));
@@ -387,7 +415,8 @@ private:
       bound[index] = expressions.nthValue(index->type, expressions.use(node.variable));
     }
     const std::string &unnamed = index->type->name.empty() ? currentName : index->type->name;
-    node.operands = {member(term->operands[0], clock, unnamed, expressions.use(node.variable))};
+    node.operands = {named.contains(term) ? closure(term->operands[0], clock)
+                                          : member(term->operands[0], clock, unnamed, expressions.use(node.variable))};
     return kernel.add(std::move(node));
   }
 
@@ -494,11 +523,16 @@ private:
     case TermKind::Choose:
     case TermKind::Draw:
       return random(term, clock);
+    case TermKind::Named:
+      return kernel.label(closure(operand, clock), {kernel.addComponent(module.componentNames[term->target]),
+                                                    term->exprs.empty() ? nullptr : lower(term->exprs[0], clock)});
     case TermKind::Theta:
     case TermKind::Unless:
+    case TermKind::Let:
+    case TermKind::Each:
       break;
     }
-    throw std::logic_error("theta and unless must be lowered before the kernel");
+    throw std::logic_error("theta, unless, let and each must be lowered before the kernel");
   }
 
   Kernel &kernel;
@@ -506,6 +540,7 @@ private:
   Expressions &expressions;
   FreeVariables freeVariables;
   Shapes shapes;
+  const std::unordered_set<const Term *> named;
   std::vector<Source> pending; ///< For each definition.
   std::unordered_map<ProcessId, DefinitionId> processes;
   std::map<std::pair<const Term *, size_t>, DefinitionId> closures;

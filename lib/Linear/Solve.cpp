@@ -1,4 +1,5 @@
 #include "aptc/Linear/Solve.h"
+#include "aptc/Symbolic/Equalities.h"
 
 #include "aptc/Symbolic/Refusal.h"
 
@@ -60,7 +61,7 @@ bool findWindow(Kernel &kernel, Summand &summand) {
 void receiveStructs(Kernel &kernel, Summand &summand) {
   Expressions &expressions = kernel.expressions;
   std::function<bool(const Expr *)> hasLargeField = [&](const Expr *expr) {
-    if (expr->op == Op::Construct && expr->type->kind == TypeKind::Struct)
+    if (isTakenApart(expr))
       return std::ranges::any_of(expr->operands, hasLargeField);
     return expr->op == Op::Var && mentionsBinder(expressions, expr, summand, [](const Binder &binder) {
              return binder.kind == BinderKind::Enumerated && binder.size() > MaxEnumeratedField;
@@ -69,7 +70,7 @@ void receiveStructs(Kernel &kernel, Summand &summand) {
   for (ActionUse &use : summand.actions) {
     for (size_t i = 0; i < use.arguments.size(); ++i) {
       const Expr *&argument = use.arguments[i];
-      if (argument->op != Op::Construct || !hasLargeField(argument))
+      if (argument->op != Op::Construct || argument->type->kind != TypeKind::Struct || !hasLargeField(argument))
         continue;
       const Variable *whole =
           kernel.module.addVariable("message", kernel.module.actions[use.action].parameters[i], summand.loc);

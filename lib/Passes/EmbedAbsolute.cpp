@@ -22,7 +22,7 @@ public:
     std::vector<const Term *> operands = term->operands;
     for (size_t i = 0; i < operands.size(); ++i) {
       operands[i] = embed(operands[i]);
-      if (term->kind == TermKind::Sequence && i > 0)
+      if ((term->kind == TermKind::Sequence && i > 0) || term->kind == TermKind::Each)
         operands[i] = fromItsStart(operands[i]);
     }
     return result = withOperands(module, term, std::move(operands));

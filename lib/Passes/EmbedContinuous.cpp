@@ -338,6 +338,7 @@ void embed(Module &module, Diagnostics &diagnostics, int64_t ticksPerSlice, bool
     return;
   }
   // Theta depends on how a term is written, and waiting is about to be written as a choice.
+  lowerShorthand(module, diagnostics);
   lowerTheta(module, diagnostics);
   WholeTimes wholeTimes(module, diagnostics);
   mapBodies(module, [&](const Term *body) { return wholeTimes.replace(body); });

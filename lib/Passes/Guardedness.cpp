@@ -1,4 +1,6 @@
 #include "Diagnostics.h"
+#include "Loops.h"
+#include "Uses.h"
 #include "aptc/IR/Evaluate.h"
 #include "aptc/Passes/Analysis.h"
 #include "aptc/Passes/Conflicts.h"
@@ -206,6 +208,8 @@ private:
     case TermKind::Delta:
     case TermKind::Dead:
       return never;
+    case TermKind::Each:
+      return mayBeEmpty(module, term) ? 0 : 1;
     case TermKind::Initialize:
       return shortest(term.exprs[0]) == 0 ? 1 : never;
     case TermKind::Sequence:
@@ -286,6 +290,7 @@ private:
     constexpr size_t maxCallsShown = 12;
     std::vector<const Site *> calls;
     bool afterSilentStep = false;
+    const Term *emptyLoop = nullptr;
     for (size_t i = 0; i < cycle.size(); ++i) {
       const Site &site = sites[cycle[i]];
       if (!site.term)
@@ -295,6 +300,10 @@ private:
         calls.push_back(&site);
       afterSilentStep |= kind == TermKind::Choose || kind == TermKind::Draw ||
                          (kind == TermKind::Sequence && site.parts[0] != cycle[i + 1]);
+      for (size_t part = 0; kind == TermKind::Sequence && site.parts[part] != cycle[i + 1]; ++part)
+        if (const Term *before = sites[site.parts[part]].term;
+            before->kind == TermKind::Each && mayBeEmpty(module, *before))
+          emptyLoop = before;
     }
     auto name = [&](ProcessId id) { return module.processes[id].name; };
     const SourceLoc loc = calls.front()->term->loc;
@@ -309,8 +318,16 @@ private:
     Diagnostic &error = diagnostics.report(diag::UnguardedRecursion, loc, path);
     for (const Site *call : calls)
       error.note(diag::UnguardedCall, call->term->loc, name(call->process), name(call->term->target));
+    noteUses(error, module, calls.front()->term);
     if (afterSilentStep)
       error.note(diag::SilentStepsDoNotGuard, {});
+    if (emptyLoop != nullptr)
+      error.note(diag::EmptyEachDoesNotGuard, emptyLoop->loc);
+    for (const Site *call : calls)
+      if (const std::string repair = proposeEach(module, call->process); !repair.empty()) {
+        error.note(diag::CountedRecursionRepair, module.processes[call->process].loc, name(call->process), repair);
+        break;
+      }
   }
 
   Module &module;

@@ -9,10 +9,11 @@
 namespace aptc {
 
 std::span<const Pass> allPasses() {
-  static constexpr std::array<Pass, 6> passes{{
+  static constexpr std::array<Pass, 7> passes{{
       {"guardedness", "Refuse recursion that no visible action or delay guards", checkGuardedness},
       {"unbound-sums", "Refuse sums over infinite types whose variable nothing fixes", checkUnboundSums},
       {"pitfalls", "Warn of legal specifications that seldom mean what was wanted", warnOfPitfalls},
+      {"lower-shorthand", "Replace let and each by calls, or write them out", lowerShorthand},
       {"lower-theta", "Replace theta and <| by choice and hiding", lowerTheta},
       {"embed-absolute", "Embed relative timing into absolute timing", embedAbsolute},
       {"embed-continuous", "Embed discrete absolute timing into continuous absolute timing", embedContinuous},
@@ -74,7 +75,7 @@ bool PassManager::runChecks(Module &module, Diagnostics &diagnostics) {
 
 bool PassManager::runStandardPipeline(Module &module, Diagnostics &diagnostics) {
   return runChecks(module, diagnostics) && run(*findPass("pitfalls"), module, diagnostics) &&
-         run(*findPass("lower-theta"), module, diagnostics);
+         run(*findPass("lower-shorthand"), module, diagnostics) && run(*findPass("lower-theta"), module, diagnostics);
 }
 
 bool PassManager::printsAfter(std::string_view stage) const {

@@ -3,6 +3,7 @@
 #include "Pitfalls.h"
 
 #include "Diagnostics.h"
+#include "Uses.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Passes/Analysis.h"
 #include "aptc/Passes/Conflicts.h"
@@ -61,7 +62,7 @@ void warnOfRoundedDraws(const Module &module, Diagnostics &diagnostics) {
       if (!expr || !visited.insert(expr).second)
         continue;
       if (expr->op == Op::Convert && expr->type == module.timeType)
-        diagnostics.report(diag::RoundedDraw, expr->loc, draw->variable->name)
+        noteUses(diagnostics.report(diag::RoundedDraw, expr->loc, draw->variable->name), module, draw)
             .note(diag::RoundedDrawRepair, {}, module.timing.relative ? "relative" : "absolute",
                   printExpr(module, expr->operands[0]));
       if (expr->type != module.realType)
@@ -70,26 +71,6 @@ void warnOfRoundedDraws(const Module &module, Diagnostics &diagnostics) {
       for (const Variable *parameter : passedAs[expr])
         pending.push_back(useOf[parameter]);
     }
-  }
-}
-
-void warnOfOneSidedChannels(const Module &module, Diagnostics &diagnostics) {
-  std::vector<const Term *> firstUse(module.actions.size());
-  forEachSubterm(module, [&](const Term &term) {
-    if (term.kind == TermKind::Action && !firstUse[term.target])
-      firstUse[term.target] = &term;
-  });
-  for (const Channel &channel : module.channels) {
-    const Term *send = firstUse[channel.send];
-    const Term *receive = firstUse[channel.receive];
-    const std::string &name = module.actions[channel.whole].name;
-    if (receive && !send)
-      diagnostics.report(diag::NoSender, receive->loc, name).note(diag::NoSenderRepair, {}, name);
-    if (send && !receive)
-      diagnostics
-          .report(diag::NoReceiver, send->loc, name,
-                  channel.kind == ChannelKind::Broadcast ? "is never heard" : "waits for ever")
-          .note(diag::NoReceiverRepair, {}, name);
   }
 }
 
@@ -139,7 +120,7 @@ void warnOfPitfalls(Module &module, Diagnostics &diagnostics) {
     warnOfRoundedDraws(module, diagnostics);
   // Without `init` the file is a library, whose user may supply the other side.
   if (module.init)
-    warnOfOneSidedChannels(module, diagnostics);
+    warnOfChannelPitfalls(module, diagnostics);
   warnOfThetaAsPriority(module, diagnostics);
 }
 

@@ -84,6 +84,8 @@ private:
       around.summed.push_back(term->variable);
       break;
     case TermKind::Choice:
+    case TermKind::Let:
+    case TermKind::Named:
       break;
     default:
       return;
@@ -183,7 +185,8 @@ private:
     if (term->kind == TermKind::Draw &&
         (term->distribution == Distribution::Exponential || term->distribution == Distribution::Geometric))
       forgetful.push_back(term->variable);
-    const bool leadsIn = term->kind == TermKind::Draw || term->kind == TermKind::If || term->kind == TermKind::Choice;
+    const bool leadsIn = term->kind == TermKind::Draw || term->kind == TermKind::If || term->kind == TermKind::Choice ||
+                         term->kind == TermKind::Let;
     if (!leadsIn || depth > MostOpeningDepth)
       return;
     for (const Term *operand : term->operands)

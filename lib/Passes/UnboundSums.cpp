@@ -1,4 +1,6 @@
 #include "Diagnostics.h"
+#include "Loops.h"
+#include "Uses.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Passes/Analysis.h"
 #include "aptc/Passes/Passes.h"
@@ -147,8 +149,7 @@ struct Culprit {
 
 class UnboundSums {
 public:
-  UnboundSums(const Module &module, Diagnostics &diagnostics)
-      : module(module), diagnostics(diagnostics), sources(module) {}
+  UnboundSums(Module &module, Diagnostics &diagnostics) : module(module), diagnostics(diagnostics), sources(module) {}
 
   void run() {
     forEachSubterm(module, [&](const Term &term) {
@@ -188,6 +189,8 @@ private:
       return ifItMatters(examineCall(term, variable, needed));
     case TermKind::Sequence:
       return ifItMatters(leavesOpen(term->operands[0], variable, true));
+    case TermKind::Each:
+      return ifItMatters(mayBeEmpty(module, *term) ? Culprit{term, variable} : examineOperands(term, variable, true));
     case TermKind::Unless:
       return leavesOpen(term->operands[0], variable, needed);
     case TermKind::Lockstep:
@@ -236,6 +239,7 @@ private:
   void report(const Term &sum, const Culprit &culprit) {
     const Variable &variable = *sum.variable;
     Diagnostic &error = diagnostics.report(diag::UnboundSum, sum.loc, variable.name, printType(variable.type));
+    noteUses(error, module, &sum);
     const Term &step = *culprit.step;
     if (culprit.obstacle)
       error.note(*culprit.obstacle, step.loc, module.actions[step.target].name);
@@ -253,7 +257,7 @@ private:
     return "a silent one";
   }
 
-  const Module &module;
+  Module &module;
   Diagnostics &diagnostics;
   ValueSources sources;
   /// A question that is still open, because of a recursive call, reads as "no culprit".

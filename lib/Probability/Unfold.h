@@ -12,7 +12,7 @@ public:
   Goal(const Subject &subject, const Property &property)
       : labels(subject.model), watched{.variables = property.variables, .first = property.first},
         options{.properties = {&watched}}, watches(subject, options, labels),
-        readsInstants(verify::readsInstantsOfLabels(subject, options)) {}
+        readsInstants(verify::readsInstantsOfLabels(options)) {}
 
   /// Throws rt::RunError.
   bool isHitBy(LabelId label) { return !watches.setOffBy(label).empty(); }

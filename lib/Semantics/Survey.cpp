@@ -9,7 +9,8 @@ namespace {
 
 void noteDraw(Survey &result, const Variable *variable, Distribution distribution) {
   result.chance = true;
-  if (!result.unboundedDraw && distribution != Distribution::UniformInt && distribution != Distribution::Bernoulli)
+  if (!result.unboundedDraw && distribution != Distribution::UniformInt && distribution != Distribution::Bernoulli &&
+      distribution != Distribution::Binomial)
     result.unboundedDraw = variable;
 }
 

@@ -24,6 +24,8 @@ Diagnostic &Diagnostics::add(Diagnostic diagnostic) {
   if (!wanted || !seen.emplace(diagnostic.loc, diagnostic.message).second)
     return dropped = std::move(diagnostic);
   ++shown;
+  if (annotate)
+    annotate(diagnostic);
   return pending.emplace_back(std::move(diagnostic));
 }
 

@@ -11,19 +11,28 @@ bool addConjuncts(Expressions &expressions, const Unknowns &unknowns, const Expr
   if (guard->op == Op::And)
     return addConjuncts(expressions, unknowns, guard->operands[0], out) &&
            addConjuncts(expressions, unknowns, guard->operands[1], out);
-  auto isStruct = [](const Expr *x) { return x->op == Op::Construct && x->type->kind == TypeKind::Struct; };
   auto isBinder = [&](const Expr *x) {
     return std::ranges::count(unknowns.binders, x->variable, &Binder::variable) > 0;
   };
-  if (guard->op == Op::Eq && std::ranges::any_of(guard->operands, isStruct) &&
+  if (guard->op == Op::Eq && std::ranges::any_of(guard->operands, isTakenApart) &&
       std::ranges::none_of(guard->operands, isBinder)) {
-    auto field = [&](const Expr *x, size_t i) {
-      return isStruct(x) ? x->operands[i]
-                         : expressions.make({Op::Field, x->type->fields[i], {x}, static_cast<int64_t>(i)});
+    const Type *intType = expressions.module.intType;
+    const Expr *built = *std::ranges::find_if(guard->operands, isTakenApart);
+    const bool isList = built->type->kind == TypeKind::List;
+    auto part = [&](const Expr *x, int64_t i) {
+      return isTakenApart(x) ? x->operands[i]
+             : isList        ? expressions.make(Op::Index, x->type->element, {x, expressions.integer(i)})
+                             : expressions.make({Op::Field, x->type->fields[i], {x}, i});
     };
-    for (size_t i = 0; i < guard->operands[0]->type->fields.size(); ++i)
-      if (!addConjuncts(expressions, unknowns,
-                        expressions.compare(Op::Eq, field(guard->operands[0], i), field(guard->operands[1], i)), out))
+    auto require = [&](const Expr *left, const Expr *right) {
+      return addConjuncts(expressions, unknowns, expressions.compare(Op::Eq, left, right), out);
+    };
+    for (const Expr *side : guard->operands)
+      if (isList && !isTakenApart(side) &&
+          !require(expressions.make(Op::Length, intType, {side}), expressions.integer(1)))
+        return false;
+    for (int64_t i = 0; i < std::ssize(built->operands); ++i)
+      if (!require(part(guard->operands[0], i), part(guard->operands[1], i)))
         return false;
     return true;
   }
@@ -91,6 +100,12 @@ bool bindOne(Expressions &expressions, const Unknowns &unknowns) {
 }
 
 } // namespace
+
+bool isTakenApart(const Expr *expr) {
+  const Type *type = expr->type;
+  const bool isFullSlot = type->kind == TypeKind::List && type->length == 1 && expr->operands.size() == 1;
+  return expr->op == Op::Construct && (type->kind == TypeKind::Struct || isFullSlot);
+}
 
 bool bindEqualities(Expressions &expressions, const Unknowns &unknowns) {
   do {

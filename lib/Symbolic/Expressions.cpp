@@ -131,14 +131,7 @@ const Expr *Expressions::simplifyLogic(const Expr *expr) {
 }
 
 const Expr *Expressions::anyValue(const Type *type) {
-  if (type->isScalar())
-    return module.literal(type, std::clamp<int64_t>(0, type->low, type->high));
-  Exprs parts;
-  if (type->kind == TypeKind::Array)
-    parts.push_back(anyValue(type->element));
-  for (const Type *field : type->fields)
-    parts.push_back(anyValue(field));
-  return module.expr(type->kind == TypeKind::Array ? Op::Fill : Op::Construct, type, std::move(parts));
+  return unusedValue(module, type);
 }
 
 const Expr *Expressions::nthValue(const Type *type, const Expr *number) {

@@ -28,6 +28,14 @@ bool isOperatorWord(const std::string &name) {
 Notation::Notation(const System &system) : module(system.module()), declared{{system.now, "now"}} {
   for (const auto &[name, builtin] : syntax::builtinTypes(*system.expressions))
     takenTypeNames.insert(typeNames[builtin] = name);
+  std::set<std::string> taken;
+  for (const Function &function : module.functions)
+    functionNames.push_back(
+        *taken.insert(unusedName(function.name, [&](const std::string &name) { return taken.contains(name); })).first);
+}
+
+const std::string &Notation::nameOf(const Function &function) const {
+  return functionNames[&function - module.functions.data()];
 }
 
 Notation::Scope::~Scope() {
@@ -48,6 +56,21 @@ std::string Notation::nameOf(const Variable *variable) const {
 }
 
 std::string Notation::definitionOf(const Type *source) {
+  if (source->form != TypeForm::Plain) {
+    Type layout = *source;
+    layout.form = TypeForm::Plain;
+    std::string text = definitionOf(&layout);
+    if (source->form != TypeForm::Cases)
+      return text + (source->form == TypeForm::Set ? " as set" : " as bag");
+    std::vector<std::string> cases;
+    for (const Type *ofCase : source->cases) {
+      std::vector<std::string> fields;
+      for (size_t i = 0; i < ofCase->fields.size(); ++i)
+        fields.push_back(ofCase->members[i] + " in " + source->members[ofCase->slots[i]]);
+      cases.push_back(fmt::format("({})", fmt::join(fields, ", ")));
+    }
+    return fmt::format("{} as cases ({})", text, fmt::join(cases, ", "));
+  }
   switch (source->kind) {
   case TypeKind::Enum:
     return fmt::format("enum {{{}}}", fmt::join(source->members, ", "));
@@ -140,7 +163,7 @@ std::string Notation::expr(const Expr *source, int leastBinding) {
   case Op::Param:
     return "$" + module.params[source->value].name;
   case Op::Call:
-    return fmt::format("@{}({})", module.functions[source->value].name, list(operands));
+    return fmt::format("@{}({})", functionNames[source->value], list(operands));
   case Op::Convert:
     text = "(" + expr(operands[0]) + " as ";
     return text + type(source->type) + ")";

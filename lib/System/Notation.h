@@ -27,6 +27,8 @@ public:
   /// `name: type`, with a name that hides no other.
   std::string declare(const Variable *variable);
   [[nodiscard]] std::string nameOf(const Variable *variable) const;
+  /// Instances of one generic function share their name in the module, but not here.
+  [[nodiscard]] const std::string &nameOf(const Function &function) const;
   std::string type(const Type *type);
   std::string expr(const Expr *expr, int leastBinding = 0);
   std::string list(const Exprs &exprs);
@@ -42,6 +44,7 @@ private:
   const Module &module;
   std::unordered_map<const Type *, std::string> typeNames;
   std::set<std::string> takenTypeNames;
+  std::vector<std::string> functionNames;
   std::vector<std::pair<const Variable *, std::string>> declared;
 };
 

@@ -1,6 +1,7 @@
 #include "NotationReader.h"
 
 #include "Syntax.h"
+#include "aptc/IR/Instants.h"
 #include "aptc/System/Walk.h"
 
 #include <bit>
@@ -99,7 +100,44 @@ Type NotationReader::definition() {
   }
   if (words < 1 || words > MaxWordsOfType)
     in.fail("this type is empty or too large");
+  if (in.accept("as"))
+    form(made);
   return made;
+}
+
+void NotationReader::form(Type &made) {
+  const bool holdsFlags = made.kind == TypeKind::Array && made.element == module.boolType;
+  if ((holdsFlags || made.kind == TypeKind::List) && in.accept("set"))
+    made.form = TypeForm::Set;
+  else if (made.kind == TypeKind::List && in.accept("bag"))
+    made.form = TypeForm::Bag;
+  else if (made.kind == TypeKind::Struct && made.fields[0]->kind == TypeKind::Enum && in.accept("cases"))
+    made.form = TypeForm::Cases;
+  else
+    in.fail("expected 'set', 'bag' or 'cases', whichever suits this type");
+  if (made.form != TypeForm::Cases)
+    return;
+  const std::vector<std::string> &names = made.fields[0]->members;
+  in.list("(", ")", [&] {
+    if (made.cases.size() == names.size())
+      in.fail("the type has no more cases");
+    Type ofCase{.kind = TypeKind::Struct, .name = names[made.cases.size()]};
+    in.list("(", ")", [&] {
+      ofCase.members.push_back(in.word());
+      in.expect("in");
+      const SourceLoc loc = in.here();
+      const auto slot = static_cast<uint32_t>(indexOf(made.members, in.word(), loc, "field"));
+      const Type *held = made.fields[slot];
+      if (slot == 0 || std::ranges::count(ofCase.slots, slot) > 0 ||
+          (holdsInstant(held) && (held->kind != TypeKind::List || held->length != 1)))
+        throw SyntaxError{loc, "this field cannot be a slot of the case"};
+      ofCase.slots.push_back(slot);
+      ofCase.fields.push_back(holdsInstant(held) ? held->element : held);
+    });
+    made.cases.push_back(module.addType(std::move(ofCase)));
+  });
+  if (made.cases.size() != names.size())
+    in.fail("the type has more cases");
 }
 
 void NotationReader::typeDeclaration() {

@@ -57,6 +57,8 @@ public:
 
 private:
   Type definition();
+  /// Reads what follows `as` in the definition of a type.
+  void form(Type &made);
   const Expr *number();
   const Expr *named();
   const Expr *fold(SourceLoc loc);

@@ -221,7 +221,8 @@ private:
     if (made.kind == BinderKind::Weighted)
       in.expect("weights");
     if (made.kind == BinderKind::Drawn)
-      made.distribution = syntax::Distributions[reference(syntax::Distributions, "distribution", distributionName)];
+      made.distribution =
+          Distributions[reference(Distributions, "distribution", &DistributionSignature::name)].distribution;
     if (made.isChance())
       made.arguments = notation.list();
     made.low = in.accept("from") ? notation.expr() : nullptr;

@@ -64,7 +64,7 @@ private:
     std::string text;
     for (const Function &function : module.functions) {
       const Notation::Scope scope(notation);
-      text += "func " + function.name + variables(function.parameters);
+      text += "func " + notation.nameOf(function) + variables(function.parameters);
       text += ": " + notation.type(function.result) + ";\n";
     }
     for (const Param &param : module.params) {
@@ -74,7 +74,7 @@ private:
     for (const Function &function : module.functions) {
       const Notation::Scope scope(notation);
       variables(function.parameters);
-      text += "body " + function.name + " = " + notation.expr(function.body) + ";\n";
+      text += "body " + notation.nameOf(function) + " = " + notation.expr(function.body) + ";\n";
     }
     for (const Action &action : module.actions) {
       std::string types;

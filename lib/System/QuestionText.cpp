@@ -2,16 +2,28 @@
 
 #include "aptc/IR/Matcher.h"
 #include "aptc/IR/Spelling.h"
+#include "aptc/System/Walk.h"
 
 #include <fmt/format.h>
 
 namespace aptc::sys {
 namespace {
 
+std::string printArgument(Notation &notation, const Expr *argument) {
+  if (argument == nullptr || isWildcard(argument))
+    return "_";
+  if (argument->op != Op::Construct)
+    return notation.expr(argument);
+  std::string text = "new " + notation.type(argument->type) + "(";
+  for (const Expr *const &part : argument->operands)
+    text += (&part == argument->operands.data() ? "" : ", ") + printArgument(notation, part);
+  return text + ")";
+}
+
 std::string printPattern(const Module &module, Notation &notation, const Pattern &pattern) {
   std::vector<std::string> arguments;
   for (const Expr *argument : pattern.arguments)
-    arguments.push_back(argument ? notation.expr(argument) : "_");
+    arguments.push_back(printArgument(notation, argument));
   const std::string text = fmt::format("{}({})", module.actions[pattern.action].name, fmt::join(arguments, ", "));
   return pattern.condition ? text + " when " + notation.expr(pattern.condition) : text;
 }
@@ -90,18 +102,38 @@ private:
       requireBound(module.use(variable), patterns, variable->loc);
   }
 
+  const Expr *readArgument(const Type *type) {
+    const Scanner::Nested nested(in);
+    const SourceLoc loc = in.here();
+    if (in.accept("_"))
+      return module.use(module.addVariable("_", type, loc));
+    if (!in.accept("new")) {
+      const Expr *argument = notation.expr(type);
+      if (argument->op != Op::Var || argument->variable == system.now)
+        requireBound(argument, {}, loc);
+      return argument;
+    }
+    const Type *written = notation.type();
+    Exprs parts;
+    const size_t most = written->element ? written->length : written->fields.size();
+    in.list("(", ")", [&] {
+      if (parts.size() == most)
+        in.fail("the type has no more parts");
+      parts.push_back(readArgument(written->element ? written->element : written->fields[parts.size()]));
+    });
+    if (written->isScalar() || !fitsInto(written, type) || (written->kind != TypeKind::List && parts.size() < most))
+      throw SyntaxError{loc, "this value does not have the declared type"};
+    return module.expr(Op::Construct, written, std::move(parts));
+  }
+
   Pattern readPattern() {
     Pattern made{.loc = in.here()};
     made.action = NotationReader::indexOf(module.actions, in.label(), made.loc, "action", &Action::name);
     const std::vector<const Type *> &types = module.actions[made.action].parameters;
     in.list("(", ")", [&] {
-      const SourceLoc loc = in.here();
       if (made.arguments.size() == types.size())
         in.fail("the action has no more arguments");
-      const Expr *argument = in.accept("_") ? nullptr : notation.expr(types[made.arguments.size()]);
-      if (argument && (argument->op != Op::Var || argument->variable == system.now))
-        requireBound(argument, {}, loc);
-      made.arguments.push_back(argument);
+      made.arguments.push_back(in.accept("_") ? nullptr : readArgument(types[made.arguments.size()]));
     });
     if (made.arguments.size() != types.size())
       throw SyntaxError{made.loc, "the action has more arguments"};

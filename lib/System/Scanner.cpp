@@ -52,8 +52,8 @@ bool Scanner::atNumber() {
 
 bool Scanner::accept(std::string_view token) {
   const std::string_view next = rest();
-  if (!next.starts_with(token) ||
-      (isInWord(token.back()) && next.size() > token.size() && isInWord(next[token.size()])))
+  if (!next.starts_with(token) || (isInWord(token.back()) && next.size() > token.size() &&
+                                   (isInWord(next[token.size()]) || next.substr(token.size()).starts_with("::"))))
     return false;
   offset += token.size();
   return true;
@@ -74,9 +74,11 @@ std::string Scanner::take(bool (*belongs)(char)) {
   const std::string_view next = rest();
   if (next.empty() || !isInWord(next[0]) || isDigit(next[0]))
     fail("expected a name");
-  const std::string name(next.begin(), std::ranges::find_if_not(next, belongs));
-  offset += name.size();
-  return name;
+  size_t length = 0;
+  while (length < next.size() && (belongs(next[length]) || next.substr(length).starts_with("::")))
+    length += next[length] == ':' ? 2 : 1;
+  offset += length;
+  return std::string(next.substr(0, length));
 }
 
 std::string Scanner::word() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "aptc/IR/Distributions.h"
 #include "aptc/System/System.h"
 
 #include <array>
@@ -68,10 +69,6 @@ inline constexpr std::array<BinderWord, 5> BinderWords{{{BinderKind::Enumerated,
                                                         {BinderKind::Range, "pick"},
                                                         {BinderKind::Weighted, "choose"},
                                                         {BinderKind::Drawn, "draw"}}};
-
-inline constexpr std::array Distributions{Distribution::Exponential, Distribution::Uniform,   Distribution::UniformInt,
-                                          Distribution::Normal,      Distribution::Bernoulli, Distribution::LogNormal,
-                                          Distribution::Weibull,     Distribution::Geometric};
 
 /// The types that need no declaration. `delay` is a time that is not negative.
 inline std::array<std::pair<std::string_view, const Type *>, 6> builtinTypes(const Expressions &expressions) {

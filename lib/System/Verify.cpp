@@ -1,3 +1,4 @@
+#include "aptc/IR/Distributions.h"
 #include "aptc/System/Passes.h"
 #include "aptc/System/Walk.h"
 
@@ -69,6 +70,9 @@ private:
       reads(input);
       require(input->type->isScalar(), "gives a binder an aggregate");
     }
+    if (binder.kind == BinderKind::Drawn)
+      require(binder.arguments.size() == signatureOf(binder.distribution).arguments.size(),
+              "gives a distribution the wrong number of arguments");
     const bool bounded = binder.low != nullptr && binder.high != nullptr && binder.variable->type->isScalar();
     require(binder.kind != BinderKind::Solved, "has a binder that is still to be solved");
     require(binder.isChance() ? !binder.arguments.empty() && binder.variable->type->isScalar()

@@ -3,6 +3,7 @@
 #include "Exploring.h"
 
 #include "aptc/IR/Instants.h"
+#include "aptc/IR/Matcher.h"
 #include "aptc/Runtime/Outcome.h"
 
 namespace aptc::verify {
@@ -64,13 +65,17 @@ Reached reachedAtStart(const Subject &subject) {
   return reached;
 }
 
-bool readsInstantsOfLabels(const Subject &subject, const ExploreOptions &options) {
+bool readsInstantsOfLabels(const ExploreOptions &options) {
   bool reads = options.keepGraph;
   const auto consider = [&](const Pattern &pattern) {
-    for (size_t i = 0; i < pattern.arguments.size(); ++i)
-      if (const Expr *argument = pattern.arguments[i];
-          argument && holdsInstant(subject.module.actions[pattern.action].parameters[i]))
-        reads |= pattern.condition != nullptr || std::ranges::count(pattern.arguments, argument) > 1;
+    std::vector<const Expr *> instants;
+    for (const Expr *argument : pattern.arguments)
+      forEachLeaf(argument, [&](const Expr *leaf) {
+        if (leaf->op != Op::Var || isWildcard(leaf) || !holdsInstant(leaf->type))
+          return;
+        reads |= pattern.condition != nullptr || std::ranges::count(instants, leaf) > 0;
+        instants.push_back(leaf);
+      });
   };
   const auto considerQuestion = [&](const auto *question) {
     consider(question->first);

@@ -1,76 +1,86 @@
 #pragma once
 
 #include "aptc/Runtime/TextSink.h"
+#include "aptc/Runtime/ValueForms.h"
 #include "aptc/Runtime/Values.h"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
+#include <utility>
 
 /// The data of inputs comes from C code, which can make words that are no value of their type.
 namespace aptc::rt::capi {
 
-/// Calls `visit(type, words)` for each scalar and list in a value, a list before its elements. Stops
-/// and returns false if `visit` does. `visit` must have made sure of a list's length.
-template <typename Facts, typename Words, typename Visit>
-bool walkValue(const Facts &facts, Index index, Words *words, const Visit &visit) {
+/// Whether the words are a value of the type. If not, `explain()` gives the sink for the reason.
+bool checkValue(const auto &facts, Index index, const Word *words, const auto &explain) {
   const auto &type = facts.types[index];
+  const bool isList = type.kind == TypeKind::List;
   if (type.kind == TypeKind::Struct) {
-    for (const Index field : type.fields) {
-      if (!walkValue(facts, field, words, visit))
+    bool isValue = type.form != TypeForm::Cases || checkValue(facts, type.fields[0], words, explain);
+    if (isValue)
+      forEachField(facts, type, words,
+                   [&](Index field, const Word *at) { isValue = isValue && checkValue(facts, field, at, explain); });
+    return isValue;
+  }
+  if (isList && (*words < 0 || *words > type.length)) {
+    explain().print("a list of ", static_cast<uint64_t>(*words), " is too long for ", type.name);
+    return false;
+  }
+  if (isList || type.kind == TypeKind::Array) {
+    for (Word i = 0; i < (isList ? *words : type.length); ++i)
+      if (!checkValue(facts, type.element, words + isList + i * facts.types[type.element].width, explain))
         return false;
-      words += facts.types[field].width;
-    }
     return true;
   }
-  if (type.kind != TypeKind::Array && !visit(type, words))
-    return false;
-  const Word length = type.kind == TypeKind::List ? *words++ : type.kind == TypeKind::Array ? type.length : 0;
-  for (Word element = 0; element < length; ++element)
-    if (!walkValue(facts, type.element, words + element * facts.types[type.element].width, visit))
-      return false;
-  return true;
-}
-
-template <typename Facts, typename Words, typename Visit>
-bool walkArguments(const Facts &facts, Index action, Words *words, const Visit &visit) {
-  for (const Index type : facts.actions[action].parameters) {
-    if (!walkValue(facts, type, words, visit))
-      return false;
-    words += facts.types[type].width;
+  if (type.kind == TypeKind::Real) {
+    if (std::isfinite(std::bit_cast<double>(*words)))
+      return true;
+    explain().print("a real must be finite");
+  } else {
+    if (*words >= type.low && *words <= type.high && (type.kind != TypeKind::Time || (*words >= 0 && *words != Never)))
+      return true;
+    explain().print(*words, " is not a value of ", type.name);
   }
-  return true;
+  return false;
 }
 
-/// Whether the words are arguments of the action. If not, `explain()` gives the sink for the reason.
 bool checkArguments(const auto &facts, Index action, const Word *words, const auto &explain) {
-  return walkArguments(facts, action, words, [&](const auto &type, const Word *word) {
-    if (type.kind == TypeKind::Real) {
-      if (std::isfinite(std::bit_cast<double>(*word)))
-        return true;
-      explain().print("a real must be finite");
-    } else if (type.kind == TypeKind::List) {
-      if (*word >= 0 && *word <= type.length)
-        return true;
-      explain().print("a list of ", static_cast<uint64_t>(*word), " is too long for ", type.name);
-    } else {
-      if (*word >= type.low && *word <= type.high && (type.kind != TypeKind::Time || (*word >= 0 && *word != Never)))
-        return true;
-      explain().print(*word, " is not a value of ", type.name);
-    }
-    return false;
-  });
+  for (const Index type : facts.actions[action].parameters)
+    if (!checkValue(facts, type, std::exchange(words, words + facts.types[type].width), explain))
+      return false;
+  return true;
 }
 
-/// Gives equal values equal words: there is one zero, and a list is padded with zeros. The words have been checked.
+/// Gives equal values equal words: there is one zero, a list is padded with zeros, a set or bag is in order, and the
+/// slots that a case does not use are reset. The words have been checked.
+void canonicalizeValue(const auto &facts, Index index, Word *words) {
+  const auto &type = facts.types[index];
+  const bool isList = type.kind == TypeKind::List;
+  if (type.kind == TypeKind::Real)
+    *words = std::bit_cast<Word>(std::bit_cast<double>(*words) + 0.0);
+  forEachField(facts, type, words, [&](Index field, Word *at) { canonicalizeValue(facts, field, at); });
+  if (type.form == TypeForm::Cases)
+    completeCase(facts, type, words);
+  if (type.element < 0)
+    return;
+  const int64_t width = facts.types[type.element].width;
+  const Word count = isList ? std::exchange(*words, 0) : type.length;
+  for (Word *element = words + isList; element != words + isList + count * width; element += width) {
+    canonicalizeValue(facts, type.element, element);
+    if (isList)
+      std::memmove(words + 1 + (*words)++ * width, element, width * sizeof(Word));
+    if (isList && type.form != TypeForm::Plain)
+      placeLastElement(facts, type, words);
+  }
+  if (isList)
+    std::fill(words + 1 + *words * width, words + type.width, 0);
+}
+
 void canonicalizeArguments(const auto &facts, Index action, Word *words) {
-  walkArguments(facts, action, words, [&](const auto &type, Word *word) {
-    if (type.kind == TypeKind::Real)
-      *word = std::bit_cast<Word>(std::bit_cast<double>(*word) + 0.0);
-    else if (type.kind == TypeKind::List)
-      std::fill(word + 1 + *word * facts.types[type.element].width, word + type.width, 0);
-    return true;
-  });
+  for (const Index type : facts.actions[action].parameters)
+    canonicalizeValue(facts, type, std::exchange(words, words + facts.types[type].width));
 }
 
 } // namespace aptc::rt::capi

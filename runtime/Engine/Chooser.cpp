@@ -22,7 +22,7 @@ double real(Word word) {
 }
 
 /// The values that have a chance, as words; unbounded if there are infinitely many.
-Interval supportOf(Distribution distribution, Word first, Word second, Word drawn) {
+Interval supportOf(Distribution distribution, Word first, Word second, Word third, Word drawn) {
   const auto onlyIf = [&](bool certain) { return certain ? Interval{drawn, drawn} : Interval(); };
   switch (distribution) {
   case Distribution::UniformInt:
@@ -36,7 +36,15 @@ Interval supportOf(Distribution distribution, Word first, Word second, Word draw
   case Distribution::Weibull:
     return onlyIf(real(second) == 0);
   case Distribution::Exponential:
+  case Distribution::Poisson:
     return onlyIf(real(first) == 0);
+  case Distribution::Gamma:
+  case Distribution::Pareto:
+    return {};
+  case Distribution::Triangular:
+    return onlyIf(real(first) == real(third));
+  case Distribution::Binomial:
+    return {real(second) >= 1 ? first : 0, real(second) > 0 ? first : 0};
   case Distribution::Geometric:
     return onlyIf(real(first) >= 1);
   }
@@ -48,14 +56,21 @@ Word wordOfReal(double value) {
 }
 
 /// The least and the greatest value of a distribution that has more than one.
-Support boundsOf(Distribution distribution, Word first, Word second, Word drawn) {
+Support boundsOf(Distribution distribution, Word first, Word second, Word third, Word drawn) {
   switch (distribution) {
   case Distribution::UniformInt:
     return {first, second, false, drawn};
   case Distribution::Bernoulli:
     return {0, 1, false, drawn};
   case Distribution::Geometric:
+  case Distribution::Poisson:
     return {0, Never - 1, false, drawn};
+  case Distribution::Binomial:
+    return {0, first, false, drawn};
+  case Distribution::Triangular:
+    return {first, third, true, drawn};
+  case Distribution::Pareto:
+    return {second, wordOfReal(DBL_MAX), true, drawn};
   case Distribution::Uniform:
     return {first, second, true, drawn};
   case Distribution::Normal:
@@ -64,6 +79,7 @@ Support boundsOf(Distribution distribution, Word first, Word second, Word drawn)
     return {wordOfReal(DBL_TRUE_MIN), wordOfReal(DBL_MAX), true, drawn};
   case Distribution::Exponential:
   case Distribution::Weibull:
+  case Distribution::Gamma:
     return {0, wordOfReal(DBL_MAX), true, drawn};
   }
   __builtin_unreachable();
@@ -242,15 +258,16 @@ bool Chooser::overWeights(const Binder &binder, Word *value, Visit visit) {
 bool Chooser::overDraws(const Binder &binder, Word *value, Visit visit) {
   const Word first = code.out()[0];
   const Word second = code.out()[1];
-  *value = sample(random, binder.distribution, first, second);
+  const Word third = binder.count > 2 ? code.out()[2] : 0;
+  *value = sample(random, binder.distribution, first, second, third);
   if (mode == Mode::Sample)
     return visit();
-  const Interval support = supportOf(binder.distribution, first, second, *value);
+  const Interval support = supportOf(binder.distribution, first, second, third, *value);
   if (sizeOf(support) <= valueLimit)
     return overDomain(binder, support, value, visit);
   noteInfinite(binder);
   if (guide) {
-    const Support bounds = boundsOf(binder.distribution, first, second, *value);
+    const Support bounds = boundsOf(binder.distribution, first, second, third, *value);
     *value = guide->suggest(*asking, binder, bounds);
     // A suggestion may date from other arguments.
     *value = bounds.real ? wordOfReal(std::clamp(real(*value), real(bounds.low), real(bounds.high)))

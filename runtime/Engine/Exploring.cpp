@@ -4,6 +4,10 @@
 #include "Encoding.h"
 #include "MachineState.h"
 #include "Precedence.h"
+#include "aptc/Runtime/Sample.h"
+
+#include <cfloat>
+#include <cmath>
 
 namespace aptc::rt {
 
@@ -45,6 +49,8 @@ long double probabilityOf(const Binder &binder, const Word *arguments, Word valu
   }
   if (binder.distribution == Distribution::Bernoulli)
     return value != 0 ? weight(0) : 1 - weight(0);
+  if (binder.distribution == Distribution::Binomial)
+    return binomialProbability(arguments[0], std::bit_cast<double>(arguments[1]), value);
   // Any other distribution with finitely many values has just one.
   return binder.distribution == Distribution::UniformInt
              ? 1 / static_cast<long double>(sizeOf({arguments[0], arguments[1]}))
@@ -52,6 +58,21 @@ long double probabilityOf(const Binder &binder, const Word *arguments, Word valu
 }
 
 } // namespace
+
+long double binomialProbability(int64_t trials, double chance, int64_t successes) {
+  if (chance == 0 || chance == 1)
+    return successes == (chance == 0 ? 0 : trials) ? 1 : 0;
+  // Kept as a fraction and a power of two, since the factors alone can be out of range.
+  long double fraction = 1;
+  int64_t exponent = 0;
+  for (int64_t i = 0; i < trials; ++i) {
+    int gained = 0;
+    fraction *= i < successes ? static_cast<long double>(chance) * (trials - i) / (i + 1) : 1.0L - chance;
+    fraction = std::frexp(fraction, &gained);
+    exponent += gained;
+  }
+  return std::ldexp(fraction, static_cast<int>(std::max<int64_t>(exponent, LDBL_MIN_EXP)));
+}
 
 Coverage Machine::successors(Ticks time, const Label *label, const Visitor &visitor, int64_t valueLimit,
                              const FailureVisitor &onFailure) {

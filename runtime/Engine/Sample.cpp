@@ -3,6 +3,7 @@
 #include "aptc/Runtime/Math.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
 namespace aptc::rt {
@@ -102,6 +103,73 @@ Word geometric(Random &random, double success) {
   return failures < 0x1p63 ? static_cast<Word>(failures) : INT64_MAX;
 }
 
+/// With scale 1, by the method of Marsaglia and Tsang. It needs a shape of at least 1, and a smaller one is scaled down
+/// from the next larger.
+double standardGamma(Random &random, double shape) {
+  if (shape < 1) {
+    const double larger = standardGamma(random, shape + 1);
+    return larger * aptc_exp(-exponential(random) / shape);
+  }
+  const double d = shape - 1.0 / 3;
+  const double c = 1 / std::sqrt(9 * d);
+  for (;;) {
+    const double x = normal(random);
+    const double root = 1 + c * x;
+    const double v = root * root * root;
+    if (root > 0 && -exponential(random) < x * x / 2 + d * (1 - v + aptc_log(v)))
+      return d * v;
+  }
+}
+
+/// Below this many trials, or arrivals to expect, they are simulated one by one.
+constexpr int64_t FewTrials = 16;
+
+/// The median of many uniform numbers has a beta distribution, and settles the trials on one side of it.
+Word binomial(Random &random, int64_t trials, double chance) {
+  Word successes = 0;
+  while (trials > FewTrials) {
+    const int64_t rank = 1 + trials / 2;
+    const double below = standardGamma(random, static_cast<double>(rank));
+    const double median = below / (below + standardGamma(random, static_cast<double>(trials - rank + 1)));
+    const bool succeeds = median < chance;
+    successes += succeeds ? rank : 0;
+    trials = succeeds ? trials - rank : rank - 1;
+    chance = succeeds ? (chance - median) / (1 - median) : chance / median;
+  }
+  for (; trials > 0; --trials)
+    successes += random.unit() < chance ? 1 : 0;
+  return successes;
+}
+
+/// Counts arrivals at rate 1 up to the time `mean`. The time of a late arrival has a gamma distribution, and if it is
+/// too late, the earlier ones are uniform before it.
+Word poisson(Random &random, double mean) {
+  if (mean >= 0x1p62)
+    return INT64_MAX;
+  Word count = 0;
+  while (mean > FewTrials) {
+    const auto skipped = static_cast<int64_t>(mean * 0.875);
+    const double time = standardGamma(random, static_cast<double>(skipped));
+    if (time >= mean)
+      return count + binomial(random, skipped - 1, mean / time);
+    count += skipped;
+    mean -= time;
+  }
+  for (double time = exponential(random); time < mean; time += exponential(random))
+    ++count;
+  return count;
+}
+
+/// The larger of two uniform numbers has the rising density, and the smaller the falling one.
+Word triangular(Random &random, Word low, Word mode, Word high) {
+  const auto half = [](Word word) { return std::bit_cast<double>(word) / 2; };
+  const double first = random.unit();
+  const double second = random.unit();
+  return random.unit() * (half(high) - half(low)) < half(mode) - half(low)
+             ? uniformAt(std::max(first, second), low, mode)
+             : uniformAt(std::min(first, second), mode, high);
+}
+
 /// Adding zero turns -0 into 0: equal values must have equal words.
 Word wordOf(double value) {
   return std::bit_cast<Word>(value + 0.0);
@@ -123,7 +191,7 @@ void fillExponential(QuickRandom &quick, Random &random, std::span<double> value
   quick = inRegister;
 }
 
-Word sample(Random &random, Distribution distribution, Word first, Word second) {
+Word sample(Random &random, Distribution distribution, Word first, Word second, Word third) {
   const auto a = std::bit_cast<double>(first);
   const auto b = std::bit_cast<double>(second);
   switch (distribution) {
@@ -143,6 +211,16 @@ Word sample(Random &random, Distribution distribution, Word first, Word second) 
     return wordOf(b * aptc_pow(exponential(random), 1 / a));
   case Distribution::Geometric:
     return geometric(random, a);
+  case Distribution::Gamma:
+    return wordOf(std::min(b * standardGamma(random, a), DBL_MAX));
+  case Distribution::Pareto:
+    return wordOf(std::min(b * aptc_exp(exponential(random) / a), DBL_MAX));
+  case Distribution::Triangular:
+    return triangular(random, first, second, third);
+  case Distribution::Poisson:
+    return poisson(random, a);
+  case Distribution::Binomial:
+    return binomial(random, first, b);
   }
   __builtin_unreachable();
 }

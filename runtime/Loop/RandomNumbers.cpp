@@ -27,8 +27,8 @@ int64_t aptc_loop_redraw(AptcLoop *loop, int64_t low, int64_t high, uint64_t res
   return count != 0 && rest >= -count % count ? drawn : loop->random.between(low, high);
 }
 
-int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second) {
-  return aptc::rt::sample(loop->random, static_cast<aptc::rt::Distribution>(distribution), first, second);
+int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second, int64_t third) {
+  return aptc::rt::sample(loop->random, static_cast<aptc::rt::Distribution>(distribution), first, second, third);
 }
 
 int64_t aptc_loop_uniform(AptcLoop *loop, int64_t low, int64_t high) {

@@ -6,7 +6,8 @@
 namespace aptc::rt {
 
 void fields(auto &archive, Type &x) {
-  archive(x.kind, x.name, x.low, x.high, x.members, x.fields, x.element, x.length, x.width, x.isInstant);
+  archive(x.kind, x.name, x.low, x.high, x.members, x.fields, x.element, x.length, x.width, x.isInstant, x.form,
+          x.index, x.cases, x.slots);
 }
 
 void fields(auto &archive, Action &x) {

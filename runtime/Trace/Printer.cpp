@@ -1,7 +1,10 @@
 #include "Printer.h"
 
+#include "aptc/Runtime/ValueForms.h"
+
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
 namespace aptc::rt {
 namespace {
@@ -14,7 +17,7 @@ size_t longestSpelling(const Model &model, const Type &type) {
   for (const std::string &member : type.members)
     longestName = std::max(longestName, member.size());
   if (type.kind == TypeKind::Array || type.kind == TypeKind::List)
-    return 2 + type.length * (1 + longestSpelling(model, model.types[type.element]));
+    return 2 + type.length * (1 + longestSpelling(model, model.types[isFlagSet(type) ? type.index : type.element]));
   if (type.kind != TypeKind::Struct)
     return std::max(longestName, LongestNumber);
   size_t total = 2;
@@ -70,7 +73,7 @@ void ActionPrinter::addPieces(Index typeIndex, int32_t offset, std::string &pend
     pending += spellValue(*model, typeIndex, nullptr);
     return;
   }
-  if (type.kind == TypeKind::Struct) {
+  if (type.kind == TypeKind::Struct && type.form == TypeForm::Plain) {
     for (size_t i = 0; i < type.fields.size(); ++i) {
       pending += (i ? "," : "{") + type.members[i] + ":";
       addPieces(type.fields[i], offset, pending);
@@ -102,11 +105,20 @@ char *ActionPrinter::putOther(char *out, Index typeIndex, const Word *value) con
   case TypeKind::Real:
     return std::to_chars(out, out + LongestNumber, std::bit_cast<double>(*value)).ptr;
   case TypeKind::Array:
-    return putElements(out, type.element, value, type.length);
+    return isFlagSet(type) ? putMembers(out, type, value) : putElements(out, type.element, value, type.length);
   case TypeKind::List:
     return putElements(out, type.element, value + 1, *value);
   case TypeKind::Struct:
     break;
+  }
+  if (type.form == TypeForm::Cases) {
+    out = putOther(out, type.fields[0], value);
+    char separator = '(';
+    forEachField(*model, type, value, [&](Index field, const Word *at) {
+      *out++ = std::exchange(separator, ',');
+      out = putOther(out, field, at);
+    });
+    return rt::put(out, separator == ',' ? ")" : "");
   }
   *out++ = '{';
   for (size_t i = 0; i < type.fields.size(); ++i) {
@@ -115,6 +127,15 @@ char *ActionPrinter::putOther(char *out, Index typeIndex, const Word *value) con
     value += model->types[type.fields[i]].width;
   }
   return rt::put(out, "}");
+}
+
+char *ActionPrinter::putMembers(char *out, const Type &set, const Word *flags) const {
+  *out++ = '[';
+  const char *separator = "";
+  for (int64_t i = 0; i < set.length; ++i)
+    if (const Word member = model->types[set.index].low + i; flags[i] != 0)
+      out = putOther(rt::put(out, std::exchange(separator, ",")), set.index, &member);
+  return rt::put(out, "]");
 }
 
 char *ActionPrinter::putElements(char *out, Index element, const Word *value, int64_t count) const {

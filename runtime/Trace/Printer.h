@@ -167,6 +167,7 @@ private:
 
   void addPieces(Index type, int32_t offset, std::string &pending);
   char *putOther(char *out, Index type, const Word *value) const;
+  char *putMembers(char *out, const Type &set, const Word *flags) const;
   char *putElements(char *out, Index element, const Word *value, int64_t count) const;
 
   const Model *model;

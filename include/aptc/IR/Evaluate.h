@@ -56,6 +56,10 @@ private:
 
 /// A value as an expression: a Literal, or a Construct or Fill of constants.
 const Expr *constant(Module &module, const Type *type, std::span<const int64_t> words);
+/// The constant nearest to zero, with empty lists and sets.
+const Expr *unusedValue(Module &module, const Type *type);
+/// Every way to fill the words of a finite type.
+std::vector<Value> valuesOf(const Type *type);
 /// Whether the expression has the form that `constant` gives.
 bool isConstant(const Expr *expr);
 
@@ -68,5 +72,10 @@ using Substitution = std::unordered_map<const Variable *, const Expr *>;
 
 /// Replaces free variables, and folds bottom-up. The branch of an If, And or Or that is not taken is dropped.
 const Expr *substitute(Module &module, const Expr *expr, const Substitution &substitution = {});
+
+/// The message with which an Index, SetIndex or Remove of a list fails. `{}` stands for the index.
+std::string outOfBoundsMessage(const Module &module, const Expr &access);
+/// The message with which an Append fails.
+std::string noRoomMessage(const Type &list);
 
 } // namespace aptc

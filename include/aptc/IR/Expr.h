@@ -43,11 +43,13 @@ enum class Op : uint8_t {
   Fill,      ///< An array with every element equal to the operand.
   Field,     ///< Field number `value` of the operand.
   SetField,  ///< (struct, new value of field number `value`).
-  Index,     ///< (array or list, index); fails out of bounds. Lists count from 0.
-  SetIndex,  ///< (array or list, index, new element).
-  Length,    ///< Of a list.
-  Append,    ///< (list, element); fails when the list is full.
-  Remove,    ///< (list, index): the list without that element.
+  /// (array or list, index); fails out of bounds. Lists count from 0. A `value` other than 0 stands for a shorthand
+  /// that fails in this way, and Module::failures[value] is then the message.
+  Index,
+  SetIndex, ///< (array or list, index, new element).
+  Length,   ///< Of a list.
+  Append,   ///< (list, element); fails when the list is full.
+  Remove,   ///< (list, index): the list without that element.
   /// (initial, low, high, body) with two variables bound in body: `variable` runs from low to high, and
   /// `accumulator` holds the result so far. Comprehensions and quantifiers are folds.
   Fold,

@@ -49,6 +49,8 @@ struct Channel {
   ActionId send = 0;
   ActionId receive = 0;
   ActionId hiddenSend = 0; ///< Only a broadcast has one.
+  /// It is declared in a term. Private channels that are written alike share `whole`, and each has its own halves.
+  bool isPrivate = false;
 };
 
 /// One declared pair of γ, which holds in both orders.
@@ -73,7 +75,13 @@ struct Function {
   const Type *result = nullptr;
   const Expr *body = nullptr;
   SourceLoc loc;
+  /// The front end wrote it, as the built-in function of this name for one type. Textual IR does not define it.
+  bool isBuiltin = false;
 };
+
+/// The name of the built-in Function that tells the values of a type from the other ways to fill its words. It guards
+/// a sum, and textual IR leaves the guard out.
+inline constexpr std::string_view IsValueFunction = "is_value";
 
 struct Process {
   std::string name;
@@ -82,6 +90,11 @@ struct Process {
   SourceLoc loc;
   /// For a copy that a pass made, the equation that the user wrote; otherwise -1.
   int64_t original = -1;
+  /// A pass made it of a part of an equation, whose name it has.
+  bool isFragment = false;
+  /// For a copy of a generic process: the call that asked for it, and the copy that holds this call or -1.
+  SourceLoc usedAt;
+  int64_t usedIn = -1;
 };
 
 /// A whole specification, typed and with names resolved. Constants are folded away. Owns every node.
@@ -104,6 +117,8 @@ public:
   const Term *init = nullptr;
   std::vector<Measure> measures;
   std::vector<Property> properties;
+  std::vector<std::string> componentNames; ///< Those given with `as`.
+  std::vector<std::string> failures{""};   ///< See Op::Index.
 
   const Type *boolType = nullptr;
   const Type *intType = nullptr;

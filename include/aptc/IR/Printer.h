@@ -1,6 +1,6 @@
 #pragma once
 
-#include "aptc/IR/Module.h"
+#include "aptc/IR/Distributions.h"
 
 #include <span>
 
@@ -17,16 +17,17 @@ std::string printExpr(const Module &module, const Expr *expr);
 
 /// Its name, or how it is written in place.
 std::string printType(const Type *type);
-/// How it is written in place, even if it has a name.
-std::string printTypeDefinition(const Type *type);
+/// With commas between them.
+std::string printTypes(const std::vector<const Type *> &types);
+/// As printType, but for textual IR, where an instance of a generic type is a declared type like any other.
+std::string printTypeInIr(const Type *type);
+/// How it is written in place, even if it has a name. `printPart` spells the types within it.
+std::string printTypeDefinition(const Type *type, std::string (*printPart)(const Type *) = printType);
 
 /// As in traces, without spaces.
 std::string printValue(const Timing &timing, const Type *type, std::span<const int64_t> words);
 
 /// In time units: a decimal where that is exact, otherwise a fraction.
 std::string printTime(const Timing &timing, int64_t ticks);
-
-/// The name that the language gives a distribution.
-const char *distributionName(Distribution distribution);
 
 } // namespace aptc

@@ -11,7 +11,8 @@ namespace aptc {
 struct Pattern {
   ActionId action = 0;
   /// One for each of the action's parameters: null for any value, a Var of one of the question's variables, or else an
-  /// expression over constants and params that the argument must equal. A variable may stand in several places.
+  /// expression over constants and params that the argument must equal. A variable may stand in several places. A
+  /// Construct may hold such arguments in turn, with a variable named `_` for any value.
   std::vector<const Expr *> arguments;
   /// Null for none. That of a second pattern may also read the variables that only the first binds.
   const Expr *condition = nullptr;

@@ -28,7 +28,7 @@ enum class TermKind : uint8_t {
   Initialize,
   Immediate,
   Wait,
-  Encap, ///< `actions`; so too for Hide.
+  Encap, ///< `actions`; so too for Hide. The scope of a private channel is an Encap of its two halves.
   Hide,
   Rename, ///< `renames`.
   Theta,
@@ -44,18 +44,27 @@ enum class TermKind : uint8_t {
   Discretize,
   Choose, ///< exprs[i] is the weight of operands[i]; the weights are all integers or all reals.
   Draw,   ///< Binds `variable` from `distribution` with `exprs` as its arguments.
+  Named,  ///< `as`: the component is called Module::componentNames[target], with the integer exprs[0] if there is one.
+  // The pass `lower-shorthand` removes these two.
+  Let,  ///< Binds `variable` to the value that exprs[0] has when the term starts.
+  Each, ///< The operand for each integer `variable` from exprs[0] to exprs[1] for which exprs[2] holds, in sequence.
 };
 
-/// Arguments and results are reals unless stated.
+/// aptc/IR/Distributions.h gives their arguments and results.
 enum class Distribution : uint8_t {
-  Exponential, ///< (mean)
-  Uniform,     ///< (low, high)
-  UniformInt,  ///< (low, high), integers, both included; gives an integer.
-  Normal,      ///< (mean, standard deviation)
-  Bernoulli,   ///< (probability); gives a bool.
-  LogNormal,   ///< (mean, standard deviation) of the logarithm.
-  Weibull,     ///< (shape, scale)
-  Geometric,   ///< (probability of success); gives the integer number of failures before it.
+  Exponential,
+  Uniform,
+  UniformInt,
+  Normal,
+  Bernoulli,
+  LogNormal,
+  Weibull,
+  Geometric,
+  Gamma,
+  Pareto,
+  Triangular,
+  Poisson,
+  Binomial,
 };
 
 /// A set of times. A single point is a closed interval.

@@ -15,4 +15,8 @@ bool sameLayout(const Type *a, const Type *b);
 /// Whether every value of `from` is, word for word, a value of `to`.
 bool isSubtype(const Type *from, const Type *to);
 
+inline bool haveSameValues(const Type *a, const Type *b) {
+  return isSubtype(a, b) && isSubtype(b, a);
+}
+
 } // namespace aptc

@@ -64,8 +64,8 @@ public:
   [[nodiscard]] bool run(const Pass &pass, Module &module, Diagnostics &diagnostics);
   /// The passes that only check: `guardedness` and `unbound-sums`. Both run, so that all errors are reported.
   [[nodiscard]] bool runChecks(Module &module, Diagnostics &diagnostics);
-  /// The checks, `pitfalls` and `lower-theta`. Afterwards no term that init or an equation reaches is a Theta or an
-  /// Unless, and the user's equations keep their numbers.
+  /// The checks, `pitfalls` and the two that lower. Afterwards no term that init or an equation reaches is a Theta, an
+  /// Unless, a Let or an Each, and the user's equations keep their numbers.
   [[nodiscard]] bool runStandardPipeline(Module &module, Diagnostics &diagnostics);
 
   /// For stages outside this library, which have their own representation: whether to dump after `stage`, and the dump
@@ -89,6 +89,8 @@ void checkGuardedness(Module &module, Diagnostics &diagnostics);
 void checkUnboundSums(Module &module, Diagnostics &diagnostics);
 /// `pitfalls`: only warns. It must see the terms as the user wrote them.
 void warnOfPitfalls(Module &module, Diagnostics &diagnostics);
+/// `lower-shorthand`: replaces `let` and `each` by calls of new equations, or writes them out.
+void lowerShorthand(Module &module, Diagnostics &diagnostics);
 /// `lower-theta`: replaces theta and `<|` by choice and hiding.
 void lowerTheta(Module &module, Diagnostics &diagnostics);
 /// `embed-absolute`: relative timing into absolute timing, on either scale.

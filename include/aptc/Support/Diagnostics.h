@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <cstdio>
+#include <functional>
 #include <set>
 
 namespace aptc {
@@ -98,6 +99,8 @@ public:
   DiagnosticFormat format = DiagnosticFormat::Text;
   bool color = false;
   bool showWarnings = true;
+  /// If set, it adds notes to each diagnostic that is kept, before any others.
+  std::function<void(Diagnostic &)> annotate;
 
 private:
   std::vector<Diagnostic> pending;

@@ -16,4 +16,8 @@ struct Unknowns {
 /// communication passes data. False if a guard is false.
 bool bindEqualities(Expressions &expressions, const Unknowns &unknowns);
 
+/// Whether an equation with this side is split into one for each part. So it is for a struct that is put together
+/// there, and for a list of at most one value that has it, as the slot of a case may be.
+bool isTakenApart(const Expr *expr);
+
 } // namespace aptc

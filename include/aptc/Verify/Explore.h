@@ -116,7 +116,7 @@ struct Exploration {
 };
 
 /// Whether the value of an instant in a label can matter to the results.
-bool readsInstantsOfLabels(const Subject &subject, const ExploreOptions &options);
+bool readsInstantsOfLabels(const ExploreOptions &options);
 
 /// Searches every behaviour on the subject's grid, with a state for each tick.
 Exploration exploreTicks(const Subject &subject, const ExploreOptions &options, Budget &budget);

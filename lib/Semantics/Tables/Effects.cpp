@@ -2,6 +2,7 @@
 
 #include "Study.h"
 
+#include "aptc/Runtime/Sample.h"
 #include "aptc/Runtime/Values.h"
 
 #include <fmt/core.h>
@@ -12,6 +13,9 @@
 
 namespace aptc::semantics {
 namespace {
+
+/// The weights of a binomial draw are computed again for each of its values.
+constexpr int64_t MostTabledTrials = 128;
 
 [[noreturn]] void failArgument(const Binder &binder, const char *what, double value, const char *rule) {
   throw EvaluationFailure{EvaluationFailure::Kind::Error, binder.variable->loc,
@@ -85,6 +89,11 @@ void Study::bindChance(const Binder &binder, rt::Component owner, Effect &effect
     if (real(0) < 0 || real(0) > 1)
       failArgument(binder, "probability", real(0), real(0) < 0 ? "not be negative" : "not be above 1");
     weights = {1 - Probability{real(0)}, real(0)};
+  } else if (binder.distribution == Distribution::Binomial) {
+    if (arguments[0] < 0 || arguments[0] > MostTabledTrials || real(1) < 0 || real(1) > 1)
+      throw Untabled{{binder.variable->loc, "this binomial draw has very many trials, or arguments that fail"}};
+    for (int64_t successes = 0; successes <= arguments[0]; ++successes)
+      weights.push_back(rt::binomialProbability(arguments[0], real(1), successes));
   } else if (binder.distribution != Distribution::UniformInt) {
     throw Untabled{{binder.variable->loc, "'" + binder.variable->name + "' is drawn from infinitely many values"}};
   } else if (arguments[1] < arguments[0]) {

@@ -33,12 +33,12 @@ bool PatternTest::fits(rt::Index action, std::span<const rt::Word> data, std::ve
   for (const ArgumentMatch &argument : arguments) {
     for (; skipped < argument.index; ++skipped)
       data = data.subspan(subject.module.actions[action].parameters[skipped]->width);
-    const Value given(data.begin(), data.begin() + argument.given->type->width);
-    evaluator.bind(argument.given, given);
+    evaluator.bind(argument.given, {data.begin(), data.begin() + argument.given->type->width});
     if (!holds(argument.test))
       return false;
     if (argument.binds == nullptr)
       continue;
+    const Value given = evaluateOrFail(subject, evaluator, argument.part);
     Value &value = values[std::ranges::find(variables, argument.binds) - variables.begin()];
     if (!value.empty() && value != given)
       return false;

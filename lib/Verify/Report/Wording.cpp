@@ -1,5 +1,6 @@
 #include "Wording.h"
 
+#include "aptc/IR/Printer.h"
 #include "aptc/Runtime/TraceWriter.h"
 
 #include <fmt/core.h>
@@ -104,12 +105,8 @@ void writeRun(const rt::Model &model, const Run &run, rt::End end, const std::st
 }
 
 std::string spellGroup(const rt::Model &model, const Measure &measure, const Value &value) {
-  for (const Pattern *pattern : {&measure.first, measure.second ? &*measure.second : &measure.first})
-    for (size_t i = 0; i < pattern->arguments.size(); ++i)
-      if (const Expr *argument = pattern->arguments[i];
-          argument && argument->op == Op::Var && argument->variable == measure.by)
-        return rt::spellValue(model, model.actions[pattern->action].parameters[i], value.data());
-  throw std::logic_error("no pattern binds the variable of 'by'");
+  const Timing timing{.tickNumerator = model.tickNumerator, .tickDenominator = model.tickDenominator};
+  return printValue(timing, measure.by->type, value);
 }
 
 } // namespace aptc::verify

@@ -114,7 +114,7 @@ Exploration exploreTicks(const Subject &subject, const ExploreOptions &options, 
     WorkerPool pool(budget.limits().jobs);
     const SearchContext context{{subject, labels, budget, pool.size()}, pool};
     Exploration result;
-    searchOnGrid(context, {options.wholeStates, !readsInstantsOfLabels(subject, options)},
+    searchOnGrid(context, {options.wholeStates, !readsInstantsOfLabels(options)},
                  [&](StateSpace &space, const Tables *tables) {
                    result = TickExplorer(context, options, space).run();
                    result.favoursTicks = tables != nullptr && favoursTicks(*tables);

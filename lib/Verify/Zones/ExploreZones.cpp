@@ -162,7 +162,7 @@ std::variant<Exploration, sys::Obstacle> exploreZones(const Subject &subject, co
     return exploreSafely(options, [&] {
       LabelTable labels(subject.model);
       Tables tables(subject, labels,
-                    {.domain = domain, .enumerates = false, .sendsInstants = !readsInstantsOfLabels(subject, options)});
+                    {.domain = domain, .enumerates = false, .sendsInstants = !readsInstantsOfLabels(options)});
       const Watches watches(subject, options, labels);
       WorkerPool pool(budget.limits().jobs);
       const ZoneContext context{tables, labels, watches, pool, budget};

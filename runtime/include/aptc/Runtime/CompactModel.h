@@ -41,9 +41,13 @@ struct Type {
   Text name;
   Table<Text> members;
   Table<Index> fields;
+  Table<Index> cases;
+  Table<Index> slots;
+  Index index;
   Index element;
   int32_t width;
   TypeKind kind;
+  TypeForm form;
 };
 
 struct Action {

@@ -100,7 +100,7 @@ int64_t aptc_loop_spent(AptcLoop *loop);
 /// A value from `low` to `high` was drawn by a multiplication whose low half was `rest`. Returns it, unless keeping it
 /// would favour some values; then it returns a fresh one.
 int64_t aptc_loop_redraw(AptcLoop *loop, int64_t low, int64_t high, uint64_t rest, int64_t drawn);
-int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second);
+int64_t aptc_loop_draw(AptcLoop *loop, int64_t distribution, int64_t first, int64_t second, int64_t third);
 int64_t aptc_loop_uniform(AptcLoop *loop, int64_t low, int64_t high);
 void aptc_loop_restock(AptcLoop *loop);
 /// The position of one of the bits of `mask`, at random.

@@ -22,6 +22,9 @@ struct Position {
 
 enum class TypeKind : uint8_t { Bool, Int, Range, Enum, Time, Real, Struct, Array, List };
 
+/// As aptc::TypeForm.
+enum class TypeForm : uint8_t { Plain, Cases, Set, Bag };
+
 /// Values are laid out in words as aptc::Type describes.
 struct Type {
   TypeKind kind = TypeKind::Int;
@@ -34,6 +37,10 @@ struct Type {
   int64_t length = 0; ///< An array's size or a list's capacity.
   int32_t width = 1;
   bool isInstant = false; ///< For a Time: it is a point on the clock, and not a length of time.
+  TypeForm form = TypeForm::Plain;
+  Index index = -1; ///< Of an array.
+  std::vector<Index> cases;
+  std::vector<Index> slots;
 };
 
 inline bool isAggregate(const Type &type) {
@@ -120,7 +127,12 @@ enum class Distribution : uint8_t {
   Bernoulli,
   LogNormal,
   Weibull,
-  Geometric
+  Geometric,
+  Gamma,
+  Pareto,
+  Triangular,
+  Poisson,
+  Binomial
 };
 
 struct Binder {

@@ -9,7 +9,10 @@
 namespace aptc::rt {
 
 /// One value of a distribution, as a word. The arguments are words too, and valid for it.
-Word sample(Random &random, Distribution distribution, Word first, Word second);
+Word sample(Random &random, Distribution distribution, Word first, Word second, Word third = 0);
+
+/// The chance of that many successes. It is positive whenever they are possible, however small it is.
+long double binomialProbability(int64_t trials, double chance, int64_t successes);
 
 /// The real that lies that share of the way from one to another, all as words.
 inline Word uniformAt(double share, Word first, Word second) {

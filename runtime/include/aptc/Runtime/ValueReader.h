@@ -62,7 +62,11 @@ public:
   /// `out` is zeroed.
   void value(Index typeIndex, Word *out) {
     const auto &type = facts.types[typeIndex];
-    if (type.kind == TypeKind::Struct)
+    if (type.form == TypeForm::Cases)
+      oneCase(type, out);
+    else if (type.form != TypeForm::Plain)
+      members(type, out);
+    else if (type.kind == TypeKind::Struct)
       fields(type, out);
     else if (type.kind == TypeKind::Array || type.kind == TypeKind::List)
       elements(type, out);
@@ -79,7 +83,11 @@ public:
   /// Everything up to the next punctuation, so a time may have a space before its unit.
   std::string_view peekToken() {
     skipSpaces();
-    return withoutSpaces(rest.substr(0, rest.find_first_of("()[]{},:=")));
+    constexpr std::string_view Marks = "()[]{},:=";
+    size_t end = rest.find_first_of(Marks);
+    while (end != std::string_view::npos && rest.substr(end).starts_with("::"))
+      end = rest.find_first_of(Marks, end + 2);
+    return withoutSpaces(rest.substr(0, end));
   }
 
   /// The arguments say what is expected.
@@ -172,6 +180,39 @@ private:
     for (size_t field = 0; field < seen.size(); ++field)
       if (!seen[field])
         complain("the field '", type.members[field], "' of ", type.name, " is missing");
+  }
+
+  void oneCase(const auto &type, Word *out) {
+    const std::string_view name = token("a value of type ", type.name);
+    *out = static_cast<Word>(Names{facts.types[type.fields[0]].members}.find(
+        name, [&](TextSink &text) { text.print(Quoted{name}, " is not in ", type.name); }, "it has", complain));
+    char separator = '(';
+    forEachField(facts, type, out, [&](Index field, Word *at) {
+      expect(std::exchange(separator, ','));
+      value(field, at);
+    });
+    if (separator == ',')
+      expect(')');
+    completeCase(facts, type, out);
+  }
+
+  /// Those of a set or a bag, in any order.
+  void members(const auto &type, Word *out) {
+    expect('[');
+    if (accept(']'))
+      return;
+    do {
+      if (Word member = 0; isFlagSet(type)) {
+        value(type.index, &member);
+        out[member - facts.types[type.index].low] = 1;
+        continue;
+      }
+      if (*out == type.length)
+        complain(type.name, " holds at most ", type.length, type.length == 1 ? " element" : " elements");
+      value(type.element, out + 1 + (*out)++ * facts.types[type.element].width);
+      placeLastElement(facts, type, out);
+    } while (accept(','));
+    expect(']');
   }
 
   void elements(const auto &type, Word *out) {

@@ -2,10 +2,12 @@
 
 #include "aptc/Runtime/Fraction.h"
 #include "aptc/Runtime/TextSink.h"
+#include "aptc/Runtime/ValueForms.h"
 #include "aptc/Runtime/Values.h"
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 /// The spelling behind Values.h, for any `Facts` that has the members of Model which describe time, types and actions.
 /// Each kind of Facts has its own overloads of writeReal and readReal.
@@ -45,6 +47,23 @@ std::optional<double> readReal(const Model &model, std::string_view text);
 template <typename Facts>
 void writeValue(TextSink &out, const Facts &facts, Index typeIndex, const Word *words) {
   const auto &type = facts.types[typeIndex];
+  const char *separator = type.form == TypeForm::Cases ? "(" : "";
+  const auto writePart = [&](Index part, const Word *at) {
+    out.print(std::exchange(separator, ","));
+    writeValue(out, facts, part, at);
+  };
+  if (type.form == TypeForm::Cases) {
+    writeValue(out, facts, type.fields[0], words);
+    forEachField(facts, type, words, writePart);
+    return out.print(*separator == ',' ? ")" : "");
+  }
+  if (isFlagSet(type)) {
+    out.print('[');
+    for (int64_t i = 0; i < type.length; ++i)
+      if (const Word member = facts.types[type.index].low + i; words[i] != 0)
+        writePart(type.index, &member);
+    return out.print(']');
+  }
   switch (type.kind) {
   case TypeKind::Bool:
     return out.print(*words ? "true" : "false");
@@ -71,10 +90,8 @@ void writeValue(TextSink &out, const Facts &facts, Index typeIndex, const Word *
   case TypeKind::List: {
     const int64_t count = type.kind == TypeKind::List ? std::min(*words++, type.length) : type.length;
     out.print('[');
-    for (int64_t i = 0; i < count; ++i) {
-      out.print(i > 0 ? "," : "");
-      writeValue(out, facts, type.element, words + i * facts.types[type.element].width);
-    }
+    for (int64_t i = 0; i < count; ++i)
+      writePart(type.element, words + i * facts.types[type.element].width);
     return out.print(']');
   }
   }
