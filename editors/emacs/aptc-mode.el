@@ -46,15 +46,18 @@
                 "\\s-+[^-+.|<=; ]")
        1 font-lock-keyword-face)
       (,(concat (regexp-opt '("by" "div" "draw" "else" "for" "if" "in" "initial" "integral" "leads to" "mod" "not" "and"
-                              "of" "or" "par" "sum" "then" "union" "within")
+                              "of" "or" "par" "sum" "then" "union" "within" "as" "is" "let" "match")
                             'symbols)
                 "\\(?:$\\|\\s-+[^+.|<=; ]\\)")
        1 font-lock-keyword-face)
       (,(concat (regexp-opt '("choose" "delay" "discretize" "encap" "fold" "hide" "immediate" "initialize" "rename"
-                              "struct" "tail" "theta" "timeout" "wait" "within")
+                              "each" "struct" "tail" "theta" "timeout" "wait" "within")
                             'symbols)
                 "\\s-*[({^]")
        1 font-lock-builtin-face)
+      ("\\_<\\(set\\)\\s-+of\\_>" 1 font-lock-type-face)
+      ("\\_<\\(bag\\)\\s-*\\[[^]]*]\\s-*of\\_>" 1 font-lock-type-face)
+      (":\\s-*\\(act\\|chan\\|distribution\\)\\s-*[(,)]" 1 font-lock-type-face)
       (,(regexp-opt '("array" "bool" "instant" "int" "list" "real" "time") 'symbols) . font-lock-type-face)
       (,(regexp-opt '("dead" "delta" "false" "inf" "now" "tau" "true") 'symbols) . font-lock-constant-face))))
 

@@ -34,6 +34,8 @@ public:
                                   : chain(children, Margin::Aligned, Break::IfNeeded, 0);
     case Form::Sequence:
     case Form::Prefix: {
+      if (declaresNames(node))
+        return scope(children);
       Box row;
       addSteps(row, node);
       return row;
@@ -42,8 +44,10 @@ public:
       return conditional(children);
     case Form::Operation:
       return operation(children);
-    case Form::Arm:
+    case Form::Branch:
       return phrase(children, Form::Operation);
+    case Form::Arm:
+      return arm(children);
     case Form::Applied:
     case Form::Arguments:
     case Form::Value:
@@ -150,7 +154,7 @@ private:
   /// Actions, binders and guards in a row fill their lines as one list. A line breaks after a `.` or a `->`.
   void addSteps(Box &row, const Node &node) {
     const Nodes nodes = node.children;
-    if (node.form == Form::Prefix) {
+    if (node.form == Form::Prefix && !declaresNames(node)) {
       addBody(row, phrase(nodes.first(nodes.size() - 2), Form::Prefix));
       addMark(row, nodes[nodes.size() - 2], true);
       addSteps(row, nodes.back());
@@ -160,6 +164,36 @@ private:
     } else {
       addBody(row, boxOf(node));
     }
+  }
+
+  [[nodiscard]] bool declaresNames(const Node &node) const {
+    return node.form == Form::Prefix && is(node.children[node.children.size() - 2], {"in"});
+  }
+
+  /// `let` and `chan`. What the names are for starts a line under the keyword.
+  Box scope(Nodes nodes) {
+    const size_t keywords = find(nodes, {"let", "chan"}) + 1;
+    Box names;
+    add(names, phrase(nodes.first(keywords), Form::Prefix));
+    add(names, list(nodes.subspan(keywords, nodes.size() - keywords - 2), Form::Prefix, Break::Always), true);
+    addMark(names, nodes[nodes.size() - 2], true);
+    Box box{.margin = Margin::Aligned};
+    add(box, std::move(names));
+    add(box, boxOf(nodes.back()), true, Break::Always, 0);
+    return box;
+  }
+
+  /// A case of a `match`. Its pattern and its guard stay together, and what follows the colon hangs under them.
+  Box arm(Nodes nodes) {
+    Box head{.margin = Margin::Aligned};
+    add(head, boxOf(nodes[0]));
+    if (is(nodes[1], {"if"}))
+      add(head, phrase(nodes.subspan(1, 2), Form::Phrase), true, Break::IfNeeded, 2 * IndentStep);
+    Box row;
+    add(row, simplest(std::move(head)));
+    addMark(row, nodes[nodes.size() - 2]);
+    add(row, boxOf(nodes.back()), true, nodes.back().form == Form::Operation ? Break::UnlessHeadFits : Break::IfNeeded);
+    return row;
   }
 
   /// Each `else` starts a line, and `else if` does not indent further.
@@ -197,8 +231,10 @@ private:
     if (inside.size() == 1) {
       addBody(row, boxOf(inside[0]), false);
     } else if (is(nodes[0], {"each"})) {
-      addBody(row, boxOf(inside[0]), false);
-      add(row, boxOf(inside[1]), true, Break::IfNeeded);
+      Box loop{.margin = Margin::Aligned};
+      add(loop, boxOf(inside[0]));
+      add(loop, boxOf(inside[1]), true, Break::IfNeeded, 0);
+      add(row, std::move(loop));
     } else if (is(nodes[0], {"encap", "hide", "rename"})) {
       add(row, list(inside, Form::Operation), false, Break::IfFarRight, 2 * IndentStep);
       row.headEnd = inside[1].firstToken;
@@ -225,9 +261,9 @@ private:
   }
 
   /// Items with commas between them fill lines that are aligned under the first.
-  Box list(Nodes nodes, Form form) {
+  Box list(Nodes nodes, Form form, Break breaks = Break::IfNeeded) {
     Box box{.margin = Margin::Aligned};
-    addItems(box, nodes, form, Break::IfNeeded, 0);
+    addItems(box, nodes, form, breaks, 0);
     return simplest(std::move(box));
   }
 
@@ -260,9 +296,9 @@ private:
       const Nodes rest = nodes.subspan(i);
       const bool opens = is(rest[0], {"(", "[", "{"});
       count = opens ? find(rest, {")", "]", "}"}) + 1 : 1;
-      Box part = !opens                                  ? boxOf(rest[0])
-                 : i > 0 && is(nodes[i - 1], {"struct"}) ? block(rest.first(count), form)
-                                                         : brackets(rest.first(count), form);
+      const bool isBlock =
+          (i > 0 && is(nodes[i - 1], {"struct"})) || (form == Form::Type && listsCases(rest.first(count)));
+      Box part = !opens ? boxOf(rest[0]) : isBlock ? block(rest.first(count), form) : brackets(rest.first(count), form);
       if (i > 0 && startsClause(nodes, i))
         add(row, simplest(std::exchange(clause, {})), true, Break::IfNeeded);
       if (clause.parts.empty())
@@ -276,6 +312,11 @@ private:
     }
     add(row, simplest(std::move(clause)), true, Break::IfNeeded);
     return simplest(std::move(row));
+  }
+
+  /// Whether the nodes of a type are an enumeration of which some member has fields.
+  [[nodiscard]] bool listsCases(Nodes nodes) const {
+    return is(nodes[0], {"{"}) && std::ranges::any_of(nodes, [](const Node &node) { return node.form != Form::Token; });
   }
 
   [[nodiscard]] bool startsClause(Nodes nodes, size_t index) const {

@@ -46,6 +46,8 @@ Operand Checker::check(const ast::Expr &node, const Type *hint) {
 }
 
 const Expr *Checker::checkAs(const ast::Expr &node, const Type *type) {
+  if (!type && context->isTrial)
+    lookUpNames(node);
   return type ? build.convert(check(node, type), type) : nullptr;
 }
 

@@ -315,17 +315,28 @@ void Checker::checkCopiesOfProcesses() {
   }
 }
 
+void Checker::lookUpNames(const ast::Expr &node) {
+  const bool bindsNames = node.generator || node.kind == ast::ExprKind::Let || node.kind == ast::ExprKind::Match;
+  const bool isName = node.kind == ast::ExprKind::Name || node.kind == ast::ExprKind::Apply;
+  if (isName && !lookUpVariable(node.name) && !lookUpPart(node.name, false) && !lookUpPart(node.name, true) &&
+      !lookUp(dataNames, node.name)) {
+    if (const Member *member = find(members, node.name); member && log)
+      log->use(node.name, member->loc());
+    else if (!member && !lookUp(typeNames, node.name))
+      lookUp(termNames, node.name);
+  }
+  for (size_t i = 0; !bindsNames && i < node.operands.size(); ++i)
+    lookUpNames(*node.operands[i]);
+}
+
 /// What is reported here is wrong whatever the parameters are. An imported file is left alone, since its unused parts
 /// may be for another theory.
 void Checker::tryUnusedGenerics() {
   const Scoped trial(context->isTrial, true);
   for (const ast::Declaration &declaration : tree.declarations) {
     Symbol *symbol = symbolOf(declaration);
-    if (!symbol || !symbol->isGeneric || symbol->isInstantiated)
-      continue;
-    if (log)
-      log->skippedSome = true;
-    if (diagnostics.sources.position(symbol->loc()).file != tree.mainFile)
+    if (!symbol || !symbol->isGeneric || symbol->isInstantiated ||
+        diagnostics.sources.position(symbol->loc()).file != tree.mainFile)
       continue;
     Instance blank{.symbol = symbol,
                    .generics = std::vector<GenericValue>(declaration.generics.size()),

@@ -67,6 +67,9 @@ const Term *Checker::checkTerm(const ast::Term &node) {
   const Scoped nested(depth, depth + 1);
   if (!withinDepth(node.range))
     return nullptr;
+  const bool hasData = node.kind == TermKind::Call || node.kind == TermKind::Action;
+  for (size_t i = 0; context->isTrial && hasData && i < node.exprs.size(); ++i)
+    lookUpNames(*node.exprs[i]);
   if (const std::optional<const Term *> written = checkShorthand(node))
     return *written;
   const bool isChain = node.kind == TermKind::Choice || node.kind == TermKind::Sequence || node.kind == TermKind::Merge;

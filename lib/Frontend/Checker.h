@@ -252,6 +252,8 @@ private:
   const Type *inferType(Inference &inference, const std::vector<ast::Binding> &fields, const ast::Expr &node,
                         const Type *hint);
   void checkCopiesOfProcesses();
+  /// Counts the names in an expression as used, where a trial cannot check it.
+  void lookUpNames(const ast::Expr &node);
   void tryUnusedGenerics();
   void noteUses(Diagnostic &diagnostic) const;
 

@@ -32,7 +32,7 @@ public:
     if (!module)
       names = {};
     return {module ? std::move(module) : std::make_unique<Module>(), !hasFailed(),
-            buildIndex(tree, names, sources, hasFailed() || names.skippedSome)};
+            buildIndex(tree, names, sources, hasFailed())};
   }
 
 private:

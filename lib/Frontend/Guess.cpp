@@ -51,7 +51,7 @@ public:
       return std::nullopt;
     if (token == keyword() + 1 || (listsActions && !bracket && is(token - 1, {","})))
       return kindDefinedBy(index.tokens[keyword()].keyword);
-    if (is(token - 1, {"integral", "initial", "draw", "for"}) || (isTyped && is(token - 1, {"sum", "par"})))
+    if (is(token - 1, {"integral", "initial", "draw", "for", "let"}) || ((isTyped || is(token + 1, {"in"})) && is(token - 1, {"sum", "par"})))
       return xref::Kind::Variable;
     if (!is(token - 1, {"(", "{", ","}))
       return std::nullopt;

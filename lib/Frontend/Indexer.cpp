@@ -75,6 +75,10 @@ void addBehaviour(const ast::Tree &tree, Index &index) {
   for (const ast::Term &term : tree.terms) {
     if (const xref::Occurrence *called = term.kind == TermKind::Call ? occurrenceOf(term.name) : nullptr)
       index.occurrences[called - index.occurrences.data()].use = xref::Use::Performs;
+    for (size_t i = 0; term.kind == TermKind::Call && i < term.exprs.size(); ++i)
+      if (const ast::Name &name = term.exprs[i]->name; !name.text.empty())
+        if (const xref::Occurrence *given = occurrenceOf(name); given && given->use == xref::Use::Mentions)
+          index.occurrences[given - index.occurrences.data()].use = xref::Use::Passes;
     for (size_t i = 0; term.kind == TermKind::Rename && i < term.actions.size(); i += 2)
       if (const auto *from = occurrenceOf(term.actions[i]), *to = occurrenceOf(term.actions[i + 1]); from && to)
         index.renamings.push_back({from->definition, to->definition});

@@ -32,7 +32,6 @@ public:
 
   std::map<SourceLoc, xref::Definition> definitions; ///< Their tokens are not set yet.
   std::vector<Use> uses;
-  bool skippedSome = false; ///< A generic part is never used, so not all of its names were looked up.
 
 private:
   std::unordered_map<const Type *, const ast::Type *> firstWritten;

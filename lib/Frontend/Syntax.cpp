@@ -58,6 +58,7 @@ Form formOf(const antlr4::ParserRuleContext &context) {
   case P::RuleCompoundValue:
     return first == P::MATCH ? Form::Operation : Form::Value;
   case P::RuleBranch:
+    return Form::Branch;
   case P::RuleTermArm:
   case P::RuleValueArm:
     return Form::Arm;

@@ -116,6 +116,20 @@ bool isVisible(const xref::Definition &variable, const Lead &lead, const Snapsho
          variable.scope.begin <= lead.typed.begin && snapshot.tokenRange(lead.previous).begin < variable.scope.end;
 }
 
+bool hasField(const Type *type, const std::string &name) {
+  if (type->form == TypeForm::Cases)
+    return std::ranges::any_of(type->cases, [&](const Type *ofCase) { return hasField(ofCase, name); });
+  return std::ranges::count(type->members, name) > 0;
+}
+
+/// The token of the name before an opening parenthesis, past a channel's mark or arguments in brackets.
+xref::TokenId calleeBefore(const Snapshot &snapshot, xref::TokenId token, xref::TokenId first) {
+  const std::string_view before = snapshot.keywordAt(--token);
+  for (int depth = before == "]" ? -1 : 0; depth < 0 && token > first;)
+    depth += syntax::bracketStep(snapshot.keywordAt(--token));
+  return before == "!" || before == "?" || before == "]" ? token - 1 : token;
+}
+
 struct Candidate {
   std::string_view name;
   /// Lower ranks are listed first: variables, other declared names, the language's words, and names that seldom fit.
@@ -131,9 +145,9 @@ std::vector<Candidate> candidatesFor(const Snapshot &snapshot, const Lead &lead,
   std::vector<Candidate> candidates;
   // Backwards, so that of two variables with one name the inner one is offered.
   for (const xref::Definition &definition : llvm::reverse(index.definitions)) {
-    const bool isVariable = definition.kind == xref::Kind::Variable;
+    const bool isVariable = definition.isLocal();
     if (!fitsSlot(definition, slot) || (isVariable && !isVisible(definition, lead, snapshot)) ||
-        (selected && std::ranges::count(selected->members, definition.name) == 0))
+        (selected && !hasField(selected, definition.name)))
       continue;
     const bool isBound = slot == Slot::Type && definition.kind != xref::Kind::Type;
     candidates.push_back({definition.name, isBound ? 3 : isVariable ? 0 : 1, &definition});
@@ -198,8 +212,7 @@ json::Value describeCall(const Subject &subject, SourceLoc loc) {
     depth -= syntax::bracketStep(keyword);
     if (depth >= 0)
       continue;
-    const bool isHalf = snapshot.keywordAt(token - 1) == "!" || snapshot.keywordAt(token - 1) == "?";
-    const xref::Occurrence *callee = snapshot.index().occurrenceOf(token - (isHalf ? 2 : 1));
+    const xref::Occurrence *callee = snapshot.index().occurrenceOf(calleeBefore(snapshot, token, lead.statement->first));
     if (keyword == "(" && callee && callee->use != xref::Use::Defines) {
       const Signature signature = signatureOf(snapshot, snapshot.index().definitions[callee->definition]);
       json::Array parameters;

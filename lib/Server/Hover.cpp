@@ -62,7 +62,7 @@ public:
       describeType();
     if (!facts.empty())
       paragraphs.push_back((markdown ? "- " : "") + llvm::join(facts, markdown ? "\n- " : "\n"));
-    if (const std::string text = isTopLevel(definition.kind) ? ownComments() : ""; !text.empty())
+    if (const std::string text = isTopLevel(definition) ? ownComments() : ""; !text.empty())
       paragraphs.push_back(markdown ? escapeMarkdown(text) : text);
     return llvm::join(paragraphs, "\n\n");
   }
@@ -105,6 +105,9 @@ private:
   void describeAction() {
     if (const std::string users = usersOf(id, Use::Performs); !users.empty())
       addFact("Performed by " + users + ".");
+    describePassing();
+    if (definition.isLocal())
+      return;
     // Under a renaming, the action meets the partners of its new name.
     std::vector<DefinitionId> names{id};
     bool communicates = false;
@@ -138,9 +141,20 @@ private:
   void describeChannel() {
     const std::string senders = usersOf(id, Use::Sends);
     const std::string receivers = usersOf(id, Use::Receives);
-    addFact(senders.empty() ? "Nothing sends on it." : "Sent by " + senders + ".");
-    addFact(receivers.empty() ? "Nothing receives on it." : "Received by " + receivers + ".");
-    describeUrgency();
+    // What else uses a parameter, or a channel that is passed on, depends on the calls.
+    const bool isKnown = !definition.isLocal() && usersOf(id, Use::Passes).empty();
+    if (!senders.empty() || isKnown)
+      addFact(senders.empty() ? "Nothing sends on it." : "Sent by " + senders + ".");
+    if (!receivers.empty() || isKnown)
+      addFact(receivers.empty() ? "Nothing receives on it." : "Received by " + receivers + ".");
+    describePassing();
+    if (!definition.isLocal())
+      describeUrgency();
+  }
+
+  void describePassing() {
+    if (const std::string users = usersOf(id, Use::Passes); !users.empty())
+      addFact("Passed as an argument by " + users + ".");
   }
 
   void describeUrgency() {

@@ -49,11 +49,11 @@ int symbolKindOf(xref::Kind kind) {
   return Variable;
 }
 
-/// All that a file defines but its variables.
+/// All that a file defines but its variables and parameters.
 std::vector<const xref::Definition *> symbolsIn(const Snapshot &snapshot, FileId file) {
   std::vector<const xref::Definition *> symbols;
   for (const xref::Definition &definition : snapshot.index().definitions)
-    if (definition.kind != xref::Kind::Variable && snapshot.fileOf(snapshot.tokenRange(definition.token).begin) == file)
+    if (!definition.isLocal() && snapshot.fileOf(snapshot.tokenRange(definition.token).begin) == file)
       symbols.push_back(&definition);
   return symbols;
 }

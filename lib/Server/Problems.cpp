@@ -24,7 +24,8 @@ std::optional<SourceRange> importLeadingTo(const Subject &subject, FileId file) 
   return std::nullopt;
 }
 
-/// An error in an imported file is shown on the import. Nothing for one that does not concern the document.
+/// An error in an imported file is shown where the part that has it is used, or else on the import. Nothing for one that
+/// does not concern the document.
 std::optional<json::Value> present(const Subject &subject, const Diagnostic &diagnostic,
                                    const ClientAbilities &client) {
   enum : uint8_t { Error = 1, Warning = 2, UnnecessaryTag = 1 };
@@ -42,9 +43,12 @@ std::optional<json::Value> present(const Subject &subject, const Diagnostic &dia
     range = underlinedRange(diagnostic, snapshot.sources);
   } else if (diagnostic.loc.valid()) {
     const std::optional<SourceRange> import = importLeadingTo(subject, snapshot.fileOf(diagnostic.loc));
-    if (!import || isWarning)
+    const auto use = std::ranges::find_if(diagnostic.notes, [&](const Diagnostic &note) {
+      return note.kind->name.ends_with("UsedHere") && subject.holds(note.loc);
+    });
+    if (use == diagnostic.notes.end() && (!import || isWarning))
       return std::nullopt;
-    range = *import;
+    range = use == diagnostic.notes.end() ? import.value_or(range) : underlinedRange(*use, snapshot.sources);
     message = "in " + snapshot.sources.describe(diagnostic.loc) + ": " + message;
     relate(diagnostic);
   }

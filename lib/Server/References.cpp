@@ -1,6 +1,7 @@
 // References and renaming. One file can be a part of several specifications, so a name is followed through them all.
 
 #include "Features.h"
+#include "aptc/Frontend/StandardLibrary.h"
 #include "aptc/Frontend/Vocabulary.h"
 
 #include <algorithm>
@@ -16,8 +17,18 @@ struct Spot {
   auto operator<=>(const Spot &) const = default;
 };
 
+/// `Link` for `net::Link`.
+std::string_view lastWord(std::string_view name) {
+  return name.substr(name.rfind(':') + 1);
+}
+
+SourceRange rangeOfLastWord(const Snapshot &snapshot, xref::TokenId token) {
+  const SourceRange range = snapshot.tokenRange(token);
+  return {{range.end.offset - static_cast<uint32_t>(lastWord(snapshot.sources.text(range)).size())}, range.end};
+}
+
 Spot spotOf(const Snapshot &snapshot, xref::TokenId token) {
-  const SourceLoc loc = snapshot.tokenRange(token).begin;
+  const SourceLoc loc = rangeOfLastWord(snapshot, token).begin;
   const FileId file = snapshot.fileOf(loc);
   return {snapshot.identityOf(file), loc.offset - snapshot.wholeOf(file).begin.offset};
 }
@@ -29,12 +40,12 @@ public:
     const Snapshot *snapshot;
     const xref::Occurrence *occurrence;
 
-    [[nodiscard]] SourceRange range() const { return snapshot->tokenRange(occurrence->token); }
+    [[nodiscard]] SourceRange range() const { return rangeOfLastWord(*snapshot, occurrence->token); }
     [[nodiscard]] FileId file() const { return snapshot->fileOf(range().begin); }
   };
 
   Namesakes(Workspace &workspace, const Subject &subject, const xref::Occurrence &start)
-      : name(subject.snapshot->index().definitions[start.definition].name),
+      : name(lastWord(subject.snapshot->index().definitions[start.definition].name)),
         isLocal(subject.snapshot->index().definitions[start.definition].kind == xref::Kind::Variable),
         snapshots{subject.snapshot} {
     references.emplace(spotOf(*subject.snapshot, start.token), Reference{subject.snapshot.get(), &start});
@@ -58,7 +69,7 @@ private:
     const xref::Index &index = snapshot.index();
     std::set<xref::DefinitionId> reached;
     for (const xref::Occurrence &occurrence : index.occurrences)
-      if (index.definitions[occurrence.definition].name == name &&
+      if (lastWord(index.definitions[occurrence.definition].name) == name &&
           references.contains(spotOf(snapshot, occurrence.token)))
         reached.insert(occurrence.definition);
     for (const xref::Occurrence &occurrence : index.occurrences)
@@ -69,7 +80,7 @@ private:
   /// Adds each file that has a known spot, and those that import it.
   void addSpecifications(Workspace &workspace) {
     for (const auto &[spot, reference] : references) {
-      if (!searched.insert(spot.identity).second)
+      if (spot.identity.starts_with(CarriedFolder) || !searched.insert(spot.identity).second)
         continue;
       std::vector<std::string> paths = workspace.importersOf(spot.identity);
       paths.push_back(reference.snapshot->sources.name(reference.file()));
@@ -90,6 +101,9 @@ const xref::Occurrence &requireName(const Subject &subject, SourceLoc loc) {
   const xref::Occurrence *occurrence = subject.snapshot->index().occurrenceAt(loc);
   if (!occurrence)
     throw RequestError::failed("only a name that the specification declares can be renamed");
+  const xref::TokenId definition = subject.snapshot->index().definitions[occurrence->definition].token;
+  if (spotOf(*subject.snapshot, definition).identity.starts_with(CarriedFolder))
+    throw RequestError::failed("this name belongs to the standard library");
   return *occurrence;
 }
 
@@ -99,7 +113,7 @@ void requireUnambiguous(const Namesakes &namesakes) {
     const xref::TokenId home = namesakes.references.begin()->second.occurrence->token;
     for (const xref::Occurrence &occurrence : index.occurrences) {
       if (occurrence.certainty != xref::Certainty::Ambiguous ||
-          index.definitions[occurrence.definition].name != namesakes.name ||
+          lastWord(index.definitions[occurrence.definition].name) != namesakes.name ||
           (namesakes.isLocal && &index.statementOf(occurrence.token) != &index.statementOf(home)))
         continue;
       throw RequestError::failed(fmt::format("an error hides what '{}' means at {}; mend it before renaming",
@@ -168,7 +182,7 @@ json::Value findReferences(Workspace &workspace, const Subject &subject, SourceL
 }
 
 json::Value prepareRename(const Subject &subject, SourceLoc loc) {
-  return subject.snapshot->rangeOf(subject.snapshot->tokenRange(requireName(subject, loc).token));
+  return subject.snapshot->rangeOf(rangeOfLastWord(*subject.snapshot, requireName(subject, loc).token));
 }
 
 Edits planRename(Workspace &workspace, const Subject &subject, SourceLoc loc, const std::string &newName) {

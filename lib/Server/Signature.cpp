@@ -33,6 +33,14 @@ TokenId endOfItem(const Snapshot &snapshot, TokenId token, const xref::Statement
 void addParameters(const Snapshot &snapshot, const xref::Definition &definition, Signature &signature) {
   const xref::Statement &statement = snapshot.index().statementOf(definition.token);
   TokenId token = definition.token + 1;
+  if (token <= statement.last && snapshot.keywordAt(token) == "[") {
+    TokenId close = token;
+    do
+      close = endOfItem(snapshot, close + 1, statement);
+    while (close < statement.last && snapshot.keywordAt(close) == ",");
+    signature.text += spell(snapshot, token, std::min(close, statement.last) + 1);
+    token = close + 1;
+  }
   if (token > statement.last || snapshot.keywordAt(token) != "(")
     return;
   signature.text += '(';
@@ -63,34 +71,54 @@ void addFields(const Type *type, Signature &signature) {
 
 } // namespace
 
-bool isTopLevel(Kind kind) {
-  return kind != Kind::Member && kind != Kind::Field && kind != Kind::Variable;
+bool isTopLevel(const xref::Definition &definition) {
+  return definition.kind != Kind::Member && definition.kind != Kind::Field && !definition.isLocal();
 }
 
 std::pair<TokenId, TokenId> extentOf(const Snapshot &snapshot, const xref::Definition &definition) {
   const xref::Statement &statement = snapshot.index().statementOf(definition.token);
   if (definition.kind == Kind::Action || definition.kind == Kind::Channel)
     return {definition.token, endOfItem(snapshot, definition.token + 1, statement) - 1};
-  return isTopLevel(definition.kind) ? std::pair(statement.first, statement.last)
+  return isTopLevel(definition) ? std::pair(statement.first, statement.last)
                                      : std::pair(definition.token, definition.token);
 }
 
 Signature signatureOf(const Snapshot &snapshot, const xref::Definition &definition) {
   const xref::Statement &statement = snapshot.index().statementOf(definition.token);
   Signature signature;
-  if (isTopLevel(definition.kind)) {
+  if (isTopLevel(definition)) {
     const std::string_view second = snapshot.keywordAt(statement.first + 1);
     const bool hasTwoKeywords = statement.first + 1 < definition.token && (second == "act" || second == "chan");
     signature.text = spell(snapshot, statement.first, statement.first + (hasTwoKeywords ? 2 : 1)) + " ";
   }
   signature.text += definition.name;
+  // Within a generic part a name has a type for each use, so it is shown as it is written.
+  const bool isInGeneric = statement.first + 2 < statement.last && snapshot.keywordAt(statement.first + 2) == "[";
+  const bool isTyped = definition.token < statement.last && snapshot.keywordAt(definition.token + 1) == ":";
+  if (isTyped && !isTopLevel(definition) && (isInGeneric || (!definition.type && !statement.isBroken))) {
+    TokenId end = definition.token + 1;
+    for (const TokenId last = endOfItem(snapshot, end, statement); end < last && snapshot.keywordAt(end) != "." && snapshot.keywordAt(end) != "if";)
+      ++end;
+    return {spell(snapshot, definition.token, end)};
+  }
+  if (definition.isLocal() && definition.kind != Kind::Variable)
+    signature.text.insert(0, definition.kind == Kind::Type ? "type " : "chan ");
 
   switch (definition.kind) {
   case Kind::Action:
   case Kind::Channel:
   case Kind::Process:
+  case Kind::Member:
+    addParameters(snapshot, definition, signature);
+    break;
   case Kind::Function:
     addParameters(snapshot, definition, signature);
+    if (const TokenId equals = endOfItem(snapshot, definition.token + 1, statement); isInGeneric && equals <= statement.last) {
+      TokenId colon = equals;
+      for (int depth = 0; colon > definition.token && (depth != 0 || snapshot.keywordAt(colon) != ":");)
+        depth += syntax::bracketStep(snapshot.keywordAt(--colon));
+      signature.text += spell(snapshot, colon, equals);
+    }
     break;
   case Kind::Measure:
   case Kind::Property:
@@ -98,17 +126,18 @@ Signature signatureOf(const Snapshot &snapshot, const xref::Definition &definiti
       signature.text += " " + spell(snapshot, definition.token + 1, statement.last);
     break;
   case Kind::Type:
+    if (isInGeneric && isTopLevel(definition) && !statement.isBroken)
+      signature.text += spell(snapshot, definition.token + 1, statement.last);
     if (!definition.type)
       return signature;
     signature.text += " = ";
-    if (definition.type->kind == TypeKind::Struct)
+    if (definition.type->kind == TypeKind::Struct && definition.type->form == TypeForm::Plain)
       addFields(definition.type, signature);
     else
       signature.text += printTypeDefinition(definition.type);
     return signature;
   case Kind::Constant:
   case Kind::Param:
-  case Kind::Member:
   case Kind::Field:
   case Kind::Variable:
     break;

@@ -17,6 +17,6 @@ Signature signatureOf(const Snapshot &snapshot, const xref::Definition &definiti
 std::pair<xref::TokenId, xref::TokenId> extentOf(const Snapshot &snapshot, const xref::Definition &definition);
 
 /// Whether a declaration of its own defines it.
-bool isTopLevel(xref::Kind kind);
+bool isTopLevel(const xref::Definition &definition);
 
 } // namespace aptc::lsp

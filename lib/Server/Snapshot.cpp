@@ -1,10 +1,35 @@
 #include "Snapshot.h"
 
+#include "aptc/Frontend/StandardLibrary.h"
 #include "aptc/Passes/Passes.h"
+
+#include <llvm/Support/FileSystem.h>
+#include <llvm/Support/Path.h>
+#include <llvm/Support/raw_ostream.h>
+#include <llvm/Support/xxhash.h>
 
 #include <algorithm>
 
 namespace aptc::lsp {
+namespace {
+
+/// An editor can show only a file, so a library that the compiler carries is copied into the user's cache. If that
+/// fails, all still works but a jump into the library.
+std::string uriOfCarriedFile(const std::string &name, std::string_view text) {
+  llvm::SmallString<256> path;
+  if (!llvm::sys::path::cache_directory(path))
+    return "aptc:std/" + name;
+  llvm::sys::path::append(path, "aptc", fmt::format("{:016x}", llvm::xxh3_64bits(text)), "std", name);
+  if (!llvm::sys::fs::exists(path) && !llvm::sys::fs::create_directories(llvm::sys::path::parent_path(path))) {
+    llvm::consumeError(llvm::writeToOutput(path, [&](llvm::raw_ostream &out) {
+      out << text;
+      return llvm::Error::success();
+    }));
+  }
+  return uriOfPath(path.str().str());
+}
+
+} // namespace
 
 /// Gives the front end the editor's texts, and notes what it asked for.
 class Snapshot::Reader final : public ImportReader {
@@ -52,6 +77,10 @@ Snapshot::Snapshot(const std::string &path, const Files &files, const Drafts &dr
 
   for (FileId file = 0; file < sources.fileCount(); ++file) {
     const std::string &name = sources.name(file);
+    if (const std::string_view text = sources.text(file); name.starts_with(CarriedFolder)) {
+      parts.push_back({name, uriOfCarriedFile(name.substr(CarriedFolder.size()), text), PositionMap(text, text, false)});
+      continue;
+    }
     const std::string &identity = stamps.at(name).identity;
     const Document *opened = files.documentAt(identity);
     // The front end holds no text for a file that is too large.

@@ -25,9 +25,13 @@ syntax match aptcOperation "\<\%(delay\|timeout\|within\|initialize\|wait\|immed
 syntax match aptcOperation "\<\%(encap\|hide\|rename\)\ze\s*[({]"
 
 " These words are names too, so they count only before an operand, and not before a word that can follow a name.
-let s:operand = '\ze\s\+\%(\%(and\|div\|else\|for\|if\|in\|leads\|mod\|of\|or\|then\|union\|within\)\>\)\@!\%(\k\|(\)'
+let s:operand = '\ze\s\+\%(\%(and\|as\|div\|else\|for\|if\|in\|is\|leads\|mod\|of\|or\|then\|union\|within\)\>\)\@!\%(\k\|(\)'
 execute 'syntax match aptcDeclaration "\<\%(chan\|measure\|priority\|property\|urgent\)' .. s:operand .. '"'
 execute 'syntax match aptcBinder "\<\%(by\|eventually\|never\|within\)' .. s:operand .. '"'
+execute 'syntax match aptcBinder "\<\%(as\|is\|let\|match\)' .. s:operand .. '"'
+syntax match aptcBinder "\<each\ze\s*("
+syntax match aptcType "\<set\ze\s\+of\>\|\<bag\ze\s*\[[^]]*]\s*of\>"
+syntax match aptcType "\%(:\s*\)\@10<=\%(chan\ze\s*(\|distribution\>\)"
 syntax match aptcDeclaration "\<\%(lazy\|broadcast\)\ze\s\+chan\>"
 syntax match aptcBinder "\<leads\ze\s\+to\>\|\%(\<leads\s\+\)\@20<=to\>"
 syntax match aptcOperation "\%(\<measure\s\+\k\+\s*=\s*\)\@100<=\%(latency\|level\|value\|held\|count\)\>"

@@ -33,10 +33,12 @@ struct Definition {
   TokenId token = 0;
   const Type *type = nullptr;  ///< That it declares or has, or a function's result. Null if that is not known.
   const Expr *value = nullptr; ///< Of a constant, or a param's default. Null if that is not known.
-  SourceRange scope;           ///< Where a variable can be used.
+  SourceRange scope;           ///< Where a variable, a parameter of any kind or a private channel can be used.
+
+  [[nodiscard]] bool isLocal() const { return kind == Kind::Variable || scope.begin.valid(); }
 };
 
-enum class Use : uint8_t { Defines, Mentions, Performs, Sends, Receives };
+enum class Use : uint8_t { Defines, Mentions, Performs, Sends, Receives, Passes };
 
 enum class Certainty : uint8_t {
   Checked,

@@ -30,7 +30,8 @@ enum class Form : uint8_t {
   Prefix,      ///< `sum`, a guard or another form that ends in a term.
   Conditional, ///< `if`, of terms or of data.
   Operation,   ///< An operator such as `delay` with its operands, or a term in parentheses.
-  Arm,         ///< One branch of a `choose` or a `match`.
+  Branch,      ///< One branch of a `choose`.
+  Arm,         ///< One case of a `match`.
   Infix,       ///< Data with operators between them.
   Applied,     ///< A name or a value with what is attached to it: arguments, selectors, a sign or a channel's mark.
   Arguments,   ///< A list in parentheses that belongs to the name before it.
