@@ -197,7 +197,7 @@ void NetworkEmitter::tryStraightOn(sys::LocationId id, const std::vector<int32_t
         ir.CreateBr(wait);
     };
     const auto foundIf = [&](size_t offset) {
-      branch(ir.CreateIsNotNull(loadAt(slotFor(offer.rendezvous, offer.edge->data), offset)), found);
+      branch(ir.CreateIsNotNull(loadAt(slotFor(offer), offset)), found);
     };
     locate(offer.step.loc);
     const bool isKnownOpen = woken && offers.size() == 1 && wakesOnlyFor(plan, offer);

@@ -64,7 +64,7 @@ bool NetworkEmitter::keepsPostings(const plan::Offer &offer) const {
     keeps &= !other.isHandshake() || plan.rendezvous[other.rendezvous].alwaysFits;
     if (other.rendezvous >= 0)
       for (const size_t key : plan.rendezvous[other.rendezvous].keys)
-        read(other.edge->data[key]);
+        read(keysOf(other)[key]);
   }
   return keeps;
 }

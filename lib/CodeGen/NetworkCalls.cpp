@@ -37,7 +37,7 @@ Value *NetworkEmitter::hostOf(const plan::Offer &caller) {
   const plan::Rendezvous &rendezvous = plan.rendezvous[caller.rendezvous];
   Exprs keys;
   for (const size_t position : rendezvous.directory->positions)
-    keys.push_back(caller.edge->data[position]);
+    keys.push_back(keysOf(caller)[position]);
   Value *inside = nullptr;
   Value *index = indexIn(*rendezvous.directory, keys, inside);
   Value *first = word(layout.firstHost + rendezvous.firstHost);
@@ -48,7 +48,7 @@ Value *NetworkEmitter::hostOf(const plan::Offer &caller) {
 Value *NetworkEmitter::askHost(const plan::Offer &caller, Value *host) {
   std::vector<Value *> arguments{state, host};
   for (const size_t position : plan.rendezvous[caller.rendezvous].keys)
-    arguments.push_back(value(caller.edge->data[position]));
+    arguments.push_back(value(keysOf(caller)[position]));
   return ir.CreateCall(functions.ready[caller.rendezvous], arguments);
 }
 
@@ -64,7 +64,7 @@ void NetworkEmitter::emitReady(const plan::Rendezvous &rendezvous) {
       branch(isOpen(offer.step.condition, offer.step.timing, now), [&] {
         Value *suits = ir.getTrue();
         for (unsigned i = 0; i < rendezvous.keys.size() && !rendezvous.keysImplied; ++i)
-          suits = ir.CreateAnd(ir.CreateICmpEQ(value(offer.edge->data[rendezvous.keys[i]]), function->getArg(2 + i)),
+          suits = ir.CreateAnd(ir.CreateICmpEQ(value(keysOf(offer)[rendezvous.keys[i]]), function->getArg(2 + i)),
                                suits);
         ir.CreateRet(ir.CreateSelect(suits, word(id), word(-1)));
       });
@@ -94,7 +94,7 @@ void NetworkEmitter::refuse(int32_t id, Value *mark, Value *due) {
   if (due != nullptr)
     service("aptc_driver_wake_by", {self, due});
   if (offer.kind == plan::OfferKind::Call)
-    park(id, slotFor(offer.rendezvous, offer.edge->data));
+    park(id, slotFor(offer));
   ir.CreateRetVoid();
 }
 

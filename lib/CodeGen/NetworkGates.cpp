@@ -36,7 +36,7 @@ void NetworkEmitter::noteArrival(sys::LocationId id, Value *mark, Value *now) {
             under(announces ? rt::PacedLate : 0, [&] {
               const Opening next = opening(caller->step.condition, caller->step.timing, now);
               when(next.possible, [&] {
-                service("aptc_driver_announce", {slotFor(caller->rendezvous, caller->edge->data), next.time,
+                service("aptc_driver_announce", {slotFor(*caller), next.time,
                                                  word(isAtPoint(plan, *caller) ? 1 : 0)});
               });
             });
@@ -104,7 +104,7 @@ void NetworkEmitter::passGate(int32_t id, Value *mark, Value *now) {
         const size_t partners = offsetof(rt::Slot, count) + sizeof(uint32_t) * (1 - rival.side);
         branch(rival.kind == OfferKind::Call
                    ? ir.CreateIsNotNeg(askHost(rival, hostOf(rival)))
-                   : ir.CreateIsNotNull(loadAt(slotFor(rival.rendezvous, rival.edge->data), partners)),
+                   : ir.CreateIsNotNull(loadAt(slotFor(rival), partners)),
                yield);
       });
     }
@@ -153,7 +153,7 @@ void NetworkEmitter::passGate(const plan::Meeting &meeting, int32_t caller, Valu
   under(rendezvous.isStar && !isAtPoint(plan, offer) ? rt::PacedLate : 0, [&] {
     forget();
     begin(offer.location);
-    addTo(field(address(slotFor(offer.rendezvous, offer.edge->data)),
+    addTo(field(address(slotFor(offer)),
                 sizeof(rt::Parking) + offsetof(rt::Horizon, patient)),
           -1);
   });
@@ -172,7 +172,7 @@ void NetworkEmitter::emitHorizon(const plan::Rendezvous &rendezvous) {
       if (const plan::Offer &offer = plan.offers[each]; isRayOfStar(plan, offer, OfferKind::Host))
         when(isOpen(offer.step.condition, offer.step.timing, now), [&] {
           Value *end =
-              service("aptc_driver_horizon", {slotFor(offer.rendezvous, offer.edge->data), arrivedAt}, unit.word);
+              service("aptc_driver_horizon", {slotFor(offer), arrivedAt}, unit.word);
           ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smax, end, load(latest)), latest);
         });
     ir.CreateRet(load(latest));

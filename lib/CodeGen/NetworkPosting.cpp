@@ -74,7 +74,7 @@ void NetworkEmitter::park(int32_t id, Value *slot) {
 }
 
 Value *NetworkEmitter::hasCallers(const plan::Offer &host) {
-  Value *slot = slotFor(host.rendezvous, host.edge->data);
+  Value *slot = slotFor(host);
   return ir.CreateIsNotNull(plan.rendezvous[host.rendezvous].parksOne
                                 ? ir.CreateLoad(unit.pointer, address(slot))
                                 : loadAt(slot, offsetof(rt::Parking, callers.size)));
@@ -103,7 +103,7 @@ void NetworkEmitter::post(int32_t id, Value *mark, llvm::function_ref<void(Value
   };
   if (offer.kind == OfferKind::Alone)
     return ticket();
-  Value *slot = slotFor(offer.rendezvous, offer.edge->data);
+  Value *slot = slotFor(offer);
   if (offer.kind == OfferKind::Posted) {
     service("aptc_driver_wait", {self, word(id), postingCell(offer), slot, word(offer.side)});
     service("aptc_driver_pair", {slot, word(offer.side), word(offer.lane)});
@@ -152,7 +152,7 @@ void NetworkEmitter::postListeners(sys::LocationId id) {
     }
     const auto listen = [&](Value *slot) { service("aptc_driver_listen", {slot, self, postingCell(offer)}); };
     branch(
-        opening(known, {}, word(0)).possible, [&] { listen(slotFor(offer.rendezvous, offer.edge->data)); },
+        opening(known, {}, word(0)).possible, [&] { listen(slotFor(offer)); },
         [&] { listen(word(0)); });
   }
 }
@@ -328,7 +328,7 @@ void NetworkEmitter::emitPaced(sys::LocationId id) {
     const plan::Offer &offer = plan.offers[each];
     if (offer.kind != OfferKind::Listen)
       withWindow(offer.step.condition, [&](Value *first, Value *last) {
-        Value *slot = offer.isHandshake() ? slotFor(offer.rendezvous, offer.edge->data) : word(0);
+        Value *slot = offer.isHandshake() ? slotFor(offer) : word(0);
         service("aptc_paced_offer", {self, word(each), slot, first, timeless ? now : last});
       });
   }

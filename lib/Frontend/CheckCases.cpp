@@ -117,7 +117,19 @@ std::optional<size_t> Checker::findCase(const Type *type, const Name &name) cons
   return found == type->cases.end() ? std::nullopt : std::optional<size_t>(found - type->cases.begin());
 }
 
+const ast::Expr *Checker::Constructor::argument(const ast::Expr &node, size_t field) const {
+  if (node.kind == ast::ExprKind::Fields)
+    field = std::ranges::find(node.fields, type->members[field], &Name::text) - node.fields.begin();
+  return field < node.operands.size() ? node.operands[field] : nullptr;
+}
+
 std::optional<Checker::Constructor> Checker::findConstructor(const ast::Expr &node, const Type *type) {
+  if (node.kind == ast::ExprKind::Fields && type && type->kind == TypeKind::Struct && type->form == TypeForm::Plain &&
+      std::ranges::is_permutation(node.fields, type->members, {}, &Name::text)) {
+    for (size_t i = 0; log && i < node.fields.size(); ++i)
+      log->usePart(node.fields[i], type, std::ranges::find(type->members, node.fields[i].text) - type->members.begin());
+    return Constructor{type};
+  }
   const Name &name = node.name;
   const bool isApplied = node.kind == ast::ExprKind::Apply;
   if (!type || (!isApplied && node.kind != ast::ExprKind::Name))

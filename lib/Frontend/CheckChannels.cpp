@@ -209,9 +209,10 @@ const Expr *Checker::checkReceived(const ast::Expr &node, const Type *type, std:
   if (!constructor->type)
     return nullptr;
   std::vector<const Expr *> fields;
-  for (const Type *field : constructor->record()->fields)
-    fields.push_back(node.operands.empty() ? anyValue(field)
-                                           : checkReceived(*node.operands[fields.size()], field, unnamed));
+  for (const Type *field : constructor->record()->fields) {
+    const ast::Expr *given = constructor->argument(node, fields.size());
+    fields.push_back(given ? checkReceived(*given, field, unnamed) : anyValue(field));
+  }
   return construct(*constructor, std::move(fields), siteOf(node));
 }
 

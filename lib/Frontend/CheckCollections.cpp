@@ -3,6 +3,7 @@
 
 #include "Checker.h"
 #include "aptc/IR/Printer.h"
+#include "aptc/IR/RoughBounds.h"
 
 #include <algorithm>
 
@@ -104,7 +105,9 @@ const Expr *Checker::compareParts(const Expr *left, const Expr *right, const Sit
 }
 
 const Expr *Checker::isInRange(const Expr *item, const Type *type, const Site &site) {
-  if (!item || type->kind != TypeKind::Range || (item->type->low >= type->low && item->type->high <= type->high))
+  if (!item || type->kind != TypeKind::Range)
+    return build.truth(true);
+  if (const RoughBounds bounds = roughBounds(*item); bounds.low >= type->low && bounds.high <= type->high)
     return build.truth(true);
   return build.make(Op::And, module.boolType,
                     {build.make(Op::Le, module.boolType, {build.integer(type->low), item}, site),

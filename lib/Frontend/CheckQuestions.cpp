@@ -113,7 +113,8 @@ const Expr *Checker::checkPatternArgument(const ast::Expr &node, const Type *typ
     std::vector<const Expr *> fields;
     for (size_t i = 0; constructor->type && i < constructor->record()->fields.size(); ++i) {
       const Type *field = constructor->record()->fields[i];
-      const Expr *part = node.operands.empty() ? nullptr : checkPatternArgument(*node.operands[i], field, variables);
+      const ast::Expr *given = constructor->argument(node, i);
+      const Expr *part = given ? checkPatternArgument(*given, field, variables) : nullptr;
       fields.push_back(part ? part : module.use(module.addVariable("_", field)));
     }
     return constructor->type ? construct(*constructor, std::move(fields), siteOf(node)) : nullptr;

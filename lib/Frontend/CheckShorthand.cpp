@@ -116,9 +116,18 @@ const Term *Checker::checkSumOverCollection(const ast::Term &node) {
   const Term *body = checkUnder(node, node.generators[0]->variable, {loop.item});
   if (!body)
     return nullptr;
+  const Expr *filter = loop.filter;
+  // A bag holds the copies of a value side by side, and they are one alternative.
+  if (loop.item->op == Op::Index && loop.item->operands[0]->type->form == TypeForm::Bag) {
+    const Expr *position = module.use(loop.counter);
+    const Expr *before = fold(module, Op::Sub, module.intType, {position, build.integer(1)});
+    const Expr *isNew =
+        fold(module, Op::Ne, module.boolType, {loop.item, substitute(module, loop.item, {{loop.counter, before}})});
+    filter = fold(module, Op::Or, module.boolType, {fold(module, Op::Eq, module.boolType, {position, loop.low}), isNew});
+  }
   Term sum{.kind = TermKind::Sum,
            .loc = node.name.range.begin,
-           .operands = {guarded(loop.filter, body)},
+           .operands = {guarded(filter, body)},
            .variable = loop.counter};
   if (loop.counter->type == module.intType)
     sum.exprs = {loop.low, loop.high};

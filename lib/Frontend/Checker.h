@@ -93,12 +93,14 @@ private:
     int64_t capacity = 0;         ///< The most rounds, or 0 if that is not known.
   };
 
-  /// A case or a struct, as a name with arguments means it.
+  /// A case or a struct, as a name with arguments or a list of all fields in braces means it.
   struct Constructor {
     const Type *type = nullptr; ///< Null after an error.
     size_t number = 0;          ///< Of the case.
 
     [[nodiscard]] const Type *record() const { return type->form == TypeForm::Cases ? type->cases[number] : type; }
+    /// What the node that names this gives for a field. Null if it is a bare name.
+    [[nodiscard]] const ast::Expr *argument(const ast::Expr &node, size_t field) const;
   };
 
   /// An arm of a `match` against one subject.

@@ -28,6 +28,8 @@ const char *describeRule(size_t rule) {
   case P::RuleComponent:
   case P::RuleAtom:
     return "a process term";
+  case P::RulePrefixForm: // Only the two forms of `sum` begin alike.
+    return "':' or 'in'";
   case P::RuleOperation:
     return "the operator's arguments";
   case P::RuleMeasurement:

@@ -35,6 +35,25 @@ size_t positionIn(const Type &ofCase, int64_t slot) {
   return std::ranges::find(ofCase.slots, slot) - ofCase.slots.begin();
 }
 
+/// `contains` and `erase` first test that an integer has a flag in the set. Returns what such a test guards, or null.
+const Expr *behindRangeTest(const Expr &expr) {
+  if (expr.op != Op::And && expr.op != Op::If)
+    return nullptr;
+  const Expr *test = expr.operands[0];
+  const Expr *access = expr.operands[1];
+  const bool erases = expr.op == Op::If && access->op == Op::SetIndex && access->operands[0] == expr.operands[2] &&
+                      access->operands[2]->op == Op::Literal && access->operands[2]->value == 0;
+  if (!(erases || (expr.op == Op::And && access->op == Op::Index)) || !access->operands[0]->type->isFlagSet())
+    return nullptr;
+  const auto bounds = [&](size_t side, int64_t end) {
+    const Expr *half = test->operands[side];
+    return half->op == Op::Le && half->operands[side]->op == Op::Literal && half->operands[side]->value == end &&
+           half->operands[1 - side] == access->operands[1];
+  };
+  const Type *members = access->operands[0]->type->index;
+  return test->op == Op::And && bounds(0, members->low) && bounds(1, members->high) ? access : nullptr;
+}
+
 } // namespace
 
 bool ExprPrinter::isImplied(const Expr &expr) const {
@@ -145,6 +164,8 @@ bool ExprPrinter::printCase(const Expr &expr) {
 }
 
 bool ExprPrinter::printSet(const Expr &expr) {
+  if (const Expr *access = behindRangeTest(expr))
+    return printSet(*access);
   const Type *set = expr.op == Op::Index ? expr.operands[0]->type : expr.type;
   if (!set->isFlagSet())
     return false;

@@ -1,6 +1,7 @@
 // Replaces `let` and `each` by what a user would write without them. A short loop over constants is written out. Any
 // other becomes a fragment: a new equation, with the variables that it needs as its parameters.
 
+#include "FixedArguments.h"
 #include "Loops.h"
 #include "Rebuild.h"
 #include "aptc/IR/Evaluate.h"
@@ -80,23 +81,6 @@ private:
     return module.addTerm({.kind = TermKind::If, .loc = yes->loc, .operands = {yes, no}, .exprs = {condition}});
   }
 
-  const Term *substituted(const Term *root, const Substitution &substitution) {
-    std::unordered_map<const Term *, const Term *> done;
-    const std::function<const Term *(const Term *)> rewrite = [&](const Term *term) {
-      if (const auto found = done.find(term); found != done.end())
-        return found->second;
-      Term copy = *term;
-      std::ranges::transform(term->operands, copy.operands.begin(), rewrite);
-      for (const Expr *&expr : copy.exprs)
-        expr = substitute(module, expr, substitution);
-      for (Interval &interval : copy.intervals)
-        for (const Expr **end : {&interval.low, &interval.high})
-          *end = *end ? substitute(module, *end, substitution) : nullptr;
-      return done[term] = module.addTerm(std::move(copy));
-    };
-    return rewrite(root);
-  }
-
   /// Its body is still to be set.
   Fragment addFragment(const Term &binder, std::vector<const Variable *> free) {
     Fragment fragment{static_cast<ProcessId>(module.processes.size())};
@@ -127,7 +111,7 @@ private:
     if (!fragments.contains(written)) {
       const Term *body = lower(written);
       const Fragment &fragment = fragments[written] = addFragment(let, freeVariables(body));
-      module.processes[fragment.id].body = substituted(body, fragment.parameters);
+      module.processes[fragment.id].body = substituted(module, body, fragment.parameters);
     }
     return call(fragments.at(written), let.exprs[0], let.loc);
   }
@@ -147,7 +131,7 @@ private:
       if (passes->op != Op::Literal || std::ssize(rounds) * size > MostTermsWrittenOut)
         return std::nullopt;
       if (passes->value != 0)
-        rounds.push_back(substituted(body, round));
+        rounds.push_back(substituted(module, body, round));
     }
     return rounds;
   }
@@ -218,7 +202,7 @@ private:
     // No term ends without a step, so a loop that nothing follows must know its last round before it begins it.
     const Term *round = rest.empty() ? branch(isAtMost(next, high), sequence({body}, {again}), body)
                                      : sequence({body}, {branch(isAtMost(next, high), again, sequence(rest, {}))});
-    module.processes[loop.id].body = substituted(round, loop.parameters);
+    module.processes[loop.id].body = substituted(module, round, loop.parameters);
 
     const Expr *first = nextValue(each, each.exprs[0]);
     const Term *begin = call(loop, asCounter(each, first), each.loc);
@@ -235,6 +219,7 @@ private:
 
 void lowerShorthand(Module &module, Diagnostics & /*diagnostics*/) {
   ShorthandLowering(module).run();
+  dropFixedArguments(module);
 }
 
 } // namespace aptc

@@ -129,7 +129,7 @@ private:
   int32_t addRendezvous(Rendezvous::Kind kind, std::string name, sys::PortId port, std::vector<size_t> keys) {
     Rendezvous rendezvous{kind, std::move(name), std::move(keys)};
     for (const size_t key : rendezvous.keys) {
-      const Type *type = system.module().actions[system.ports[port].actions[0]].parameters[key];
+      const Type *type = sys::keyTypes(system, port)[key];
       rendezvous.keyTypes.push_back(type);
       rendezvous.hashed |= Wide{rendezvous.slotCount} * type->cardinality() > MaxDirectSlots;
       rendezvous.slotCount = rendezvous.hashed ? HashedSlots : rendezvous.slotCount * type->cardinality();
@@ -138,17 +138,27 @@ private:
     return static_cast<int32_t>(plan.rendezvous.size() - 1);
   }
 
-  /// Two parties that wait in one slot agree on its keys already, so their data need not be compared there.
-  void assumeKeysEqual(int32_t id, const sys::Edge &edge, sys::Edge &other) const {
-    if (const Rendezvous &rendezvous = plan.rendezvous[id]; !rendezvous.hashed)
-      for (const size_t key : rendezvous.keys)
+  /// Two parties that wait in one slot agree on its keys already, so their data need not be compared there. Returns the
+  /// equations between fields that hold for that reason.
+  Exprs assumeKeysEqual(int32_t id, const sys::Edge &edge, sys::Edge &other) const {
+    const Rendezvous &rendezvous = plan.rendezvous[id];
+    const Exprs ours = sys::keyValues(expressions, edge);
+    const Exprs theirs = sys::keyValues(expressions, other);
+    Exprs assumed;
+    for (const size_t key : rendezvous.hashed ? std::vector<size_t>() : rendezvous.keys)
+      if (key < edge.data.size())
         other.data[key] = edge.data[key];
+      else
+        assumed.insert(assumed.end(), {expressions.compare(Op::Eq, ours[key], theirs[key]),
+                                       expressions.compare(Op::Eq, theirs[key], ours[key])});
+    return assumed;
   }
 
-  /// Drops the equations between an expression and itself, which stay if the expression can fail.
-  static void dropTruths(Exprs &guards) {
-    std::erase_if(guards,
-                  [](const Expr *guard) { return guard->op == Op::Eq && guard->operands[0] == guard->operands[1]; });
+  /// Drops the assumed equations, and those between an expression and itself, which stay if the expression can fail.
+  static void dropTruths(Exprs &guards, const Exprs &assumed = {}) {
+    std::erase_if(guards, [&](const Expr *guard) {
+      return (guard->op == Op::Eq && guard->operands[0] == guard->operands[1]) || std::ranges::count(assumed, guard) > 0;
+    });
   }
 
   int32_t listenersTo(const sys::Synchronisation &broadcast) {
@@ -316,7 +326,7 @@ private:
     std::ranges::copy(wholeTiming(expressions, offers[0]->edge->window).until, std::back_inserter(meeting.until));
     refreshBinders(expressions, edges[1]);
     substitute(expressions, edges[1], renaming);
-    assumeKeysEqual(offers[0]->rendezvous, edges[0], edges[1]);
+    const Exprs assumed = assumeKeysEqual(offers[0]->rendezvous, edges[0], edges[1]);
 
     const bool timeless =
         std::ranges::any_of(offers, [&](auto *offer) { return system.locations[offer->location].timeless; });
@@ -326,7 +336,7 @@ private:
       rendezvous.alwaysFits = false;
       return;
     }
-    dropTruths(joint->condition.guards);
+    dropTruths(joint->condition.guards, assumed);
     meeting.step = {edges[0].loc, joint->condition, {}, offers[0]->step.synchronisation, joint->data};
     const Substitution numbered = closeBinders(expressions, meeting.step.condition);
     sys::substitute(expressions, meeting.step.data, numbered);

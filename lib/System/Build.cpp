@@ -14,9 +14,9 @@ namespace {
 constexpr size_t SpareEdges = 1'200;
 
 System buildSplit(linear::LinearForm &form, const BuildOptions &options, Splitting splitting) {
-  size_t budget = SpareEdges;
+  size_t steps = 0;
   for (const linear::Location &location : form.locations)
-    budget += 4 * std::ranges::count(location.summands, rt::SummandKind::Step, &linear::Summand::kind);
+    steps += std::ranges::count(location.summands, rt::SummandKind::Step, &linear::Summand::kind);
 
   System system(form.kernel.expressions);
   system.componentNames = form.kernel.components;
@@ -25,13 +25,19 @@ System buildSplit(linear::LinearForm &form, const BuildOptions &options, Splitti
   Wiring wiring(form.kernel, system, table);
   EdgeBuilder builder(form, system, table, wiring);
   system.start = table.start(form.roots[options.root].tree);
+  if (splitting.separatesMembers && table.separated == 0)
+    throw Obstacle{{}, "no par can be taken apart", ""};
+  const size_t budget = SpareEdges + 4 * steps * std::max<size_t>(table.separated, 1);
   size_t edges = 0;
   for (LocationId id = 0; id < std::ssize(system.locations); ++id) {
     builder.build(id);
     edges += system.locations[id].edges.size();
     if (std::max(edges, system.locations.size()) > budget)
       throw Obstacle{system.locations[id].loc, "the parts of this component have too many combinations",
-                     "make them operands of the outermost '|||'"};
+                     std::ranges::any_of(form.kernel.module.channels, &Channel::isPrivate)
+                         ? "make them operands of the outermost '|||', and replace a private channel that has many "
+                           "copies by one with an index, passed as 'c(i)'"
+                         : "make them operands of the outermost '|||'"};
   }
   wiring.connect();
   return system;
@@ -46,9 +52,24 @@ System buildNamed(linear::LinearForm &form, const BuildOptions &options, Splitti
   }
 }
 
+/// The members of a `par` share their locations, so one with a scope, such as that of a private channel, stays one
+/// component. Where that fails, each member is built by itself, which costs code in proportion to their number.
+System buildScoped(linear::LinearForm &form, const BuildOptions &options, Splitting splitting) {
+  try {
+    return buildNamed(form, options, splitting);
+  } catch (const Obstacle &obstacle) {
+    splitting.separatesMembers = true;
+    try {
+      return buildNamed(form, options, splitting);
+    } catch (const Obstacle &) {
+      throw obstacle;
+    }
+  }
+}
+
 System buildAnyway(linear::LinearForm &form, const BuildOptions &options) {
   try {
-    return buildNamed(form, options, {.merges = options.splitMerges, .locksteps = options.lockstepScopes});
+    return buildScoped(form, options, {.merges = options.splitMerges, .locksteps = options.lockstepScopes});
   } catch (const ManyParties &many) {
     try {
       return buildNamed(form, options, {.merges = false});

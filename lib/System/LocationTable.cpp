@@ -15,6 +15,7 @@ namespace {
 
 constexpr size_t MaxCalls = 24;
 constexpr size_t MaxUnrolled = 12;
+constexpr size_t MaxSeparated = 64;
 constexpr size_t MaxDecisions = 512;
 /// In the tree of a location, the name number `FirstNameVariable + i` stands for LocationSource::names[i].
 constexpr int32_t FirstNameVariable = 1 << 30;
@@ -285,6 +286,11 @@ OutcomeRef LocationTable::split(const Node *tree, Site site) {
     return split(tree->operands[0], {openScope(site.scope, tree->relabeling, false), site.spawns, site.lineage});
   if (isMerge(tree))
     return splitMerge(tree, site);
+  if (splitting.separatesMembers && !source && site.lineage && (opensScopesLater || holdsScope(tree)))
+    if (const std::vector<const Node *> members = kernel.members(tree, MaxSeparated - separated); !members.empty()) {
+      separated += members.size();
+      return split(kernel.parallel(rt::Composition::Merge, members), site);
+    }
   OutcomeRef members = makeOutcome(
       Family{tree->variable, tree->exprs[0], tree->exprs[1], split(tree->operands[0], {site.scope, true}), tree->loc});
   return site.spawns ? members : makeOutcome(Fork{{members, makeOutcome(End{})}});

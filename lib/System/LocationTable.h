@@ -14,6 +14,8 @@ struct Splitting {
   bool merges = true;     ///< Whether the operands of a `|||` become components, or the whole term stays one.
   bool locksteps = false; ///< The same for the operands of a `<>`.
   bool varyNames = false; ///< Whether a component's name is a variable, so that namesakes can share their locations.
+  /// Whether each member of a `par` at the start gets locations of its own, so that it can open a scope of its own.
+  bool separatesMembers = false;
 };
 
 /// Thrown while names are constants, on finding two locations that differ in a name alone.
@@ -47,6 +49,7 @@ public:
   [[nodiscard]] int32_t relabelingOf(ScopeId scope) const { return form.scopes[formScopes[scope]].relabeling; }
 
   std::deque<LocationSource> sources; ///< For each location.
+  size_t separated = 0;               ///< How many members of families have got locations of their own.
 
 private:
   friend class Abstraction;

@@ -337,24 +337,35 @@ std::optional<Interval> asInterval(const Expr *guard) {
                  : Interval{.subject = subject, .low = limit->value + gap};
 }
 
+/// Whether a guard plainly fails wherever all the others pass.
+bool isRuledOut(Expressions &expressions, const Expr *guard, const Exprs &others) {
+  const std::optional<Interval> ours = asInterval(guard);
+  const auto liesApart = [&](const Expr *each) {
+    const std::optional<Interval> theirs = asInterval(each);
+    return theirs && theirs->subject == ours->subject && (theirs->high < ours->low || ours->high < theirs->low);
+  };
+  // The `else` of `if a and b` has the guard `not a or not b`.
+  const auto fails = [&](const Expr *operand) { return isRuledOut(expressions, operand, others); };
+  return std::ranges::count(others, expressions.negate(guard)) > 0 || (ours && std::ranges::any_of(others, liesApart)) ||
+         (guard->op == Op::Or && std::ranges::all_of(guard->operands, fails));
+}
+
 } // namespace
 
 bool guardsExclude(Expressions &expressions, const Exprs &one, const Exprs &other) {
-  return std::ranges::any_of(one, [&](const Expr *guard) {
-    const std::optional<Interval> ours = asInterval(guard);
-    const auto liesApart = [&](const Expr *each) {
-      const std::optional<Interval> theirs = asInterval(each);
-      return theirs && theirs->subject == ours->subject && (theirs->high < ours->low || ours->high < theirs->low);
-    };
-    return std::ranges::count(other, expressions.negate(guard)) > 0 || (ours && std::ranges::any_of(other, liesApart));
-  });
+  return std::ranges::any_of(one, [&](const Expr *guard) { return isRuledOut(expressions, guard, other); }) ||
+         std::ranges::any_of(
+             other, [&](const Expr *guard) { return guard->op == Op::Or && isRuledOut(expressions, guard, one); });
 }
 
-bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases) {
-  constexpr size_t mostCases = 32;
+namespace {
+
+constexpr size_t MostCases = 32;
+
+bool coverBySplitting(Expressions &expressions, const std::vector<Exprs> &cases) {
   if (std::ranges::any_of(cases, &Exprs::empty))
     return true;
-  if (cases.size() < 2 || cases.size() > mostCases)
+  if (cases.size() < 2 || cases.size() > MostCases)
     return false;
   const auto coverWhen = [&](const Expr *guard) {
     std::vector<Exprs> rest;
@@ -364,9 +375,27 @@ bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases) {
           return each == guard || guardsExclude(expressions, {guard}, {expressions.negate(each)});
         });
     // Splitting only on a guard that settles the question or rules a case out keeps the work small.
-    return (rest.size() < cases.size() || std::ranges::any_of(rest, &Exprs::empty)) && coverAllCases(expressions, rest);
+    return (rest.size() < cases.size() || std::ranges::any_of(rest, &Exprs::empty)) && coverBySplitting(expressions, rest);
   };
   return coverWhen(cases[0][0]) && coverWhen(expressions.negate(cases[0][0]));
+}
+
+} // namespace
+
+bool coverAllCases(Expressions &expressions, const std::vector<Exprs> &cases) {
+  if (coverBySplitting(expressions, cases))
+    return true;
+  // A case with the guard `a or b` is two cases.
+  std::vector<Exprs> simpler = cases;
+  for (size_t i = 0; i < simpler.size() && simpler.size() < MostCases; ++i)
+    for (size_t j = 0; j < simpler[i].size(); ++j)
+      while (simpler[i][j]->op == Op::Or) {
+        Exprs other = simpler[i];
+        other[j] = simpler[i][j]->operands[1];
+        simpler[i][j] = simpler[i][j]->operands[0];
+        simpler.push_back(std::move(other));
+      }
+  return simpler.size() > cases.size() && coverBySplitting(expressions, simpler);
 }
 
 bool isCheap(const Module &module, const Expr *expr) {

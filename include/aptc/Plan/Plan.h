@@ -87,7 +87,7 @@ struct Rendezvous {
 
   Kind kind = Kind::Posted;
   std::string name;
-  std::vector<size_t> keys; ///< The arguments that all its offers know as they are posted.
+  std::vector<size_t> keys; ///< The positions in sys::keyValues that all its offers know as they are posted.
   std::vector<const Type *> keyTypes;
   bool hashed = false; ///< The keys have too many values for a slot each.
   int64_t firstSlot = 0;

@@ -127,12 +127,14 @@ std::variant<Directory, std::string> findOwners(const System &system, const Popu
   for (const EdgeAt at : edges) {
     if (!populations.isStatic(at.location))
       return "they are spawned during the run";
+    const Exprs values = keyValues(*system.expressions, *at.edge);
     for (const Population *population : populations.at(at.location))
       std::erase_if(directory.positions, [&](size_t key) {
-        return populations.fixedValue(*population, at.location, at.edge->data[key]) == nullptr;
+        return populations.fixedValue(*population, at.location, values[key]) == nullptr;
       });
   }
   for (const EdgeAt at : edges) {
+    const Exprs values = keyValues(*system.expressions, *at.edge);
     for (const Population *population : populations.at(at.location)) {
       Listing listing{population};
       // Only the first guards count, since one that is not fixed may keep those after it from failing.
@@ -143,7 +145,7 @@ std::variant<Directory, std::string> findOwners(const System &system, const Popu
         listing.condition.guards.push_back(fixed);
       }
       for (const size_t key : directory.positions)
-        listing.keys.push_back(populations.fixedValue(*population, at.location, at.edge->data[key]));
+        listing.keys.push_back(populations.fixedValue(*population, at.location, values[key]));
       if (std::ranges::none_of(directory.listings, [&](const Listing &each) {
             return each.population == population && each.keys == listing.keys &&
                    each.condition.guards == listing.condition.guards;

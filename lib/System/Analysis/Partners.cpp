@@ -21,18 +21,43 @@ constexpr Wide MaxListenerTrials = Wide{1} << 28;
 
 using EdgesByKnowledge = std::map<std::vector<size_t>, std::vector<EdgeAt>>;
 
-/// Groups edges by which of their arguments they know before they have a partner.
-EdgesByKnowledge groupByKnowledge(const System &system, const std::vector<EdgeAt> &edges) {
+bool isStruct(const Expr *value) {
+  return value->type->kind == TypeKind::Struct;
+}
+
+Exprs structsAmong(Exprs values) {
+  std::erase_if(values, std::not_fn(isStruct));
+  return values;
+}
+
+/// The positions in `keyValues` of the fields by which an edge selects its messages: it knows them, and receives others.
+void addSelectingFields(const System &system, const Edge &edge, std::set<size_t> &fields) {
+  Expressions &expressions = *system.expressions;
+  const Exprs values = keyValues(expressions, edge);
+  const std::vector<const Type *> types = keyTypes(system, edge.port);
+  size_t position = edge.data.size();
+  for (const Expr *argument : structsAmong(edge.data))
+    for (const size_t end = position + scalarsOf(expressions, {argument}).size(); position < end; ++position)
+      if (types[position]->isFinite() && readsBinder(expressions, argument, edge) &&
+          !readsBinder(expressions, values[position], edge))
+        fields.insert(position);
+}
+
+/// Groups edges by which of their arguments, and of the given fields, they know before they have a partner.
+EdgesByKnowledge groupByKnowledge(const System &system, const std::vector<EdgeAt> &edges,
+                                  const std::set<size_t> &fields = {}) {
   Expressions &expressions = *system.expressions;
   EdgesByKnowledge groups;
   for (const EdgeAt at : edges) {
     const Edge &edge = *at.edge;
     const bool guarded = decidableGuards(expressions, edge).size() == edge.guards.size();
+    const Exprs values = fields.empty() ? edge.data : keyValues(expressions, edge);
     std::vector<size_t> known;
-    for (size_t i = 0; i < edge.data.size(); ++i)
-      if (const Expr *value = edge.data[i]; value->type->isScalar() && !readsBinder(expressions, value, edge) &&
-                                            !expressions.mentions(value, system.now) &&
-                                            (guarded || !expressions.ranges.mayFail(value)))
+    for (size_t i = 0; i < values.size(); ++i)
+      if (const Expr *value = values[i]; (i < edge.data.size() || fields.contains(i)) && value->type->isScalar() &&
+                                         !readsBinder(expressions, value, edge) &&
+                                         !expressions.mentions(value, system.now) &&
+                                         (guarded || !expressions.ranges.mayFail(value)))
         known.push_back(i);
     groups[known].push_back(at);
   }
@@ -228,8 +253,12 @@ public:
 private:
   void addPairings(const Synchronisation &handshake) {
     const std::array ports{handshake.parties[0].port, handshake.parties[1].port};
-    const EdgesByKnowledge rights = groupByKnowledge(system, edgesAt[ports[1]]);
-    for (const auto &[leftKnown, leftEdges] : groupByKnowledge(system, edgesAt[ports[0]])) {
+    std::set<size_t> fields;
+    for (const PortId port : ports)
+      for (const EdgeAt at : edgesAt[port])
+        addSelectingFields(system, *at.edge, fields);
+    const EdgesByKnowledge rights = groupByKnowledge(system, edgesAt[ports[1]], fields);
+    for (const auto &[leftKnown, leftEdges] : groupByKnowledge(system, edgesAt[ports[0]], fields)) {
       for (const auto &[rightKnown, rightEdges] : rights) {
         if (ports[0] == ports[1] && rightKnown < leftKnown)
           continue;
@@ -292,6 +321,37 @@ Exprs scalarsOf(Expressions &expressions, const Exprs &values) {
   return scalars;
 }
 
+Exprs keyValues(Expressions &expressions, const Edge &edge) {
+  Exprs values = edge.data;
+  for (const Expr *field : scalarsOf(expressions, structsAmong(edge.data))) {
+    values.push_back(field);
+    if (field->op != Op::Field || !readsBinder(expressions, field, edge))
+      continue;
+    for (const Expr *guard : edge.guards) {
+      if (guard->op != Op::Eq || std::ranges::count(guard->operands, field) == 0)
+        continue;
+      // A key has to be a value of its type, whatever the other guards say.
+      const Expr *known = guard->operands[guard->operands[0] == field ? 1 : 0];
+      if (field->type->isScalar() && field->type->isFinite() && !readsBinder(expressions, known, edge) &&
+          !expressions.ranges.mayFail(known) && expressions.ranges.bounds(known).low >= field->type->low &&
+          expressions.ranges.bounds(known).high <= field->type->high)
+        values.back() = known;
+    }
+  }
+  return values;
+}
+
+std::vector<const Type *> keyTypes(const System &system, PortId port) {
+  const std::vector<const Type *> &arguments = system.module().actions[system.ports[port].actions[0]].parameters;
+  std::vector<const Type *> types = arguments;
+  const std::function<void(const Type *)> addFields = [&](const Type *type) {
+    for (const Type *field : type->fields)
+      field->kind == TypeKind::Struct ? addFields(field) : types.push_back(field);
+  };
+  std::ranges::for_each(arguments, addFields);
+  return types;
+}
+
 std::optional<Edge> withoutListing(const System &system, const Populations &populations, EdgeAt at,
                                    const Directory &directory) {
   Expressions &expressions = *system.expressions;
@@ -308,8 +368,7 @@ std::optional<Edge> withoutListing(const System &system, const Populations &popu
                               populations.fixedValue(*listing.population, at.location, guard, tried)) > 0;
   });
   // The positions count scalars, which are the arguments themselves up to the first struct.
-  const auto firstStruct =
-      std::ranges::find(edge.data, TypeKind::Struct, [](const Expr *each) { return each->type->kind; });
+  const auto firstStruct = std::ranges::find_if(edge.data, isStruct);
   const std::vector<const Type *> &types = system.module().actions[system.ports[edge.port].actions[0]].parameters;
   std::vector<Binder> anyValues;
   for (const size_t position : directory.positions) {

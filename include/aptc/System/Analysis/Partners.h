@@ -15,7 +15,7 @@ struct Listing {
 
 /// A table from keys to components that exist from the start, which holds for a whole run.
 struct Directory {
-  std::vector<size_t> positions; ///< Of the keys: among the arguments of a handshake, or the scalars of a broadcast.
+  std::vector<size_t> positions; ///< Of the keys: in `keyValues` for a handshake, or in `scalarsOf` for a broadcast.
   std::vector<Bounds> bounds;    ///< No key lies outside these.
   std::vector<Listing> listings;
 
@@ -26,7 +26,7 @@ struct Directory {
 struct Pairing {
   const Synchronisation *synchronisation = nullptr;
   std::array<std::vector<EdgeAt>, 2> sides;
-  std::vector<size_t> keys; ///< The scalar arguments that all of them know.
+  std::vector<size_t> keys; ///< The positions in `keyValues` that all of them know.
   /// For a side on which no two components ever have the same keys: the one component for each.
   std::array<std::optional<Directory>, 2> owners;
   std::array<std::string, 2> whyNoOwners;
@@ -58,6 +58,12 @@ std::variant<Directory, std::string> findOwners(const System &system, const Popu
 /// directory. Nothing if the component has other listings, or the rest of the edge needs what those tests find out.
 std::optional<Edge> withoutListing(const System &system, const Populations &populations, EdgeAt at,
                                    const Directory &directory);
+
+/// What an edge can be looked up by: its arguments, and after them the scalars within those that are structs. Where a
+/// guard compares a field of a received struct with a known value, that value stands for the field.
+Exprs keyValues(Expressions &expressions, const Edge &edge);
+/// The declared types of those, for any edge at the port.
+std::vector<const Type *> keyTypes(const System &system, PortId port);
 
 /// The values with each struct replaced by its fields, again and again.
 Exprs scalarsOf(Expressions &expressions, const Exprs &values);
