@@ -1,13 +1,14 @@
 """Ways to write or to use a specification that must not be much dearer than the plainest one."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from harness import EXAMPLES, Bench, execute, ratio, require, section, table
 
 from .agreement import require_agreement, sample
-from .programs import HERE, STATISTICS, Program, nanoseconds, simulator, step_costs, step_loop
-from .suite import MODELS, PAR
+from .programs import HERE, STATISTICS, Program, costs, nanoseconds, simulator, step_costs, step_loop
+from .suite import MODELS, PAR, SUITE, wanted
 
 
 def rewritten(bench: Bench, source: Path, *changes: tuple[str, str]) -> Path:
@@ -39,6 +40,19 @@ def forms(bench: Bench) -> None:
         rows.append([f"{name}: {description}", step_loop(bench, source), nanoseconds(cost), nanoseconds(plain),
                      ratio(cost / plain)])
     table(["Model", "Loop", "A step", "Written plainly", "Ratio"], rows)
+
+
+@section("shorthand", "Examples with cases, loops and parts from the library, against the same written out")
+def shorthand(bench: Bench) -> None:
+    rows = []
+    for model in wanted(bench, SUITE):
+        example = EXAMPLES / model.source.name
+        if example == model.source or not example.exists():
+            continue
+        programs = [replace(model, source=source).build(bench) for source in (example, rewritten(bench, model.source))]
+        short, long = (cost.nanoseconds for cost in costs(bench, programs, same_amount=True))
+        rows.append([model.name, step_loop(bench, example), nanoseconds(short), nanoseconds(long), ratio(short / long)])
+    table(["Model", "Loop", "A step", "Written out", "Ratio"], rows)
 
 
 @section("jitter", "Exploring three periodic tasks with jitter")

@@ -18,9 +18,9 @@ MOST_STEPS = 100_000
 
 
 def closed_models() -> list[Model]:
-    sources = {model.source for model in SUITE}
+    names = {model.name for model in SUITE}
     return SUITE + [Model(source) for source in sorted(EXAMPLES.glob("*.aptc"))
-                    if source not in sources and not re.search(r"^input ", source.read_text(), flags=re.MULTILINE)]
+                    if source.stem not in names and not re.search(r"^input ", source.read_text(), flags=re.MULTILINE)]
 
 
 def trial(path: Path, model: Model, schedule: str) -> Any:

@@ -96,7 +96,7 @@ SUITE = [
 
 VARIANTS = [replace(SLIDING_WINDOW, tie_order="priority restart > get > put > lost > default > ack > frame > expire;")]
 
-WITHOUT_TWINS = [Model(EXAMPLES / "abp.aptc"), Model(EXAMPLES / "raft.aptc"), Model(MODELS / "spawn.aptc")]
+WITHOUT_TWINS = [Model(EXAMPLES / "abp.aptc"), Model(MODELS / "spawn.aptc")]
 
 
 def wanted(bench: Bench, models: list[Model]) -> list[Model]:

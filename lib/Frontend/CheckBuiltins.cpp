@@ -144,6 +144,8 @@ Operand Checker::checkSize(const ast::Expr &node, const Type *) {
   const int64_t capacity = container->type->length;
   const Site site = siteOf(node);
   const Expr *length = nullptr;
+  if (container->type->isFlagSet() && name == "empty")
+    return {build.make(Op::Eq, module.boolType, {container, build.someValueOf(container->type)}, site)};
   if (container->type->isFlagSet()) {
     const Loop loop = loopOverPositions(container, site);
     const Variable *total = module.addVariable("total", module.intType, site.loc);

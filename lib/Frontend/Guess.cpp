@@ -61,15 +61,22 @@ public:
       const bool isInType = listsActions || is(keyword(), {"type"}) || is(*bracket - 1, {":", "of"});
       return isInType && !isTyped ? std::optional(xref::Kind::Member) : std::nullopt;
     }
-    // After any other opening parenthesis, a name and a colon are a value and its type.
-    const bool binds = is(token - 1, {","}) || token == keyword() + 3 || is(token - 2, {"?", "fold"});
-    return isTyped && binds ? std::optional(xref::Kind::Variable) : std::nullopt;
+    // After a parenthesis that follows no name, a name and a colon are a value and its type.
+    const bool binds = is(token - 1, {","}) || is(token - 2, {"?", "fold", "]"}) ||
+                       (token > statement.first + 1 && index.tokens[token - 2].keyword.empty()) || token == keyword() + 3;
+    if (!isTyped || !binds)
+      return std::nullopt;
+    return is(keyword(), {"type"})                                   ? xref::Kind::Field
+           : is(token + 2, {"chan", "act"}) && is(token + 3, {"("}) ? kindDefinedBy(index.tokens[token + 2].keyword)
+                                                                     : xref::Kind::Variable;
   }
 
   /// How well a definition fits a use at the token: 0 if it cannot be meant, and more the likelier it is.
   [[nodiscard]] int fitness(xref::TokenId token, const xref::Definition &definition) const {
     const bool isApplied = is(token + 1, {"("});
     const SourceLoc loc = index.tokens[token].range.begin;
+    if (definition.isLocal() && !(definition.scope.begin <= loc && loc < definition.scope.end))
+      return 0;
     switch (definition.kind) {
     case xref::Kind::Field:
       if (is(token + 1, {":="}) || (is(token + 1, {":"}) && is(token - 1, {"{", ","})))
@@ -78,15 +85,16 @@ public:
         return std::ranges::count(whole->members, definition.name) > 0 ? 5 : 1;
       return is(token - 1, {"."}) ? 1 : 0;
     case xref::Kind::Variable:
-      return !isApplied && definition.scope.begin <= loc && loc < definition.scope.end ? 4 : 0;
+      return isApplied ? 0 : 4;
     case xref::Kind::Type:
       return is(token - 1, {":", "of"}) || is(keyword(), {"act", "chan"}) ? 5 : 2;
     case xref::Kind::Channel:
       return is(token + 1, {"!", "?"}) ? 5 : 2;
     case xref::Kind::Constant:
     case xref::Kind::Param:
-    case xref::Kind::Member:
       return isApplied ? 0 : 2;
+    case xref::Kind::Member:
+      return !isApplied ? 2 : hasFields(definition) ? 1 : 0;
     case xref::Kind::Function:
     case xref::Kind::Action:
     case xref::Kind::Process:
@@ -99,6 +107,10 @@ public:
   }
 
 private:
+  [[nodiscard]] bool hasFields(const xref::Definition &member) const {
+    return member.token + 1 < index.tokens.size() && index.tokens[member.token + 1].keyword == "(";
+  }
+
   const xref::Index &index;
   const xref::Statement &statement;
   const SourceManager &sources;
@@ -110,7 +122,7 @@ class UseGuesser {
 public:
   UseGuesser(xref::Index &index, const SourceManager &sources) : index(index), sources(sources) {
     for (xref::DefinitionId id = 0; id < index.definitions.size(); ++id)
-      if (index.definitions[id].kind != xref::Kind::Variable)
+      if (!index.definitions[id].isLocal())
         globals[index.definitions[id].name].push_back(id);
     for (const BuiltinWord &builtin : builtinWords(Slot::Unknown))
       builtins.insert(builtin.word);
@@ -127,7 +139,7 @@ public:
       DefinitionsByName variables;
       for (; nextDefinition < index.definitions.size() && index.definitions[nextDefinition].token <= statement.last;
            ++nextDefinition) {
-        if (xref::Definition &definition = index.definitions[nextDefinition]; definition.kind == xref::Kind::Variable) {
+        if (xref::Definition &definition = index.definitions[nextDefinition]; definition.isLocal()) {
           variables[definition.name].push_back(nextDefinition);
           guessType(view, statement, definition);
         }
@@ -213,6 +225,8 @@ std::vector<xref::Definition> guessDefinitions(const xref::Index &index, const s
       if (!kind)
         continue;
       guessed.push_back({*kind, std::move(name), token});
+      if ((kind == xref::Kind::Channel || kind == xref::Kind::Action) && view.is(view.keyword(), {"proc"}))
+        guessed.back().scope = {index.tokens[token].range.begin, index.rangeOf(statement).end};
       // The variable of a `for` is used before it is bound.
       if (bracket && view.is(token - 1, {"for"}))
         guessed.back().scope = {index.tokens[*bracket].range.begin, index.rangeOf(statement).end};

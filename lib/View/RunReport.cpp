@@ -10,17 +10,26 @@
 namespace aptc::view {
 namespace {
 
-/// `name` or `name(argument, ...)`.
+/// `name` or `name(argument, ...)`. A struct in braces has no name, and its fields are its arguments.
 struct Application {
   std::string name;
   std::vector<std::string> arguments;
 
   explicit Application(std::string text) {
     std::erase_if(text, [](char letter) { return letter == ' ' || letter == '\t'; });
+    if (text.starts_with('{') && text.ends_with('}')) {
+      for (const std::string &field : rt::splitList(std::string_view(text).substr(1, text.size() - 2)))
+        arguments.push_back(field.substr(field.find(':') + 1));
+      return;
+    }
     const size_t open = text.find('(');
     name = text.substr(0, text.ends_with(')') ? open : std::string::npos);
     if (name.size() + 2 < text.size())
       arguments = rt::splitList(std::string_view(text).substr(open + 1, text.size() - open - 2));
+  }
+
+  [[nodiscard]] bool mentions(const std::string &word) const {
+    return std::ranges::any_of(arguments, [&](auto &each) { return each == word || Application(each).mentions(word); });
   }
 };
 
@@ -53,7 +62,7 @@ struct TraceMeasure {
       held = measure.arguments[1];
     for (const Application &pattern : patterns)
       for (const std::string &variable : {held, by})
-        if (!variable.empty() && std::ranges::count(pattern.arguments, variable) == 0)
+        if (!variable.empty() && !pattern.mentions(variable))
           throw rt::ParseError(rt::inQuotes(variable) + " is no argument of " + rt::inQuotes(pattern.name) + " in " +
                                rt::inQuotes(text));
   }
@@ -66,15 +75,15 @@ struct Effect {
   std::string part;  ///< The value of `by`.
 };
 
-std::optional<Effect> effectOf(const TraceMeasure &measure, size_t index, const Application &action) {
-  const Application &pattern = measure.patterns[index];
-  if (action.name != pattern.name ||
-      (!pattern.arguments.empty() && pattern.arguments.size() != action.arguments.size()))
-    return std::nullopt;
-  Effect effect{index, index == 0 ? 1.0 : -1.0};
+/// Notes in `effect` what the variables of the measure stand for.
+bool fits(const TraceMeasure &measure, const Application &pattern, const Application &value, Effect &effect) {
+  const bool isStruct = value.name.empty() && !pattern.arguments.empty();
+  if ((value.name != pattern.name && !isStruct) ||
+      (!pattern.arguments.empty() && pattern.arguments.size() != value.arguments.size()))
+    return false;
   for (size_t i = 0; i < pattern.arguments.size(); ++i) {
     const std::string &wanted = pattern.arguments[i];
-    const std::string &given = action.arguments[i];
+    const std::string &given = value.arguments[i];
     if (wanted == measure.by)
       effect.part = given;
     if (wanted == measure.held) {
@@ -84,10 +93,16 @@ std::optional<Effect> effectOf(const TraceMeasure &measure, size_t index, const 
                              rt::inQuotes(given));
       effect.amount = *number;
     }
-    if (wanted != "_" && wanted != measure.by && wanted != measure.held && wanted != given)
-      return std::nullopt;
+    if (wanted != "_" && wanted != measure.by && wanted != measure.held && wanted != given &&
+        !fits(measure, Application(wanted), Application(given), effect))
+      return false;
   }
-  return effect;
+  return true;
+}
+
+std::optional<Effect> effectOf(const TraceMeasure &measure, size_t index, const Application &action) {
+  Effect effect{index, index == 0 ? 1.0 : -1.0};
+  return fits(measure, measure.patterns[index], action, effect) ? std::optional(effect) : std::nullopt;
 }
 
 /// A value over time: each point holds until the next, and the last point marks the end.

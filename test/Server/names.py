@@ -34,6 +34,29 @@ class References(ServerTest):
         self.check("type A = {«x», y}; type B = {x, z}; const P: A = «x»; const Q: B = x;")
         self.check("act a({«x», y}), b({«x», y}); init a(«x») . b(«x»);")
 
+    def test_shorthand(self):
+        self.check("act a(int); proc P(n: int) = let «n» = n + 1 in a(«n») . a(«n») + a(n);")
+        self.check("act a(int); init each(a(«j») for «j»: 0..3 if «j» != 1) . choose { j: a(j) for j: 1..2 };")
+        self.check("type M = {«ask»(k: int), stop}; chan c(M);"
+                   "proc P(m: M) = [m is «ask»] -> c?(«ask»(_)) . match m { «ask»(j): c!(«ask»(j)), _: tau };")
+        self.check("type M = {ask(«k»: int), stop}; func f(m: M): int = match m { ask(k): k + m.«k», _: 0 };")
+        self.check("type M = {ask(k: int), stop}; func f(m: M): int = match m { ask(«k»): «k» + m.k, _: 0 };")
+        self.check("type S = struct { «k»: int }; act a(S); measure m = count(a({«k»: 1}));"
+                   "func f(s: array[2] of S): S = s[0]{«k» := 1};")
+
+    def test_generic_parts(self):
+        uses = "chan c(int), d(bool); init P(c, 1) ||| P(d, true);"
+        self.check("proc P[«T»](to: chan(«T»), x: «T») = to!(x); type T = bool;" + uses)
+        self.check("proc P[T](«to»: chan(T), x: T) = «to»!(x) . P(«to», x); chan to;" + uses)
+        self.check("proc Unused[T](«x»: T) = Unused(«x»);")
+        self.check("chan c; init (chan «c» in («c»! ||| «c»?)) . c!;")
+
+    def test_definition_in_the_library(self):
+        self.open('import "std/net.aptc" as net; chan a(int); init net::Li‸nk(a, a, constant(1));')
+        found = self.ask("definition")
+        lines = Path(found["uri"].removeprefix("file://")).read_text().splitlines()
+        self.assertTrue(lines[found["range"]["start"]["line"]].startswith("proc Link[T]("))
+
     def test_words_of_the_language_are_not_references(self):
         self.check("unit 1 s; act «s»; init «s» . missing;")
         self.check("act «timeout»; init timeout(1, «timeout»);")
@@ -158,6 +181,11 @@ class Hover(ServerTest):
             ("type M = struct { k: bool }; func f(m: M): bool = m.‸k;", ["k: bool"]),
             ("proc P(n: int, b: bool) = . ;\ninit ‸P(1, true);", ["proc P(n: int, b: bool)"]),
             ("act a; property ‸p = never a;", ["property p = never a"]),
+            ("func f(s: set of bool): int = let t = insert(s, true) in len(‸t);", ["t: set of bool"]),
+            ("type M = {ask(k: 0..3), stop}; func f(m: M): int = match m { ask(j): ‸j, _: 0 };", ["j: 0..3"]),
+            ("proc P[T](to: chan(T), x: T) = ‸to!(x);", ["to: chan(T)", "- Sent by `P`."]),
+            ("proc P[T, N: int](to: chan(T)) = to?(_); chan c(int); init ‸P[int, 1](c);",
+             ["proc P[T, N: int](to: chan(T))"]),
         ]:
             self.assertEqual(self.hover(text), expected)
 
@@ -210,6 +238,10 @@ class Completion(ServerTest):
             ("proc P(b: Box) = put(b.msg, b.msg.s‸);", {"seq", "kind"}, None),
             ("func f(all: list[2] of Box): int = all[0].‸msg.seq;", {"msg"}, None),
             ("init draw x ~ ‸", set(), "exponential"),
+            ("init draw x ~ ‸", set(), "pareto"),
+            ("proc P(to: chan(int)) = let k = 1 in ‸", {"put", "link", "Idle", "P", "to"}, "each"),
+            ("proc P(to: chan(int)) = let k = 1 in to!(‸", self.DATA | {"k"}, "insert"),
+            ("type M = {ask(from: int), tell(ok: bool)}; func f(m: M): int = m.‸", {"from", "ok"}, None),
             ("timing ‸", set(), "continuous"),
             ("measure m = ‸", set(), "latency"),
             ("property p = ‸", {"put", "link"}, "eventually"),
@@ -247,6 +279,8 @@ class Completion(ServerTest):
     def test_signature_help(self):
         for text, label, active in [("init put(Msg(1, red), ‸", "act put(Msg, int)", "int"),
                                     ("init put(Msg(1, ‸", "type Msg = struct { seq: int, kind: Kind }", "kind: Kind"),
+                                    ("type M = {ask(i: int, b: bool)}; const X: M = ask(1, ‸", "ask(i: int, b: bool): M",
+                                     "b: bool"),
                                     ("init link!((‸", "chan link(Msg)", "Msg"),
                                     ("proc P(a: int, b: bool) = P(1, ‸", "proc P(a: int, b: bool)", "b: bool")]:
             self.open(self.HEAD + text)
