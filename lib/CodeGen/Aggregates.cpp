@@ -25,6 +25,18 @@ Extent elementExtent(const Type *type, Value *index) {
   return {{first, {{index, size}}}, size, first, type->width};
 }
 
+/// The condition on the accumulator alone under which a round of the fold can change it, or null. Once that fails, it
+/// fails in every later round, so the loop may end.
+const Expr *searchGoesOn(Expressions &expressions, const Expr *fold) {
+  const Expr *body = fold->operands[3];
+  if (!fold->type->isScalar() || body->op != Op::If || body->operands[2] != expressions.use(fold->accumulator))
+    return nullptr;
+  const Expr *test = body->operands[0];
+  while (test->op == Op::And)
+    test = test->operands[0];
+  return expressions.mentions(test, fold->accumulator) && !expressions.mentions(test, fold->variable) ? test : nullptr;
+}
+
 } // namespace
 
 void Emitter::requireElement(const Expr *update, Value *index, Value *length) {
@@ -164,6 +176,8 @@ void Emitter::runFold(const Expr *expr, Value *place, Value *low, Value *high) {
   const Scope scope(*this);
   llvm::DenseSet<const Expr *> seen;
   buildAhead(expr->operands[3], seen);
+  const Expr *goesOn = searchGoesOn(unit.kernel.expressions, expr);
+  llvm::BasicBlock *found = goesOn != nullptr ? block("found") : nullptr;
   loop(low, high, [&](Value *index) {
     // Inlining can put a fold inside itself; what was emitted for the outer one must not serve the inner.
     if (lookup(accumulator).base != nullptr)
@@ -172,8 +186,17 @@ void Emitter::runFold(const Expr *expr, Value *place, Value *low, Value *high) {
           remember(emitted, {});
     bind(expr->variable, index);
     bindMemory(expr->accumulator, place, 0);
+    if (goesOn != nullptr) {
+      llvm::BasicBlock *searching = block("searching");
+      ir.CreateCondBr(test(goesOn), searching, found);
+      ir.SetInsertPoint(searching);
+    }
     accumulate(expr->operands[3], accumulator, place);
   });
+  if (goesOn != nullptr) {
+    ir.CreateBr(found);
+    ir.SetInsertPoint(found);
+  }
 }
 
 void Emitter::accumulate(const Expr *body, const Expr *accumulator, Value *place) {

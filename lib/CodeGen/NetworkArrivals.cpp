@@ -196,9 +196,7 @@ void NetworkEmitter::tryStraightOn(sys::LocationId id, const std::vector<int32_t
       else
         ir.CreateBr(wait);
     };
-    const auto foundIf = [&](size_t offset) {
-      branch(ir.CreateIsNotNull(loadAt(slotFor(offer), offset)), found);
-    };
+    const auto foundIf = [&](size_t offset) { branch(ir.CreateIsNotNull(loadAt(slotFor(offer), offset)), found); };
     locate(offer.step.loc);
     const bool isKnownOpen = woken && offers.size() == 1 && wakesOnlyFor(plan, offer);
     branch(isKnownOpen ? ir.getTrue() : isOpen(offer.step.condition, offer.step.timing, now), [&] {

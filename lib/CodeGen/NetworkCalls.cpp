@@ -64,8 +64,8 @@ void NetworkEmitter::emitReady(const plan::Rendezvous &rendezvous) {
       branch(isOpen(offer.step.condition, offer.step.timing, now), [&] {
         Value *suits = ir.getTrue();
         for (unsigned i = 0; i < rendezvous.keys.size() && !rendezvous.keysImplied; ++i)
-          suits = ir.CreateAnd(ir.CreateICmpEQ(value(keysOf(offer)[rendezvous.keys[i]]), function->getArg(2 + i)),
-                               suits);
+          suits =
+              ir.CreateAnd(ir.CreateICmpEQ(value(keysOf(offer)[rendezvous.keys[i]]), function->getArg(2 + i)), suits);
         ir.CreateRet(ir.CreateSelect(suits, word(id), word(-1)));
       });
     }

@@ -119,7 +119,9 @@ private:
   Value *slotAt(const plan::Rendezvous &rendezvous, Value *index);
   Value *slotFor(int32_t rendezvous, const Exprs &data);
   Value *slotFor(const plan::Offer &offer) { return slotFor(offer.rendezvous, keysOf(offer)); }
-  [[nodiscard]] Exprs keysOf(const plan::Offer &offer) const { return sys::keyValues(*system.expressions, *offer.edge); }
+  [[nodiscard]] Exprs keysOf(const plan::Offer &offer) const {
+    return sys::keyValues(*system.expressions, *offer.edge);
+  }
   /// The place of the keys in a directory. `inside` receives one bit: whether they lie within its bounds.
   Value *indexIn(const sys::Directory &directory, const Exprs &keys, Value *&inside);
   std::vector<Value *> valuesOf(const Exprs &exprs);

@@ -36,8 +36,7 @@ void NetworkEmitter::noteArrival(sys::LocationId id, Value *mark, Value *now) {
             under(announces ? rt::PacedLate : 0, [&] {
               const Opening next = opening(caller->step.condition, caller->step.timing, now);
               when(next.possible, [&] {
-                service("aptc_driver_announce", {slotFor(*caller), next.time,
-                                                 word(isAtPoint(plan, *caller) ? 1 : 0)});
+                service("aptc_driver_announce", {slotFor(*caller), next.time, word(isAtPoint(plan, *caller) ? 1 : 0)});
               });
             });
           });
@@ -102,9 +101,8 @@ void NetworkEmitter::passGate(int32_t id, Value *mark, Value *now) {
       const plan::Offer &rival = plan.offers[each];
       branch(ir.CreateAnd(endsLater, isOpen(rival.step.condition, rival.step.timing, now)), [&] {
         const size_t partners = offsetof(rt::Slot, count) + sizeof(uint32_t) * (1 - rival.side);
-        branch(rival.kind == OfferKind::Call
-                   ? ir.CreateIsNotNeg(askHost(rival, hostOf(rival)))
-                   : ir.CreateIsNotNull(loadAt(slotFor(rival), partners)),
+        branch(rival.kind == OfferKind::Call ? ir.CreateIsNotNeg(askHost(rival, hostOf(rival)))
+                                             : ir.CreateIsNotNull(loadAt(slotFor(rival), partners)),
                yield);
       });
     }
@@ -153,9 +151,7 @@ void NetworkEmitter::passGate(const plan::Meeting &meeting, int32_t caller, Valu
   under(rendezvous.isStar && !isAtPoint(plan, offer) ? rt::PacedLate : 0, [&] {
     forget();
     begin(offer.location);
-    addTo(field(address(slotFor(offer)),
-                sizeof(rt::Parking) + offsetof(rt::Horizon, patient)),
-          -1);
+    addTo(field(address(slotFor(offer)), sizeof(rt::Parking) + offsetof(rt::Horizon, patient)), -1);
   });
 }
 
@@ -171,8 +167,7 @@ void NetworkEmitter::emitHorizon(const plan::Rendezvous &rendezvous) {
     for (const int32_t each : plan.places[id].offers)
       if (const plan::Offer &offer = plan.offers[each]; isRayOfStar(plan, offer, OfferKind::Host))
         when(isOpen(offer.step.condition, offer.step.timing, now), [&] {
-          Value *end =
-              service("aptc_driver_horizon", {slotFor(offer), arrivedAt}, unit.word);
+          Value *end = service("aptc_driver_horizon", {slotFor(offer), arrivedAt}, unit.word);
           ir.CreateStore(ir.CreateBinaryIntrinsic(llvm::Intrinsic::smax, end, load(latest)), latest);
         });
     ir.CreateRet(load(latest));

@@ -151,9 +151,7 @@ void NetworkEmitter::postListeners(sys::LocationId id) {
       continue;
     }
     const auto listen = [&](Value *slot) { service("aptc_driver_listen", {slot, self, postingCell(offer)}); };
-    branch(
-        opening(known, {}, word(0)).possible, [&] { listen(slotFor(offer)); },
-        [&] { listen(word(0)); });
+    branch(opening(known, {}, word(0)).possible, [&] { listen(slotFor(offer)); }, [&] { listen(word(0)); });
   }
 }
 

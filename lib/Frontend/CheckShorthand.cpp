@@ -123,7 +123,8 @@ const Term *Checker::checkSumOverCollection(const ast::Term &node) {
     const Expr *before = fold(module, Op::Sub, module.intType, {position, build.integer(1)});
     const Expr *isNew =
         fold(module, Op::Ne, module.boolType, {loop.item, substitute(module, loop.item, {{loop.counter, before}})});
-    filter = fold(module, Op::Or, module.boolType, {fold(module, Op::Eq, module.boolType, {position, loop.low}), isNew});
+    filter =
+        fold(module, Op::Or, module.boolType, {fold(module, Op::Eq, module.boolType, {position, loop.low}), isNew});
   }
   Term sum{.kind = TermKind::Sum,
            .loc = node.name.range.begin,
@@ -169,7 +170,8 @@ const Term *Checker::checkChoose(const ast::Term &node) {
       Loop &loop = loops[i] = openTermLoop(*generator, now);
       count = loop.counter ? std::max<__int128>(roughBounds(*loop.high).high - roughBounds(*loop.low).low + 1, 0) : 1;
       if (count * context->branches > limits::Branches) {
-        error(diag::TooManyBranches, generator->variable.range, limits::Branches);
+        error(diag::TooManyBranches, generator->variable.range, limits::Branches)
+            .note(diag::Advice, {}, "there is a branch for each value that the types of the range's ends allow");
         loop = {};
         count = 1;
       }

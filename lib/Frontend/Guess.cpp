@@ -51,7 +51,8 @@ public:
       return std::nullopt;
     if (token == keyword() + 1 || (listsActions && !bracket && is(token - 1, {","})))
       return kindDefinedBy(index.tokens[keyword()].keyword);
-    if (is(token - 1, {"integral", "initial", "draw", "for", "let"}) || ((isTyped || is(token + 1, {"in"})) && is(token - 1, {"sum", "par"})))
+    if (is(token - 1, {"integral", "initial", "draw", "for", "let"}) ||
+        ((isTyped || is(token + 1, {"in"})) && is(token - 1, {"sum", "par"})))
       return xref::Kind::Variable;
     if (!is(token - 1, {"(", "{", ","}))
       return std::nullopt;
@@ -63,12 +64,13 @@ public:
     }
     // After a parenthesis that follows no name, a name and a colon are a value and its type.
     const bool binds = is(token - 1, {","}) || is(token - 2, {"?", "fold", "]"}) ||
-                       (token > statement.first + 1 && index.tokens[token - 2].keyword.empty()) || token == keyword() + 3;
+                       (token > statement.first + 1 && index.tokens[token - 2].keyword.empty()) ||
+                       token == keyword() + 3;
     if (!isTyped || !binds)
       return std::nullopt;
-    return is(keyword(), {"type"})                                   ? xref::Kind::Field
+    return is(keyword(), {"type"})                                  ? xref::Kind::Field
            : is(token + 2, {"chan", "act"}) && is(token + 3, {"("}) ? kindDefinedBy(index.tokens[token + 2].keyword)
-                                                                     : xref::Kind::Variable;
+                                                                    : xref::Kind::Variable;
   }
 
   /// How well a definition fits a use at the token: 0 if it cannot be meant, and more the likelier it is.

@@ -136,9 +136,40 @@ private:
     return any;
   }
 
+  /// The branches of a `choose` with `for` are calls that differ only in a last argument, which counts up. Many of them
+  /// become one call that computes it from the number of the branch. Null for any other branches.
+  const Node *countingCall(const Node *choose, const Expr *index, size_t first, size_t end) {
+    constexpr size_t fewest = 9;
+    const auto calls = std::span(choose->operands).subspan(first, end - first);
+    Node call = *calls[0];
+    if (calls.size() < fewest || call.kind != NodeKind::Call || call.exprs.empty() || call.exprs.back() == nullptr)
+      return nullptr;
+    const Type *type = kernel.definitions[call.definition].parameters.back()->type;
+    const int64_t low = call.exprs.back()->value;
+    Wide next = low;
+    const auto continues = [&](const Node *each) {
+      return each->kind == NodeKind::Call && each->definition == call.definition && each->time == call.time &&
+             each->origin == call.origin && each->component == call.component &&
+             std::equal(call.exprs.begin(), call.exprs.end() - 1, each->exprs.begin()) &&
+             each->exprs.back()->op == Op::Literal && each->exprs.back()->value == next++;
+    };
+    if ((type->kind != TypeKind::Int && type->kind != TypeKind::Range) || !std::ranges::all_of(calls, continues))
+      return nullptr;
+    // The bounds show that neither the sum nor the conversion can fail.
+    const Type *whole = kernel.module.intType;
+    const Expr *from = expressions.integer(static_cast<int64_t>(first));
+    const Expr *value = expressions.make(Op::Sub, whole, {expressions.make(Op::Max, whole, {index, from}), from});
+    value = expressions.make(Op::Min, whole, {value, expressions.integer(std::ssize(calls) - 1)});
+    value = expressions.make(Op::Add, whole, {value, expressions.integer(low)});
+    call.exprs.back() = type == whole ? value : expressions.make(Op::Convert, type, {value});
+    return kernel.add(std::move(call));
+  }
+
   const Node *branches(const Node *choose, const Expr *index, size_t first, size_t end) {
     if (end - first == 1)
       return choose->operands[first];
+    if (const Node *call = countingCall(choose, index, first, end))
+      return call;
     const size_t middle = (first + end) / 2;
     const Expr *isEarly = expressions.compare(Op::Lt, index, expressions.integer(static_cast<int64_t>(middle)));
     const Node *early = branches(choose, index, first, middle);

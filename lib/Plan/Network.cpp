@@ -157,7 +157,8 @@ private:
   /// Drops the assumed equations, and those between an expression and itself, which stay if the expression can fail.
   static void dropTruths(Exprs &guards, const Exprs &assumed = {}) {
     std::erase_if(guards, [&](const Expr *guard) {
-      return (guard->op == Op::Eq && guard->operands[0] == guard->operands[1]) || std::ranges::count(assumed, guard) > 0;
+      return (guard->op == Op::Eq && guard->operands[0] == guard->operands[1]) ||
+             std::ranges::count(assumed, guard) > 0;
     });
   }
 

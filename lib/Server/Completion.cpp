@@ -212,7 +212,8 @@ json::Value describeCall(const Subject &subject, SourceLoc loc) {
     depth -= syntax::bracketStep(keyword);
     if (depth >= 0)
       continue;
-    const xref::Occurrence *callee = snapshot.index().occurrenceOf(calleeBefore(snapshot, token, lead.statement->first));
+    const xref::Occurrence *callee =
+        snapshot.index().occurrenceOf(calleeBefore(snapshot, token, lead.statement->first));
     if (keyword == "(" && callee && callee->use != xref::Use::Defines) {
       const Signature signature = signatureOf(snapshot, snapshot.index().definitions[callee->definition]);
       json::Array parameters;

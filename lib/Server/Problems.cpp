@@ -24,8 +24,8 @@ std::optional<SourceRange> importLeadingTo(const Subject &subject, FileId file) 
   return std::nullopt;
 }
 
-/// An error in an imported file is shown where the part that has it is used, or else on the import. Nothing for one that
-/// does not concern the document.
+/// An error in an imported file is shown where the part that has it is used, or else on the import. Nothing for one
+/// that does not concern the document.
 std::optional<json::Value> present(const Subject &subject, const Diagnostic &diagnostic,
                                    const ClientAbilities &client) {
   enum : uint8_t { Error = 1, Warning = 2, UnnecessaryTag = 1 };

@@ -80,7 +80,7 @@ std::pair<TokenId, TokenId> extentOf(const Snapshot &snapshot, const xref::Defin
   if (definition.kind == Kind::Action || definition.kind == Kind::Channel)
     return {definition.token, endOfItem(snapshot, definition.token + 1, statement) - 1};
   return isTopLevel(definition) ? std::pair(statement.first, statement.last)
-                                     : std::pair(definition.token, definition.token);
+                                : std::pair(definition.token, definition.token);
 }
 
 Signature signatureOf(const Snapshot &snapshot, const xref::Definition &definition) {
@@ -97,7 +97,8 @@ Signature signatureOf(const Snapshot &snapshot, const xref::Definition &definiti
   const bool isTyped = definition.token < statement.last && snapshot.keywordAt(definition.token + 1) == ":";
   if (isTyped && !isTopLevel(definition) && (isInGeneric || (!definition.type && !statement.isBroken))) {
     TokenId end = definition.token + 1;
-    for (const TokenId last = endOfItem(snapshot, end, statement); end < last && snapshot.keywordAt(end) != "." && snapshot.keywordAt(end) != "if";)
+    for (const TokenId last = endOfItem(snapshot, end, statement);
+         end < last && snapshot.keywordAt(end) != "." && snapshot.keywordAt(end) != "if";)
       ++end;
     return {spell(snapshot, definition.token, end)};
   }
@@ -113,7 +114,8 @@ Signature signatureOf(const Snapshot &snapshot, const xref::Definition &definiti
     break;
   case Kind::Function:
     addParameters(snapshot, definition, signature);
-    if (const TokenId equals = endOfItem(snapshot, definition.token + 1, statement); isInGeneric && equals <= statement.last) {
+    if (const TokenId equals = endOfItem(snapshot, definition.token + 1, statement);
+        isInGeneric && equals <= statement.last) {
       TokenId colon = equals;
       for (int depth = 0; colon > definition.token && (depth != 0 || snapshot.keywordAt(colon) != ":");)
         depth += syntax::bracketStep(snapshot.keywordAt(--colon));

@@ -78,7 +78,8 @@ Snapshot::Snapshot(const std::string &path, const Files &files, const Drafts &dr
   for (FileId file = 0; file < sources.fileCount(); ++file) {
     const std::string &name = sources.name(file);
     if (const std::string_view text = sources.text(file); name.starts_with(CarriedFolder)) {
-      parts.push_back({name, uriOfCarriedFile(name.substr(CarriedFolder.size()), text), PositionMap(text, text, false)});
+      parts.push_back(
+          {name, uriOfCarriedFile(name.substr(CarriedFolder.size()), text), PositionMap(text, text, false)});
       continue;
     }
     const std::string &identity = stamps.at(name).identity;

@@ -346,7 +346,8 @@ bool isRuledOut(Expressions &expressions, const Expr *guard, const Exprs &others
   };
   // The `else` of `if a and b` has the guard `not a or not b`.
   const auto fails = [&](const Expr *operand) { return isRuledOut(expressions, operand, others); };
-  return std::ranges::count(others, expressions.negate(guard)) > 0 || (ours && std::ranges::any_of(others, liesApart)) ||
+  return std::ranges::count(others, expressions.negate(guard)) > 0 ||
+         (ours && std::ranges::any_of(others, liesApart)) ||
          (guard->op == Op::Or && std::ranges::all_of(guard->operands, fails));
 }
 
@@ -375,7 +376,8 @@ bool coverBySplitting(Expressions &expressions, const std::vector<Exprs> &cases)
           return each == guard || guardsExclude(expressions, {guard}, {expressions.negate(each)});
         });
     // Splitting only on a guard that settles the question or rules a case out keeps the work small.
-    return (rest.size() < cases.size() || std::ranges::any_of(rest, &Exprs::empty)) && coverBySplitting(expressions, rest);
+    return (rest.size() < cases.size() || std::ranges::any_of(rest, &Exprs::empty)) &&
+           coverBySplitting(expressions, rest);
   };
   return coverWhen(cases[0][0]) && coverWhen(expressions.negate(cases[0][0]));
 }

@@ -30,7 +30,8 @@ Exprs structsAmong(Exprs values) {
   return values;
 }
 
-/// The positions in `keyValues` of the fields by which an edge selects its messages: it knows them, and receives others.
+/// The positions in `keyValues` of the fields by which an edge selects its messages: it knows them, and receives
+/// others.
 void addSelectingFields(const System &system, const Edge &edge, std::set<size_t> &fields) {
   Expressions &expressions = *system.expressions;
   const Exprs values = keyValues(expressions, edge);

@@ -90,8 +90,7 @@ TEST(Sample, Gamma) {
 }
 
 TEST(Sample, Pareto) {
-  expectDistribution(Distribution::Pareto, 1.5, 2, {2, 2.1, 4, 500},
-                     [](double x) { return 1 - std::pow(2 / x, 1.5); });
+  expectDistribution(Distribution::Pareto, 1.5, 2, {2, 2.1, 4, 500}, [](double x) { return 1 - std::pow(2 / x, 1.5); });
 }
 
 TEST(Sample, Triangular) {
