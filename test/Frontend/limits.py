@@ -4,8 +4,8 @@ import subprocess
 
 HEADER = "act a, d(int);\n"
 
-# A `match` on nine pigeons in eight holes, with an arm for each way to share a hole. It misses no case, but that is hard
-# to show.
+# A `match` on nine pigeons in eight holes, with an arm for each way to share a hole. It misses no case, but that is
+# hard to show.
 HOLES = [f"h{hole}" for hole in range(8)]
 ARMS = ["nests(" + ", ".join(hole if k in (i, j) else "_" for k in range(9)) + "): 1"
         for hole in HOLES for i in range(9) for j in range(i)]

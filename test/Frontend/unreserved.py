@@ -22,12 +22,14 @@ USES = [
     "type T = {@, other}; act a(T); init a(@) . [@!=other] -> a(other);",
     "type T = struct { @: int }; act a(int); proc P(t: T) = a(t.@) . P(t{@ := 2}); init P({@: 1});",
     "act a(int); proc P(@: int) = a(@) . [@!=1] -> delay(@, P(@ + 1)); init sum @: 0..2 . P(@);",
-    "act a(int); proc P(@: int, l: list[2] of int) = a(sum(x + @ for x in l)) . a(if @ > 1 then @ else -@); init P(1, []);",
+    "act a(int); proc P(@: int, l: list[2] of int) = a(sum(x + @ for x in l)) . a(if @ > 1 then @ else -@);"
+    "init P(1, []);",
     "type T = struct { x: int }; act a(int); proc P(@: T) = a(@{x := 2}.x) . a(@.x) . P(@{x := 1}); init P({x: 1});",
     "act a, b; proc @(n: int) = a; init @(1) . (@(2) + b) ||| @(3) . choose { 1: @(4), 2: b };",
     "chan @(int); act a(int); init @!(1) ||| @?(x: int) . a(x);",
     "act a(int); const @: int = 2; init sum x: 0..@ . par y: @..3 . [x < @] -> choose { @: a(x), 1: a(y) };",
-    "act a(int); type @ = array[2] of bool; type L = list[2] of @; proc P(l: L, x: @) = a(len(l)); init P([], fill(true));",
+    "act a(int); type @ = array[2] of bool; type L = list[2] of @; proc P(l: L, x: @) = a(len(l));"
+    "init P([], fill(true));",
     "act @(int), b; measure m = value(@(x), x) by x; property p = @(x) leads to b within 1; init @(1) . b;",
     "act a; init integral @ in [0, 2] . delay(@, a) . draw @ ~ uniform_int(0, 1) . delay(@, a);",
 ]

@@ -279,8 +279,8 @@ class Completion(ServerTest):
     def test_signature_help(self):
         for text, label, active in [("init put(Msg(1, red), ‸", "act put(Msg, int)", "int"),
                                     ("init put(Msg(1, ‸", "type Msg = struct { seq: int, kind: Kind }", "kind: Kind"),
-                                    ("type M = {ask(i: int, b: bool)}; const X: M = ask(1, ‸", "ask(i: int, b: bool): M",
-                                     "b: bool"),
+                                    ("type M = {ask(i: int, b: bool)}; const X: M = ask(1, ‸",
+                                     "ask(i: int, b: bool): M", "b: bool"),
                                     ("init link!((‸", "chan link(Msg)", "Msg"),
                                     ("proc P(a: int, b: bool) = P(1, ‸", "proc P(a: int, b: bool)", "b: bool")]:
             self.open(self.HEAD + text)

@@ -12,8 +12,8 @@ from typing import NamedTuple
 VALUES = range(3)
 FORMS = (
     "let in data", "let in a term", "path", "wildcard", "each of constants", "each with a filter", "each in a set",
-    "each in a bag", "long each", "choose for", "is", "field", "match in data", "match in a term", "case received", "set",
-    "bag", "sum in", "generic func", "generic part", "import as", "private channel", "private link",
+    "each in a bag", "long each", "choose for", "is", "field", "match in data", "match in a term", "case received",
+    "set", "bag", "sum in", "generic func", "generic part", "import as", "private channel", "private link",
 )
 
 
@@ -190,8 +190,8 @@ init $3;
     def term(self, names, depth):
         if depth == 0:
             return self.call(names)
-        make = self.pick(self.plain, self.let, self.each, self.each, self.choose, self.cases, self.receive, self.element,
-                         self.private)
+        make = self.pick(self.plain, self.let, self.each, self.each, self.choose, self.cases, self.receive,
+                         self.element, self.private)
         return both("($0)", make(names, lambda inner: self.term(inner, self.random.randrange(depth))))
 
     def plain(self, names, rest):
