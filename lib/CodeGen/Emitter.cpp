@@ -38,7 +38,7 @@ void Emitter::bind(const Variable *variable, Value *value) {
 
 void Emitter::forget() {
   for (const auto &[emitted, facts] : decltype(known)(known))
-    if (facts.value != nullptr || facts.bit != nullptr || facts.base != nullptr)
+    if (facts.value != nullptr || facts.bit != nullptr || facts.base != nullptr || facts.draft != nullptr)
       remember(emitted, {});
 }
 

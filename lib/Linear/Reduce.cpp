@@ -10,7 +10,7 @@ namespace {
 
 /// A sum with more values than this is solved rather than enumerated wherever that is possible.
 constexpr Wide FewValues = 64;
-/// Past this many values, a sum whose guards cannot be solved counts as alive without a search for a witness.
+/// Past this many values, a sum over a fixed range whose guards cannot be solved counts as alive without a witness.
 constexpr Wide MaxWitnessSearch = 1 << 16;
 /// A life is compared with this many others, which keeps long sums linear.
 constexpr size_t MaxLivesCompared = 32;
@@ -104,7 +104,10 @@ private:
     });
     if (!boundsAnother && (timed || binder.size() > FewValues) && solveLikeIntegral(summand, index))
       return;
-    if (summand.isLife() && !boundsAnother && binder.size() > MaxWitnessSearch) {
+    // The size of a range whose ends are computed is known only at run time, when it may well be small or empty.
+    const bool isComputed = binder.low != nullptr && binder.high != nullptr &&
+                            (binder.low->op != Op::Literal || binder.high->op != Op::Literal);
+    if (summand.isLife() && !boundsAnother && !isComputed && binder.size() > MaxWitnessSearch) {
       std::erase_if(summand.guards, holds);
       std::erase_if(summand.constraints, [&](auto &x) { return mentions(expressions, x.form, binder.variable); });
       binder.kind = BinderKind::Range;

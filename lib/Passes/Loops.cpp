@@ -2,6 +2,7 @@
 
 #include "aptc/IR/Evaluate.h"
 #include "aptc/IR/Printer.h"
+#include "aptc/IR/RoughBounds.h"
 #include "aptc/Passes/Analysis.h"
 
 #include <fmt/format.h>
@@ -123,6 +124,9 @@ std::string writeOut(Module &module, ProcessId id, size_t position) {
 } // namespace
 
 bool mayBeEmpty(Module &module, const Term &each) {
+  if (each.exprs[2] == module.literal(module.boolType, 1) &&
+      roughBounds(*each.exprs[0]).high <= roughBounds(*each.exprs[1]).low)
+    return false;
   std::vector<const Variable *> free;
   for (const Expr *expr : each.exprs)
     for (const Variable *variable : freeVariables(expr))

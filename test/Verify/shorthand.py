@@ -40,8 +40,10 @@ def are_bisimilar(one, other):
 
 
 def require_path(graph, trace):
-    states, now = {0}, 0
-    for step in (record for record in map(json.loads, trace.splitlines()) if "step" in record):
+    for step in (json.loads(line) for line in trace.splitlines() if line.startswith(('{"format"', '{"time"'))):
+        if "step" not in step:
+            states, now = {0}, 0
+            continue
         for label in ["@tick"] * (step["ticks"] - now) + ["|".join(step["step"]) or "tau"]:
             states = {target for state in states for shown, target in graph[state] if shown == label}
         now = step["ticks"]
@@ -87,8 +89,12 @@ def check(options, source, seed, seen):
 
     way = WAYS[seed % len(WAYS)]
     if way == "simulated":
-        require_path(long, run(aptc, "run", "-w", source, "--trace", "jsonl", "--seed", str(seed), "--until", "40",
-                               codes=range(5)).stdout)
+        engine, schedule = case.pick("auto", "network"), case.pick("earliest", "random")
+        done = run(aptc, "run", "-w", source, "--trace", "jsonl", "--seed", str(seed), "--until", "40", "--runs", "20",
+                   "--engine", engine, "--schedule", schedule, codes=range(5))
+        if not done.stdout:  # The network loop does not take it.
+            way = "not simulated"
+        require_path(long, done.stdout)
     elif way == "solved":
         require_same_odds(aptc, source, twin)
     elif (other := other_graph(aptc, way, source)) and not are_bisimilar(other, long):
