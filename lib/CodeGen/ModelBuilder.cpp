@@ -1,6 +1,7 @@
 #include "ModelBuilder.h"
 
 #include "FramedQuestion.h"
+#include "aptc/IR/PartUses.h"
 #include "aptc/IR/Printer.h"
 #include "aptc/Support/SourceManager.h"
 
@@ -67,7 +68,8 @@ rt::Index ModelBuilder::type(const Type *source) {
 rt::Index ModelBuilder::failure(SourceLoc loc, const std::string &message, const Type *valueType) {
   const auto [entry, added] = failureIds.try_emplace({loc, message}, model.failures.size());
   if (added)
-    model.failures.push_back({position(loc), message, valueType ? type(valueType) : -1});
+    model.failures.push_back(
+        {position(loc), message + describeUses(kernel.module, sources, loc), valueType ? type(valueType) : -1});
   return entry->second;
 }
 

@@ -44,6 +44,7 @@ void Checker::run() {
   checkCopiesOfProcesses();
   refuseBroadcastsInLockstep();
   checkQuestions();
+  recordUses();
   tryUnusedGenerics();
 }
 

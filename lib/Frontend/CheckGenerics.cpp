@@ -61,6 +61,24 @@ void Checker::noteUses(Diagnostic &diagnostic) const {
       diagnostic.note(diag::UsedHere, copy->usedAt, spell(module, *copy));
 }
 
+void Checker::recordUses() {
+  // Each copy is followed to the outermost that asked for it only once, so that a long chain takes linear time.
+  std::unordered_map<const Instance *, const Instance *> outermost;
+  for (const auto &[key, instance] : instances) {
+    if (!instance.index)
+      continue;
+    std::vector<const Instance *> chain{&instance};
+    while (chain.back()->usedIn && !outermost.contains(chain.back()))
+      chain.push_back(chain.back()->usedIn);
+    const Instance *first = outermost.try_emplace(chain.back(), chain.back()).first->second;
+    for (const Instance *copy : chain)
+      outermost[copy] = first;
+    PartUses &part = module.partUses[instance.symbol->loc()];
+    part.end = instance.symbol->declaration->end;
+    part.uses.emplace(first->usedAt, first->symbol->declaration->name.shown());
+  }
+}
+
 Context Checker::contextOf(const Instance &instance) {
   const ast::Declaration &declaration = *instance.symbol->declaration;
   Context own{.symbol = instance.symbol, .instance = &instance, .isTrial = context->isTrial};

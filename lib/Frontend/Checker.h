@@ -257,6 +257,7 @@ private:
   /// Counts the names in an expression as used, where a trial cannot check it.
   void lookUpNames(const ast::Expr &node);
   void tryUnusedGenerics();
+  void recordUses();
   void noteUses(Diagnostic &diagnostic) const;
 
   // Inference.cpp

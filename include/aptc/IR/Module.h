@@ -4,6 +4,7 @@
 #include "aptc/IR/Term.h"
 
 #include <deque>
+#include <map>
 #include <unordered_set>
 
 namespace aptc {
@@ -97,6 +98,12 @@ struct Process {
   int64_t usedIn = -1;
 };
 
+/// Where a generic process or function is used, for the errors that it has at run time. Its copies share its positions.
+struct PartUses {
+  SourceLoc end;                         ///< Of its declaration.
+  std::map<SourceLoc, std::string> uses; ///< The calls from outside all generic parts that lead to it, and their names.
+};
+
 /// A whole specification, typed and with names resolved. Constants are folded away. Owns every node.
 class Module {
 public:
@@ -119,6 +126,7 @@ public:
   std::vector<Property> properties;
   std::vector<std::string> componentNames; ///< Those given with `as`.
   std::vector<std::string> failures{""};   ///< See Op::Index.
+  std::map<SourceLoc, PartUses> partUses;  ///< By the start of the declaration.
 
   const Type *boolType = nullptr;
   const Type *intType = nullptr;

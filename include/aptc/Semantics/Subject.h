@@ -2,6 +2,7 @@
 
 #include "aptc/IR/Evaluate.h"
 #include "aptc/IR/Instants.h"
+#include "aptc/IR/PartUses.h"
 #include "aptc/Runtime/Program.h"
 #include "aptc/Support/Ensure.h"
 #include "aptc/Support/SourceManager.h"
@@ -31,7 +32,8 @@ struct Subject {
 
   /// The error that generated code would have raised.
   [[nodiscard]] rt::RunError errorOf(const EvaluationFailure &failure) const {
-    return {failure.loc.valid() ? sources.describe(failure.loc) : "", failure.message};
+    return {failure.loc.valid() ? sources.describe(failure.loc) : "",
+            failure.message + describeUses(module, sources, failure.loc)};
   }
 };
 
